@@ -1,0 +1,41 @@
+"""What is raised when input cannot be used, and how a user's text is shown in a message."""
+
+from importlib.util import find_spec
+
+
+class InputError(ValueError):
+    """A file, option or argument cannot be used. The message says where, and what was expected."""
+
+
+class InputWarning(UserWarning):
+    """Some cases were out of range, took a default or look like a mistake."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def require_analysis_extra(purpose: str, *modules: str) -> None:
+    """Stop with the install line unless every one of ``modules`` can be imported."""
+    absent = [name for name in modules if find_spec(name) is None]
+    if absent:
+        raise MissingExtraError(
+            f"{purpose} needs {', '.join(absent)}. In the rest2cli folder, run: pip install '.[analysis]'"
+        )
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a terminal shows them and does not obey them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """A user's text, made safe and short enough for a message."""
+    return f"'{printable(text[:limit])}{'...' if len(text) > limit else ''}'"
+
+
+def counted(number: int, noun: str) -> str:
+    """A count with its noun: '1 case', '2,000 cases'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

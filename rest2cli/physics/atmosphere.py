@@ -1,0 +1,35 @@
+"""Pressure and precipitable water where they were not measured."""
+
+import numpy as np
+
+from rest2cli.columns import Column
+from rest2cli.physics.fits import polynomial
+from rest2cli.physics.sky import STANDARD_PRESSURE
+
+FREEZING = 273.15  # K
+SCALE_HEIGHT = 8434.5  # m; Rigollier et al. (2000), eq. 4
+
+
+def site_pressure(elevation: Column, latitude: Column) -> Column:
+    """Mean pressure in hPa at an elevation in m: Gueymard (1993), as SMARTS applies it."""
+    h = elevation / 1000.0
+    c1 = polynomial(np.abs(latitude), (0.993, 2.0783e-4, -1.1589e-6))
+    c2 = polynomial(np.abs(latitude), (8.855e-3, -1.5236e-4, -9.2907e-7))
+    low = STANDARD_PRESSURE * np.exp(polynomial(h, (0.00177, -0.11963, -0.00136))) * (c1 + c2 * h)
+    high = np.exp((5.5797 - 0.14395 * (h - 10.0)) / (1.0 - 0.0006335 * (h - 10.0)))
+    return np.where(h < 10.0, low, high)[()]
+
+
+def pressure_elevation(pressure: Column) -> Column:
+    """The elevation in m at which a pressure in hPa is usual."""
+    return SCALE_HEIGHT * np.log(STANDARD_PRESSURE / pressure)
+
+
+def precipitable_water(temperature: Column, humidity: Column) -> Column:
+    """In cm, from air temperature in degrees C and relative humidity in %: Gueymard (1994)."""
+    kelvin = temperature + FREEZING
+    s, theta = kelvin / 100.0, kelvin / FREEZING
+    saturation = np.exp(22.329699 - 49.140396 / s - 10.921853 / (s * s) - 0.39015156 * s)  # hPa
+    density = 2.167 * humidity * saturation / kelvin  # g/m3
+    scale_height = 0.4976 + 1.5265 * theta + np.exp(13.6897 * theta - 14.9188 * theta**3)  # km
+    return 0.1 * scale_height * density

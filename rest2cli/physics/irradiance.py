@@ -1,0 +1,34 @@
+"""Direct and diffuse irradiance in one band (eqs. 3 and 7-12)."""
+
+import numpy as np
+
+from rest2cli.columns import Column
+from rest2cli.physics.fits import polynomial
+from rest2cli.physics.gases import Gases
+
+BAND_IRRADIANCE = (635.4, 709.7)  # W/m2 above the atmosphere, at the mean distance
+
+
+def clean_beam(top: Column, gases: Gases) -> Column:
+    """Eq. 3 without its aerosol term."""
+    return top * gases.rayleigh * gases.beam
+
+
+def rayleigh_forward_band1(m: Column) -> Column:
+    return 0.5 * polynomial(m, (0.89013, -0.0049558, 0.000045721))  # eq. 10
+
+
+def diffuse_fraction(
+    gases: Gases, slant_depth: Column, ssa: Column, rayleigh_forward: Column, aerosol_forward: Column
+) -> Column:
+    """Eq. 8 over E0: the share that reaches black ground as diffuse light. ``aerosol_forward`` is Ba F."""
+    quarter = -0.25 * slant_depth
+    by_air = rayleigh_forward * (1.0 - gases.rayleigh) * np.exp(quarter)
+    by_aerosol = aerosol_forward * gases.rayleigh * (1.0 - np.exp(ssa * quarter))
+    return gases.diffuse * (by_air + by_aerosol)
+
+
+def with_backscatter(beam: Column, diffuse: Column, albedo: Column, sky_albedo: Column) -> Column:
+    """Diffuse irradiance with the light that passes to and fro between ground and sky (eq. 12)."""
+    round_trip = albedo * sky_albedo
+    return diffuse + round_trip * (beam + diffuse) / (1.0 - round_trip)

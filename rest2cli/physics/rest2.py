@@ -1,0 +1,75 @@
+"""The REST2 model, put together from its parts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rest2cli.columns import Column
+from rest2cli.physics import aerosols, daylight, irradiance
+from rest2cli.physics.fits import cos_zenith
+from rest2cli.physics.gases import gases
+from rest2cli.physics.masses import optical_masses
+from rest2cli.physics.sky import Guards, Radiation, Sky
+
+
+def rest2(sky: Sky) -> Radiation:
+    guards: Guards = {}
+    cos_z = cos_zenith(sky.zenith)
+    masses = optical_masses(sky.zenith, cos_z)
+    m = masses.aerosol
+    top1, top2 = _above_atmosphere(sky)
+    gases1, gases2 = gases(sky, masses, guards)
+    haze1, haze2 = aerosols.aerosols(sky.beta, sky.alpha1, sky.alpha2, m, guards)
+    slant1, slant2 = m * haze1.depth, m * haze2.depth
+
+    clean1, clean2 = irradiance.clean_beam(top1, gases1), irradiance.clean_beam(top2, gases2)
+    direct1, direct2 = clean1 * np.exp(-slant1), clean2 * np.exp(-slant2)  # eqs. 3, 7a
+    beam1, beam2 = direct1 * cos_z, direct2 * cos_z
+
+    forward = aerosols.forward_scatterance(cos_z)
+    forward1 = forward * aerosols.scattering_correction_band1(haze1.depth, m)
+    forward2 = forward * aerosols.scattering_correction_band2(haze2.depth, m)
+    rayleigh1 = irradiance.rayleigh_forward_band1(masses.rayleigh)
+    black1 = top1 * cos_z * irradiance.diffuse_fraction(gases1, slant1, sky.ssa1, rayleigh1, forward1)
+    black2 = top2 * cos_z * irradiance.diffuse_fraction(gases2, slant2, sky.ssa2, 0.5, forward2)
+    sky_albedo1 = aerosols.sky_albedo_band1(haze1.beta, sky.alpha1)
+    sky_albedo2 = aerosols.sky_albedo_band2(haze2.beta, sky.alpha2)
+    diffuse1 = irradiance.with_backscatter(beam1, black1, sky.albedo, sky_albedo1)
+    diffuse2 = irradiance.with_backscatter(beam2, black2, sky.albedo, sky_albedo2)
+
+    global1 = beam1 + diffuse1
+    beta_e = daylight.effective_beta(haze1)
+    k_beam, k_global = daylight.luminous_efficacies(beta_e, masses.rayleigh)
+    m_beam, m_global = daylight.par_fractions(beta_e, masses.rayleigh)
+
+    dni, bhi, dhi = direct1 + direct2, beam1 + beam2, diffuse1 + diffuse2
+    ghi = bhi + dhi
+    par = daylight.below_global(m_global * global1, ghi, guards)
+    outputs = {
+        "dni": dni,
+        "bhi": bhi,
+        "dhi": dhi,
+        "ghi": ghi,
+        **daylight.components("illuminance", k_beam * beam1, k_global * global1, guards),  # eq. 13
+        **daylight.components("par", m_beam * beam1, par, guards),  # eq. 14
+        "aod_broadband": np.log((clean1 + clean2) / dni) / m,
+    }
+    return Radiation(outputs, guards)
+
+
+def dni_by_beta(sky: Sky) -> Callable[[Column], Column]:
+    """DNI as a function of beta alone, with the gases worked out once: for inverting the model."""
+    masses = optical_masses(sky.zenith, cos_zenith(sky.zenith))
+    m = masses.aerosol
+    clean1, clean2 = map(irradiance.clean_beam, _above_atmosphere(sky), gases(sky, masses, {}))
+
+    def dni(beta: Column) -> Column:
+        haze1, haze2 = aerosols.aerosols(beta, sky.alpha1, sky.alpha2, m, {})
+        return clean1 * np.exp(-m * haze1.depth) + clean2 * np.exp(-m * haze2.depth)
+
+    return dni
+
+
+def _above_atmosphere(sky: Sky) -> list[Column]:
+    square = sky.distance * sky.distance
+    return [top / square for top in irradiance.BAND_IRRADIANCE]

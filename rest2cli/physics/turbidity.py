@@ -1,0 +1,49 @@
+"""Three measures of haze and the way between them: beta, optical depth and Linke turbidity.
+
+Beyond Angstrom's law, the source is Ineichen (2006), Solar Energy 80, 468-478: eq. 1 and Appendix A.
+"""
+
+import numpy as np
+
+from rest2cli.columns import Column
+from rest2cli.physics.aerosols import BAND_EDGE, beta_band1
+
+LINKE_MASS = 2.0  # the air mass at which the models' Linke turbidity is defined
+
+
+def optical_depth(beta: Column, alpha1: Column, alpha2: Column, wavelength: float) -> Column:
+    """Aerosol optical depth at a wavelength in um, by Angstrom's law in two bands."""
+    if wavelength >= BAND_EDGE:
+        return beta * wavelength**-alpha2
+    return beta_band1(beta, alpha1, alpha2) * wavelength**-alpha1
+
+
+def beta_from_depth(depth: Column, alpha1: Column, alpha2: Column, wavelength: float) -> Column:
+    return depth / optical_depth(1.0, alpha1, alpha2, wavelength)
+
+
+def rayleigh_depth(mass: Column) -> Column:
+    """Kasten's (1980) broadband depth of a clean, dry atmosphere: the unit of Linke turbidity."""
+    return 1.0 / (9.4 + 0.9 * mass)
+
+
+def gas_depth(mass: Column, water: Column) -> Column:
+    """Broadband depth of all but the aerosol (Molineaux et al. 1998)."""
+    return -0.101 + 0.235 * mass**-0.16 + 0.112 * mass**-0.55 * water**0.34
+
+
+def linke_from_beta(beta: Column, alpha2: Column, water: Column) -> Column:
+    """The depth at 700 nm stands for the broadband depth of the aerosol."""
+    aod700 = optical_depth(beta, alpha2, alpha2, BAND_EDGE)
+    return (gas_depth(LINKE_MASS, water) + aod700) / rayleigh_depth(LINKE_MASS)
+
+
+def beta_from_linke(linke: Column, alpha2: Column, water: Column) -> Column:
+    """Negative where the air and its water alone are more turbid than ``linke``."""
+    aod700 = linke * rayleigh_depth(LINKE_MASS) - gas_depth(LINKE_MASS, water)
+    return beta_from_depth(aod700, alpha2, alpha2, BAND_EDGE)
+
+
+def linke_from_beam(transmittance: Column, mass: Column) -> Column:
+    """Kasten's pyrheliometric formula (eq. 1), from DNI over extraterrestrial irradiance."""
+    return -np.log(transmittance) / (mass * rayleigh_depth(mass))
