@@ -1,0 +1,124 @@
+"""From what a deck, a table or a caller gave to the complete, checked inputs of a model."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from rest2cli.columns import Column, fill, value_at, within
+from rest2cli.physics import atmosphere, turbidity
+from rest2cli.quantities import INPUTS, LOWEST_FITTED_PRESSURE
+from rest2cli.screen import Screen
+
+STANDARD_TEMPERATURE = 15.0  # degrees C, for refraction where none is given
+
+
+class Cases:
+    """A block of cases. An input is worked out, and checked, when a model first asks for it.
+
+    ``given`` holds columns by the names of `INPUTS`. An absent input takes its default. So does a NaN,
+    unless ``nan_takes_default`` is false: then its case is skipped.
+    """
+
+    def __init__(self, given: Mapping[str, Column], screen: Screen, nan_takes_default: bool = True) -> None:
+        self.given = given
+        self.screen = screen
+        self._nan_takes_default = nan_takes_default
+        self._known: dict[str, Column] = {}
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._known:
+            rule = getattr(self, f"_{name}", None)
+            self._known[name] = rule() if rule else self._accept(name, INPUTS[name].default)
+        return self._known[name]
+
+    def air(self) -> tuple[Column, Column]:
+        """Pressure and temperature for refraction, with usual values in place of bad ones.
+
+        Refraction decides where night falls, and only then is it known which bad values matter.
+        """
+        return self._usable("pressure", self._site_pressure), self._usable("temperature", STANDARD_TEMPERATURE)
+
+    def _usable(self, name: str, usual: Column) -> Column:
+        values, limits = self.given.get(name, usual), INPUTS[name]
+        if within(values, limits.low, limits.high):
+            return values
+        return fill(np.where(limits.excludes(values), np.nan, values), usual)
+
+    @cached_property
+    def _site_pressure(self) -> Column:
+        return atmosphere.site_pressure(*(self._usable(n, INPUTS[n].default or 0.0) for n in ("elevation", "latitude")))
+
+    def _accept(self, name: str, fallback: Column | None, taken: str = "") -> Column:
+        if name not in self.given and fallback is not None:
+            return fallback
+        fallback = fallback if self._nan_takes_default else None
+        return self.screen.accept(name, self.given.get(name, np.nan), INPUTS[name], fallback, taken)
+
+    def _derived(self, name: str, source: str, values: Column) -> Column:
+        return self.screen.check(name, values, INPUTS[name], f"from {source} is out of range")
+
+    def _pressure(self) -> Column:
+        if "pressure" not in self.given and "elevation" in self.given:
+            self._accept("elevation", INPUTS["elevation"].default)
+        pressure = self._accept("pressure", self._site_pressure, "the usual value for the elevation and latitude")
+        label, limits = self.screen.label("pressure"), INPUTS["pressure"]
+
+        def detail(row: int) -> str:
+            value = value_at(pressure, row)
+            return f"{label} = {value:g}{limits.hint(value) if 'pressure' in self.given else ''}"
+
+        cause = f"{label} is under {LOWEST_FITTED_PRESSURE:g} hPa, outside the range of the model's fits"
+        self.screen.note("suspect", cause, pressure < LOWEST_FITTED_PRESSURE, detail)
+        return pressure
+
+    def _elevation(self) -> Column:
+        if "elevation" not in self.given and "pressure" in self.given:
+            return atmosphere.pressure_elevation(self["pressure"])
+        return self._accept("elevation", INPUTS["elevation"].default)
+
+    def _temperature(self) -> Column:
+        temperature = self.given.get("temperature", STANDARD_TEMPERATURE)
+        return fill(self.screen.check("temperature", temperature, INPUTS["temperature"]), STANDARD_TEMPERATURE)
+
+    def _water(self) -> Column:
+        limits = INPUTS["water"]
+        if "temperature" not in self.given or "humidity" not in self.given:
+            return self._accept("water", limits.default)
+        measured = self.given.get("water", np.nan)
+        wanted = np.isnan(measured)
+        weather = [
+            self.screen.check(name, np.where(wanted, self.given[name], np.nan), INPUTS[name])
+            for name in ("temperature", "humidity")
+        ]
+        source = f"{self.screen.label('temperature')} and {self.screen.label('humidity')}"
+        estimate = self._derived("water", source, atmosphere.precipitable_water(*weather))
+        if "water" in self.given:
+            cause = f"{self.screen.label('water')} is missing: took it from {source}"
+            self.screen.note("defaulted", cause, wanted & ~np.isnan(estimate))
+        water = self.screen.check("water", fill(measured, estimate), limits)
+        cause = f"{source.replace(' and ', ' or ')} is missing"
+        if self._nan_takes_default and limits.default is not None:
+            taken = f"{self.screen.label('water')} = {limits.with_unit(limits.default)}"
+            self.screen.note("defaulted", f"{cause}: took {taken}", np.isnan(water))
+            return fill(water, limits.default)
+        self.screen.note("skipped", cause, np.isnan(water))
+        return water
+
+    def _beta(self) -> Column:
+        if "beta" not in self.given and "aod550" in self.given:
+            beta = turbidity.beta_from_depth(self["aod550"], self["alpha1"], self["alpha2"], 0.55)
+            return self._derived("beta", "aod550", beta)
+        if "beta" not in self.given and "linke" in self.given:
+            return self._derived(
+                "beta", "linke", turbidity.beta_from_linke(self["linke"], self["alpha2"], self["water"])
+            )
+        return self._accept("beta", None)
+
+    def _linke(self) -> Column:
+        if "linke" not in self.given and ("beta" in self.given or "aod550" in self.given):
+            return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"])
+        return self._accept("linke", None)
+
+    def _aod700(self) -> Column:
+        return turbidity.optical_depth(self["beta"], self["alpha2"], self["alpha2"], 0.7)

@@ -1,0 +1,43 @@
+"""``rest2 diff``"""
+
+from math import isfinite
+
+import click
+
+from rest2cli.cli.console import EXIT_DIFFERENT
+from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.report.diff import Side, compare
+from rest2cli.report.reader import read_results
+from rest2cli.text import opened, source_name
+
+
+@click.command("diff")
+@click.argument("a")
+@click.argument("b")
+@click.option("--atol", type=float, help="Allow this absolute difference.")
+@click.option("--rtol", type=float, help="Allow this fraction of B's value, on top of --atol.")
+@output_option
+def command(a: str, b: str, atol: float | None, rtol: float | None, output: str | None) -> None:
+    """Compare two result files by Case# and heading.
+
+    Widths, banner lines and format may differ. With neither --atol nor --rtol, values may differ by one unit
+    of the coarser file's last digit. The exit code is 1 if a value differs or a case or column is missing.
+
+    \b
+    Examples:
+      rest2 run | rest2 diff - REST2_out.txt
+      rest2 diff new.csv reference_out.txt --atol 0.4
+    """
+    if a == b == "-":
+        raise click.UsageError("only one of A and B can be standard input")
+    if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol or 0)):
+        raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
+    with open_output(output, Inputs([a, b])) as write:
+        same, lines = compare(_read(a), _read(b), atol, rtol)
+        write("".join(f"{line}\n" for line in lines).encode())
+    raise click.exceptions.Exit(0 if same else EXIT_DIFFERENT)
+
+
+def _read(path: str) -> Side:
+    with opened(path) as stream:
+        return Side(source_name(path), read_results(stream, source_name(path)))

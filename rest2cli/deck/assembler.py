@@ -1,0 +1,126 @@
+"""From lines to whole cards: too few values, too many, and cards wrapped over lines."""
+
+import re
+from collections.abc import Iterator
+from math import isnan, nan
+from typing import NamedTuple
+
+from rest2cli.deck.cards import Card, layouts_that_fit
+from rest2cli.deck.grammar import AmbiguousError, Line, read_line
+from rest2cli.errors import InputError, counted, quoted
+from rest2cli.summary import Summary
+from rest2cli.text import plain
+
+
+class Filled(NamedTuple):
+    line: int  # on which the card starts
+    values: list[float]
+
+
+class Assembler:
+    """Is fed lines, and gives back cards of one kind as they are completed."""
+
+    def __init__(self, card: Card, source: str, summary: Summary, decimal_comma: bool = False) -> None:
+        self.card = card
+        self.width = len(card.fields)
+        self.doubt: InputError | None = None  # the error to raise if a wrapped card proves to have been a short one
+        self._source, self._summary, self._decimal_comma = source, summary, decimal_comma
+        self._is_case = card.name.startswith("8")
+        self._start = 0
+        self._first: Line | None = None
+        self._values: list[float] = []
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a card has been begun, so that the next line must come here."""
+        return self._first is not None
+
+    def feed(self, number: int, text: str) -> Iterator[Filled]:
+        text = plain(text)
+        if self._first is not None:
+            try:
+                line = read_line(text, self.width - len(self._values), self._decimal_comma)
+            except AmbiguousError:
+                line = None
+            if line is not None and line.is_blank:
+                return
+            if line is not None and self._continues(line):
+                self._values += line.values
+                if len(self._values) == self.width:
+                    yield self._wrapped(number)
+                return
+            yield from self.finish()
+
+        try:
+            line = read_line(text, self.width, self._decimal_comma)
+        except AmbiguousError as error:
+            raise self._error(number, f"Card {self.card.name}: {error}") from None
+        if not line.is_blank:
+            yield from self._begin(number, line)
+
+    def finish(self) -> Iterator[Filled]:
+        """No more lines will come for the card that was begun."""
+        if self._first is None:
+            return
+        if len(self._values) > len(self._first.values) or len(self._values) + self._first.padding < self.width:
+            raise self._too_few(self._start, self._first)
+        self._first = None
+        yield Filled(self._start, [*self._values, nan])
+
+    def _begin(self, number: int, line: Line) -> Iterator[Filled]:
+        values = line.values
+        short = self.width - len(values)
+        if short < 0 and not all(map(isnan, values[self.width :])):
+            self._warn_of_extras(number, len(values))
+        # One comma at the end of a Card 8 is an empty last cell, unless the next line completes the card.
+        undecided = self._is_case and short == line.padding == 1 and not line.closed
+        if short <= 0 or line.closed or (short <= line.padding and values and not undecided):
+            yield Filled(number, values[: self.width] + [nan] * short)
+        elif line.stray and not undecided:
+            word = re.split("[ \t;]|,(?![0-9])", line.stray)[0]
+            field = self.card.fields[len(values)]
+            raise self._error(number, f"{self.card}, field {field}: expected a number, found {quoted(word)}")
+        else:
+            self._start, self._first, self._values = number, line, list(values)
+
+    def _continues(self, line: Line) -> bool:
+        total = len(self._values) + len(line.values)
+        if not line.values or (line.padding > 1 and len(line.values) + line.padding >= self.width):
+            return False
+        return total == self.width or (total < self.width and not line.stray and not line.closed)
+
+    def _wrapped(self, last: int) -> Filled:
+        assert self._first is not None
+        if not self._is_case:
+            self.doubt = self._too_few(self._start, self._first)
+        self._summary.warn(
+            "wrapped",
+            f"line {self._start}: Card {self.card.name} is wrapped over lines {self._start}-{last}, and was read "
+            f"as one card.{self._other_layouts(len(self._first.values))}",
+        )
+        self._first = None
+        return Filled(self._start, self._values)
+
+    def _warn_of_extras(self, number: int, count: int) -> None:
+        if self.doubt:
+            raise self.doubt
+        if not self._summary.has_warned(topic := f"extra {self.card.name}"):
+            self._summary.warn(
+                topic,
+                f"line {number}: {self.card} takes {counted(self.width, 'value')}, found {count}. "
+                f"Extra numbers are ignored, here and below.{self._other_layouts(count)}",
+            )
+
+    def _too_few(self, number: int, line: Line) -> InputError:
+        count = len(line.values)
+        return self._error(
+            number,
+            f"{self.card}: expected {counted(self.width, 'value')}, found {count}: "
+            f"nothing for field {self.card.fields[count]}.{self._other_layouts(count)}",
+        )
+
+    def _other_layouts(self, count: int) -> str:
+        return layouts_that_fit(count) if self._is_case else ""
+
+    def _error(self, number: int, message: str) -> InputError:
+        return InputError(f"{self._source}, line {number}: {message}")

@@ -1,0 +1,51 @@
+"""An account of how a deck was understood."""
+
+from collections.abc import Iterator
+from math import isnan
+
+import numpy as np
+
+from rest2cli.deck import job
+from rest2cli.deck.cards import CARD_2, FIELDS, SWITCHES
+from rest2cli.deck.reader import Deck
+from rest2cli.errors import counted
+
+
+def explain(deck: Deck) -> Iterator[list[str]]:
+    """The lines of the account, a block at a time."""
+    header, summary = deck.header, deck.summary
+    values = header.fixed | dict(zip(CARD_2.fields, header.switches, strict=True))
+    lines = [f"Card 1: {header.title}"]
+    for card in (CARD_2, *header.switches.fixed_cards):
+        lines.append(f"Card {card.name}, line {header.lines[card.name]}:")
+        lines += [_field(field, values[field]) for field in card.fields]
+    yield [*lines, f"Card {deck.card.name}: {', '.join(deck.card.fields)}"]
+
+    for results in job.run(deck):
+        if summary.cases == results.lines.size:
+            first = [_field(field, column[0]) for field, column in results.fields.items()]
+            yield [f"Case 1, line {results.lines[0]}:", *first]
+        yield _skipped(results)
+    yield summary.report(deck.source) or [f"{deck.source}: {counted(summary.cases, 'case')}, all sound"]
+
+
+def _field(field: str, value: float) -> str:
+    if field in SWITCHES:
+        shown, meaning = f"{value:g}", SWITCHES[field][int(value)]
+    else:
+        shown = "missing" if isnan(value) else f"{value:.10g} {FIELDS[field].unit}"
+        meaning = FIELDS[field].meaning
+    return f"  {field:<6} = {shown:<18} {meaning}"
+
+
+def _skipped(results: job.Results) -> list[str]:
+    reasons: dict[int, list[str]] = {}
+    for kind, cause, rows, detail in results.screen.findings():
+        if kind == "skipped":
+            for row in np.flatnonzero(rows).tolist():
+                reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)
+    numbers = results.every_case["Case#"]
+    return [
+        f"Case {numbers[row]:.0f}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
+        for row in sorted(reasons)
+    ]

@@ -1,0 +1,1 @@
+"""The clear-sky models, one a file."""

@@ -1,0 +1,18 @@
+"""What a clear-sky model declares about itself."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from rest2cli.physics.sky import Radiation, Sky
+
+
+class Model(NamedTuple):
+    name: str
+    inputs: tuple[str, ...]  # the fields of `Sky` that it reads, besides zenith and distance
+    outputs: tuple[str, ...]
+    ranges: Mapping[str, tuple[float, float]]  # where it is valid, if that is less than the inputs allow
+    compute: Callable[[Sky], Radiation]
+
+    @property
+    def needs_turbidity(self) -> bool:
+        return "beta" in self.inputs or "linke" in self.inputs

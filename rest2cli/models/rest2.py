@@ -1,0 +1,25 @@
+"""REST2 (Gueymard 2008). Its equations are in `rest2cli.physics`."""
+
+from rest2cli.models.interface import Model
+from rest2cli.physics.rest2 import rest2
+from rest2cli.quantities import RADIATION
+
+MODEL = Model(
+    name="rest2",
+    inputs=(
+        "beta",
+        "alpha1",
+        "alpha2",
+        "ssa1",
+        "ssa2",
+        "temperature",
+        "water",
+        "ozone",
+        "no2",
+        "pressure",
+        "albedo",
+    ),
+    outputs=(*RADIATION, "aod_broadband"),
+    ranges={},
+    compute=rest2,
+)

@@ -1,0 +1,1 @@
+"""Results as text: writing them, reading them back and comparing them."""

@@ -1,0 +1,36 @@
+"""The layout of a deck's results."""
+
+from collections.abc import Sequence
+
+from rest2cli.columns import Array
+from rest2cli.quantities import OUTPUTS
+from rest2cli.report.rows import Field, comma_separated, fixed_width
+
+UNKNOWN = -999.9
+
+
+def _field(width: int, decimals: int) -> Field:
+    # -999.9 gives up a trailing zero sooner than touch the column before it.
+    return Field(width, decimals, f"{UNKNOWN:.{decimals}f}"[: width - 1])
+
+
+FIELDS = {
+    "Case#": Field(8, 0),
+    **{output.heading: _field(9, output.decimals) for name, output in OUTPUTS.items() if name != "dni_extra"},
+    "SunriseLAT": _field(13, 4),
+    "SolarNoonLST": _field(13, 4),
+    "ET_Irrad": _field(10, OUTPUTS["dni_extra"].decimals),
+}
+HEADINGS = tuple(FIELDS)
+
+
+def heading_lines(title: str, csv: bool) -> bytes:
+    """CSV has no title, so that its first line is the headings, as other programs expect."""
+    if csv:
+        return (",".join(HEADINGS) + "\n").encode()
+    headings = "".join(heading.rjust(field.width) for heading, field in FIELDS.items())
+    return f"{title}\n{headings}\n".encode()
+
+
+def case_lines(columns: Sequence[Array], csv: bool) -> bytes:
+    return (comma_separated if csv else fixed_width)(list(FIELDS.values()), columns)
