@@ -27,7 +27,7 @@ class Daylight:
     def __init__(self, model: Model, cases: Cases, zenith: Column, distance: Column) -> None:
         screen = cases.screen
         self._shape = np.shape(zenith) or (screen.size,)
-        zenith = np.broadcast_to(zenith, self._shape)
+        zenith = np.full(self._shape, zenith)
         highest = zenith if zenith.ndim == 1 else zenith.min(axis=0)
         screen.darken(highest > 90.0)
 

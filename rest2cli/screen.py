@@ -73,6 +73,18 @@ class Screen:
         self.note("defaulted", f"{self.label(name)} is missing: took {taken}", missing)
         return fill(values, fallback)
 
+    def part(self, rows: slice) -> "Screen":
+        """What was found in a run of rows, counted from its start."""
+
+        def shifted(detail: Detail) -> Detail:
+            return lambda row: detail(rows.start + row)
+
+        part = Screen(rows.stop - rows.start)
+        part.faulty, part.night = self.faulty[rows], self.night[rows]
+        for key, (kind, cause, mask, detail) in self._findings.items():
+            part._findings[key] = Finding(kind, cause, mask[rows], shifted(detail) if detail else None)
+        return part
+
     def findings(self) -> Iterator[Finding]:
         """Night, each fault, and the remarks that concern computed cases."""
         if self.night.any():

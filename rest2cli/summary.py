@@ -38,6 +38,10 @@ class Summary:
         """Keep the first warning on each topic."""
         self._warnings.setdefault(topic, message)
 
+    def doubt_humidity(self, label: str, highest: float) -> None:
+        if 0 < highest <= 1:
+            self.warn("humidity", f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100")
+
     def has_warned(self, topic: str) -> bool:
         return topic in self._warnings
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rest2cli.errors import InputError, printable
 
-CHUNK_BYTES = 1 << 19
+CHUNK_BYTES = 1 << 20
 MAX_LINE_BYTES = 1 << 16
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's

@@ -1,5 +1,6 @@
 """The ``rest2`` command. Each subcommand is a module, imported only when it is called."""
 
+import gc
 import os
 import signal
 import sys
@@ -59,4 +60,9 @@ def main() -> None:
     # No command does large linear algebra, and starting its threads is a tenth of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(EXIT_TERMINATED))  # unwind, so that no draft file stays
-    rest2(prog_name="rest2")
+    # Looking for garbage among the imported modules, as they load and again at exit, is another tenth.
+    gc.set_threshold(100_000)
+    try:
+        rest2(prog_name="rest2")
+    finally:
+        gc.freeze()

@@ -1,6 +1,7 @@
 """``rest2 run``"""
 
 import os
+from collections.abc import Iterator
 
 import click
 
@@ -8,6 +9,7 @@ from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import Inputs, Write, goes_to_terminal, open_output, output_option
 from rest2cli.deck import job
 from rest2cli.deck.reader import Deck
+from rest2cli.deck.together import Ready, computed_ahead
 from rest2cli.errors import InputError, printable
 from rest2cli.report.results import case_lines, heading_lines
 from rest2cli.text import opened, source_name
@@ -82,15 +84,15 @@ class _Batch:
         self._has_headings = False
 
     def run_into(self, paths: tuple[str, ...], write: Write) -> None:
-        for path in paths:
+        for path, ready in computed_ahead(paths):
             try:
-                self._run(path, write)
+                self._run(path, ready, write)
             except InputError as error:
                 self._fail(error)
 
     def run_beside(self, paths: tuple[str, ...], inputs: Inputs) -> None:
         written: dict[str, str] = {}
-        for path in paths:
+        for path, ready in computed_ahead(paths):
             target = result_path(path)
             try:
                 earlier = written.setdefault(os.path.realpath(target), path)
@@ -100,26 +102,31 @@ class _Batch:
                     )
                 self._has_headings = False
                 with open_output(target, inputs) as write:
-                    self._run(path, write)
+                    self._run(path, ready, write)
             except InputError as error:
                 self._fail(error)
 
-    def _run(self, path: str, write: Write) -> None:
+    def _run(self, path: str, ready: Ready | None, write: Write) -> None:
+        if ready:
+            self._write(*ready, write)
+            return
         with opened(path) as stream:
             deck = Deck(stream, source_name(path))
-            # In CSV, many decks make one table.
-            header_due = self._header and not (self._csv and self._has_headings)
-            try:
-                for results in job.run(deck):
-                    if header_due:
-                        write(heading_lines(deck.header.title, self._csv))
-                        header_due, self._has_headings = False, True
-                    write(case_lines(results.columns(self._all_cases), self._csv))
-                    self._cases += results.lines.size
-                    self._progress.show("cases", self._cases)
-            except InputError:
-                self._report(deck)  # a warning may point to the cause
-                raise
+            self._write(deck, job.run(deck), write)
+
+    def _write(self, deck: Deck, blocks: Iterator[job.Results], write: Write) -> None:
+        header_due = self._header and not (self._csv and self._has_headings)  # in CSV, many decks make one table
+        try:
+            for results in blocks:
+                if header_due:
+                    write(heading_lines(deck.header.title, self._csv))
+                    header_due, self._has_headings = False, True
+                write(case_lines(results.columns(self._all_cases), self._csv))
+                self._cases += results.lines.size
+                self._progress.show("cases", self._cases)
+        except InputError:
+            self._report(deck)  # a warning may point to the cause
+            raise
         self.skipped |= deck.summary.computed < deck.summary.cases
         self._report(deck)
 

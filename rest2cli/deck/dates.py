@@ -6,7 +6,7 @@ import numpy as np
 
 from rest2cli.columns import Array, fill, within
 from rest2cli.deck.cards import FIELDS
-from rest2cli.physics.sun import EPOCH
+from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 from rest2cli.screen import Screen
 
 SURE_YEARS = (1900, 2100)
@@ -20,8 +20,8 @@ def days_from_epoch(fields: Mapping[str, Array], screen: Screen) -> Array:
     )
     months = (12 * (year - 1970) + month - 1).astype(np.int64)
     earliest = months.min()
-    first_days = np.arange(earliest, months.max() + 2).astype("datetime64[M]")
-    midnights = (first_days - EPOCH) / np.timedelta64(1, "D")
+    first_days = np.arange(earliest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]")
+    midnights = first_days.astype(np.int64) - UNIX_DAYS_AT_EPOCH
     midnight, next_month = midnights[months - earliest], midnights[1:][months - earliest]
 
     fractional = (year != np.floor(year)) | (month != np.floor(month)) | (day != np.floor(day))

@@ -93,7 +93,9 @@ class HeaderReader:
 
     def _next_content(self) -> str | None:
         """Pass over blank lines and comments."""
-        while (text := self._cursor.peek()) is not None and (line := _glance(text)) and line.is_blank:
+        while (text := self._cursor.peek()) is not None and not text[:1].isdigit():
+            if (line := _glance(text)) is None or not line.is_blank:
+                break
             self._cursor.advance()
         return text
 
@@ -159,8 +161,7 @@ class HeaderReader:
         """Pass over a row of names, and one of units. A card with a typo is still mostly numbers."""
         for _ in range(2):
             text = self._next_content()
-            line = _glance(text or "")
-            if text is None or line is None or line.values:
+            if text is None or text[0].isdigit() or (line := _glance(text)) is None or line.values:
                 return
             words = [word for word in re.split(r'[\s,;"]+', plain(text)) if word]
             if len(words) < 2 or 3 * sum(word[0] in "0123456789.+" for word in words) > len(words):

@@ -1,15 +1,14 @@
 """The card-file job: from a deck's blocks to columns of results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rest2cli.cases import Cases
-from rest2cli.columns import Array, Column, Integers
+from rest2cli.columns import Array, Column, Integers, keep_freed_memory
 from rest2cli.deck.cards import VOCABULARY
 from rest2cli.deck.dates import days_from_epoch
-from rest2cli.deck.header import Header
 from rest2cli.deck.reader import Deck
 from rest2cli.engine import place_sun, radiate
 from rest2cli.models.rest2 import MODEL
@@ -37,49 +36,49 @@ class Results(NamedTuple):
 
 
 def run(deck: Deck) -> Iterator[Results]:
-    """Compute the deck, block by block, and keep its summary."""
+    """Compute a deck block by block."""
+    keep_freed_memory()
+    blocks = (
+        compute(deck.header.fixed, dict(zip(deck.card.fields, values, strict=True)), lines)
+        for values, lines in deck.blocks()
+    )
+    return accounted(deck, blocks)
+
+
+def accounted(deck: Deck, blocks: Iterable[Results]) -> Iterator[Results]:
+    """Number the cases, and keep the deck's summary."""
     summary = deck.summary
     most_humid = -np.inf
-    for values, lines in deck.blocks():
-        fields = dict(zip(deck.card.fields, values, strict=True))
-        screen = Screen(lines.size, _LABELS)
-        columns = _compute(deck.header, fields, screen)
-        columns["Case#"] = np.arange(summary.cases + 1.0, summary.cases + 1.0 + lines.size)
-        summary.add(screen, lines)
-        if "RH" in fields:
-            most_humid = np.fmax(most_humid, np.fmax.reduce(fields["RH"]))
-        yield Results(columns, fields, screen, lines)
+    for results in blocks:
+        results.every_case["Case#"] = np.arange(summary.cases + 1.0, summary.cases + 1.0 + results.lines.size)
+        summary.add(results.screen, results.lines)
+        if "RH" in results.fields:
+            most_humid = np.fmax(most_humid, np.fmax.reduce(results.fields["RH"]))
+        yield results
 
-    if 0 < most_humid <= 1:
-        summary.warn(
-            "humidity",
-            "RH is never above 1. It is read as a percentage: if it is a fraction, multiply by 100",
-        )
+    summary.doubt_humidity("RH", most_humid)
     if not summary.computed:
         summary.warn("nothing", "every case was skipped")
 
 
-def _compute(header: Header, fields: dict[str, Array], screen: Screen) -> dict[str, Array]:
-    fixed = header.fixed
-    both: dict[str, Column] = {**fixed, **fields}
-    given = {VOCABULARY[field]: values for field, values in both.items() if field in VOCABULARY}
+def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Integers) -> Results:
+    """``fixed`` holds the fields of Cards 3-7, and ``fields`` those of Card 8."""
+    screen = Screen(lines.size, _LABELS)
+    given = {VOCABULARY[field]: values for field, values in {**fixed, **fields}.items() if field in VOCABULARY}
     given["elevation"] = 1000.0 * fixed.get("Altit", 0.0)
     cases = Cases(given, screen)
 
     sunrise: Column = np.nan
     noon: Column = np.nan
-    if header.switches.idata:
-        days = days_from_epoch(fields, screen) - (0.0 if fixed["Jhour"] else fixed["Zone"] / 24)
+    if "Z" in fields:
+        outputs = radiate(MODEL, cases, cases["zenith"], 1.0)
+    else:
+        days = days_from_epoch(fields, screen) - (1.0 - fixed["Jhour"]) * fixed["Zone"] / 24
         orbit, zenith = place_sun(cases, days)
         outputs = radiate(MODEL, cases, zenith, orbit.distance)
-        sunrise, noon = (
-            sun.sunrise(orbit, fixed["Latit"]),
-            sun.solar_noon(orbit, fixed["Longit"], fixed["Zone"]),
-        )
-    else:
-        outputs = radiate(MODEL, cases, cases["zenith"], 1.0)
+        sunrise, noon = sun.sunrise(orbit, fixed["Latit"]), sun.solar_noon(orbit, fixed["Longit"], fixed["Zone"])
 
     columns = {OUTPUTS[name].heading: values for name, values in outputs.items()}
     columns["SunriseLAT"] = np.where(screen.faulty, np.nan, sunrise)
     columns["SolarNoonLST"] = np.where(screen.faulty, np.nan, noon)
-    return columns
+    return Results(columns, fields, screen, lines)

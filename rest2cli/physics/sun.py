@@ -12,7 +12,7 @@ from rest2cli.columns import Column
 from rest2cli.physics.atmosphere import FREEZING
 from rest2cli.physics.fits import RADIANS, ratio, sin_cos, wrap
 
-EPOCH = np.datetime64("2000-01-01T12:00:00", "us")
+UNIX_DAYS_AT_EPOCH = 10957.5  # from 1970-01-01 00:00 UT
 PARALLAX = 6371.01 / 149597890  # the earth's radius in AU
 
 

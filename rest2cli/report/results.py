@@ -1,10 +1,11 @@
 """The layout of a deck's results."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from rest2cli.columns import Array
 from rest2cli.quantities import OUTPUTS
-from rest2cli.report.rows import Field, comma_separated, fixed_width
+from rest2cli.report.rows import Field, RowWriter
 
 UNKNOWN = -999.9
 
@@ -33,4 +34,9 @@ def heading_lines(title: str, csv: bool) -> bytes:
 
 
 def case_lines(columns: Sequence[Array], csv: bool) -> bytes:
-    return (comma_separated if csv else fixed_width)(list(FIELDS.values()), columns)
+    return _writer(csv).lines(columns)
+
+
+@cache
+def _writer(csv: bool) -> RowWriter:
+    return RowWriter(FIELDS.values(), csv)

@@ -1,0 +1,71 @@
+"""rest2 run against compiled Fortran: python benchmarks/against_fortran.py [--quick]
+
+Needs gfortran, a POSIX shell and 1 GB of temporary space. --quick uses a tenth of the cards.
+"""
+
+import contextlib
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import REST2, in_turn, machine, measure
+
+HERE = Path(__file__).resolve().parent
+RUN = f"{shlex.quote(REST2)} run"
+SCALE = 10 if "--quick" in sys.argv else 1
+ORDINARY = {
+    "crlf": "CRLF line ends",
+    "commas": "commas",
+    "comments": "a comment on every card",
+    "missing": "many -999.9",
+    "night": "half night",
+    "savetxt": "long numbers from np.savetxt",
+    "odd": "one odd line in a thousand",
+}
+
+
+def make(kind, cards, *where):
+    subprocess.run([sys.executable, HERE / "decks.py", kind, str(cards), *(where or ["deck"])], check=True)
+
+
+def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=5):
+    fortran, python = in_turn([theirs, ours], rounds)
+    cells = f"{fortran.seconds:.3f} | {python.seconds:.3f} | {fortran.seconds / python.seconds:.2f}"
+    print(f"| {label} | {cells} | {python.megabytes:.0f} |", flush=True)
+
+
+def main():
+    subprocess.run(["gfortran", "-O2", "-o", "baseline", HERE / "baseline.f90"], check=True)
+    print(f"{machine()}\n\n| deck | Fortran, s | rest2, s | ratio | rest2, MB |\n| --- | --- | --- | --- | --- |")
+
+    cards = 99_999 // SCALE
+    make("plain", cards)
+    measure(f"./baseline deck > theirs && {RUN} deck | {shlex.quote(REST2)} diff - theirs")  # the same job
+    race(f"{cards:,} cards")
+    race("- from standard input", f"cat deck | {RUN} -")
+    race("- `--format csv`", f"{RUN} deck --format csv")
+    for kind, label in ORDINARY.items():
+        make(kind, cards)
+        race(f"- {label}")
+    for cards, rounds in ((1_000_000 // SCALE, 5), (10_000_000 // SCALE, 1)):
+        make("plain", cards)
+        race(f"{cards:,} cards", rounds=rounds)
+
+    Path("many").mkdir()
+    make("plain", 30, "many", str(1000 // SCALE))
+    race(f"{1000 // SCALE:,} decks of 30 cards", f"{RUN} many/*", 'for d in many/*; do ./baseline "$d"; done')
+    make("plain", 30)
+    race("30 cards", rounds=21)
+
+    imports, ours = in_turn([f"{shlex.quote(sys.executable)} -c 'import numpy, click'", f"{RUN} deck"], 41)
+    print(
+        f"\n30 cards: {ours.seconds:.3f} s, against {imports.seconds:.3f} s to import numpy and click: "
+        f"{ours.seconds / imports.seconds - 1:+.0%}"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        main()

@@ -1,0 +1,43 @@
+"""Times whole processes. It imports no numpy, because a child's peak memory starts from its parent's."""
+
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+REST2 = str(Path(sys.executable).with_name("rest2"))
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(command):
+    """Run a shell command, with its output thrown away."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, shell=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"exit code {process.returncode} from: {command}")
+    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+
+
+def in_turn(commands, rounds):
+    """The median time and the peak memory of each command. Taking turns spreads any drift over them all."""
+    runs = zip(*([measure(command) for command in commands] for _ in range(rounds)), strict=True)
+    return [Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs)) for costs in runs]
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    names = [line for line in info.read_text().splitlines() if line.startswith("model name")] if info.exists() else []
+    processor = names[0].partition(":")[2].strip() if names else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, numpy {version('numpy')}"
