@@ -9,14 +9,17 @@ from string import ascii_letters
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rest2cli.columns import Array, Integers, Mask
 
 _WORD = 8  # bytes
+_LONGEST = 32  # bytes of a number
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 256 ** (_WORD - count) for count in range(_WORD + 1)], np.uint64)
 _POWERS_OF_TEN = np.array([10**power for power in range(_WORD)], float)
-_NUMBER_BYTES = b"0123456789+-.eEnNaA"  # from these, float() accepts nothing that the grammar does not
+# From these, float() accepts nothing that the grammar does not. The zero byte pads a short word.
+_NUMBER_BYTES = b"0123456789+-.eEnNaA\0"
 
 _STARTS_COMMENT = np.zeros(256, bool)
 _STARTS_COMMENT[[byte for byte in f"!#/({ascii_letters}".encode() if byte not in b"nN"]] = True
@@ -30,8 +33,7 @@ class Scan(NamedTuple):
 
 
 def scan(data: bytes, width: int) -> Scan:
-    padded = b" " * _WORD + data
-    text = np.frombuffer(padded, np.uint8)
+    text = np.frombuffer(b"".join([b" " * _WORD, data, b" " * _LONGEST]), np.uint8)
     starts, ends = _find_words(text)
     line_ends = np.flatnonzero(text == ord("\n"))
     words_so_far = np.searchsorted(ends, line_ends, side="right")
@@ -52,9 +54,7 @@ def scan(data: bytes, width: int) -> Scan:
     values, read = _short_decimals(text, starts, ends)
     if not read.all():
         others = np.flatnonzero(~read)
-        values[others] = _by_float(
-            [padded[a:b] for a, b in zip(starts[others].tolist(), ends[others].tolist(), strict=True)]
-        )
+        values[others] = _other_numbers(text, starts[others], ends[others])
         sure[plain[others[np.isinf(values[others])] // width]] = False
     if b"," in data:
         commas = text[ends].reshape(-1, width)[:, :-1] == ord(",")
@@ -106,9 +106,17 @@ def _short_decimals(text: np.ndarray, starts: Integers, ends: Integers) -> tuple
     return np.negative(values, out=values, where=negative), read
 
 
-def _by_float(words: list[bytes]) -> list[float]:
-    """Infinity marks a word that is not a plain number."""
-    if not b"".join(words).translate(None, _NUMBER_BYTES):
-        with suppress(ValueError):
-            return list(map(float, words))
-    return [np.inf] if len(words) == 1 else [_by_float([word])[0] for word in words]
+def _other_numbers(text: np.ndarray, starts: Integers, ends: Integers) -> Array:
+    """Long numbers and exponents, by Python's own conversion. Infinity marks a word that is no plain number."""
+    lengths = np.minimum(ends - starts, _LONGEST + 1).astype(np.uint8)
+    size = min(int(lengths.max()), _LONGEST)
+    letters = sliding_window_view(text, size)[starts]
+    letters *= np.arange(size, dtype=np.uint8) < lengths[:, None]
+    words = letters.view(f"S{size}").ravel()
+    values = np.full(words.size, np.inf)
+    fit = lengths <= size
+    if letters.tobytes().translate(None, _NUMBER_BYTES):
+        fit &= np.isin(letters, list(_NUMBER_BYTES)).all(axis=1)
+    with suppress(ValueError), np.errstate(over="ignore"):  # after a word such as 1-2, the grammar gets them all
+        values[fit] = words[fit].astype(float)
+    return values

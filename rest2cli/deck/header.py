@@ -77,6 +77,8 @@ class HeaderReader:
         comments: list[str] = []
         while (text := self._cursor.peek()) is not None:
             line = _glance(text)
+            if re.fullmatch("sep=.", text):  # a note to Excel
+                line, text = _glance(""), ""
             if line and len(line.values) == 5 and set(line.values) <= {0, 1}:
                 if not comments:
                     raise self._error("Card 1, the title, is missing: this line looks like Card 2")

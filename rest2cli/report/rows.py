@@ -68,7 +68,9 @@ class RowWriter:
             cells(labels.dtype, 0)[:] = labels
             start = labels.itemsize + len(self._comma)
         words, missing, unsure = self._words(values)
-        for field, word, gaps, has_gaps in zip(self._fields, words, missing, map(np.count_nonzero, missing), strict=True):
+        for field, word, gaps, has_gaps in zip(
+            self._fields, words, missing, map(np.count_nonzero, missing), strict=True
+        ):
             cells("<u8", start + field.width - _WORD)[:] = word
             if has_gaps:
                 cells(f"S{field.width}", start)[gaps] = field.text(np.nan).encode()
