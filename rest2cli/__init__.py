@@ -1,6 +1,30 @@
-"""Cloudless-sky irradiance, illuminance and PAR by Gueymard's REST2 model."""
+"""Cloudless-sky irradiance, illuminance and PAR by Gueymard's REST2 model.
+
+The names here and those in `rest2cli.validation` are the public interface. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from rest2cli.errors import InputError, InputWarning
 
+if TYPE_CHECKING:
+    from rest2cli.api.decks import run_deck
+    from rest2cli.api.sky import ClearSky, clear_sky
+    from rest2cli.api.sun import SunPosition, sun_position
+
 __version__ = "1.0.0"
-__all__ = ["InputError", "InputWarning"]
+__all__ = ["ClearSky", "InputError", "InputWarning", "SunPosition", "clear_sky", "run_deck", "sun_position"]
+
+# Imported on first use, so that the command does not pay for them.
+_HOMES = {"ClearSky": "sky", "clear_sky": "sky", "SunPosition": "sun", "sun_position": "sun", "run_deck": "decks"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rest2cli' has no attribute {name!r}")
+    return getattr(import_module(f"rest2cli.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

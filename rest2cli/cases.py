@@ -1,16 +1,40 @@
 """From what a deck, a table or a caller gave to the complete, checked inputs of a model."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from rest2cli.columns import Column, fill, value_at, within
+from rest2cli.errors import InputError
 from rest2cli.physics import atmosphere, turbidity
-from rest2cli.quantities import INPUTS, LOWEST_FITTED_PRESSURE
+from rest2cli.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
 from rest2cli.screen import Screen
 
 STANDARD_TEMPERATURE = 15.0  # degrees C, for refraction where none is given
+
+
+T = TypeVar("T")
+
+# Each group says one thing in several ways.
+RIVALS = (
+    TURBIDITIES,
+    ("water", "humidity"),
+    *((both, band) for both, bands in BOTH_BANDS.items() for band in bands),
+)
+
+
+def refuse_rivals(names: Collection[str]) -> None:
+    for group in RIVALS:
+        if len(given := [name for name in group if name in names]) > 1:
+            raise InputError(f"{' and '.join(given)} say the same thing: give only one of them")
+
+
+def by_band(given: Mapping[str, T]) -> dict[str, T]:
+    """``alpha`` and ``ssa`` become one input for each band that has none of its own."""
+    both = {band: given[name] for name, bands in BOTH_BANDS.items() if name in given for band in bands}
+    return both | {name: value for name, value in given.items() if name not in BOTH_BANDS}
 
 
 class Cases:
@@ -107,7 +131,7 @@ class Cases:
 
     def _beta(self) -> Column:
         if "beta" not in self.given and "aod550" in self.given:
-            beta = turbidity.beta_from_depth(self["aod550"], self["alpha1"], self["alpha2"], 0.55)
+            beta = turbidity.beta_from_depth(self._accept("aod550", None), self["alpha1"], self["alpha2"], 0.55)
             return self._derived("beta", "aod550", beta)
         if "beta" not in self.given and "linke" in self.given:
             return self._derived(
@@ -119,6 +143,9 @@ class Cases:
         if "linke" not in self.given and ("beta" in self.given or "aod550" in self.given):
             return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"])
         return self._accept("linke", None)
+
+    def _aod550(self) -> Column:
+        return turbidity.optical_depth(self["beta"], self["alpha1"], self["alpha2"], 0.55)
 
     def _aod700(self) -> Column:
         return turbidity.optical_depth(self["beta"], self["alpha2"], self["alpha2"], 0.7)

@@ -13,7 +13,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Column: TypeAlias = Array | float
 
 # Long enough to hide the cost of a numpy call, short enough for the model to stay in the processor's cache.
-BLOCK_SIZE = 8192
+BLOCK_SIZE = 16384
 
 
 def keep_freed_memory() -> None:

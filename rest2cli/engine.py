@@ -3,16 +3,20 @@
 import numpy as np
 
 from rest2cli.cases import Cases
-from rest2cli.columns import Array, Column, Integers, take
+from rest2cli.columns import Array, Column, Integers, take, within
 from rest2cli.models.interface import Model
 from rest2cli.physics import sun
 from rest2cli.physics.sky import Sky, extraterrestrial
-from rest2cli.physics.turbidity import optical_depth
 from rest2cli.quantities import OUTPUTS, Input
+
+CENTURY = 36890.0  # days on either side of the epoch, with room for the whole of 2100
 
 
 def place_sun(cases: Cases, days: Array) -> tuple[sun.Orbit, Array]:
     """The orbit and the apparent zenith angle. ``days`` may have a leading axis of samples."""
+    if not within(days, -CENTURY, CENTURY):
+        distant = np.atleast_2d(np.abs(days) > CENTURY)[0]
+        cases.screen.note("suspect", "the year is outside 1900-2100, where the sun's position is less sure", distant)
     orbit = sun.orbit(days)
     zenith = sun.true_zenith(orbit, cases["latitude"], cases["longitude"])
     return orbit, np.asarray(sun.apparent_zenith(zenith, *cases.air()))
@@ -69,7 +73,7 @@ def radiate(model: Model, cases: Cases, zenith: Column, distance: Column) -> dic
     # These two do not depend on the sun, so they keep their values at night.
     steady = {"dni_extra": extraterrestrial(distance)}
     if "beta" in model.inputs:
-        steady["aod550"] = optical_depth(cases["beta"], cases["alpha1"], cases["alpha2"], 0.55)
+        steady["aod550"] = cases["aod550"]
     blank = np.full(np.shape(zenith) or screen.size, np.nan)
     for name, values in steady.items():
         outputs[name] = np.where(screen.faulty, blank, values)

@@ -82,6 +82,9 @@ INPUTS = {
     "elevation": Input("elevation above sea level", "m", -500, 100_000, 0.0),
 }
 
+# Any one of these says how hazy the sky is. Where a table has several, the first is preferred.
+TURBIDITIES = ("beta", "aod550", "linke")
+
 # Names that set both bands at once.
 BOTH_BANDS = {"alpha": ("alpha1", "alpha2"), "ssa": ("ssa1", "ssa2")}
 

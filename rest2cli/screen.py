@@ -21,6 +21,11 @@ class Finding(NamedTuple):
     detail: Detail | None  # the particulars of one row
 
 
+def _either(earlier: Finding, later: Detail | None) -> Detail | None:
+    first = earlier.detail
+    return (lambda row: (first if earlier.rows[row] else later)(row)) if first and later else None
+
+
 class Screen:
     """Collects findings while a block is made ready. ``labels`` gives the user's own name for an input."""
 
@@ -29,6 +34,7 @@ class Screen:
         self.faulty = np.zeros(size, bool)
         self.night = np.zeros(size, bool)
         self._labels = labels or {}
+        self._by_day: list[tuple[str, Mask]] = []
         self._findings: dict[tuple[Kind, str], Finding] = {}
 
     @property
@@ -46,11 +52,19 @@ class Screen:
         if kind == "skipped":
             mask = mask & ~self.night  # without the sun, the state of the air does not matter
             self.faulty |= mask
-        self._findings.setdefault((kind, cause), Finding(kind, cause, mask, detail))
+        if earlier := self._findings.get((kind, cause)):  # both bands under one name, say
+            mask, detail = mask | earlier.rows, _either(earlier, detail)
+        self._findings[kind, cause] = Finding(kind, cause, mask, detail)
 
     def darken(self, rows: Mask) -> None:
         """Mark the night. Faults in time and place come before this, faults in the atmosphere after it."""
         self.night = rows & ~self.faulty
+        for cause, skipped in self._by_day:
+            self.note("skipped", cause, skipped)
+
+    def skip_by_day(self, cause: str, rows: Mask) -> None:
+        """A fault in the atmosphere that is known before the night is."""
+        self._by_day.append((cause, rows))
 
     def check(self, name: str, values: Column, limits: Input, cause: str = "is out of range") -> Column:
         """Skip the cases that are out of range, and put NaN in place of their values."""

@@ -4,12 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rest2cli.columns import Array, fill, within
+from rest2cli.columns import Array, fill
 from rest2cli.deck.cards import FIELDS
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 from rest2cli.screen import Screen
-
-SURE_YEARS = (1900, 2100)
 
 
 def days_from_epoch(fields: Mapping[str, Array], screen: Screen) -> Array:
@@ -31,8 +29,4 @@ def days_from_epoch(fields: Mapping[str, Array], screen: Screen) -> Array:
         fractional | (day > next_month - midnight),
         lambda row: f"Year = {year[row]:g}, Month = {month[row]:g}, Day = {day[row]:g}",
     )
-    first, last = SURE_YEARS
-    if not within(year, first, last):
-        cause = f"Year is outside {first}-{last}, where the sun's position is less sure"
-        screen.note("suspect", cause, (year < first) | (year > last), lambda row: f"Year = {year[row]:g}")
     return midnight + (day - 1) + hour / 24

@@ -1,1 +1,18 @@
-"""The clear-sky models, one a file."""
+"""The clear-sky models, one a file, behind `rest2cli.models.interface.Model`."""
+
+from importlib import import_module
+
+from rest2cli.errors import InputError, quoted
+from rest2cli.models.interface import Model
+
+NAMES = (
+    "rest2", "cpcr2", "bird", "solis", "molineaux", "esra", "dumortier", "modtran-fit", "ineichen", "kasten",
+    "wmo", "bourges", "perrin",
+)  # fmt: skip
+
+
+def load(name: str) -> Model:
+    """A model's module, and any library behind it, is imported only when it is asked for."""
+    if name not in NAMES:
+        raise InputError(f"there is no model {quoted(str(name))}; expected one of {', '.join(NAMES)}")
+    return import_module(f"{__name__}.{name.replace('-', '_')}").MODEL

@@ -99,7 +99,9 @@ def _headings(line: str) -> list[str]:
     if "Case#" not in known or len(set(known)) < len(known):
         return []
     # "Case 2 of the study" is a title.
-    return known if sum(name in HEADINGS for name in known) > 1 or (names[0] == "Case#" and not _is_case(names, 1)) else []
+    return (
+        known if sum(name in HEADINGS for name in known) > 1 or (names[0] == "Case#" and not _is_case(names, 1)) else []
+    )
 
 
 def _numbers(rows: list[tuple[int, list[str]]], headings: list[str], source: str) -> Array:

@@ -1,0 +1,1 @@
+"""The functions that `rest2cli` exports."""
