@@ -42,12 +42,16 @@ class Daylight:
 
         lit = screen.lit & (zenith <= 90.0)
         self._moments: Integers | slice = slice(None) if lit.all() else np.flatnonzero(lit)
-        self._cases = self._moments if zenith.ndim == 1 else np.nonzero(lit)[1]
+        self._cases = self._moments if lit.size == screen.size else np.nonzero(lit)[1]
         self._dark = np.where(screen.faulty, np.nan, 0.0)
-        chosen = {name: take(values, self._cases) for name, values in inputs.items()}
+        chosen = {name: self.of_cases(values) for name, values in inputs.items()}
         chosen["zenith"] = zenith.ravel()[self._moments]
-        chosen["distance"] = take(distance, self._cases)
+        chosen["distance"] = self.of_cases(distance)
         self.sky = Sky(*(chosen.get(name, np.nan) for name in Sky._fields))
+
+    def of_cases(self, values: Column) -> Column:
+        """From a value for each case to one for each lit moment."""
+        return take(values, self._cases)
 
     def spread(self, values: Column) -> Array:
         """Values for the lit moments, laid out as the block is: 0 in the dark and NaN for a skipped case."""

@@ -45,11 +45,15 @@ class Screen:
     def label(self, name: str) -> str:
         return self._labels.get(name, name)
 
-    def note(self, kind: Kind, cause: str, rows: Mask | bool, detail: Detail | None = None) -> None:
+    def note(
+        self, kind: Kind, cause: str, rows: Mask | bool, detail: Detail | None = None, even_at_night: bool = False
+    ) -> None:
         if not np.count_nonzero(rows):
             return
         mask = np.broadcast_to(rows, self.size)
         if kind == "skipped":
+            if even_at_night:
+                self.night = self.night & ~mask
             mask = mask & ~self.night  # without the sun, the state of the air does not matter
             self.faulty |= mask
         if earlier := self._findings.get((kind, cause)):  # both bands under one name, say

@@ -13,7 +13,7 @@ from rest2cli import __version__
 from rest2cli.cli.console import EXIT_UNUSABLE, complain
 from rest2cli.errors import InputError, MissingExtraError
 
-COMMANDS = ("run", "check", "template", "diff")
+COMMANDS = ("run", "check", "template", "diff", "series", "validate", "turbidity")
 
 # As a shell reports a process that the signal ended.
 EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143

@@ -41,6 +41,11 @@ class Progress:
             self._draw(text.ljust(self._width))
             self._width = len(text)
 
+    def say(self, lines: list[str]) -> None:
+        if lines:
+            self.wipe()
+            say(lines)
+
     def wipe(self) -> None:
         if self._width:
             self._draw(" " * self._width + "\r")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import click
 
-from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain, say
+from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import Inputs, Write, goes_to_terminal, open_output, output_option
 from rest2cli.deck import job
 from rest2cli.deck.reader import Deck
@@ -131,9 +131,8 @@ class _Batch:
         self._report(deck)
 
     def _report(self, deck: Deck) -> None:
-        if not self._quiet and (lines := deck.summary.report(deck.source)):
-            self._progress.wipe()
-            say(lines)
+        if not self._quiet:
+            self._progress.say(deck.summary.report(deck.source))
 
     def _fail(self, error: InputError) -> None:
         self.failed = True

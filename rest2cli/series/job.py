@@ -1,0 +1,93 @@
+"""The work of ``rest2 series``: rows or sums, written and plotted."""
+
+from collections.abc import Callable
+from datetime import tzinfo
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rest2cli.columns import value_at
+from rest2cli.errors import counted
+from rest2cli.models.interface import Model
+from rest2cli.quantities import OUTPUTS
+from rest2cli.series.feed import Feed
+from rest2cli.series.span import Span
+from rest2cli.series.sums import Sums
+from rest2cli.series.writer import SeriesWriter
+from rest2cli.tables import zones
+from rest2cli.tables.stamps import DAY
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rest2cli.series.plot import SeriesPlot
+
+
+class SeriesJob:
+    def __init__(self, feed: Feed, model: Model, zone: tzinfo | None, plotted: bool) -> None:
+        self._feed, self._model = feed, model
+        self.summary = feed.summary()
+        self.zone = self._local_zone(zone) if feed.has_time else None
+        self._plot = self._new_plot() if plotted else None
+
+    def write_rows(self, write: Callable[[bytes], None], progress: Callable[[int], None]) -> "Figure | None":
+        writer = SeriesWriter(write, ["zenith", *OUTPUTS])
+        for rows in self._feed.blocks():
+            scene = self._feed.scene(rows)
+            columns = {"zenith": scene.zenith, **scene.means(scene.radiate(self._model))}
+            writer.add(rows.time, rows.offset, columns)
+            if self._plot:
+                middle = scene.begin + scene.length / 2
+                self._plot.add(middle + zones.offsets(middle, self.zone) if self.zone else scene.zenith, columns)
+            self.summary.add(scene.cases.screen, rows.lines)
+            progress(self.summary.cases)
+        return self._plot.of_rows() if self._plot else None
+
+    def write_sums(
+        self, write: Callable[[bytes], None], progress: Callable[[int], None], period: str
+    ) -> "Figure | None":
+        assert self.zone is not None
+        sums = Sums(self._feed, period, self.zone)
+        for rows in self._feed.blocks():
+            scene = self._feed.scene(rows)
+            sums.add(scene, scene.radiate(self._model))
+            self.summary.add(scene.cases.screen, rows.lines)
+            progress(self.summary.cases)
+        totals = sums.totals()
+        for name in totals.columns.keys() - {"coverage", *self._model.outputs}:
+            totals.columns[name][:] = np.nan
+        SeriesWriter(write, totals.columns).add(totals.start, totals.offset, totals.columns)
+        if gaps := int(np.count_nonzero(totals.columns["coverage"] < 1)):
+            self.summary.warn(
+                "gaps",
+                f"gaps in {gaps:,} of {counted(totals.start.size, period)}: such a sum is of the covered part only",
+            )
+        if (
+            zones.LOCAL_ENOUGH < (totals.offset[0] - self._solar_offset()) % DAY < DAY - zones.LOCAL_ENOUGH
+            and period != "hour"
+        ):
+            self.summary.warn("zone", f"each {period} starts at midnight {self.zone}, which is not the site's night")
+        return self._plot.of_sums(totals, period) if self._plot else None
+
+    def _local_zone(self, zone: tzinfo | None) -> tzinfo:
+        """The user's; or the standard time of the rows; or, where they are in UTC, the site's nearest whole hour."""
+        rows = self._feed.rows
+        if zone or isinstance(rows, Span):
+            return zone or zones.fixed_zone(rows.least_offset)
+        return zones.fixed_zone(rows.least_offset or self._solar_offset())
+
+    def _solar_offset(self) -> float:
+        source = self._feed.sources.get("longitude")
+        if source is None:
+            return 0.0
+        longitudes = np.atleast_1d(self._feed.scene(next(self._feed.blocks())).cases["longitude"])
+        return float(np.nan_to_num(value_at(zones.nominal_offset(longitudes), 0)))
+
+    def _new_plot(self) -> "SeriesPlot":
+        from rest2cli.series.plot import SeriesPlot
+
+        feed = self._feed
+        site = [f"{name} {feed.sources[name].text}" for name in ("latitude", "longitude") if name in feed.sources]
+        place = feed.table.source.rpartition("/")[2] if feed.table else ", ".join(site)
+        title = f"Clear sky by {self._model.name}: {place}"
+        return SeriesPlot(self._model, title, str(self.zone or ""), feed.rows.first, feed.rows.last)

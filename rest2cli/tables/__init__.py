@@ -1,0 +1,1 @@
+"""Reading the tables that people have: delimited text, AERONET, NSRDB and SURFRAD."""
