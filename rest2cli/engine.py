@@ -31,7 +31,7 @@ class Daylight:
     def __init__(self, model: Model, cases: Cases, zenith: Column, distance: Column) -> None:
         screen = cases.screen
         self._shape = np.shape(zenith) or (screen.size,)
-        zenith = np.full(self._shape, zenith)
+        zenith = zenith if isinstance(zenith, np.ndarray) and zenith.ndim else np.full(self._shape, zenith)
         highest = zenith if zenith.ndim == 1 else zenith.min(axis=0)
         screen.darken(highest > 90.0)
 

@@ -30,7 +30,7 @@ def aerosols(beta: Column, alpha1: Column, alpha2: Column, m: Column, guards: Gu
 
 
 def beta_band1(beta: Column, alpha1: Column, alpha2: Column) -> Column:
-    return beta * BAND_EDGE ** (alpha1 - alpha2)  # eq. 5
+    return beta * np.exp(np.log(BAND_EDGE) * (alpha1 - alpha2))  # eq. 5
 
 
 def wavelength_band1(u: Column, alpha: Column, guards: Guards) -> Column:

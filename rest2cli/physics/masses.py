@@ -20,10 +20,10 @@ class Masses(NamedTuple):
     aerosol: Column
 
 
-def optical_mass(zenith: Column, cos_z: Column, fit: tuple[float, float, float, float]) -> Column:
-    a, b, c, d = fit
-    return np.maximum(1.0, 1.0 / (cos_z + a * zenith**b / (c - zenith) ** d))
-
-
 def optical_masses(zenith: Column, cos_z: Column) -> Masses:
-    return Masses(*(optical_mass(zenith, cos_z, fit) for fit in (RAYLEIGH, OZONE, WATER, AEROSOL)))
+    log_z = np.log(zenith + 1e-300)  # through logarithms, the eight powers take half the time
+
+    def mass(a: float, b: float, c: float, d: float) -> Column:
+        return np.maximum(1.0, 1.0 / (cos_z + a * np.exp(b * log_z - d * np.log(c - zenith))))
+
+    return Masses(mass(*RAYLEIGH), mass(*OZONE), mass(*WATER), mass(*AEROSOL))

@@ -6,16 +6,16 @@ Beyond Angstrom's law, the source is Ineichen (2006), Solar Energy 80, 468-478: 
 import numpy as np
 
 from rest2cli.columns import Column
-from rest2cli.physics.aerosols import BAND_EDGE, beta_band1
+from rest2cli.physics.aerosols import BAND_EDGE
 
 LINKE_MASS = 2.0  # the air mass at which the models' Linke turbidity is defined
 
 
 def optical_depth(beta: Column, alpha1: Column, alpha2: Column, wavelength: float) -> Column:
     """Aerosol optical depth at a wavelength in um, by Angstrom's law in two bands."""
-    if wavelength >= BAND_EDGE:
-        return beta * wavelength**-alpha2
-    return beta_band1(beta, alpha1, alpha2) * wavelength**-alpha1
+    # The two bands' laws meet at the edge between them.
+    alpha = alpha2 if wavelength >= BAND_EDGE else alpha1
+    return beta * np.exp(np.log(BAND_EDGE / wavelength) * alpha - np.log(BAND_EDGE) * alpha2)
 
 
 def beta_from_depth(depth: Column, alpha1: Column, alpha2: Column, wavelength: float) -> Column:

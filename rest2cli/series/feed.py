@@ -83,7 +83,7 @@ class Feed:
             raise InputError("interval means and sums need times, --latitude and --longitude, not a given zenith")
         if in_radians and self.table and "zenith" not in self.table.with_unit:
             raise InputError(
-                f"{self.rows.source}: zenith, from the column {zenith.text}, is never above 3.14, so it may be in radians. "
+                f"{self.rows.source}: the zenith in {zenith.text} is never above 3.14, so it may be in radians. "
                 "State the unit with --column zenith=HEADING:rad or :deg"
             )
         return None

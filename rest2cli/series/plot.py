@@ -54,7 +54,9 @@ class SeriesPlot:
     def of_rows(self) -> Figure:
         if self._peaks is not None:
             clock = (self._first_day + np.arange(self._peaks.shape[1])) * DAY
-            return self._draw(clock, self._peaks, "highest value of each day")
+            known = np.flatnonzero(~np.isnan(self._peaks).all(axis=0))
+            days = slice(known[0], known[-1] + 1) if known.size else slice(None)
+            return self._draw(clock[days], self._peaks[:, days], "highest value of each day")
         table = np.concatenate(self._rows, axis=1)
         table = table[:, np.argsort(table[0], kind="stable")]
         if table.shape[1] > 2:  # a line must not bridge a gap
@@ -96,9 +98,11 @@ class SeriesPlot:
                 axis.sharex(axes[-1, 0])
                 axis.tick_params(labelbottom=False)
         bottom = axes[-1, 0]
-        bottom.set_xlabel(f"Time ({self._zone})" if self._zone else "Zenith angle (degrees)", parse_math=False)
-        if self._zone:
-            bottom.xaxis.set_major_formatter(
-                dates.ConciseDateFormatter(bottom.xaxis.get_major_locator(), show_offset=True)
-            )
+        if not self._zone:
+            bottom.set_xlabel("Zenith angle (degrees)")
+        elif x.size:
+            days = " to ".join(dict.fromkeys(str(moment)[:10] for moment in x[[0, -1]]))
+            bottom.set_xlabel(f"{days} ({self._zone})", parse_math=False)
+            locator = bottom.xaxis.get_major_locator()
+            bottom.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         return figure

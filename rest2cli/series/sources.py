@@ -92,7 +92,7 @@ def account(sources: Mapping[str, Source], models: Iterable[Model], tables: Iter
     groups: dict[str, dict[str, str]] = {}
     for source in sources.values():
         groups.setdefault(source.group, {})[source.name] = source.text
-    lines = [f"  {group}: {', '.join(map(' = '.join, texts.items()))}" for group, texts in groups.items()]
+    lines = [line for group, texts in groups.items() for line in _listing(group, texts)]
 
     absent = [name for name in INPUTS if name in needed and name not in sources]
     if "water" in absent and sources.keys() >= {"temperature", "humidity"}:
@@ -103,13 +103,21 @@ def account(sources: Mapping[str, Source], models: Iterable[Model], tables: Iter
     if "elevation" in absent and "pressure" in sources:
         absent.remove("elevation")
         lines.append("  elevation: from the pressure")
-    defaults = [f"{name} = {INPUTS[name].with_unit(d)}" for name in absent if (d := INPUTS[name].default) is not None]
-    if defaults:
-        lines.append(f"  defaults: {', '.join(defaults)}")
+    defaults = {name: INPUTS[name].with_unit(d) for name in absent if (d := INPUTS[name].default) is not None}
+    lines += _listing("defaults", defaults)
     lacking = set(absent) - set(TURBIDITIES)
     if hints := [hint for name, hint in _suggestions(tables) if lacking.intersection(BOTH_BANDS.get(name, [name]))]:
         lines.append(f"  not used, but may be meant: {' '.join(hints)}")
     return lines
+
+
+def _listing(group: str, texts: Mapping[str, str]) -> list[str]:
+    lines = [f"  {group}:"]
+    for name, text in texts.items():
+        if len(lines[-1]) + len(name) + len(text) > 95:
+            lines.append("   ")
+        lines[-1] += f" {name} = {text},"
+    return [*lines[:-1], lines[-1].rstrip(",")] if texts else []
 
 
 def _suggestions(tables: Iterable[Table]) -> list[tuple[str, str]]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-from rest2cli.errors import InputError, quoted
+from rest2cli.errors import InputError, printable, quoted
 from rest2cli.tables.headings import TIME_PARTS, Meaning, key, recognise
 from rest2cli.tables.sheet import Sheet
 from rest2cli.tables.times import looks_like_date
@@ -85,5 +85,7 @@ def _choice(sheet: Sheet, name: str, index: int, unit: str, named: bool, insiste
             f"{sheet.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
             f"{', '.join(UNITS.get(name, ['none']))}. State it with --column {name}=HEADING:UNIT"
         )
-    converted = how is not None and how != Conversion()
-    return Choice(index, how or Conversion(), f"{heading}{f' in {quoted(unit)}' * converted}", named, bool(unit))
+    converted = how not in (None, Conversion())
+    return Choice(
+        index, how or Conversion(), f"{heading} in {printable(unit)}" if converted else heading, named, bool(unit)
+    )

@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from rest2cli.quantities import BOTH_BANDS, INPUTS, RADIATION
-from rest2cli.tables.units import conversion
+from rest2cli.tables.units import conversion, normalised
 
 TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second")
 ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
@@ -68,13 +68,14 @@ class Meaning(NamedTuple):
 
 
 def unit_in(heading: str) -> str:
-    match = _BRACKETS.fullmatch(heading)
+    match = _BRACKETS.fullmatch(normalised(heading[:200]))
     return match[2] if match else ""
 
 
 def recognise(heading: str) -> Meaning | None:
     if len(heading) > 100:
         return None
+    heading = normalised(heading)
     match = _BRACKETS.fullmatch(heading)
     if match and key(match[1]) in _NAME_BY_KEY:
         return Meaning(_NAME_BY_KEY[key(match[1])], match[2])

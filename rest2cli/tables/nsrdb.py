@@ -21,8 +21,8 @@ def recognise(sheet: Sheet) -> Network | None:
 
     # The file's head as it was downloaded, whatever a spreadsheet has since done to its separators.
     head = io.StringIO()
-    values = [cell.replace(",", ".") for cell in above[1]]
-    csv.writer(head, lineterminator="\n").writerows([above[0], values, ["Year", "Month", "Day", "Hour", "Minute"]])
+    names, values = [cell.title() for cell in above[0]], [cell.replace(",", ".") for cell in above[1]]
+    csv.writer(head, lineterminator="\n").writerows([names, values, ["Year", "Month", "Day", "Hour", "Minute"]])
     head.seek(0)
     try:
         _, site = read_nsrdb_psm4(head)

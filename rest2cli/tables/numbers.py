@@ -9,9 +9,18 @@ from rest2cli.columns import Array
 from rest2cli.errors import InputError, quoted
 from rest2cli.quantities import MISSING
 from rest2cli.tables.sheet import Block, Sheet
+from rest2cli.tables.units import normalised
 
 UNKNOWN = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
 _GROUPED = re.compile(r"\s*[+-]?[1-9]\d{0,2}[.,]\d{3}\s*")
+# Thousands that cannot be mistaken: 1,013.2 or 1.013,2 or 1 013.
+_CLEARLY_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:(,)\d{3}\.\d+|(\.)\d{3},\d+|([ '])\d{3}(?:[.,]\d+)?)")
+
+
+def _ungrouped(cell: str) -> str:
+    cell = normalised(cell).strip()
+    match = _CLEARLY_GROUPED.fullmatch(cell)
+    return cell.replace(match[1] or match[2] or match[3], "") if match else cell
 
 
 class NumberReader:
@@ -27,6 +36,9 @@ class NumberReader:
         """NaN for a missing value."""
         cells = block.column(index)
         joined = "".join(cells)
+        if " " in joined or ("," in joined and "." in joined) or not joined.isascii():
+            cells = [_ungrouped(cell) for cell in cells]
+            joined = "".join(cells)
         for mark in ".,":
             if mark in joined:
                 self._watch(mark, cells, block, index)
@@ -71,9 +83,7 @@ class NumberReader:
                     return value
             except ValueError:
                 continue
-        found = block.rows[row][index]
-        hint = ". Save the numbers with no thousands separators" * bool(re.search(r"\d[ .,']\d{3}\b", found))
-        raise InputError(f"{self.where(block, row, index)}: expected a number, found {quoted(found)}{hint}")
+        raise InputError(f"{self.where(block, row, index)}: expected a number, found {quoted(block.rows[row][index])}")
 
     def where(self, block: Block, row: int, index: int) -> str:
         return f"{self._sheet.source}, line {block.lines[row]}, column {quoted(self._sheet.headings[index])}"

@@ -56,7 +56,7 @@ def date_readings(text: str) -> list[float]:
     if re.search("[A-Za-z]{3}", text) and len(text) < 40:
         with suppress(ValueError, OverflowError):
             # What the text leaves out comes from the default, so two defaults show whether it is complete.
-            one, other = (parser.parse(text, datetime(n, n, n), ignoretz=True).date() for n in (1, 3))
+            one, other = (parser.parse(text, default=datetime(n, n, n), ignoretz=True).date() for n in (1, 3))
             if one == other:
                 return [midnight(one.year, one.month, one.day)] * len(ORDERS)
     return [impossible] * len(ORDERS)

@@ -65,7 +65,12 @@ def conversion(name: str, unit: str) -> Conversion | None:
     return next((how for known, how in UNITS.get(name, {}).items() if _spelling(known) == spelled), None)
 
 
+def normalised(text: str) -> str:
+    """With plain forms of superscripts and wide letters, and a true degree sign."""
+    return unicodedata.normalize("NFKC", text.replace("\N{MASCULINE ORDINAL INDICATOR}", "\N{DEGREE SIGN}"))
+
+
 def _spelling(unit: str) -> str:
     """W/m^2, W m**-2 and their like come out the same."""
-    text = unicodedata.normalize("NFKC", unit.replace("\N{MASCULINE ORDINAL INDICATOR}", "\N{DEGREE SIGN}")).lower()
+    text = normalised(unit).lower()
     return re.sub("[^a-z0-9%]", "", text.replace("\N{DEGREE SIGN}", "deg"))
