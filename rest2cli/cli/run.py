@@ -65,6 +65,10 @@ def command(
             with open_output(output, inputs) as write:
                 batch.run_into(decks, write)
                 if batch.failed:
+                    if output is not None and len(decks) > 1 and not quiet:
+                        progress.say(
+                            ["rest2: -o writes a file only if every deck can be read; --write does each alone"]
+                        )
                     # Leaving by an exception keeps an incomplete result from taking the file's place.
                     raise click.exceptions.Exit(EXIT_UNUSABLE)
     raise click.exceptions.Exit(EXIT_UNUSABLE if batch.failed else EXIT_SKIPPED if strict and batch.skipped else 0)

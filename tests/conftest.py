@@ -1,0 +1,28 @@
+import shutil
+import subprocess
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture(scope="session")
+def fortran(tmp_path_factory):
+    """Compiles Fortran source, and gives the program's path."""
+    if not shutil.which("gfortran"):
+        pytest.skip("gfortran is not installed")
+
+    def build(source):
+        folder = tmp_path_factory.mktemp("fortran")
+        (folder / "main.f90").write_text(source)
+        subprocess.run(["gfortran", "-O2", "-o", "main", "main.f90"], cwd=folder, check=True)
+        return folder / "main"
+
+    return build
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,86 @@
+"""What the tests share."""
+
+import csv
+import io
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from rest2cli.cli import rest2 as command
+from rest2cli.validation.benchmark import paper_table
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+TEST1 = EXAMPLES / "Test1" / "REST2_inp.txt"
+PROCESS = [sys.executable, "-m", "rest2cli"]
+
+# Layout 8h: Z, uo, beta, w
+HEAD = "Title\n0 0 1 1 1\n1.3 1.3 0.95 0.9\n0.2\n0.0002\n1013.25\n"
+# Layout 8q: Year, Month, Day, Hour, uo, beta, alfa1, alfa2, pi01, pi02, w, p, rog
+DATED_HEAD = "Title\n1 0 0 0 0\n0 36.605 -97.485 0.318 -6\n0.0003\n"
+SITE = ("--latitude", "36.605", "--longitude", "-97.485")
+
+
+def rest2(*arguments, stdin=None):
+    """Run the command in this process. An exception that would be a traceback fails the test."""
+    return CliRunner().invoke(command, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
+
+
+def run(deck, *options):
+    return rest2("run", "-", *options, stdin=deck)
+
+
+def columns(result):
+    """The CSV that a successful command printed: numbers as arrays, with NaN for an empty cell."""
+    assert result.exit_code == 0, result.stderr
+    headings, *rows = csv.reader(io.StringIO(result.stdout))
+    cells = dict(zip(headings, zip(*rows, strict=True), strict=True))
+    text = ("time", "model", "component")
+    return {h: list(c) if h in text else np.array([float(x or "nan") for x in c]) for h, c in cells.items()}
+
+
+def results(deck, *options):
+    return columns(run(deck, "--format", "csv", *options))
+
+
+def refused(result, *phrases):
+    """Assert exit code 2, and a message with each phrase."""
+    assert result.exit_code == 2, result.output
+    for phrase in phrases:
+        assert phrase in result.stderr
+
+
+def paper(name):
+    """A table of Gueymard (2008), by column."""
+    rows = paper_table(name)
+    return {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
+
+
+def shared(name):
+    """A file that does not ship with the project."""
+    if not os.environ.get("REST2_SHARED"):
+        pytest.skip("REST2_SHARED is not set")
+    return Path(os.environ["REST2_SHARED"], name)
+
+
+def rmsd(a, b):
+    return np.sqrt(np.mean((a - b) ** 2))
+
+
+def random_skies(count, seed):
+    """Over the ranges of the manual and the paper, with a sixth of each input on the ends, and much low sun."""
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return np.clip(random.uniform(low - 0.1 * (high - low), high + 0.1 * (high - low), count), low, high)
+
+    return {
+        "zenith": np.where(random.random(count) < 0.3, between(80, 90), between(0, 90)),
+        "beta": between(0, 1.1), "alpha1": between(0, 2.5), "alpha2": between(0, 2.5),
+        "ssa1": between(0, 1), "ssa2": between(0, 1), "water": between(0, 10), "ozone": between(0, 0.6),
+        "no2": between(0, 0.03), "pressure": between(300, 1100), "albedo": between(0, 1),
+    }  # fmt: skip

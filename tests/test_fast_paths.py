@@ -1,0 +1,115 @@
+"""Each fast path must give the very numbers and bytes of the plain one."""
+
+import random
+
+import fuzz_deck
+import numpy as np
+import pytest
+from layouts import LAYOUTS, SKY, deck
+from support import EXAMPLES, HEAD, rest2
+
+from rest2cli.deck.fast import scan
+from rest2cli.deck.grammar import read_line
+from rest2cli.report.results import FIELDS
+from rest2cli.report.rows import Field, RowWriter
+
+
+def test_numbers_are_read_bit_for_bit():
+    chance = random.Random(4)
+
+    def word():
+        digits = "".join(chance.choices("0123456789", k=chance.choice([1, 2, 3, 5, 7, 8, 9, 17, 20])))
+        place = chance.randint(0, len(digits))
+        body = chance.choice([digits, f"{digits[:place]}.{digits[place:]}"])
+        return chance.choice(["", "", "-", "+"]) + body + chance.choice(["", "", "", "e-3", "E+12"])
+
+    lines = [[word() for _ in range(5)] for _ in range(8000)]
+    found = scan("".join(" ".join(line) + "\n" for line in lines).encode(), 5)
+    assert found.odd.size == 0
+    assert found.values.T.tobytes() == np.array([[float(word) for word in line] for line in lines]).tobytes()
+
+
+def test_a_line_taken_by_the_fast_path_means_the_same_to_the_grammar():
+    chance, taken = random.Random(5), 0
+    pieces = [*' ,\t;.-+e!#/*"x:5', "NaN", "#N/A", "\x0c"]
+
+    def line():
+        parts = [*chance.choice([" ", ",", ", ", "\t"]).join(chance.choices(["1", "25", "0.5", "-3"], k=4)), *"  "]
+        for _ in range(chance.randint(1, 3)):
+            parts.insert(chance.randint(0, len(parts)), chance.choice(pieces))
+        return "".join(parts)
+
+    for _ in range(300):
+        lines = [line() for _ in range(60)]
+        found = scan("".join(text + "\n" for text in lines).encode(), 4)
+        for row, values in zip(found.plain, found.values.T, strict=True):
+            np.testing.assert_array_equal(read_line(lines[row].replace("\x0c", " "), 4).values, values, lines[row])
+            taken += 1
+    assert taken > 300
+
+
+@pytest.mark.parametrize(
+    "line", ["1 2 3 4", "1,2,3,4", "1, 2, 3, 4", "1\t2\t3\t4 ! a, b", "1 nan -999.9 2.000000000e+00"]
+)
+def test_ordinary_lines_take_the_fast_path(line):
+    assert scan(f"{line}\n".encode(), 4).plain.tolist() == [0]
+
+
+def test_fuzzed_decks():
+    chance = random.Random(6)
+    for data in [*fuzz_deck.SEEDS, *(fuzz_deck.mutant(chance) for _ in range(400))]:
+        fuzz_deck.check(data)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("last", ["", "30 .3 x 1\n", "\0"])
+def test_results_do_not_depend_on_the_block_size(ending, encoding, last):
+    text = HEAD + "30 .3 .05 1.5\n40 .3\n.1 2\n95 .3 .1 2\n50,.3,.1,\n! é\n60 3 .1 2\n" * 12 + last
+    data = text.replace("\n", ending).encode(encoding)
+    expected = fuzz_deck.outcome(data)
+    assert expected[1].count(b"\n") == 60
+    for size in (1, 7, 64, 65, 200):
+        assert fuzz_deck.outcome(data, chunk=size) == expected
+
+
+@pytest.mark.parametrize("csv", [False, True])
+def test_digit_tables_write_what_format_writes(csv):
+    random = np.random.default_rng(7)
+    fields = [*FIELDS.values(), Field(9, 4), Field(8, 1)]
+    count = 5000
+
+    def column(field):
+        unit = 10.0**-field.decimals
+        usual = np.floor(10 ** random.uniform(-1, field.room, count)) * unit + random.uniform(0, unit, count)
+        ties = (np.floor(usual / unit) + 0.5) * unit
+        edges = np.array([0.0, -0.0, -1e-9, -3.25, np.nan, 0.125, 9999.995, 1e4, 99999.996, 1e8 - 1, 1e8, 1e15, np.inf])
+        odd = random.choice(
+            [*ties[:40], *np.nextafter(ties[:20], 0), *edges, *(10.0**field.room - np.r_[0:1:0.25]) * unit], count
+        )
+        return np.where(random.random(count) < 0.02, odd, usual)
+
+    columns = [column(field) for field in fields]
+    rows = ([field.text(v) for field, v in zip(fields, row, strict=True)] for row in np.transpose(columns).tolist())
+    expected = [",".join(cell.strip() for cell in row) if csv else "".join(row) for row in rows]
+    assert RowWriter(fields, csv).lines(columns).decode().splitlines() == expected
+
+
+def test_a_field_never_shows_minus_zero_or_touches_its_neighbour():
+    assert [Field(9, 2).text(value) for value in (-0.001, 123456.789, 0.125)] == [
+        "     0.00",
+        " 123456.79",
+        "     0.12",
+    ]
+
+
+def test_decks_computed_together_give_what_each_gives_alone(here):
+    for i, (_, switches, fields) in enumerate(LAYOUTS + LAYOUTS[16:20] * 3):
+        site = {"Latit": 2 * i - 30, "Jhour": i % 2, "rog": i / 50, "alfa1": i / 20, "p": 200 + 20 * i}
+        cases = [{"Hour": h, "Z": 5 * h, "uo": -999.9 if h == i else 0.3 + (h == i - 5) * i} for h in range(1, 20)]
+        (here / f"{i:02}").write_text(deck(switches, fields, SKY | site, cases))
+    (here / "10").write_text("broken")
+    paths = [*sorted(here.iterdir(), key=lambda path: path.name[::-1]), *EXAMPLES.glob("*/*_inp.txt")]
+    together, alone = rest2("run", *paths), [rest2("run", path) for path in paths]
+    assert together.stdout == "".join(result.stdout for result in alone)
+    assert together.stderr == "".join(result.stderr for result in alone)
