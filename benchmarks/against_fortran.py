@@ -3,11 +3,13 @@
 Needs gfortran, a POSIX shell and 1 GB of temporary space. --quick uses a tenth of the cards.
 """
 
+import compileall
 import contextlib
 import shlex
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 from timing import REST2, in_turn, machine, measure
@@ -15,7 +17,7 @@ from timing import REST2, in_turn, machine, measure
 HERE = Path(__file__).resolve().parent
 RUN = f"{shlex.quote(REST2)} run"
 SCALE = 10 if "--quick" in sys.argv else 1
-ORDINARY = {
+KINDS = {
     "crlf": "CRLF line ends",
     "commas": "commas",
     "comments": "a comment on every card",
@@ -23,6 +25,7 @@ ORDINARY = {
     "night": "half night",
     "savetxt": "long numbers from np.savetxt",
     "odd": "one odd line in a thousand",
+    "repeats": "every line odd",
 }
 
 
@@ -37,6 +40,8 @@ def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=5):
 
 
 def main():
+    # As pip does when it installs, which an editable install under PYTHONDONTWRITEBYTECODE would miss.
+    compileall.compile_dir(find_spec("rest2cli").submodule_search_locations[0], quiet=1)
     subprocess.run(["gfortran", "-O2", "-o", "baseline", HERE / "baseline.f90"], check=True)
     print(f"{machine()}\n\n| deck | Fortran, s | rest2, s | ratio | rest2, MB |\n| --- | --- | --- | --- | --- |")
 
@@ -46,7 +51,7 @@ def main():
     race(f"{cards:,} cards")
     race("- from standard input", f"cat deck | {RUN} -")
     race("- `--format csv`", f"{RUN} deck --format csv")
-    for kind, label in ORDINARY.items():
+    for kind, label in KINDS.items():
         make(kind, cards)
         race(f"- {label}")
     for cards, rounds in ((1_000_000 // SCALE, 5), (10_000_000 // SCALE, 1)):

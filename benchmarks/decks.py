@@ -30,6 +30,8 @@ def cards(kind, count, random):
         "savetxt": " ".join(["%.18e"] * 13),
     }.get(kind, FORMATS)
     lines = [form % tuple(row) for row in table.tolist()]
+    if kind == "repeats":
+        lines = [line.replace(" ", " 1*", 1) for line in lines]
     if kind == "odd":
         lines[::1000] = ["2003 2*5 12. 3.D-1 .05 2*1.3 2*.9 1.5 +975 .2 /"] * len(lines[::1000])
     return "\n".join(lines) + "\n"

@@ -70,6 +70,7 @@ def test_a_shuffled_table_with_gaps_has_its_step_found():
 def test_irregular_times_need_a_step():
     times = pd.Timestamp("2024-06-01T15:00Z") + pd.to_timedelta([0, 7, 20, 22, 53, 101], "min")
     refused(rest2("series", "-", *SKY, "--sum", "day", stdin=table(times)), "--step")
+    refused(rest2("series", "-", *SKY, "--step", "1h", stdin=table(times)), "goes with --label")
 
 
 @pytest.mark.parametrize("step", ["1min", "7min", "1h", "1d"])

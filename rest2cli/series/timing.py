@@ -66,6 +66,11 @@ def timing_of(table: Table | None, label: str | None, step: float | None, zone: 
             raise InputError(f"{table.source}: the dates have no time of day. For daily values, give --label start")
         step = step or DAY
     if label == "instant" and not summed:
+        if table and step:
+            raise InputError(
+                "with a table, --step says how long a row lasts, and goes with --label start, --label end or --sum. "
+                "For rows at other times, give --start and --end, and the table as --atmosphere"
+            )
         return Timing()
     if table and step is None:
         if not table.is_regular:

@@ -42,19 +42,22 @@ def as_table(lines: Iterator[str], source: str) -> Iterator[str]:
     numbered = enumerate(lines, 3)
     while batch := list(islice(numbered, _LINES_AT_ONCE)):
         repeats = [line.split() for line in head]
-        rows = {number: line for number, line in batch if line.strip() and line.split() not in repeats}
-        for number, line in rows.items():
-            _check(line, f"{source}, line {number}")
+        rows = {
+            number: _checked(cells, f"{source}, line {number}")
+            for number, line in batch
+            if (cells := line.split()) and cells not in repeats
+        }
         table = dict(zip(rows, _convert(head, list(rows.values()), source), strict=True)) if rows else {}
         yield from (table.get(number, "\n") for number, _ in batch)
 
 
-def _check(line: str, where: str) -> None:
-    cells = line.split()
+def _checked(cells: list[str], where: str) -> str:
+    """pvlib would fill out a short row, and read a column with a typo as text."""
     if len(cells) != _FIELDS:
         raise InputError(f"{where}: expected the {_FIELDS} values of a SURFRAD row, found {len(cells)}")
-    if bad := next((cell for cell in cells if not re.fullmatch(r"-?\d+\.?\d*", cell)), None):
+    if bad := next((cell for cell in cells if not re.fullmatch(r"-?[0-9]+\.?[0-9]*", cell)), None):
         raise InputError(f"{where}: expected a number, found {quoted(bad)}")
+    return " ".join(cells) + "\n"
 
 
 def _convert(head: list[str], rows: list[str], source: str) -> list[str]:
@@ -62,7 +65,7 @@ def _convert(head: list[str], rows: list[str], source: str) -> list[str]:
 
     with tempfile.TemporaryDirectory() as folder:  # pvlib takes only a path
         path = Path(folder, "day.dat")
-        path.write_text("".join(["station\n", head[1], *rows]))
+        path.write_text("".join(["station\n", head[1], *rows]), encoding="ascii", errors="replace")
         try:
             data, _ = read_surfrad(path)
         except ValueError as error:
