@@ -43,7 +43,7 @@ def main():
         tracemalloc.stop()
         del result
         print(f"| {name} | {medians[name]:.2f} | {kept / 1e6:.0f} | {(peak - kept) / 1e6:.0f} |")
-    print(f"\nrest2cli is {medians['NREL-rest2'] / medians['rest2cli']:.1f} times as fast")
+    print(f"\nrest2cli is {medians['NREL-rest2'] / medians['rest2cli']:.2f} times as fast")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 # One value a case, or a single number that holds for them all.
 Column: TypeAlias = Array | float
 
-# Long enough to hide the cost of a numpy call, short enough for the model to stay in the processor's cache.
-BLOCK_SIZE = 16384
+# Long enough to hide the cost of a call, and for numpy to reuse its temporaries (it does from 256 kB up).
+# Short enough for the model to stay in the processor's cache.
+BLOCK_SIZE = 32768
 
 
 def keep_freed_memory() -> None:
