@@ -81,7 +81,8 @@ def test_surfrad():
     assert columns(result)["zenith"][0] == round(middle.zenith, 4)
     assert "1 defaulted: pressure is missing" in result.stderr
     assert "first at line 6" in result.stderr
-    assert columns(rest2("series", "-", "--beta", 0.02, stdin=head + surfrad(1).replace(" ", "\u2028")))["ghi"] > 0
+    odd_blanks = head + surfrad(1).replace(" ", "\u2028") + surfrad(2, pressure_flag=1)
+    assert rest2("series", "-", "--beta", 0.02, stdin=odd_blanks).stdout == result.stdout
     refused(rest2("series", "-", "--beta", 0.02, stdin=head + surfrad(1)[:60]), "line 3", "48 values")
 
 

@@ -28,7 +28,7 @@ def test_linke_by_kastens_formula():
 def test_it_follows_the_sunphotometer_on_the_benchmark():
     found = columns(rest2("turbidity", "-", *SITE, "--no2", 0.0003, stdin=benchmark.table().read()))
     assert list(found) == ["time", "zenith", "beta", "aod550", "linke"]
-    # REST2's DNI is within 6 W/m2 RMSD there (Table 1), and 0.01 of beta is worth 10 to 25 W/m2.
+    # REST2's DNI is within 6 W/m2 RMSD there (Table 1), and 0.01 of beta is worth some 10 to 30 W/m2.
     assert rmsd(found["beta"], paper("table1-irradiance")["beta"]) < 0.005
 
 
