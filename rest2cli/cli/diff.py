@@ -4,7 +4,7 @@ from math import isfinite
 
 import click
 
-from rest2cli.cli.console import EXIT_DIFFERENT
+from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import Inputs, open_output, output_option
 from rest2cli.report.diff import Side, compare
 from rest2cli.report.reader import read_results
@@ -39,5 +39,6 @@ def command(a: str, b: str, atol: float | None, rtol: float | None, output: str 
 
 
 def _read(path: str) -> Side:
-    with opened(path) as stream:
-        return Side(source_name(path), read_results(stream, source_name(path)))
+    name = source_name(path)
+    with opened(path) as stream, Progress() as progress:
+        return Side(name, read_results(stream, name, lambda lines: progress.show("lines read", lines)))

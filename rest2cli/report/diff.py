@@ -42,7 +42,7 @@ def compare(a: Side, b: Side, atol: float | None, rtol: float | None) -> tuple[b
     differing = 0
     for heading in headings:
         (x, unit_x), (y, unit_y) = (
-            (column.values[rows], column.unit[rows])
+            (column.values[rows], column.unit(rows))
             for column, rows in ((a.columns[heading], rows_a), (b.columns[heading], rows_b))
         )
         with np.errstate(invalid="ignore", over="ignore"):

@@ -1,40 +1,52 @@
 """Reads a results file by its headings, whatever program wrote it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rest2cli.columns import BLOCK_SIZE, Array
+from rest2cli.columns import Array, Integers, Mask
 from rest2cli.errors import InputError, quoted
 from rest2cli.report.results import HEADINGS
 from rest2cli.text import read_lines
 
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in HEADINGS}
+_ROWS_AT_ONCE = 2048
+_EXPONENT = re.compile(r"(?:\.([0-9]{0,99}))?[eEdD]([+-]?[0-9]{1,2})$")
 _CASE_NUMBER = re.compile(r"[0-9]+(?:\.0*)?")
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")  # Fortran leaves no blank before a full field
 
 
 class Printed(NamedTuple):
-    """A column of numbers, as precise as it was printed."""
+    """Numbers, as precise as they were printed."""
 
     values: Array  # NaN for asterisks, NaN or an empty cell
-    unit: Array  # of the last digit
+    place: np.ndarray  # of the last digit, as a power of ten
+    floating: Mask  # written with an exponent
+
+    def unit(self, rows: Integers) -> Array:
+        """Of the last digit. A spreadsheet drops trailing zeros, so a fixed column is as fine as its finest value."""
+        return 10.0 ** np.where(self.floating[rows], self.place[rows], self.place.min(initial=0)).astype(float)
 
 
-def read_results(stream: BinaryIO, source: str) -> dict[str, Printed]:
+def read_results(stream: BinaryIO, source: str, progress: Callable[[int], None]) -> dict[str, Printed]:
     """Columns by heading."""
     table = _Table(source)
     rows = table.rows(read_lines(stream, source))
-    blocks = [_numbers(block, table.headings, source) for block in iter(lambda: list(islice(rows, BLOCK_SIZE)), [])]
+    blocks = []
+    while block := list(islice(rows, _ROWS_AT_ONCE)):
+        blocks.append(_numbers(block, table.headings, source))
+        progress(block[-1][0])
     if not table.headings:
         raise InputError(f"{source}: found no line of headings with Case# in it; expected a results file")
-    values, units, floating = np.concatenate([np.empty((3, 0, len(table.headings))), *blocks], axis=1)
-    # A spreadsheet drops trailing zeros, so a column is as precise as its finest value.
-    units = np.where(floating, units, units.min(axis=0, initial=1.0))
-    return {heading: Printed(values[:, i], units[:, i]) for i, heading in enumerate(table.headings) if heading}
+    parts = list(zip(*(blocks or [_numbers([], table.headings, source)]), strict=True))
+    return {
+        heading: Printed(*(np.concatenate([block[:, i] for block in part]) for part in parts))
+        for i, heading in enumerate(table.headings)
+        if heading
+    }
 
 
 class _Table:
@@ -104,22 +116,24 @@ def _headings(line: str) -> list[str]:
     )
 
 
-def _numbers(rows: list[tuple[int, list[str]]], headings: list[str], source: str) -> Array:
-    """Three planes: the values, the unit of each last digit, and whether each has an exponent."""
-    text = np.array([cells for _, cells in rows], dtype=np.dtypes.StringDType())
+def _numbers(rows: list[tuple[int, list[str]]], headings: list[str], source: str) -> Printed:
+    """A row for each line."""
+    cells = [cell for _, row in rows for cell in row]
     try:
-        values = text.astype(float)
+        values = np.array(cells, float)
     except ValueError:
-        values = np.array(
-            [[_number(*pair, f"{source}, line {n}") for pair in zip(cells, headings, strict=True)] for n, cells in rows]
-        )
+        places = ((heading, f"{source}, line {number}") for number, _ in rows for heading in headings)
+        values = np.array([_number(cell, *place) for cell, place in zip(cells, places, strict=True)])
+    text = np.array(cells, "U24")  # no float has more digits that matter
     point = np.strings.find(text, ".")
-    units = np.where(point < 0, 1.0, 10.0 ** (point + 1 - np.strings.str_len(text)))
-    floating = np.isfinite(values) & ~np.strings.isdigit(np.strings.lstrip(np.strings.replace(text, ".", ""), "+-"))
-    for place in zip(*np.nonzero(floating), strict=True):
-        mantissa, _, exponent = re.sub("[dDE]", "e", text[place]).partition("e")
-        units[place] = float(f"1e{int(exponent or 0) - len(mantissa.partition('.')[2])}")
-    return np.array([values, units, floating])
+    place = np.where(point < 0, 0, point + 1 - np.strings.str_len(text)).astype(np.int16)
+    floating = np.zeros(values.size, bool)
+    if any(letter in "".join(cells) for letter in "eEdD"):
+        for i, cell in enumerate(cells):
+            if match := _EXPONENT.search(cell):
+                floating[i], place[i] = True, int(match[2]) - len(match[1] or "")
+    shape = (len(rows), len(headings))
+    return Printed(values.reshape(shape), place.reshape(shape), floating.reshape(shape))
 
 
 def _number(cell: str, heading: str, where: str) -> float:
