@@ -21,6 +21,10 @@ ERRORS = {
     "a short card that the next one would complete": (
         DATED_HEAD.replace(" -6", "") + "2003 5 5 12 .3 .05 4*1 1.5 970 .2\n", "line 3: Card 4", "field Zone",
     ),
+    "too few, then tabs": (HEAD + "30 0.3 0.05\t\t\n" + GOOD, "line 7", "found 3"),
+    "too few, then a comment lined up with tabs": (HEAD + "30\t0.3\t0.05\t\t\t! note\n" + GOOD, "line 7", "found 3"),
+    "a slash for a point": (HEAD + "30 0.3 0.05 /5\n", "field w", "'/5'"),
+    "a slash before a card": (HEAD + GOOD + "/" + GOOD, "line 8", "'/30'"),
     "typo": (HEAD + "30 0.3 O.05 1.5\n", "line 7", "Card 8h", "field beta: expected a number, found 'O.05'"),
     "typo in the first value": (HEAD + "l0 0.3 0.05 1.5\n", "field Z", "'l0'"),
     "typo in the last value": (HEAD + "30 0.3 0.05 1.5x\n", "field w", "'1.5x'"),

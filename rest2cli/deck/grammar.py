@@ -20,6 +20,7 @@ _COMMA_NUMBER = rf"(?:[0-9]+\*)?[+-]?[0-9]*,[0-9]+{_EXPONENT}?"
 
 # The values at the start of a line. A slash ends them, unless it is part of a date or a fraction.
 _VALUES = re.compile(rf"(?:[ \t,;]+|{_FIELD}(?=[ \t,;!#]|/(?![0-9])|$))*")
+_CLOSING = re.compile(r"/(?![/0-9])")
 _SEPARATOR = re.compile(r"[ \t]*,[ \t]*|[ \t]+")
 _CELL = re.compile(rf" *(?:{_FIELD}|{_COMMA_NUMBER})? *")
 _COMMA_CELL = re.compile(_COMMA_NUMBER)
@@ -54,7 +55,8 @@ def read_line(text: str, wanted: int, decimal_comma: bool = False) -> Line:
         text = _unquote(text)
     match = _VALUES.match(text)
     data, rest = (text[: match.end()], text[match.end() :]) if match else ("", text)
-    stray = "" if rest.startswith("/") or _COMMENT.match(rest) else rest
+    closed = bool(_CLOSING.match(rest))
+    stray = "" if closed or _COMMENT.match(rest) else rest
     body = data.rstrip(" \t,;")
     tail = data[len(body) :]
     if not body:
@@ -67,10 +69,12 @@ def read_line(text: str, wanted: int, decimal_comma: bool = False) -> Line:
     values = _expand(_SEPARATOR.split(body.strip(" \t")))
     padding = tail.count(",") + tail.count(";")
     if "\t" in data and "," not in body and len(values) != wanted:
-        values, padding = _tab_cells(body, values, wanted), padding + tail.count("\t")
+        values = _tab_cells(body, values, wanted)
+        if " " not in body and not rest:  # otherwise the tabs only line up a comment, or are left over
+            padding += tail.count("\t")
     if rest:
         padding = max(0, padding - 1)  # the last cell is not empty: it holds the comment
-    return Line(values, padding, rest.startswith("/") and not rest.startswith("//"), stray)
+    return Line(values, padding, closed, stray)
 
 
 def _only_commas(body: str) -> bool:
