@@ -77,6 +77,14 @@ def plain(text: str) -> str:
     return text if text.isascii() and text.isprintable() else text.translate(_PLAIN)
 
 
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells that a spreadsheet leaves at the end of a row."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
 def read_lines(stream: BinaryIO, source: str) -> Iterator[str]:
     """Each line, with its line feed, decoded and made `plain`."""
     for _, data in read_chunks(stream, source):

@@ -120,10 +120,10 @@ def clear_sky(
     array([[ True,  True, False],
            [ True,  True, False]])
     """
-    arguments = {name: value for name, value in locals().items() if value is not None and name != "model"}
+    arguments = {name: value for name, value in locals().items() if name != "model"}
     if zenith is None:
         raise InputError("zenith: expected numbers, found None")
-    if models.load(model).needs_turbidity and arguments.keys().isdisjoint(TURBIDITIES):
+    if models.load(model).needs_turbidity and all(arguments[name] is None for name in TURBIDITIES):
         raise InputError(f"the model {model} needs one of {', '.join(TURBIDITIES)}")
     given, labels = checked_arguments(arguments)
     units = {name: output.unit for name, output in OUTPUTS.items()}
@@ -132,6 +132,7 @@ def clear_sky(
 
 def checked_arguments(arguments: Mapping[str, Values]) -> tuple[dict[str, Values], dict[str, str]]:
     """The arguments by band, and the caller's name for each, once it is clear that none would be ignored."""
+    arguments = {name: value for name, value in arguments.items() if value is not None}
     refuse_rivals(arguments)
     if "water" not in arguments and ("temperature" in arguments) != ("humidity" in arguments):
         raise InputError("give both temperature and humidity, or water")

@@ -10,7 +10,7 @@ import numpy as np
 from rest2cli.columns import Array, Integers, Mask
 from rest2cli.errors import InputError, quoted
 from rest2cli.report.results import HEADINGS
-from rest2cli.text import read_lines
+from rest2cli.text import read_lines, trimmed
 
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in HEADINGS}
 _ROWS_AT_ONCE = 2048
@@ -104,9 +104,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 
 def _headings(line: str) -> list[str]:
-    names = _cells(re.sub(r"(?i)case +#", "Case#", line), _separator(line))
-    while names and not names[-1]:
-        names.pop()
+    names = trimmed(_cells(re.sub(r"(?i)case +#", "Case#", line), _separator(line)))
     known = [_KNOWN.get(re.sub(r"[\W_]", "", name.lower()), name) for name in names]
     if "Case#" not in known or len(set(known)) < len(known):
         return []
@@ -128,7 +126,8 @@ def _numbers(rows: list[tuple[int, list[str]]], headings: list[str], source: str
     point = np.strings.find(text, ".")
     place = np.where(point < 0, 0, point + 1 - np.strings.str_len(text)).astype(np.int16)
     floating = np.zeros(values.size, bool)
-    if any(letter in "".join(cells) for letter in "eEdD"):
+    joined = "".join(cells)
+    if any(letter in joined for letter in "eEdD"):
         for i, cell in enumerate(cells):
             if match := _EXPONENT.search(cell):
                 floating[i], place[i] = True, int(match[2]) - len(match[1] or "")

@@ -11,6 +11,7 @@ import numpy as np
 from rest2cli.columns import Integers
 from rest2cli.errors import InputError, quoted
 from rest2cli.tables.headings import key, recognise, unit_in
+from rest2cli.text import trimmed
 
 MAX_PREAMBLE_LINES = 200
 BLOCK_CELLS = 200_000
@@ -40,7 +41,7 @@ class Sheet:
         head = list(islice(lines, MAX_PREAMBLE_LINES + 5))
         place, self.separator = self._find_headings(head, {key(heading) for heading in named})
         self.preamble = head[:place]
-        self.headings = _trimmed(self.split(_uncommented(head[place])))
+        self.headings = trimmed(self.split(_uncommented(head[place])))
         self.units = [unit_in(heading) for heading in self.headings]
         self._rows = self._read(chain(head[place + 1 :], lines), place + 1)
 
@@ -70,12 +71,12 @@ class Sheet:
         for place, line in enumerate(head[:MAX_PREAMBLE_LINES]):
             below = next((later for later in head[place + 1 :] if later.strip() and not _COMMENT.match(later)), "")
             for separator in [mark for mark in "|,;\t" if mark in line] or [" " if " " in line.strip() else ","]:
-                cells = _trimmed(_split(_uncommented(line), separator))
+                cells = trimmed(_split(_uncommented(line), separator))
                 if 2 * sum(bool(_NUMERIC.match(cell)) for cell in cells) > len(cells):
                     continue
                 known = sum(bool(cell) and (key(cell) in named or bool(recognise(cell))) for cell in cells)
                 under = _split(below, separator)
-                fits = len(_trimmed(under)) <= len(cells) <= len(under)
+                fits = len(trimmed(under)) <= len(cells) <= len(under)
                 if known:
                     # Of equals, the first line wins; among comments, the last.
                     rank = place - 2 * MAX_PREAMBLE_LINES if _COMMENT.match(line) else -place
@@ -95,7 +96,7 @@ class Sheet:
         width, first_heading = len(self.headings), self.headings[0]
         for line, row in self._cells(content, number):
             if len(row) != width or row[0] == first_heading or not row[0].strip():
-                cells = _trimmed([cell.strip() for cell in row])
+                cells = trimmed([cell.strip() for cell in row])
                 if not cells or cells == self.headings:
                     continue
                 if not len(cells) <= width <= len(row):
@@ -133,13 +134,6 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _uncommented(line: str) -> str:
     return line.lstrip("#! ") if line.lstrip().startswith(("#", "!")) else line
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
 
 
 def _unit_cell(cell: str) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from rest2cli.columns import Array
 from rest2cli.errors import InputError, quoted
+from rest2cli.physics.calendar import month_bounds
 from rest2cli.tables import stamps
 from rest2cli.tables.numbers import NumberReader
 from rest2cli.tables.sheet import Block, Sheet
@@ -133,13 +134,13 @@ class TimeReader:
         last_part, span = ("doy", 12) if by_day_of_year else ("day", 1)
         month = 1.0 if by_day_of_year else self._part(block, "month", 1, 12)
         day = self._part(block, last_part, 1, 366 if by_day_of_year else 31)
-        months = np.nan_to_num(12 * (year - 1970) + month - 1).astype(np.int64)
-        start, end = ((months + n).astype("datetime64[M]").astype("datetime64[D]").astype(float) for n in (0, span))
-        if (beyond := day > end - start).any():
+        known = ~np.isnan(year + month)
+        start, end = month_bounds(np.nan_to_num(year, nan=1970), np.nan_to_num(month, nan=1), span)
+        if (beyond := (day > end - start) & known).any():
             row = int(beyond.argmax())
             where = self._numbers.where(block, row, self.columns[last_part])
             raise InputError(f"{where}: the date is impossible: there is no day {day[row]:g}")
-        return np.where(np.isnan(year + month), np.nan, (start + day - 1) * DAY)
+        return np.where(known, (start + day - 1) * DAY, np.nan)
 
     def _split_clocks(self, block: Block) -> Array:
         seconds = np.zeros(block.lines.size)

@@ -33,7 +33,7 @@ def retrieve_turbidity(
     >>> print(f"{found.beta:.4f}")
     0.1200
     """
-    given, labels = checked_arguments({name: value for name, value in locals().items() if value is not None})
+    given, labels = checked_arguments(locals())
     return Named(apply(_retrieve, given, dict.fromkeys(retrieval.COLUMNS, ""), labels))
 
 
@@ -61,7 +61,7 @@ def _convert(arguments: dict[str, Values], wanted: str) -> Values:
     def kernel(given: dict[str, Column], screen: Screen) -> dict[str, Column]:
         return {wanted: Cases(given, screen, nan_takes_default=False)[wanted]}
 
-    given, labels = checked_arguments({name: value for name, value in arguments.items() if value is not None})
+    given, labels = checked_arguments(arguments)
     return apply(kernel, given, {wanted: ""}, labels)[wanted]
 
 
