@@ -34,7 +34,7 @@ class Screen:
         self.faulty = np.zeros(size, bool)
         self.night = np.zeros(size, bool)
         self._labels = labels or {}
-        self._by_day: list[tuple[str, Mask]] = []
+        self._by_day: list[tuple[str, Mask | bool]] = []
         self._findings: dict[tuple[Kind, str], Finding] = {}
 
     @property
@@ -66,7 +66,7 @@ class Screen:
         for cause, skipped in self._by_day:
             self.note("skipped", cause, skipped)
 
-    def skip_by_day(self, cause: str, rows: Mask) -> None:
+    def skip_by_day(self, cause: str, rows: Mask | bool) -> None:
         """A fault in the atmosphere that is known before the night is."""
         self._by_day.append((cause, rows))
 

@@ -29,14 +29,11 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (InputError, MissingExtraError) as error:
-            complain(error)
-            ctx.exit(EXIT_UNUSABLE)
         except BrokenPipeError:
             # Python flushes standard output as it exits, and would report the closed pipe then.
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
             ctx.exit(EXIT_CLOSED_PIPE)
-        except OSError as error:
+        except (InputError, MissingExtraError, OSError) as error:
             complain(error)
             ctx.exit(EXIT_UNUSABLE)
         except KeyboardInterrupt:

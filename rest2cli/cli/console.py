@@ -19,12 +19,16 @@ def complain(error: Exception | str) -> None:
 
 
 class Progress:
-    """A counter that appears on a terminal once work has taken a second, and is wiped when it ends."""
+    """Remarks, and a counter that appears on a terminal once work has taken a second and is wiped when it ends.
+
+    ``quiet`` silences both.
+    """
 
     DELAY, INTERVAL = 1.0, 0.2  # seconds
 
-    def __init__(self, wanted: bool = True) -> None:
-        self._wanted = wanted and sys.stderr is not None and sys.stderr.isatty()
+    def __init__(self, counter: bool = True, quiet: bool = False) -> None:
+        self._quiet = quiet
+        self._wanted = counter and not quiet and sys.stderr is not None and sys.stderr.isatty()
         self._due = time.monotonic() + self.DELAY
         self._width = 0
 
@@ -42,7 +46,7 @@ class Progress:
             self._width = len(text)
 
     def say(self, lines: list[str]) -> None:
-        if lines:
+        if lines and not self._quiet:
             self.wipe()
             say(lines)
 

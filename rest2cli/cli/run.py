@@ -57,15 +57,15 @@ def command(
     if beside and (output is not None or "-" in decks):
         raise click.UsageError("--write puts results beside each deck, so it goes with neither -o nor standard input")
     inputs = Inputs(decks)
-    with Progress(not quiet and (beside or not goes_to_terminal(output))) as progress:
-        batch = _Batch(form == "csv", not no_header, all_cases, quiet, progress)
+    with Progress(beside or not goes_to_terminal(output), quiet) as progress:
+        batch = _Batch(form == "csv", not no_header, all_cases, progress)
         if beside:
             batch.run_beside(decks, inputs)
         else:
             with open_output(output, inputs) as write:
                 batch.run_into(decks, write)
                 if batch.failed:
-                    if output is not None and len(decks) > 1 and not quiet:
+                    if output is not None and len(decks) > 1:
                         progress.say(
                             ["rest2: -o writes a file only if every deck can be read; --write does each alone"]
                         )
@@ -80,9 +80,9 @@ def result_path(deck: str) -> str:
 
 
 class _Batch:
-    def __init__(self, csv: bool, header: bool, all_cases: bool, quiet: bool, progress: Progress) -> None:
+    def __init__(self, csv: bool, header: bool, all_cases: bool, progress: Progress) -> None:
         self.failed = self.skipped = False
-        self._csv, self._header, self._all_cases, self._quiet = csv, header, all_cases, quiet
+        self._csv, self._header, self._all_cases = csv, header, all_cases
         self._progress = progress
         self._cases = 0
         self._has_headings = False
@@ -135,8 +135,7 @@ class _Batch:
         self._report(deck)
 
     def _report(self, deck: Deck) -> None:
-        if not self._quiet:
-            self._progress.say(deck.summary.report(deck.source))
+        self._progress.say(deck.summary.report(deck.source))
 
     def _fail(self, error: InputError) -> None:
         self.failed = True

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from rest2cli import models
-from rest2cli.cli.console import Progress, say
+from rest2cli.cli.console import Progress
 from rest2cli.cli.output import goes_to_terminal, output_option
 from rest2cli.cli.table_options import outputs, plot_option, table_options
 
@@ -55,8 +55,8 @@ def command(
     """
     if (start is None, end is None) != (table is not None,) * 2:
         raise click.UsageError("give either a table, or both --start and --end")
-    quiet = options["quiet"]
-    with outputs("series", table, output, plot, options) as (write, save), Progress(not quiet) as progress:
+    progress = Progress(quiet=options["quiet"])
+    with outputs("series", table, output, plot, options) as (write, save), progress:
         from rest2cli.series.job import SeriesJob
         from rest2cli.series.request import Request
 
@@ -66,9 +66,10 @@ def command(
             feed = request.of_span(str(start), str(end), summed=bool(period))
         else:
             feed = request.of_file(table, summed=bool(period))
-        account = feed.account([model])
+        progress.say(feed.account([model]))
         job = SeriesJob(feed, model, request.zone, plotted=bool(plot))
-        progress.say([] if quiet else account + [f"  sums: by {period} in {job.zone}"] * bool(period))
+        if period:
+            progress.say([f"  sums: by {period} in {job.zone}"])
 
         def show(done: int) -> None:
             if period or not goes_to_terminal(output):
@@ -78,7 +79,7 @@ def command(
 
         if figure := job.write_sums(write, show, period) if period else job.write_rows(write, show):
             save(figure)
-    say([] if quiet else job.summary.report(feed.rows.source, "row", night_is_skipped=False))
+    progress.say(job.summary.report(feed.rows.source, "row", night_is_skipped=False))
 
 
 command.params += table_options()

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from rest2cli.cli.console import Progress, say
+from rest2cli.cli.console import Progress
 from rest2cli.cli.output import goes_to_terminal, output_option
 from rest2cli.cli.table_options import outputs, table_options
 from rest2cli.errors import InputError
@@ -27,8 +27,8 @@ def command(table: str, output: str | None, **options: Any) -> None:
       rest2 turbidity slv16001.dat --alpha 1.1 -o turbidity.csv
       rest2 series slv16001.dat --alpha 1.1 --atmosphere turbidity.csv
     """
-    quiet = options["quiet"]
-    with outputs("turbidity", table, output, None, options) as (write, _), Progress(not quiet) as progress:
+    progress = Progress(quiet=options["quiet"])
+    with outputs("turbidity", table, output, None, options) as (write, _), progress:
         from rest2cli.series.request import Request
         from rest2cli.series.writer import SeriesWriter
         from rest2cli.validation import retrieval
@@ -39,7 +39,7 @@ def command(table: str, output: str | None, **options: Any) -> None:
         feed = request.of_file(table, ["dni"])
         if "dni" not in feed.sources:
             raise InputError(f"{feed.rows.source}: found no measured dni. Name it with --column dni=HEADING")
-        progress.say([] if quiet else feed.account([retrieval.MODEL]))
+        progress.say(feed.account([retrieval.MODEL]))
 
         summary, writer = feed.summary(), SeriesWriter(write, ["zenith", *retrieval.COLUMNS])
         for rows in feed.blocks():
@@ -51,7 +51,7 @@ def command(table: str, output: str | None, **options: Any) -> None:
             summary.add(scene.cases.screen, rows.lines)
             if not goes_to_terminal(output):
                 progress.show("rows", summary.cases, feed.rows.size)
-    say([] if quiet else summary.report(feed.rows.source, "row"))
+    progress.say(summary.report(feed.rows.source, "row"))
 
 
 command.params += table_options(*_WITHOUT_EFFECT)

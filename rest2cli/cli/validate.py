@@ -61,8 +61,8 @@ def command(
     if net_ir is not None:
         options["columns"]["net_ir"] = net_ir
     names = models.NAMES if "all" in names else names or (("rest2", "cpcr2") if use_benchmark else ("rest2",))
-    quiet = options["quiet"]
-    with outputs("validate", table, output, plot, options) as (write, save), Progress(not quiet) as progress:
+    progress = Progress(quiet=options["quiet"])
+    with outputs("validate", table, output, plot, options) as (write, save), progress:
         from rest2cli.series.request import Request
         from rest2cli.validation import benchmark, statistics
         from rest2cli.validation.comparison import MEASURED, Comparison
@@ -74,8 +74,7 @@ def command(
             feed = request.of_stream(benchmark.table(), benchmark.SOURCE, RADIATION)
         else:
             feed = request.of_file(table, MEASURED)
-        account = feed.account(chosen)
-        progress.say([] if quiet else account)
+        progress.say(feed.account(chosen))
 
         comparison = Comparison(feed, chosen, lambda done: progress.show("rows", done, feed.rows.size))
         if "net_ir" in request.columns:
@@ -83,7 +82,7 @@ def command(
         comparison.select(select_clear)
         if comparison.is_empty:
             raise InputError("\n".join(["no row is left to compare", *comparison.report()]))
-        progress.say([] if quiet else comparison.report())
+        progress.say(comparison.report())
         write((statistics.as_csv if form == "csv" else statistics.as_text)(statistics.scores(comparison)).encode())
         if plot:
             from rest2cli.validation.plot import comparison_figure

@@ -74,22 +74,22 @@ class HeaderReader:
 
     def _title(self) -> str:
         """The first line that is no comment or, if that is already Card 2, a comment above it."""
-        comments: list[str] = []
+        comment = ""
         while (text := self._cursor.peek()) is not None:
-            line = _glance(text)
             if re.fullmatch("sep=.", text):  # a note to Excel
-                line, text = _glance(""), ""
+                text = ""
+            line = _glance(text)
             if line and len(line.values) == 5 and set(line.values) <= {0, 1}:
-                if not comments:
+                if not comment:
                     raise self._error("Card 1, the title, is missing: this line looks like Card 2")
-                return _clean_title(comments[-1])
+                return _clean_title(comment)
             if line is None or not line.is_blank:
                 self._refuse_results(text)
                 self._cursor.advance()
                 return _clean_title(text)
             # A title such as "C band" reads as a Fortran comment. It is preferred to a line marked ! or #.
-            if plain(text).strip(' \t,;"') and (not comments or (text[0] in "cC" and comments[-1][0] not in "cC")):
-                comments.append(text)
+            if plain(text).strip(' \t,;"') and (not comment or (text[0] in "cC" and comment[0] not in "cC")):
+                comment = text
             self._cursor.advance()
         raise InputError(f"{self._source}: the file is empty or holds only comments; expected a deck")
 

@@ -28,7 +28,6 @@ _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' differen
 class Scene(NamedTuple):
     """One block, ready for one model."""
 
-    rows: Rows
     cases: Cases
     begin: Array
     length: Array
@@ -111,9 +110,7 @@ class Feed:
         size = max(1, BLOCK_SIZE // self.timing.samples)
         for rows in self.rows:
             for start in range(0, rows.lines.size, size):
-                part = slice(start, start + size)
-                values = {name: column[part] for name, column in rows.values.items()}
-                yield Rows(rows.lines[part], rows.time[part], rows.offset[part], values)
+                yield rows.part(slice(start, start + size))
 
     def scene(self, rows: Rows) -> Scene:
         screen = Screen(rows.lines.size, {name: source.name for name, source in self.sources.items()})
@@ -126,7 +123,7 @@ class Feed:
         if "zenith" in given:
             zenith = np.full(screen.size, cases["zenith"])
             distance = orbit(_days(middle)).distance if self.has_time and "distance" not in given else cases["distance"]
-            return Scene(rows, cases, begin, length, moments, zenith[None], zenith, distance)
+            return Scene(cases, begin, length, moments, zenith[None], zenith, distance)
         for name in ("latitude", "longitude"):
             screen.note("skipped", f"{name} is missing", np.isnan(given[name]))
         sun, zenith = place_sun(cases, _days(middle))
@@ -141,7 +138,7 @@ class Feed:
                 lambda row: f"{stated[row]:.1f} against {zenith[row]:.1f} degrees",
             )
         distance = cases["distance"] if "distance" in given else sun.distance
-        return Scene(rows, cases, begin, length, moments, sampled, zenith, distance)
+        return Scene(cases, begin, length, moments, sampled, zenith, distance)
 
     def _given(self, rows: Rows, middle: Array, screen: Screen) -> dict[str, Column]:
         columns = {"table": rows.values, "atmosphere": {}}

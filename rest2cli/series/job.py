@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import tzinfo
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,9 +26,8 @@ if TYPE_CHECKING:
 
 class SeriesJob:
     def __init__(self, feed: Feed, model: Model, zone: tzinfo | None, plotted: bool) -> None:
-        self._feed, self._model = feed, model
+        self._feed, self._model, self._users_zone = feed, model, zone
         self.summary = feed.summary()
-        self.zone = self._local_zone(zone) if feed.has_time else None
         self._plot = self._new_plot() if plotted else None
 
     def write_rows(self, write: Callable[[bytes], None], progress: Callable[[int], None]) -> "Figure | None":
@@ -54,8 +54,6 @@ class SeriesJob:
             self.summary.add(scene.cases.screen, rows.lines)
             progress(self.summary.cases)
         totals = sums.totals()
-        for name in totals.columns.keys() - {"coverage", *self._model.outputs}:
-            totals.columns[name][:] = np.nan
         SeriesWriter(write, totals.columns).add(totals.start, totals.offset, totals.columns)
         if gaps := int(np.count_nonzero(totals.columns["coverage"] < 1)):
             self.summary.warn(
@@ -63,25 +61,29 @@ class SeriesJob:
                 f"gaps in {gaps:,} of {counted(totals.start.size, period)}: such a sum is of the covered part only",
             )
         if (
-            zones.LOCAL_ENOUGH < (totals.offset[0] - self._solar_offset()) % DAY < DAY - zones.LOCAL_ENOUGH
+            zones.LOCAL_ENOUGH < (totals.offset[0] - self._solar_offset) % DAY < DAY - zones.LOCAL_ENOUGH
             and period != "hour"
         ):
             self.summary.warn("zone", f"each {period} starts at midnight {self.zone}, which is not the site's night")
         return self._plot.of_sums(totals, period) if self._plot else None
 
-    def _local_zone(self, zone: tzinfo | None) -> tzinfo:
+    @cached_property
+    def zone(self) -> tzinfo | None:
         """The user's; or the standard time of the rows; or, where they are in UTC, the site's nearest whole hour."""
         rows = self._feed.rows
-        if zone or isinstance(rows, Span):
-            return zone or zones.fixed_zone(rows.least_offset)
-        return zones.fixed_zone(rows.least_offset or self._solar_offset())
+        if isinstance(rows, Span):
+            return rows.zone
+        if not rows.has_time:
+            return None
+        return self._users_zone or zones.fixed_zone(rows.least_offset or self._solar_offset)
 
+    @cached_property
     def _solar_offset(self) -> float:
-        source = self._feed.sources.get("longitude")
-        if source is None:
+        """At the first row's longitude."""
+        if "longitude" not in self._feed.sources:
             return 0.0
-        longitudes = np.atleast_1d(self._feed.scene(next(self._feed.blocks())).cases["longitude"])
-        return float(np.nan_to_num(value_at(zones.nominal_offset(longitudes), 0)))
+        first = self._feed.scene(next(self._feed.blocks()).part(slice(1)))
+        return float(zones.nominal_offset(value_at(first.cases["longitude"], 0)))
 
     def _new_plot(self) -> "SeriesPlot":
         from rest2cli.series.plot import SeriesPlot

@@ -44,7 +44,6 @@ class Span:
         if self.last <= self.first:
             raise InputError(f"--end must come after --start, and is itself left out; found {quoted(end)}")
         self.zone = zone or zones.fixed_zone(offset)
-        self.least_offset = offset
         self._step, self._shift = step, int(label == "end")
         # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
         self._by_calendar = step % DAY == 0

@@ -36,6 +36,10 @@ class Rows(NamedTuple):
     offset: Array  # with which to write it
     values: dict[str, Array]
 
+    def part(self, rows: slice) -> "Rows":
+        values = {name: column[rows] for name, column in self.values.items()}
+        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values)
+
 
 class Reading(NamedTuple):
     """What the user said about the table."""
@@ -102,8 +106,6 @@ class Table:
     @property
     def label(self) -> str | None:
         """What the file itself says that its times stand for."""
-        if self.network.daily:
-            return "start"
         return self.network.label or (self._times.label_in_heading if self._times else None)
 
     def __iter__(self) -> Iterator[Rows]:

@@ -25,7 +25,7 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
     For an interval, beta is the one whose mean over the samples matches. NaN at night and where none fits.
     """
     screen = cases.screen
-    screen.skip_by_day("dni is missing", np.isnan(dni) | np.zeros(screen.size, bool))
+    screen.skip_by_day("dni is missing", np.isnan(dni))
     daylight = Daylight(MODEL, cases, sampled_zenith, distance)
     beam = dni_by_beta(daylight.sky)
 
