@@ -99,6 +99,12 @@ def test_net_ir_removes_a_thermal_offset_despite_outliers(day):
     refused(validate(day.iloc[60:80], "--net-ir", "pyrgeometer"), "7 degrees below the horizon")
 
 
+def test_net_ir_must_stand_beside_the_measurements(day, here):
+    day[["beta"]].assign(pyrgeometer=-80).to_csv("air.csv")
+    refused(validate(day, "--atmosphere", "air.csv", "--net-ir", "pyrgeometer"), "beside the measurements")
+    refused(rest2("validate", "--benchmark", "--net-ir", "dni"), "beside the measurements")
+
+
 def test_pyranometer_functions():
     assert thermal_offset([1] * 20 + [50], range(21), [97.1] * 20 + [96.9]) == pytest.approx((1, 0, 20), abs=1e-9)
     with pytest.raises(InputError, match="all alike"):

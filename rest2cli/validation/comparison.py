@@ -69,6 +69,8 @@ class Comparison:
 
     def correct_thermal_offsets(self) -> None:
         """Of the pyranometers, each by its own fit. A reading with no net infrared cannot be corrected."""
+        if "net_ir" not in self._columns:
+            raise InputError(f"{self.source}: --net-ir needs a column of net infrared beside the measurements")
         net_ir = self._columns["net_ir"]
         pyranometers = [name for name in ("dhi", "ghi") if name in self.components]
         if not pyranometers:
