@@ -1,0 +1,65 @@
+"""What a release offered stays. Expected values: each folder of releases/ was written by that release."""
+
+import json
+
+import numpy as np
+import pytest
+from support import ROOT, SITE, columns, rest2
+from surface import surface
+
+from rest2cli import clear_sky, run_deck, sun_position, validation
+
+RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
+DAY = (*SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
+
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def test_functions_commands_and_options(release):
+    then, now = json.loads((release / "surface.json").read_text()), surface()
+    for name, arguments in then["python"].items():
+        positional = [argument for argument in arguments if "POSITIONAL" in argument]
+        assert now["python"][name][: len(positional)] == positional, name
+        assert set(arguments) <= set(now["python"][name]), name
+    for name, options in then["commands"].items():
+        assert set(options) <= set(now["commands"][name]), name
+    assert set(then["models"]) <= set(now["models"])
+
+
+def test_keys_of_results(release):
+    headings = (release / "series.csv").read_text().splitlines()[0].split(",")
+    assert list(clear_sky(30, beta=0.1)) == headings[2:]
+    assert list(run_deck(release / "deck.txt")) == (release / "results.csv").read_text().splitlines()[0].split(",")
+    assert list(sun_position("2024-06-01T12:00Z", 0, 0)) == ["zenith", "azimuth", "distance"]
+    assert list(validation.retrieve_turbidity(800, 30))[:3] == ["beta", "aod550", "linke"]
+    assert list(validation.esra_irradiation(45, 10, 3)) == ["bhi", "dhi", "ghi"]
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("results.txt", ("run", "deck.txt")),
+        ("results.csv", ("run", "deck.txt", "--format", "csv")),
+        ("series.csv", ("series", *DAY, "--step", "3h", "--beta", 0.05)),
+        ("linke.csv", ("series", *DAY, "--step", "3h", "--linke", 3)),
+        ("sums.csv", ("series", *DAY, "--sum", "day", "--beta", 0.05)),
+        ("validate.csv", ("validate", "--benchmark", "--model", "rest2", "--format", "csv")),
+    ],
+)
+def test_commands_write_the_same(release, name, command, monkeypatch):
+    monkeypatch.chdir(release)
+    assert rest2(*command).stdout == (release / name).read_text()
+
+
+def test_turbidity_keeps_its_columns_first(release):
+    now = rest2("turbidity", release / "series.csv", *SITE).stdout.splitlines()
+    for old, new in zip((release / "turbidity.csv").read_text().splitlines(), now, strict=True):
+        assert f"{new},".startswith(f"{old},")
+
+
+def test_its_files_still_open(release):
+    compared = rest2("diff", release / "results.txt", release / "results.csv")
+    assert compared.stdout.endswith("same: 3 cases and 15 columns compared\n")
+    written = np.genfromtxt(release / "series.csv", delimiter=",", names=True)["dni"]
+    for name in ("series.csv", "turbidity.csv"):  # beta and AOD are written to four decimals
+        np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
