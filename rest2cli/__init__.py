@@ -6,7 +6,7 @@ The names here and those in `rest2cli.validation` are the public interface. Ever
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rest2cli.errors import InputError, InputWarning
+from rest2cli.core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from rest2cli.api.decks import run_deck

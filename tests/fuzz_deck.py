@@ -14,10 +14,11 @@ from unittest import mock
 import numpy as np
 from support import DATED_HEAD, EXAMPLES, HEAD
 
-from rest2cli import InputError, text
-from rest2cli.deck import fast, job
+from rest2cli import InputError
+from rest2cli.core import text
+from rest2cli.deck import bulk, job
 from rest2cli.deck.reader import Deck
-from rest2cli.report.results import case_lines
+from rest2cli.writers.results import case_lines
 
 SEEDS = [
     (EXAMPLES / "Test3" / "REST2_inp.txt").read_bytes(),
@@ -41,18 +42,18 @@ PIECES = [
     ),
     *("\u2212\u00a0\ufeff\u0663\u2028\u00b2"[i].encode() for i in range(6)),
 ]
-SCAN = fast.scan
+SCAN = bulk.scan
 
 
 def no_fast_path(data, width):
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    return fast.Scan(np.empty((width, 0)), ends[:0], np.arange(ends.size), ends)
+    return bulk.Scan(np.empty((width, 0)), ends[:0], np.arange(ends.size), ends)
 
 
 def outcome(data, scan=SCAN, chunk=text.CHUNK_BYTES):
     """Every value as it was read, the result lines, and every message."""
     values, lines, messages = [], b"", []
-    with mock.patch.object(fast, "scan", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
+    with mock.patch.object(bulk, "scan", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
         try:
             deck = Deck(io.BytesIO(data), "deck")
             for results in job.run(deck):

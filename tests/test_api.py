@@ -13,7 +13,7 @@ from support import EXAMPLES, SITE, TEST1, columns, paper, rest2, results
 
 import rest2cli
 from rest2cli import InputError, InputWarning, clear_sky, run_deck, sun_position
-from rest2cli.quantities import BOTH_BANDS, INPUTS, OUTPUTS, RADIATION
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, OUTPUTS, RADIATION
 
 
 def test_a_deck_the_api_and_a_table_agree():

@@ -8,10 +8,10 @@ import pytest
 from layouts import LAYOUTS, SKY, deck
 from support import EXAMPLES, HEAD, rest2
 
-from rest2cli.deck.fast import scan
+from rest2cli.deck.bulk import scan
 from rest2cli.deck.grammar import read_line
-from rest2cli.report.results import FIELDS
-from rest2cli.report.rows import Field, RowWriter
+from rest2cli.writers.digits import Field, RowWriter
+from rest2cli.writers.results import FIELDS
 
 
 def test_numbers_are_read_bit_for_bit():

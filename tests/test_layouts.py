@@ -4,8 +4,8 @@ from layouts import LAYOUTS, SKY, deck
 from support import HEAD, rest2, results, run
 
 from rest2cli import clear_sky, run_deck, sun_position
+from rest2cli.core.quantities import OUTPUTS, RADIATION
 from rest2cli.physics.atmosphere import precipitable_water, site_pressure
-from rest2cli.quantities import OUTPUTS, RADIATION
 
 every_layout = pytest.mark.parametrize(("letter", "switches", "fields"), LAYOUTS, ids=[row[0] for row in LAYOUTS])
 BY_LETTER = {letter: (switches, fields) for letter, switches, fields in LAYOUTS}

@@ -5,12 +5,12 @@ import pytest
 from support import HEAD, random_skies, run
 
 from rest2cli import clear_sky
+from rest2cli.core.quantities import RADIATION
 from rest2cli.physics.atmosphere import precipitable_water, site_pressure
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.masses import optical_masses
 from rest2cli.physics.rest2 import rest2
 from rest2cli.physics.sky import Sky
-from rest2cli.quantities import RADIATION
 
 SKIES = random_skies(100_000, seed=2008)
 GUARDS = ["NO2", "band-1", "band-2", "beam illuminance", "beam PAR", "PAR held at"]

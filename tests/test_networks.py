@@ -9,8 +9,8 @@ from pvlib.iotools import read_nsrdb_psm4, read_surfrad
 from support import columns, refused, rest2, rmsd, shared
 
 from rest2cli import clear_sky, sun_position
-from rest2cli.tables.headings import ATMOSPHERE
-from rest2cli.tables.table import Reading, Table
+from rest2cli.sources.delimited.headings import ATMOSPHERE
+from rest2cli.sources.table import Reading, Table
 
 CHANNELS = (1640, 1020, 870, 700, 500, 440, 340)
 

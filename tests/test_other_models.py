@@ -6,10 +6,10 @@ import pytest
 from support import paper, random_skies
 
 from rest2cli import InputWarning, clear_sky, models, sun_position
+from rest2cli.core.quantities import OUTPUTS
 from rest2cli.models import esra, esra_integral
 from rest2cli.physics.fits import polynomial
 from rest2cli.physics.sun import apparent_zenith
-from rest2cli.quantities import OUTPUTS
 from rest2cli.validation import aod550_from_linke, esra_irradiation, linke_from_aod550
 
 

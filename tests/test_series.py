@@ -6,7 +6,7 @@ import pytest
 from support import SITE, columns, refused, rest2
 
 from rest2cli import clear_sky, sun_position
-from rest2cli.quantities import OUTPUTS, RADIATION
+from rest2cli.core.quantities import OUTPUTS, RADIATION
 
 SKY = (*SITE, "--beta", 0.05, "--pressure", 975)
 CHICAGO = ("--timezone", "America/Chicago")

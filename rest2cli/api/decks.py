@@ -4,11 +4,11 @@ import os
 
 import numpy as np
 
-from rest2cli.api.arrays import warn
+from rest2cli.arrays.broadcast import warn
+from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
+from rest2cli.deck.cards import HEADINGS
 from rest2cli.deck.reader import Deck
-from rest2cli.report.results import HEADINGS
-from rest2cli.text import opened, source_name
 
 
 def run_deck(path: str | os.PathLike[str], *, all_cases: bool = False) -> dict[str, np.ndarray]:

@@ -1,16 +1,15 @@
 """`clear_sky`"""
 
-from collections.abc import Mapping
 from functools import partial
 
 from rest2cli import models
-from rest2cli.api.arrays import Named, Values, apply
-from rest2cli.cases import Cases, by_band, refuse_rivals
-from rest2cli.columns import Array, Column
-from rest2cli.engine import radiate
-from rest2cli.errors import InputError
-from rest2cli.quantities import OUTPUTS, TURBIDITIES
-from rest2cli.screen import Screen
+from rest2cli.arrays.broadcast import Named, Values, apply
+from rest2cli.core.cases import Cases, checked_arguments
+from rest2cli.core.engine import radiate
+from rest2cli.core.errors import InputError
+from rest2cli.core.findings import Findings
+from rest2cli.core.quantities import OUTPUTS, TURBIDITIES
+from rest2cli.physics.columns import Array, Column
 
 
 class ClearSky(Named):
@@ -130,15 +129,6 @@ def clear_sky(
     return ClearSky(apply(partial(_kernel, model), given, units, labels))
 
 
-def checked_arguments(arguments: Mapping[str, Values]) -> tuple[dict[str, Values], dict[str, str]]:
-    """The arguments by band, and the caller's name for each, once it is clear that none would be ignored."""
-    arguments = {name: value for name, value in arguments.items() if value is not None}
-    refuse_rivals(arguments)
-    if "water" not in arguments and ("temperature" in arguments) != ("humidity" in arguments):
-        raise InputError("give both temperature and humidity, or water")
-    return by_band(arguments), by_band({name: name for name in arguments})
-
-
-def _kernel(model: str, given: dict[str, Column], screen: Screen) -> dict[str, Array]:
-    cases = Cases(given, screen, nan_takes_default=False)
+def _kernel(model: str, given: dict[str, Column], findings: Findings) -> dict[str, Array]:
+    cases = Cases(given, findings, nan_takes_default=False)
     return radiate(models.load(model), cases, cases["zenith"], cases["distance"])

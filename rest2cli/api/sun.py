@@ -4,13 +4,13 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from rest2cli.api.arrays import Named, Values, apply, is_instance
-from rest2cli.cases import Cases
-from rest2cli.columns import Array, Column
-from rest2cli.engine import place_sun
-from rest2cli.errors import InputError, quoted
+from rest2cli.arrays.broadcast import Named, Values, apply, is_instance
+from rest2cli.core.cases import Cases
+from rest2cli.core.engine import place_sun
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.findings import Findings
 from rest2cli.physics import sun
-from rest2cli.screen import Screen
+from rest2cli.physics.columns import Array, Column
 
 _NO_ZONE = "time has no zone. Give it one: '2024-06-01T12:00-05:00', tzinfo=..., or pandas' tz_localize()"
 
@@ -76,15 +76,15 @@ def sun_position(
     return SunPosition(apply(_kernel, given, {"zenith": "degrees", "azimuth": "degrees", "distance": "AU"}))
 
 
-def _kernel(given: dict[str, Column], screen: Screen) -> dict[str, Array]:
-    cases = Cases(given, screen, nan_takes_default=False)
+def _kernel(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
+    cases = Cases(given, findings, nan_takes_default=False)
     orbit, zenith = place_sun(cases, np.asarray(given["days"]))
     for name in ("pressure", "temperature"):
         cases[name]  # is checked
-    screen.note("skipped", "temperature is missing", np.isnan(given.get("temperature", 0.0)))
+    findings.note("skipped", "temperature is missing", np.isnan(given.get("temperature", 0.0)))
     azimuth = sun.azimuth(orbit, cases["latitude"], cases["longitude"])
     outputs = {"zenith": zenith, "azimuth": azimuth, "distance": orbit.distance}
-    return {name: np.where(screen.faulty, np.nan, values) for name, values in outputs.items()}
+    return {name: np.where(findings.faulty, np.nan, values) for name, values in outputs.items()}
 
 
 def _days(time: Values) -> Values:

@@ -11,7 +11,7 @@ import click
 
 from rest2cli import __version__
 from rest2cli.cli.console import EXIT_UNUSABLE, complain
-from rest2cli.errors import InputError, MissingExtraError
+from rest2cli.core.errors import InputError, MissingExtraError
 
 COMMANDS = ("run", "check", "template", "diff", "series", "validate", "turbidity")
 

@@ -5,9 +5,9 @@ import click
 from rest2cli.cli.console import Progress
 from rest2cli.cli.output import Inputs, goes_to_terminal, open_output, output_option
 from rest2cli.cli.run import DEFAULT_DECK
+from rest2cli.core.text import opened, source_name
 from rest2cli.deck.explain import explain
 from rest2cli.deck.reader import Deck
-from rest2cli.text import opened, source_name
 
 
 @click.command("check")

@@ -6,9 +6,9 @@ import click
 
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import Inputs, open_output, output_option
-from rest2cli.report.diff import Side, compare
-from rest2cli.report.reader import read_results
-from rest2cli.text import opened, source_name
+from rest2cli.core.text import opened, source_name
+from rest2cli.diff.comparison import Side, compare
+from rest2cli.diff.reader import read_results
 
 
 @click.command("diff")

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import click
 
-from rest2cli.errors import InputError, printable
+from rest2cli.core.errors import InputError, printable
 
 Write = Callable[[bytes], None]
 

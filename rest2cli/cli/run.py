@@ -7,12 +7,12 @@ import click
 
 from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import Inputs, Write, goes_to_terminal, open_output, output_option
+from rest2cli.core.errors import InputError, printable
+from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
 from rest2cli.deck.reader import Deck
-from rest2cli.deck.together import Ready, computed_ahead
-from rest2cli.errors import InputError, printable
-from rest2cli.report.results import case_lines, heading_lines
-from rest2cli.text import opened, source_name
+from rest2cli.deck.small_decks import Ready, computed_ahead
+from rest2cli.writers.results import case_lines, heading_lines
 
 DEFAULT_DECK = "REST2_inp.txt"
 

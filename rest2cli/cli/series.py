@@ -58,28 +58,28 @@ def command(
     progress = Progress(quiet=options["quiet"])
     with outputs("series", table, output, plot, options) as (write, save), progress:
         from rest2cli.series.job import SeriesJob
-        from rest2cli.series.request import Request
+        from rest2cli.timeline.request import Request
 
         model = models.load(model_name)
         request = Request.from_options(options)._replace(progress=lambda rows: progress.show("rows read", rows))
         if table is None:
-            feed = request.of_span(str(start), str(end), summed=bool(period))
+            timeline = request.of_span(str(start), str(end), summed=bool(period))
         else:
-            feed = request.of_file(table, summed=bool(period))
-        progress.say(feed.account([model]))
-        job = SeriesJob(feed, model, request.zone, plotted=bool(plot))
+            timeline = request.of_file(table, summed=bool(period))
+        progress.say(timeline.account([model]))
+        job = SeriesJob(timeline, model, request.zone, plotted=bool(plot))
         if period:
             progress.say([f"  sums: by {period} in {job.zone}"])
 
         def show(done: int) -> None:
             if period or not goes_to_terminal(output):
-                progress.show("rows", done, feed.rows.size)
-            if done == feed.rows.size:
+                progress.show("rows", done, timeline.rows.size)
+            if done == timeline.rows.size:
                 progress.wipe()
 
         if figure := job.write_sums(write, show, period) if period else job.write_rows(write, show):
             save(figure)
-    progress.say(job.summary.report(feed.rows.source, "row", night_is_skipped=False))
+    progress.say(job.summary.report(timeline.rows.source, "row", night_is_skipped=False))
 
 
 command.params += table_options()

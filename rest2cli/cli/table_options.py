@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rest2cli.cli.output import Inputs, Write, open_output
-from rest2cli.errors import InputError, quoted, require_analysis_extra
-from rest2cli.quantities import BOTH_BANDS, INPUTS, describe
-from rest2cli.tables.headings import NAMES
+from rest2cli.core.errors import InputError, quoted, require_analysis_extra
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, describe
+from rest2cli.sources.delimited.headings import NAMES
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -99,7 +99,7 @@ def outputs(
         write = stack.enter_context(open_output(output, inputs))
 
         def save(figure: "Figure") -> None:
-            from rest2cli.report.figures import render
+            from rest2cli.writers.figures import render
 
             if write_plot:
                 write_plot(render(figure, kind))

@@ -8,8 +8,8 @@ from rest2cli import models
 from rest2cli.cli.console import Progress
 from rest2cli.cli.output import output_option
 from rest2cli.cli.table_options import outputs, plot_option, table_options
-from rest2cli.errors import InputError
-from rest2cli.quantities import RADIATION
+from rest2cli.core.errors import InputError
+from rest2cli.core.quantities import RADIATION
 
 
 @click.command("validate")
@@ -63,7 +63,7 @@ def command(
     names = models.NAMES if "all" in names else names or (("rest2", "cpcr2") if use_benchmark else ("rest2",))
     progress = Progress(quiet=options["quiet"])
     with outputs("validate", table, output, plot, options) as (write, save), progress:
-        from rest2cli.series.request import Request
+        from rest2cli.timeline.request import Request
         from rest2cli.validation import benchmark, statistics
         from rest2cli.validation.comparison import MEASURED, Comparison
 
@@ -71,12 +71,12 @@ def command(
         request = Request.from_options(options)._replace(progress=lambda rows: progress.show("rows read", rows))
         if table is None:
             request = request._replace(constants={**benchmark.CONSTANTS, **request.constants})
-            feed = request.of_stream(benchmark.table(), benchmark.SOURCE, RADIATION)
+            timeline = request.of_stream(benchmark.table(), benchmark.SOURCE, RADIATION)
         else:
-            feed = request.of_file(table, MEASURED)
-        progress.say(feed.account(chosen))
+            timeline = request.of_file(table, MEASURED)
+        progress.say(timeline.account(chosen))
 
-        comparison = Comparison(feed, chosen, lambda done: progress.show("rows", done, feed.rows.size))
+        comparison = Comparison(timeline, chosen, lambda done: progress.show("rows", done, timeline.rows.size))
         if "net_ir" in request.columns:
             comparison.correct_thermal_offsets()
         comparison.select(select_clear)

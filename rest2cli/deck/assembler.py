@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from math import isnan, nan
 from typing import NamedTuple
 
+from rest2cli.core.errors import InputError, counted, quoted
+from rest2cli.core.summary import Summary
+from rest2cli.core.text import plain
 from rest2cli.deck.cards import Card, layouts_that_fit
 from rest2cli.deck.grammar import AmbiguousError, Line, read_line
-from rest2cli.errors import InputError, counted, quoted
-from rest2cli.summary import Summary
-from rest2cli.text import plain
 
 
 class Filled(NamedTuple):

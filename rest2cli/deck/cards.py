@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from rest2cli.quantities import INPUTS, Input
+from rest2cli.core.quantities import INPUTS, OUTPUTS, Input
 
 # The manual's name for each input of the model.
 VOCABULARY = {
@@ -52,6 +52,15 @@ FIELDS = {
     "Day": Input("day of the month", "", 1, 31, None, ((32, 366, "a day of the year? give Month and Day"),)),
     "Hour": Input("decimal hour", "", 0, 24, None, ((30, 2400, "written as HHMM? 0630 is 6.5"),)),
 }
+
+# The columns of a deck's results, in the manual's order.
+HEADINGS = (
+    "Case#",
+    *(output.heading for name, output in OUTPUTS.items() if name != "dni_extra"),
+    "SunriseLAT",
+    "SolarNoonLST",
+    "ET_Irrad",
+)
 
 AEROSOL_FIELDS = ("alfa1", "alfa2", "pi01", "pi02")
 

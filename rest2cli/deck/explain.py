@@ -5,10 +5,10 @@ from math import isnan
 
 import numpy as np
 
+from rest2cli.core.errors import counted
 from rest2cli.deck import job
 from rest2cli.deck.cards import CARD_2, FIELDS, SWITCHES
 from rest2cli.deck.reader import Deck
-from rest2cli.errors import counted
 
 
 def explain(deck: Deck) -> Iterator[list[str]]:
@@ -40,7 +40,7 @@ def _field(field: str, value: float) -> str:
 
 def _skipped(results: job.Results) -> list[str]:
     reasons: dict[int, list[str]] = {}
-    for kind, cause, rows, detail in results.screen.findings():
+    for kind, cause, rows, detail in results.findings:
         if kind == "skipped":
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)

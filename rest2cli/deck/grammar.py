@@ -1,13 +1,13 @@
 """What one line of a deck says: Fortran's list-directed input, and what spreadsheets make of it.
 
-This is the whole grammar. `rest2cli.deck.fast` reads a plain subset of it in bulk.
+This is the whole grammar. `rest2cli.deck.bulk` reads a plain subset of it in bulk.
 """
 
 import re
 from math import nan
 from typing import NamedTuple
 
-from rest2cli.errors import quoted
+from rest2cli.core.errors import quoted
 
 MAX_REPEAT = 100
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from math import isnan
 from typing import NamedTuple
 
+from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.quantities import MISSING
+from rest2cli.core.summary import Summary
+from rest2cli.core.text import Chunk, decode, plain
 from rest2cli.deck.assembler import Assembler, Filled
 from rest2cli.deck.cards import CARD_2, FIELDS, SWITCHES, VOCABULARY, Card, Switches
 from rest2cli.deck.grammar import AmbiguousError, Line, read_line
-from rest2cli.errors import InputError, printable, quoted
-from rest2cli.quantities import MISSING
-from rest2cli.summary import Summary
-from rest2cli.text import Chunk, decode, plain
 
 _QUOTED_TITLE = re.compile(r"""(['"])((?:(?!\1).|\1\1)*)\1(?=$|[\s,;!#/])""")
 _FIELD_BY_NAME = {name.lower(): field for field in FIELDS for name in (field, VOCABULARY.get(field, field))}

@@ -5,14 +5,14 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rest2cli.columns import Array, Integers
-from rest2cli.deck import fast
+from rest2cli.core.errors import InputError
+from rest2cli.core.quantities import MISSING
+from rest2cli.core.summary import Summary
+from rest2cli.core.text import Chunk, decode, read_chunks
+from rest2cli.deck import bulk
 from rest2cli.deck.assembler import Assembler, Filled
 from rest2cli.deck.header import Cursor, HeaderReader
-from rest2cli.errors import InputError
-from rest2cli.quantities import MISSING
-from rest2cli.summary import Summary
-from rest2cli.text import Chunk, decode, read_chunks
+from rest2cli.physics.columns import Array, Integers
 
 
 class Cards(NamedTuple):
@@ -39,7 +39,7 @@ class Deck:
             yield _with_missing(np.array([values]).T, np.array([line]))
 
     def _read(self, chunk: Chunk) -> Iterator[Cards]:
-        values, plain, odd, line_ends = fast.scan(chunk.data, self._assembler.width)
+        values, plain, odd, line_ends = bulk.scan(chunk.data, self._assembler.width)
         filled: list[Filled] = []
         retaken = []
         error = None

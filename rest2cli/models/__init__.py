@@ -1,9 +1,9 @@
-"""The clear-sky models, one a file, behind `rest2cli.models.interface.Model`."""
+"""The clear-sky models, one a file, behind `rest2cli.core.model.Model`."""
 
 from importlib import import_module
 
-from rest2cli.errors import InputError, quoted
-from rest2cli.models.interface import Model
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.model import Model
 
 NAMES = (
     "rest2", "cpcr2", "bird", "solis", "molineaux", "esra", "dumortier", "modtran-fit", "ineichen", "kasten",

@@ -5,12 +5,12 @@ Equation numbers are those of Rigollier, Bauer and Wald (2000), Solar Energy 68,
 
 import numpy as np
 
-from rest2cli.columns import Column
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import IRRADIANCE
 from rest2cli.models.geometry import REFRACTION_INPUTS, air_mass, true_elevation
-from rest2cli.models.interface import Model
+from rest2cli.physics.columns import Column
 from rest2cli.physics.fits import RADIANS, polynomial, ratio
 from rest2cli.physics.sky import Radiation, Sky
-from rest2cli.quantities import IRRADIANCE
 
 SOLAR_CONSTANT = 1367.0  # W/m2
 INPUTS = ("linke", *REFRACTION_INPUTS)

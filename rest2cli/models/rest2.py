@@ -1,8 +1,8 @@
 """REST2 (Gueymard 2008). Its equations are in `rest2cli.physics`."""
 
-from rest2cli.models.interface import Model
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import RADIATION
 from rest2cli.physics.rest2 import rest2
-from rest2cli.quantities import RADIATION
 
 MODEL = Model(
     name="rest2",

@@ -1,10 +1,10 @@
 """Simplified Solis (Ineichen 2008), through pvlib. Its three components are fitted apart, and need not add up."""
 
-from rest2cli.models.interface import Model
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import IRRADIANCE
 from rest2cli.models.through_pvlib import PASCALS, clearsky, radiation
 from rest2cli.physics.sky import Radiation, Sky, extraterrestrial
 from rest2cli.physics.turbidity import optical_depth
-from rest2cli.quantities import IRRADIANCE
 
 _solis = clearsky("solis").simplified_solis
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rest2cli.columns import Array, Column
+from rest2cli.physics.columns import Array, Column
 
 
 def month_bounds(year: Array, month: Column, months: int = 1) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rest2cli.columns import Column
+from rest2cli.physics.columns import Column
 
 RADIANS = np.pi / 180
 

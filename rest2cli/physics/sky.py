@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from rest2cli.columns import Column, Mask
+from rest2cli.physics.columns import Column, Mask
 
 SOLAR_CONSTANT = 1366.1  # W/m2
 STANDARD_PRESSURE = 1013.25  # hPa
 
 
 class Sky(NamedTuple):
-    """Cases with the sun up and every value in range. Units are those of `rest2cli.quantities`."""
+    """Cases with the sun up and every value in range. Units are those of `rest2cli.core.quantities`."""
 
     zenith: Column
     distance: Column

@@ -5,8 +5,8 @@ Beyond Angstrom's law, the source is Ineichen (2006), Solar Energy 80, 468-478: 
 
 import numpy as np
 
-from rest2cli.columns import Column
 from rest2cli.physics.aerosols import BAND_EDGE
+from rest2cli.physics.columns import Column
 
 LINKE_MASS = 2.0  # the air mass at which the models' Linke turbidity is defined
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rest2cli.columns import value_at
-from rest2cli.errors import counted
-from rest2cli.models.interface import Model
-from rest2cli.quantities import OUTPUTS
-from rest2cli.series.feed import Feed
-from rest2cli.series.span import Span
-from rest2cli.series.sums import Sums
-from rest2cli.series.writer import SeriesWriter
-from rest2cli.tables import zones
-from rest2cli.tables.stamps import DAY
+from rest2cli.core.errors import counted
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.physics.columns import value_at
+from rest2cli.sources import zones
+from rest2cli.sources.delimited.dates import DAY
+from rest2cli.timeline.span import Span
+from rest2cli.timeline.sums import Sums
+from rest2cli.timeline.timeline import Timeline
+from rest2cli.writers.series_csv import SeriesWriter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,21 +25,21 @@ if TYPE_CHECKING:
 
 
 class SeriesJob:
-    def __init__(self, feed: Feed, model: Model, zone: tzinfo | None, plotted: bool) -> None:
-        self._feed, self._model, self._users_zone = feed, model, zone
-        self.summary = feed.summary()
+    def __init__(self, timeline: Timeline, model: Model, zone: tzinfo | None, plotted: bool) -> None:
+        self._timeline, self._model, self._users_zone = timeline, model, zone
+        self.summary = timeline.summary()
         self._plot = self._new_plot() if plotted else None
 
     def write_rows(self, write: Callable[[bytes], None], progress: Callable[[int], None]) -> "Figure | None":
         writer = SeriesWriter(write, ["zenith", *OUTPUTS])
-        for rows in self._feed.blocks():
-            scene = self._feed.scene(rows)
+        for rows in self._timeline.blocks():
+            scene = self._timeline.scene(rows)
             columns = {"zenith": scene.zenith, **scene.means(scene.radiate(self._model))}
             writer.add(rows.time, rows.offset, columns)
             if self._plot:
                 middle = scene.begin + scene.length / 2
                 self._plot.add(middle + zones.offsets(middle, self.zone) if self.zone else scene.zenith, columns)
-            self.summary.add(scene.cases.screen, rows.lines)
+            self.summary.add(scene.cases.findings, rows.lines)
             progress(self.summary.cases)
         return self._plot.of_rows() if self._plot else None
 
@@ -47,11 +47,11 @@ class SeriesJob:
         self, write: Callable[[bytes], None], progress: Callable[[int], None], period: str
     ) -> "Figure | None":
         assert self.zone is not None
-        sums = Sums(self._feed, period, self.zone)
-        for rows in self._feed.blocks():
-            scene = self._feed.scene(rows)
+        sums = Sums(self._timeline, period, self.zone)
+        for rows in self._timeline.blocks():
+            scene = self._timeline.scene(rows)
             sums.add(scene, scene.radiate(self._model))
-            self.summary.add(scene.cases.screen, rows.lines)
+            self.summary.add(scene.cases.findings, rows.lines)
             progress(self.summary.cases)
         totals = sums.totals()
         SeriesWriter(write, totals.columns).add(totals.start, totals.offset, totals.columns)
@@ -70,7 +70,7 @@ class SeriesJob:
     @cached_property
     def zone(self) -> tzinfo | None:
         """The user's; or the standard time of the rows; or, where they are in UTC, the site's nearest whole hour."""
-        rows = self._feed.rows
+        rows = self._timeline.rows
         if isinstance(rows, Span):
             return rows.zone
         if not rows.has_time:
@@ -80,16 +80,18 @@ class SeriesJob:
     @cached_property
     def _solar_offset(self) -> float:
         """At the first row's longitude."""
-        if "longitude" not in self._feed.sources:
+        if "longitude" not in self._timeline.sources:
             return 0.0
-        first = self._feed.scene(next(self._feed.blocks()).part(slice(1)))
+        first = self._timeline.scene(next(self._timeline.blocks()).part(slice(1)))
         return float(zones.nominal_offset(value_at(first.cases["longitude"], 0)))
 
     def _new_plot(self) -> "SeriesPlot":
         from rest2cli.series.plot import SeriesPlot
 
-        feed = self._feed
-        site = [f"{name} {feed.sources[name].text}" for name in ("latitude", "longitude") if name in feed.sources]
-        place = feed.table.source.rpartition("/")[2] if feed.table else ", ".join(site)
+        timeline = self._timeline
+        site = [
+            f"{name} {timeline.sources[name].text}" for name in ("latitude", "longitude") if name in timeline.sources
+        ]
+        place = timeline.table.source.rpartition("/")[2] if timeline.table else ", ".join(site)
         title = f"Clear sky by {self._model.name}: {place}"
-        return SeriesPlot(self._model, title, str(self.zone or ""), feed.rows.first, feed.rows.last)
+        return SeriesPlot(self._model, title, str(self.zone or ""), timeline.rows.first, timeline.rows.last)

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from rest2cli.columns import Array
-from rest2cli.models.interface import Model
-from rest2cli.quantities import OUTPUTS
-from rest2cli.report.figures import BEAM, DIFFUSE, GLOBAL, new_figure
-from rest2cli.series.sums import Totals
-from rest2cli.tables.stamps import DAY
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.physics.columns import Array
+from rest2cli.sources.delimited.dates import DAY
+from rest2cli.timeline.sums import Totals
+from rest2cli.writers.figures import BEAM, DIFFUSE, GLOBAL, new_figure
 
 LONGEST_IN_FULL = 14 * DAY
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rest2cli.columns import Array, Mask
-from rest2cli.errors import InputError, counted
-from rest2cli.models.interface import Model
-from rest2cli.quantities import OUTPUTS, RADIATION
-from rest2cli.screen import Kind
-from rest2cli.series.feed import Feed
-from rest2cli.tables.surfrad import NET_IR
+from rest2cli.core.errors import InputError, counted
+from rest2cli.core.findings import Kind
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import OUTPUTS, RADIATION
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.sources.surfrad import NET_IR
+from rest2cli.timeline.timeline import Timeline
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.selection import not_adding_up, not_clear
 
@@ -23,19 +23,19 @@ _POSSIBLE = {"W/m2": (-50.0, 2000.0), "klux": (-5.0, 250.0)}
 class Comparison:
     """Holds every row in memory: selection and offsets look across the whole table."""
 
-    def __init__(self, feed: Feed, models: Sequence[Model], progress: Callable[[int], None]) -> None:
-        assert feed.table is not None
-        self._table, self._feed, self.models = feed.table, feed, models
-        self.source = feed.table.source
-        self.components = [name for name in RADIATION if np.isfinite(feed.table.highest.get(name, np.nan))]
+    def __init__(self, timeline: Timeline, models: Sequence[Model], progress: Callable[[int], None]) -> None:
+        assert timeline.table is not None
+        self._table, self._timeline, self.models = timeline.table, timeline, models
+        self.source = timeline.table.source
+        self.components = [name for name in RADIATION if np.isfinite(timeline.table.highest.get(name, np.nan))]
         if not self.components:
             raise InputError(f"{self.source}: found no measured dni, dhi or ghi. Name them, as in --column ghi=HEADING")
         self._notes: list[str] = []
-        self._summaries = {model.name: feed.summary() for model in models}
+        self._summaries = {model.name: timeline.summary() for model in models}
         self._reasons: dict[str, int] = {}  # in the order in which they were found
 
         blocks: dict[str | tuple[str, str], list[Array]] = {}
-        for rows in feed.blocks():
+        for rows in timeline.blocks():
             reason = np.zeros(rows.lines.size)
             block: dict[str | tuple[str, str], Array] = {
                 "time": rows.time,
@@ -44,11 +44,11 @@ class Comparison:
             }
             block |= {name: rows.values[name] for name in MEASURED if name in rows.values}
             for model in models:
-                scene = feed.scene(rows)
+                scene = timeline.scene(rows)
                 means = scene.means(scene.radiate(model))
                 block |= {(model.name, name): means[name] for name in self.components if name in model.outputs}
-                self._summaries[model.name].add(scene.cases.screen, rows.lines)
-                for kind, cause, skipped, _ in scene.cases.screen.findings():
+                self._summaries[model.name].add(scene.cases.findings, rows.lines)
+                for kind, cause, skipped, _ in scene.cases.findings:
                     if kind == "skipped":
                         reason[skipped & (reason == 0)] = self._code(cause)
             block |= {"zenith": scene.zenith, "top": means["dni_extra"]}
@@ -93,7 +93,7 @@ class Comparison:
         if clear_only:
             if "dni" not in self.components or self._table.usual_step is None:
                 raise InputError(f"{self.source}: --select-clear needs measured dni at a series of times")
-            step = self._feed.timing.step or self._table.usual_step
+            step = self._timeline.timing.step or self._table.usual_step
             for cause, rows in not_clear(c["time"], step, c["dni"], self.zenith, c["pressure"], c["top"]).items():
                 self._leave_out(cause, rows)
         if {"dni", "dhi", "ghi"} <= set(self.components):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rest2cli.api.arrays import Named, Values, apply
-from rest2cli.columns import Column
+from rest2cli.arrays.broadcast import Named, Values, apply
+from rest2cli.core.findings import Findings
+from rest2cli.core.quantities import INPUTS, Input
 from rest2cli.models import esra, esra_integral
 from rest2cli.physics.atmosphere import SCALE_HEIGHT
-from rest2cli.quantities import INPUTS, Input
-from rest2cli.screen import Screen
+from rest2cli.physics.columns import Column
 
 _LIMITS = {
     **{name: INPUTS[name] for name in ("latitude", "distance")},
@@ -56,12 +56,12 @@ def esra_irradiation(
     return Named(apply(_kernel, dict(locals()), dict.fromkeys(("bhi", "dhi", "ghi"), "Wh/m2")))
 
 
-def _kernel(given: dict[str, Column], screen: Screen) -> dict[str, Column]:
-    v = {name: screen.accept(name, given.get(name, np.nan), limits, None) for name, limits in _LIMITS.items()}
-    screen.note("skipped", "end is before start", v["end"] < v["start"])
+def _kernel(given: dict[str, Column], findings: Findings) -> dict[str, Column]:
+    v = {name: findings.accept(name, given.get(name, np.nan), limits, None) for name, limits in _LIMITS.items()}
+    findings.note("skipped", "end is before start", v["end"] < v["start"])
     pressure_ratio = np.exp(-v["elevation"] / SCALE_HEIGHT)  # eq. 4
     beam, diffuse = esra_integral.irradiation(
         v["latitude"], v["declination"], v["linke"], pressure_ratio, v["start"], v["end"]
     )
-    top = np.where(screen.faulty, np.nan, esra.above_atmosphere(v["distance"]))
+    top = np.where(findings.faulty, np.nan, esra.above_atmosphere(v["distance"]))
     return {"bhi": top * beam, "dhi": top * diffuse, "ghi": top * (beam + diffuse)}

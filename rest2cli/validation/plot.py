@@ -6,9 +6,9 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rest2cli.quantities import IRRADIANCE, OUTPUTS
-from rest2cli.report.figures import new_figure
+from rest2cli.core.quantities import IRRADIANCE, OUTPUTS
 from rest2cli.validation.comparison import Comparison
+from rest2cli.writers.figures import new_figure
 
 _MOST_POINTS = 20_000  # for each model in a panel; more are thinned evenly
 

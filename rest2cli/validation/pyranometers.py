@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rest2cli.api.arrays import Values
-from rest2cli.columns import Array, Mask
-from rest2cli.errors import InputError
+from rest2cli.arrays.broadcast import Values
+from rest2cli.core.errors import InputError
+from rest2cli.physics.columns import Array, Mask
 
 NIGHT_ZENITH = 97.0  # degrees
 _FEWEST_POINTS = 10

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from rest2cli.cases import Cases
-from rest2cli.columns import Array, Column
-from rest2cli.engine import Daylight
+from rest2cli.core.cases import Cases
+from rest2cli.core.engine import Daylight
+from rest2cli.core.quantities import INPUTS
 from rest2cli.models import rest2
 from rest2cli.models.geometry import air_mass
+from rest2cli.physics.columns import Array, Column
 from rest2cli.physics.rest2 import dni_by_beta
 from rest2cli.physics.sky import extraterrestrial
 from rest2cli.physics.turbidity import linke_from_beam, optical_depth
-from rest2cli.quantities import INPUTS
 
 COLUMNS = ("beta", "aod550", "linke")
 # What direct irradiance depends on, besides beta.
@@ -24,8 +24,8 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
 
     For an interval, beta is the one whose mean over the samples matches. NaN at night and where none fits.
     """
-    screen = cases.screen
-    screen.skip_by_day("dni is missing", np.isnan(dni))
+    findings = cases.findings
+    findings.skip_by_day("dni is missing", np.isnan(dni))
     daylight = Daylight(MODEL, cases, sampled_zenith, distance)
     beam = dni_by_beta(daylight.sky)
 
@@ -33,18 +33,18 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
         return np.atleast_2d(daylight.spread(beam(daylight.of_cases(beta)))).mean(axis=0)
 
     limits = INPUTS["beta"]
-    beta, reach = np.full(screen.size, (limits.low + limits.high) / 2), (limits.high - limits.low) / 2
+    beta, reach = np.full(findings.size, (limits.low + limits.high) / 2), (limits.high - limits.low) / 2
     for _ in range(_HALVINGS):
         reach /= 2
         beta += np.where(modelled(beta) > dni, reach, -reach)
 
-    top, lit = extraterrestrial(distance), screen.lit
+    top, lit = extraterrestrial(distance), findings.lit
     transmittance = np.where(lit & (zenith <= 90) & (dni > 0) & (dni < top), dni / top, np.nan)
     linke = linke_from_beam(transmittance, air_mass(np.minimum(zenith, 90.0), cases["pressure"]))
     too_bright = lit & (dni > modelled(limits.low) * (1 + _ROUNDING))
     too_dim = lit & (dni < modelled(limits.high) * (1 - _ROUNDING))
-    screen.note("skipped", "no beta fits: dni is above that of a sky with no aerosol", too_bright)
-    screen.note("skipped", f"no beta fits: dni is below that for beta = {limits.high:g}, as under cloud", too_dim)
-    beta[~screen.lit] = np.nan
+    findings.note("skipped", "no beta fits: dni is above that of a sky with no aerosol", too_bright)
+    findings.note("skipped", f"no beta fits: dni is below that for beta = {limits.high:g}, as under cloud", too_dim)
+    beta[~findings.lit] = np.nan
     aod550 = np.asarray(optical_depth(beta, cases["alpha1"], cases["alpha2"], 0.55))
     return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke)}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rest2cli.columns import Array, Mask
 from rest2cli.models.geometry import air_mass
+from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.turbidity import rayleigh_depth
 

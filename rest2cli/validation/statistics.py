@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.columns import Array
-from rest2cli.quantities import OUTPUTS
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.physics.columns import Array
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.pyranometers import within_diffuse_standard
 

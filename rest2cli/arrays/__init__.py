@@ -1,0 +1,1 @@
+"""The arrays that callers have: numpy, pandas, xarray and Dask."""

@@ -1,0 +1,1 @@
+"""What every command stands on: the vocabulary, cases and their checks, and the way through a model."""

@@ -1,0 +1,172 @@
+"""From what a deck, a table or a caller gave to the complete, checked inputs of a model."""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
+from typing import ClassVar, TypeVar
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.findings import Findings
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
+from rest2cli.physics import atmosphere, turbidity
+from rest2cli.physics.columns import Column, fill, value_at, within
+
+STANDARD_TEMPERATURE = 15.0  # degrees C, for refraction where none is given
+
+
+T = TypeVar("T")
+
+# Each group says one thing in several ways.
+RIVALS = (
+    TURBIDITIES,
+    ("water", "humidity"),
+    *((both, band) for both, bands in BOTH_BANDS.items() for band in bands),
+)
+
+
+def refuse_rivals(names: Collection[str]) -> None:
+    for group in RIVALS:
+        if len(given := [name for name in group if name in names]) > 1:
+            raise InputError(f"{' and '.join(given)} say the same thing: give only one of them")
+
+
+def by_band(given: Mapping[str, T]) -> dict[str, T]:
+    """``alpha`` and ``ssa`` become one input for each band that has none of its own."""
+    both = {band: given[name] for name, bands in BOTH_BANDS.items() if name in given for band in bands}
+    return both | {name: value for name, value in given.items() if name not in BOTH_BANDS}
+
+
+def checked_arguments(arguments: Mapping[str, T | None]) -> tuple[dict[str, T], dict[str, str]]:
+    """A function's arguments by band, and the caller's name for each, once it is clear that none would be ignored."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    refuse_rivals(given)
+    if "water" not in given and ("temperature" in given) != ("humidity" in given):
+        raise InputError("give both temperature and humidity, or water")
+    return by_band(given), by_band({name: name for name in given})
+
+
+class Cases:
+    """A block of cases. An input is worked out, and checked, when a model first asks for it.
+
+    ``given`` holds columns by the names of `INPUTS`. An absent input takes its default. So does a NaN,
+    unless ``nan_takes_default`` is false: then its case is skipped.
+    """
+
+    def __init__(self, given: Mapping[str, Column], findings: Findings, nan_takes_default: bool = True) -> None:
+        self.given = given
+        self.findings = findings
+        self._nan_takes_default = nan_takes_default
+        self._known: dict[str, Column] = {}
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._known:
+            rule = self._RULES.get(name)
+            self._known[name] = rule(self) if rule else self._accept(name, INPUTS[name].default)
+        return self._known[name]
+
+    def air(self) -> tuple[Column, Column]:
+        """Pressure and temperature for refraction, with usual values in place of bad ones.
+
+        Refraction decides where night falls, and only then is it known which bad values matter.
+        """
+        return self._usable("pressure", self._site_pressure), self._usable("temperature", STANDARD_TEMPERATURE)
+
+    def _usable(self, name: str, usual: Column) -> Column:
+        values, limits = self.given.get(name, usual), INPUTS[name]
+        if within(values, limits.low, limits.high):
+            return values
+        return fill(np.where(limits.excludes(values), np.nan, values), usual)
+
+    @cached_property
+    def _site_pressure(self) -> Column:
+        return atmosphere.site_pressure(*(self._usable(n, INPUTS[n].default or 0.0) for n in ("elevation", "latitude")))
+
+    def _accept(self, name: str, fallback: Column | None, taken: str = "") -> Column:
+        if name not in self.given and fallback is not None:
+            return fallback
+        fallback = fallback if self._nan_takes_default else None
+        return self.findings.accept(name, self.given.get(name, np.nan), INPUTS[name], fallback, taken)
+
+    def _derived(self, name: str, source: str, values: Column) -> Column:
+        return self.findings.check(name, values, INPUTS[name], f"from {source} is out of range")
+
+    def _pressure(self) -> Column:
+        if "pressure" not in self.given and "elevation" in self.given:
+            self._accept("elevation", INPUTS["elevation"].default)
+        pressure = self._accept("pressure", self._site_pressure, "the usual value for the elevation and latitude")
+        label, limits = self.findings.label("pressure"), INPUTS["pressure"]
+
+        def detail(row: int) -> str:
+            value = value_at(pressure, row)
+            return f"{label} = {value:g}{limits.hint(value) if 'pressure' in self.given else ''}"
+
+        cause = f"{label} is under {LOWEST_FITTED_PRESSURE:g} hPa, outside the range of the model's fits"
+        self.findings.note("suspect", cause, pressure < LOWEST_FITTED_PRESSURE, detail)
+        return pressure
+
+    def _elevation(self) -> Column:
+        if "elevation" not in self.given and "pressure" in self.given:
+            return atmosphere.pressure_elevation(self["pressure"])
+        return self._accept("elevation", INPUTS["elevation"].default)
+
+    def _temperature(self) -> Column:
+        temperature = self.given.get("temperature", STANDARD_TEMPERATURE)
+        return fill(self.findings.check("temperature", temperature, INPUTS["temperature"]), STANDARD_TEMPERATURE)
+
+    def _water(self) -> Column:
+        limits = INPUTS["water"]
+        if "temperature" not in self.given or "humidity" not in self.given:
+            return self._accept("water", limits.default)
+        measured = self.given.get("water", np.nan)
+        wanted = np.isnan(measured)
+        weather = [
+            self.findings.check(name, np.where(wanted, self.given[name], np.nan), INPUTS[name])
+            for name in ("temperature", "humidity")
+        ]
+        source = f"{self.findings.label('temperature')} and {self.findings.label('humidity')}"
+        estimate = self._derived("water", source, atmosphere.precipitable_water(*weather))
+        if "water" in self.given:
+            cause = f"{self.findings.label('water')} is missing: took it from {source}"
+            self.findings.note("defaulted", cause, wanted & ~np.isnan(estimate))
+        water = self.findings.check("water", fill(measured, estimate), limits)
+        cause = f"{source.replace(' and ', ' or ')} is missing"
+        if self._nan_takes_default and limits.default is not None:
+            taken = f"{self.findings.label('water')} = {limits.with_unit(limits.default)}"
+            self.findings.note("defaulted", f"{cause}: took {taken}", np.isnan(water))
+            return fill(water, limits.default)
+        self.findings.note("skipped", cause, np.isnan(water))
+        return water
+
+    def _beta(self) -> Column:
+        if "beta" not in self.given and "aod550" in self.given:
+            beta = turbidity.beta_from_depth(self._accept("aod550", None), self["alpha1"], self["alpha2"], 0.55)
+            return self._derived("beta", "aod550", beta)
+        if "beta" not in self.given and "linke" in self.given:
+            return self._derived(
+                "beta", "linke", turbidity.beta_from_linke(self["linke"], self["alpha2"], self["water"])
+            )
+        return self._accept("beta", None)
+
+    def _linke(self) -> Column:
+        if "linke" not in self.given and ("beta" in self.given or "aod550" in self.given):
+            return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"])
+        return self._accept("linke", None)
+
+    def _aod550(self) -> Column:
+        return turbidity.optical_depth(self["beta"], self["alpha1"], self["alpha2"], 0.55)
+
+    def _aod700(self) -> Column:
+        return turbidity.optical_depth(self["beta"], self["alpha2"], self["alpha2"], 0.7)
+
+    # The inputs that may follow from others. Any other is given, or takes its default.
+    _RULES: ClassVar[Mapping[str, Callable[["Cases"], Column]]] = {
+        "pressure": _pressure,
+        "elevation": _elevation,
+        "temperature": _temperature,
+        "water": _water,
+        "beta": _beta,
+        "linke": _linke,
+        "aod550": _aod550,
+        "aod700": _aod700,
+    }

@@ -1,0 +1,125 @@
+"""The vocabulary: each input's name, unit, range and default, and each output's unit and precision.
+
+Readers, checks, help texts and templates all draw on these tables.
+"""
+
+from typing import NamedTuple
+
+from rest2cli.physics.columns import Column, Mask
+
+MISSING = -999.0  # in a file, this value or less means "not known"
+LOWEST_FITTED_PRESSURE = 300.0  # hPa
+
+
+class Input(NamedTuple):
+    meaning: str
+    unit: str
+    low: float
+    high: float
+    default: float | None = None
+    # What a value from low to high was probably meant to be.
+    mistakes: tuple[tuple[float, float, str], ...] = ()
+
+    def with_unit(self, value: float) -> str:
+        return f"{value:g} {self.unit}".rstrip()
+
+    @property
+    def expected(self) -> str:
+        low = "above 0, up" if 0 < self.low <= _ABOVE_ZERO else f"{self.low:g}"
+        return f"{low} to {self.with_unit(self.high)}"
+
+    def excludes(self, values: Column) -> Mask | bool:
+        """Where values are out of range. NaN is missing, and so not out of range."""
+        return (values < self.low) | (values > self.high)
+
+    def hint(self, value: float) -> str:
+        return next((f" ({hint})" for low, high, hint in self.mistakes if low <= value <= high), "")
+
+    def complaint(self, name: str, value: float) -> str:
+        return f"{name} = {value:.10g}, expected {self.expected}{self.hint(value)}"
+
+
+_ABOVE_ZERO = 1e-300
+_PERCENT = ((1, 100, "in percent? divide by 100"),)
+
+INPUTS = {
+    "zenith": Input("apparent zenith angle of the sun", "degrees", 0, 180),
+    "beta": Input("Angstrom turbidity: aerosol optical depth at 1000 nm", "", 0, 1.1),
+    "aod550": Input("aerosol optical depth at 550 nm", "", 0, 5),
+    "linke": Input("Linke turbidity at air mass 2", "", 1, 40),
+    "alpha1": Input("Angstrom exponent below 700 nm", "", 0, 2.5, 1.3),
+    "alpha2": Input("Angstrom exponent above 700 nm", "", 0, 2.5, 1.3),
+    "ssa1": Input("single-scattering albedo below 700 nm", "", 0, 1, 0.95, _PERCENT),
+    "ssa2": Input("single-scattering albedo above 700 nm", "", 0, 1, 0.90, _PERCENT),
+    "water": Input("precipitable water", "cm", 0, 10, 1.5, ((10, 100, "in mm or kg/m2? divide by 10"),)),
+    "temperature": Input(
+        "air temperature",
+        "degrees C",
+        -90,
+        60,
+        None,
+        ((180, 335, "in kelvin? subtract 273.15"), (60, 140, "in degrees Fahrenheit?")),
+    ),
+    "humidity": Input("relative humidity", "%", 0, 100),
+    "ozone": Input("ozone column", "atm-cm", 0, 0.6, 0.3, ((50, 700, "in Dobson units? divide by 1000"),)),
+    "no2": Input("NO2 column", "atm-cm", 0, 0.03, 0.0002, ((0.03, 30, "in Dobson units? divide by 1000"),)),
+    "pressure": Input(
+        "station pressure",
+        "hPa",
+        _ABOVE_ZERO,
+        1100,
+        None,
+        (
+            (30_000, 110_000, "in Pa? divide by 100"),
+            (30, 110, "in kPa? multiply by 10"),
+            (0.3, 1.1, "in bar or atm? multiply by about 1000"),
+        ),
+    ),
+    "albedo": Input("albedo of the ground around the site", "", 0, 1, 0.2, _PERCENT),
+    "distance": Input("earth-sun distance", "AU", 0.95, 1.05, 1.0),
+    "latitude": Input("latitude, north positive", "degrees", -90, 90, 45.0),
+    "longitude": Input("longitude, east positive", "degrees", -180, 360, 0.0),
+    "elevation": Input("elevation above sea level", "m", -500, 100_000, 0.0),
+}
+
+# Any one of these says how hazy the sky is. Where a table has several, the first is preferred.
+TURBIDITIES = ("beta", "aod550", "linke")
+
+# Names that set both bands at once.
+BOTH_BANDS = {"alpha": ("alpha1", "alpha2"), "ssa": ("ssa1", "ssa2")}
+
+
+def describe(name: str) -> Input:
+    """An input by any of its names."""
+    if name not in BOTH_BANDS:
+        return INPUTS[name]
+    band1 = INPUTS[BOTH_BANDS[name][0]]
+    return band1._replace(meaning=band1.meaning.replace("below 700 nm", "in both bands"), default=None)
+
+
+class Output(NamedTuple):
+    heading: str  # in a deck's results
+    unit: str
+    decimals: int
+
+
+OUTPUTS = {
+    "dni": Output("Bnorm", "W/m2", 2),
+    "bhi": Output("Bhor", "W/m2", 2),
+    "dhi": Output("Dhor", "W/m2", 2),
+    "ghi": Output("Ghor", "W/m2", 2),
+    "illuminance_beam": Output("Blum", "klux", 3),
+    "illuminance_diffuse": Output("Dlum", "klux", 3),
+    "illuminance_global": Output("Glum", "klux", 3),
+    "par_beam": Output("Bpar", "W/m2", 2),
+    "par_diffuse": Output("Dpar", "W/m2", 2),
+    "par_global": Output("Gpar", "W/m2", 2),
+    "aod550": Output("tau550", "", 4),
+    "aod_broadband": Output("tau", "", 4),
+    "dni_extra": Output("ET_Irrad", "W/m2", 2),
+}
+
+IRRADIANCE = ("dni", "bhi", "dhi", "ghi")
+ILLUMINANCE = ("illuminance_beam", "illuminance_diffuse", "illuminance_global")
+PAR = ("par_beam", "par_diffuse", "par_global")
+RADIATION = IRRADIANCE + ILLUMINANCE + PAR

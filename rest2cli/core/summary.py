@@ -1,0 +1,79 @@
+"""The one report of a run: cases counted by cause, with the first line of each."""
+
+from collections.abc import Collection
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from rest2cli.core.errors import counted
+from rest2cli.core.findings import NIGHT, Findings, Kind
+from rest2cli.physics.columns import Integers
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+class Tally(NamedTuple):
+    cases: int
+    line: int  # of the first case; 0 where there is no file
+    detail: str
+
+
+class Summary:
+    """Stays the same size however many cases go through it."""
+
+    def __init__(self) -> None:
+        self.cases = self.night = self.faulty = 0
+        self.tallies: dict[tuple[Kind, str], Tally] = {}
+        self._warnings: dict[str, str] = {}
+
+    @property
+    def computed(self) -> int:
+        return self.cases - self.night - self.faulty
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings.values())
+
+    def warn(self, topic: str, message: str) -> None:
+        """Keep the first warning on each topic."""
+        self._warnings.setdefault(topic, message)
+
+    def doubt_humidity(self, label: str, highest: float) -> None:
+        if 0 < highest <= 1:
+            self.warn("humidity", f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100")
+
+    def has_warned(self, topic: str) -> bool:
+        return topic in self._warnings
+
+    def add(self, findings: Findings, lines: Integers | None = None) -> None:
+        self.cases += findings.size
+        self.night += int(np.count_nonzero(findings.night))
+        self.faulty += int(np.count_nonzero(findings.faulty))
+        for kind, cause, rows, detail in findings:
+            tally = self.tallies.get((kind, cause))
+            if tally is None:
+                first = int(rows.argmax())
+                tally = Tally(0, 0 if lines is None else int(lines[first]), detail(first) if detail else "")
+            self.tallies[kind, cause] = tally._replace(cases=tally.cases + int(np.count_nonzero(rows)))
+
+    def causes(self, kinds: Collection[Kind] = KINDS, night: bool = True) -> list[str]:
+        """A line for each cause, in an order that does not depend on how the cases were cut into blocks."""
+        lines = []
+        for kind, cause in sorted(self.tallies, key=lambda k: (KINDS.index(k[0]), self.tallies[k].line, k[1])):
+            if kind in kinds and (night or cause != NIGHT):
+                cases, line, detail = self.tallies[kind, cause]
+                where = f"; first at line {line}" if line else ""
+                lines.append(f"{cases:,} {kind}: {cause}{where}{': ' if detail else ''}{detail}")
+        return lines
+
+    def report(self, source: str, noun: str = "case", night_is_skipped: bool = True) -> list[str]:
+        """Empty after a clean run."""
+        lines = [f"{source}: warning: {message}" for message in self.warnings]
+        causes = self.causes(night=night_is_skipped)
+        if causes:
+            skipped = self.faulty + (self.night if night_is_skipped else 0)
+            lines.append(
+                f"{source}: {counted(self.cases, noun)}: {self.cases - skipped:,} computed, {skipped:,} skipped"
+            )
+            lines += [f"  {cause}" for cause in causes]
+        return lines

@@ -1,0 +1,159 @@
+"""Text files as people save them, read in bounded memory: any usual encoding, any line end."""
+
+import codecs
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, printable
+
+CHUNK_BYTES = 1 << 20
+MAX_LINE_BYTES = 1 << 16
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, ""),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive: save or unpack it as text",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word file: save it as text",
+    b"\x1f\x8b": "compressed: unpack it, or pipe it in through zcat",
+    b"{\\rtf": "rich text: save it as plain text",
+}
+# What word processors and the web put in place of a blank or a minus sign; Ctrl-Z; stray byte-order marks.
+_PLAIN = {
+    **dict.fromkeys([0x0B, 0x0C, 0x1A, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
+    **dict.fromkeys([0x2010, 0x2011, 0x2012, 0x2013, 0x2212], "-"),
+    **dict.fromkeys([0x200B, 0x200E, 0x200F, 0xFEFF], ""),
+}
+
+
+class Chunk(NamedTuple):
+    """Whole lines, each ending in a line feed."""
+
+    first_line: int
+    data: bytes
+
+
+def source_name(path: str) -> str:
+    return "standard input" if path == "-" else printable(path)
+
+
+@contextmanager
+def opened(path: str) -> Iterator[BinaryIO]:
+    """A file to read, or standard input for ``-``."""
+    if path == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        yield sys.stdin.buffer
+        return
+    try:
+        stream = open(path, "rb")  # noqa: SIM115
+    except IsADirectoryError:
+        raise InputError(f"{printable(path)}: this is a folder; expected a file") from None
+    except OSError as error:
+        raise InputError(f"{printable(path)}: cannot be read: {error.strerror}") from None
+    with stream:
+        yield stream
+
+
+def decode(line: bytes) -> str:
+    """UTF-8 where the line is that, else the Western Windows code page."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
+def plain(text: str) -> str:
+    """Text with ordinary blanks and minus signs."""
+    return text if text.isascii() and text.isprintable() else text.translate(_PLAIN)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells that a spreadsheet leaves at the end of a row."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def read_lines(stream: BinaryIO, source: str) -> Iterator[str]:
+    """Each line, with its line feed, decoded and made `plain`."""
+    for _, data in read_chunks(stream, source):
+        if data.isascii() and b"\x1a" not in data and b"\x0c" not in data:
+            yield from (line + "\n" for line in data.decode().split("\n")[:-1])
+        else:
+            yield from (plain(decode(line)) + "\n" for line in data.split(b"\n")[:-1])
+
+
+def read_chunks(stream: BinaryIO, source: str) -> Iterator[Chunk]:
+    """Every line before a fault is handed over before the fault is raised, wherever the chunks were cut."""
+    line, rest = 1, b""
+    for piece in chain(_with_line_feeds(_bytes(stream, source)), [None]):
+        data = rest + piece if piece is not None else rest + b"\n" if rest else b""
+        sound, fault = _first_fault(data)
+        end = data.rfind(b"\n", 0, sound) + 1
+        rest = data[end:]
+        if end:
+            yield Chunk(line, data[:end])
+            line += int(np.count_nonzero(np.frombuffer(data, np.uint8, end) == ord("\n")))
+        if fault:
+            raise InputError(f"{source}, line {line}: {fault}")
+
+
+def _first_fault(data: bytes) -> tuple[int, str]:
+    """How many bytes are sound, and what is wrong with the next."""
+    null = data.find(b"\0")
+    sound = len(data) if null < 0 else null
+    start = 0
+    while sound - start > MAX_LINE_BYTES:
+        end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
+        if end < 0:
+            return start, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes"
+        start = end + 1
+    return sound, "" if null < 0 else "binary data; expected a text file"
+
+
+def _bytes(stream: BinaryIO, source: str) -> Iterator[bytes]:
+    """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
+
+    def read(size: int) -> bytes:
+        try:
+            return stream.read(size)
+        except OSError as error:
+            raise InputError(f"{source}: cannot be read: {error.strerror}") from None
+
+    head = read(max(CHUNK_BYTES, 64))
+    for signature, kind in _NOT_TEXT.items():
+        if head.startswith(signature):
+            raise InputError(f"{source}: this is not plain text, but binary or formatted. It is {kind}")
+    mark, encoding = next((pair for pair in _MARKS if head.startswith(pair[0])), (b"", _unmarked_utf16(head[:64])))
+    pieces = chain([head[len(mark) :]], iter(lambda: read(CHUNK_BYTES), b""))
+    if encoding:
+        return (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
+    return pieces
+
+
+def _unmarked_utf16(head: bytes) -> str:
+    """Mostly-ASCII text in UTF-16 has a zero in every other byte."""
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if min(even, odd) > 0 or max(even, odd) < max(2, len(head) // 4):
+        return ""
+    return "utf-16-le" if odd else "utf-16-be"
+
+
+def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for piece in pieces:
+        if after_return:
+            piece = piece.removeprefix(b"\n")
+        after_return = piece.endswith(b"\r")
+        yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece

@@ -1,0 +1,1 @@
+"""The work of ``rest2 diff``: reading results back, and comparing them."""

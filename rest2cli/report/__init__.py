@@ -1,1 +1,0 @@
-"""Results as text: writing them, reading them back and comparing them."""

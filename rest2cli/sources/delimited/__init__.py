@@ -1,0 +1,1 @@
+"""Delimited text: its cells, headings, numbers and times."""

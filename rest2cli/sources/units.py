@@ -1,0 +1,76 @@
+"""The units in which a table may give each quantity."""
+
+import re
+import unicodedata
+from math import pi
+from typing import NamedTuple
+
+from rest2cli.core.quantities import BOTH_BANDS, ILLUMINANCE, INPUTS, IRRADIANCE, OUTPUTS, PAR, describe
+
+
+class Conversion(NamedTuple):
+    """To our unit: times the scale, plus the shift."""
+
+    scale: float = 1.0
+    shift: float = 0.0
+
+
+def _table(spellings: dict[str, float | Conversion]) -> dict[str, Conversion]:
+    return {
+        unit: conversion if isinstance(conversion, Conversion) else Conversion(conversion)
+        for units, conversion in spellings.items()
+        for unit in units.split()
+    }
+
+
+_ANGLE = _table({"degrees degree deg degrees_north degrees_east degN degE": 1, "rad radian radians": 180 / pi})
+_GAS = _table({"atm-cm cm-atm cm": 1, "DU dobson dobsons dobson_units matm-cm": 1e-3})
+_FRACTION = _table({"fraction": 1, "% percent pct": 0.01})
+_FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000})
+
+UNITS = {
+    **dict.fromkeys(("zenith", "latitude", "longitude"), _ANGLE),
+    **dict.fromkeys(("ssa", "ssa1", "ssa2", "albedo"), _FRACTION),
+    **dict.fromkeys((*IRRADIANCE, *PAR, "net_ir"), _FLUX),
+    **dict.fromkeys(ILLUMINANCE, _table({"klux klx": 1, "lux lx": 1e-3})),
+    "water": _table({"cm g/cm2 atm-cm": 1, "mm kg/m2 kgm-2": 0.1}),
+    "ozone": _GAS | _table({"kg/m2 kgm-2": 1 / 2.1415e-2}),  # a Dobson unit of ozone is 2.1415e-5 kg/m2
+    "no2": _GAS,
+    "pressure": _table({"hPa mb mbar millibar": 1, "Pa": 0.01, "kPa": 10, "bar": 1000, "atm": 1013.25})
+    | _table({"mmHg": 1.333224, "inHg": 33.86389}),
+    "temperature": _table(
+        {
+            "C degC degrees_C celsius": 1,
+            "K degK kelvin": Conversion(1, -273.15),
+            "F degF fahrenheit": Conversion(5 / 9, -160 / 9),
+        }
+    ),
+    "humidity": _table({"% percent pct": 1, "fraction 0-1": 100}),
+    "elevation": _table({"m metres meters masl": 1, "km": 1000, "ft feet": 0.3048}),
+    "distance": _table({"AU": 1}),
+}
+
+
+def own_unit(name: str) -> str:
+    if name in INPUTS or name in BOTH_BANDS:
+        return describe(name).unit
+    return OUTPUTS[name].unit if name in OUTPUTS else "W/m2"
+
+
+def conversion(name: str, unit: str) -> Conversion | None:
+    """None for a unit that the quantity cannot be in."""
+    spelled = _spelling(unit)
+    if not spelled or (spelled in ("1", "unitless", "dimensionless", "na") and not own_unit(name)):
+        return Conversion()
+    return next((how for known, how in UNITS.get(name, {}).items() if _spelling(known) == spelled), None)
+
+
+def normalised(text: str) -> str:
+    """With plain forms of superscripts and wide letters, and a true degree sign."""
+    return unicodedata.normalize("NFKC", text.replace("\N{MASCULINE ORDINAL INDICATOR}", "\N{DEGREE SIGN}"))
+
+
+def _spelling(unit: str) -> str:
+    """W/m^2, W m**-2 and their like come out the same."""
+    text = normalised(unit).lower()
+    return re.sub("[^a-z0-9%]", "", text.replace("\N{DEGREE SIGN}", "deg"))

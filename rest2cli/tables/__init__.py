@@ -1,1 +1,0 @@
-"""Reading the tables that people have: delimited text, AERONET, NSRDB and SURFRAD."""

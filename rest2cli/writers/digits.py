@@ -1,0 +1,125 @@
+"""Columns of numbers as lines of text, in fixed width or as CSV.
+
+`Field.text` defines the bytes. Lines are put together in bulk from tables of digits, and any row that
+the tables cannot be trusted with goes through `Field.text` after all.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from math import isnan
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.physics.columns import Array, Mask
+
+_WORD = 8  # bytes
+_TABLE = 10_000  # entries: four digits
+_PAGE = 2048  # rows at a time, to stay in the processor's cache
+
+
+class Field(NamedTuple):
+    """A right-aligned number. With decimals it always follows a blank; one too long for its width widens it."""
+
+    width: int  # 8 or more
+    decimals: int  # at most 4
+    missing: str = ""  # stands for NaN; shorter than the width
+
+    def text(self, value: float) -> str:
+        text = self.missing if isnan(value) else f"{value:z.{self.decimals}f}"
+        return (f" {text}" if self.decimals else text).rjust(self.width)
+
+    @property
+    def room(self) -> int:
+        """How many digits the tables can set in it."""
+        return min(_WORD, self.width - 1) - 1 if self.decimals else _WORD
+
+
+class RowWriter:
+    def __init__(self, fields: Iterable[Field], csv: bool) -> None:
+        self._fields = tuple(fields)
+        self._comma = "," if csv else ""
+        self._scale = np.array([[10.0**field.decimals] for field in self._fields])
+        self._largest = np.array([[10.0**field.room - 1] for field in self._fields])
+        styles = sorted({field.decimals for field in self._fields})
+        self._table = np.concatenate([_digit_table(decimals) for decimals in styles])
+        self._table_starts = np.array([[2 * _TABLE * styles.index(field.decimals)] for field in self._fields])
+
+    def lines(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
+        """``labels``, of a bytes dtype, are a first column for CSV. They hold no blank, comma or quote."""
+        pieces = []
+        for start in range(0, len(columns[0]), _PAGE):
+            rows = slice(start, start + _PAGE)
+            pieces += self._page(np.array([c[rows] for c in columns]), None if labels is None else labels[rows])
+        text = b"".join(pieces)
+        return text.translate(None, b" \0") if self._comma else text
+
+    def _page(self, values: Array, labels: np.ndarray | None) -> list[bytes | memoryview]:
+        widths = [*([] if labels is None else [labels.itemsize]), *(field.width for field in self._fields)]
+        blank_line = (self._comma.join(" " * width for width in widths) + "\n").encode()
+        count, length = values.shape[1], len(blank_line)
+        page = bytearray(blank_line) * count
+
+        def cells(dtype: str | np.dtype, offset: int) -> np.ndarray:
+            return np.ndarray(count, dtype, page, offset, (length,))
+
+        start = 0
+        if labels is not None:
+            cells(labels.dtype, 0)[:] = labels
+            start = labels.itemsize + len(self._comma)
+        words, missing, unsure = self._words(values)
+        for field, word, gaps, has_gaps in zip(
+            self._fields, words, missing, map(np.count_nonzero, missing), strict=True
+        ):
+            cells("<u8", start + field.width - _WORD)[:] = word
+            if has_gaps:
+                cells(f"S{field.width}", start)[gaps] = field.text(np.nan).encode()
+            start += field.width + len(self._comma)
+
+        pieces: list[bytes | memoryview] = []
+        view, done = memoryview(page), 0
+        for row in np.flatnonzero(unsure).tolist():
+            texts = [*([] if labels is None else [labels[row].decode()])]
+            texts += map(Field.text, self._fields, values[:, row].tolist())
+            pieces += [view[done : row * length], (self._comma.join(texts) + "\n").encode()]
+            done = (row + 1) * length
+        return [*pieces, view[done:]]
+
+    def _words(self, values: Array) -> tuple[np.ndarray, Mask, Mask]:
+        """The last eight characters of each value; where it is NaN; and the rows that are in doubt."""
+        scaled = values * self._scale
+        missing = np.isnan(scaled)
+        unsure = (scaled < 0.0) | (scaled > self._largest)
+        np.putmask(scaled, missing | unsure, 0.0)
+        rounded = np.rint(scaled)
+        # The product was itself rounded, so it cannot settle a value that is all but halfway.
+        scaled -= rounded
+        unsure |= np.abs(scaled, out=scaled) > 0.499999
+        lower = rounded.astype(np.intp)
+        upper = lower // _TABLE
+        lower -= upper * _TABLE
+        lower += self._table_starts + _TABLE
+        upper += self._table_starts
+        return self._table.take(upper) | self._table.take(lower), missing, np.asarray(unsure.any(axis=0))
+
+
+@cache
+def _digit_table(decimals: int) -> np.ndarray:
+    """Eight-byte words: half for the upper four digits and half for the lower. ORed, two are a number's text.
+
+    The lower word has blanks for leading zeros. An upper word that is not zero has "0" in those places,
+    which in ASCII turns a blank into "0" and leaves a digit as it is.
+    """
+    numbers = np.arange(_TABLE, dtype=np.uint16)
+    table = np.zeros((2, _TABLE, _WORD), np.uint8)
+    if decimals:
+        table[1, :, -1 - decimals] = ord(".")
+    for place in range(_WORD - bool(decimals)):
+        position = -1 - place - (0 < decimals <= place)
+        above = numbers // 10 ** (place % 4)
+        shown = np.where((above > 0) | (place <= decimals), above % 10 + ord("0"), ord(" "))
+        if place < 4:
+            table[1, :, position], table[0, 1:, position] = shown, ord("0")
+        else:
+            table[0, :, position] = shown
+    return table.view("<u8").ravel()
