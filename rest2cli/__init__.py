@@ -12,12 +12,29 @@ if TYPE_CHECKING:
     from rest2cli.api.decks import run_deck
     from rest2cli.api.sky import ClearSky, clear_sky
     from rest2cli.api.sun import SunPosition, sun_position
+    from rest2cli.api.tables import read_table
 
 __version__ = "1.0.0"
-__all__ = ["ClearSky", "InputError", "InputWarning", "SunPosition", "clear_sky", "run_deck", "sun_position"]
+__all__ = [
+    "ClearSky",
+    "InputError",
+    "InputWarning",
+    "SunPosition",
+    "clear_sky",
+    "read_table",
+    "run_deck",
+    "sun_position",
+]
 
 # Imported on first use, so that the command does not pay for them.
-_HOMES = {"ClearSky": "sky", "clear_sky": "sky", "SunPosition": "sun", "sun_position": "sun", "run_deck": "decks"}
+_HOMES = {
+    "ClearSky": "sky",
+    "clear_sky": "sky",
+    "SunPosition": "sun",
+    "sun_position": "sun",
+    "run_deck": "decks",
+    "read_table": "tables",
+}
 
 
 def __getattr__(name: str) -> object:

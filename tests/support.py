@@ -22,6 +22,7 @@ PROCESS = [sys.executable, "-m", "rest2cli"]
 HEAD = "Title\n0 0 1 1 1\n1.3 1.3 0.95 0.9\n0.2\n0.0002\n1013.25\n"
 # Layout 8q: Year, Month, Day, Hour, uo, beta, alfa1, alfa2, pi01, pi02, w, p, rog
 DATED_HEAD = "Title\n1 0 0 0 0\n0 36.605 -97.485 0.318 -6\n0.0003\n"
+CASES = ROOT / "tests" / "cases"
 SITE = ("--latitude", "36.605", "--longitude", "-97.485")
 
 
@@ -39,7 +40,7 @@ def columns(result):
     assert result.exit_code == 0, result.stderr
     headings, *rows = csv.reader(io.StringIO(result.stdout))
     cells = dict(zip(headings, zip(*rows, strict=True), strict=True))
-    text = ("time", "model", "component")
+    text = ("time", "model", "component", "band", "Deck")
     return {h: list(c) if h in text else np.array([float(x or "nan") for x in c]) for h, c in cells.items()}
 
 

@@ -26,7 +26,7 @@ def test_a_deck_the_api_and_a_table_agree():
     sky = clear_sky(sun.zenith, distance=sun.distance, no2=0.0003, **table)
     series = columns(rest2("series", "-", *SITE, "--no2", 0.0003, stdin=table.to_csv()))
     deck, printed = run_deck(TEST1), results(TEST1.read_text())
-    for name, (heading, _, decimals) in OUTPUTS.items():
+    for name, (_, _, decimals, heading) in OUTPUTS.items():
         np.testing.assert_allclose(sky[name], deck[heading], rtol=1e-6)  # the deck's hours have five decimals
         np.testing.assert_allclose(printed[heading], deck[heading], rtol=0, atol=0.5001 * 10.0**-decimals)
         np.testing.assert_allclose(series[name], sky[name], rtol=0, atol=0.5001 * 10.0**-decimals)
@@ -34,7 +34,7 @@ def test_a_deck_the_api_and_a_table_agree():
 
 def test_defaults_are_the_decks():
     sky, deck = clear_sky(30, beta=0.05), results("Title\n0 0 0 0 0\nNA\n30 NA 0.05 /\n")
-    for name, (heading, _, decimals) in OUTPUTS.items():
+    for name, (_, _, decimals, heading) in OUTPUTS.items():
         assert isinstance(sky[name], float)
         assert round(sky[name], decimals) == deck[heading][0]
 

@@ -1,16 +1,12 @@
 """AERONET, NSRDB and SURFRAD: small invented files in their formats, then real ones where they are at hand."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
 from pvlib.iotools import read_nsrdb_psm4, read_surfrad
 from support import columns, refused, rest2, rmsd, shared
 
-from rest2cli import clear_sky, sun_position
-from rest2cli.sources.delimited.headings import ATMOSPHERE
-from rest2cli.sources.table import Reading, Table
+from rest2cli import clear_sky, read_table, sun_position
 
 CHANNELS = (1640, 1020, 870, 700, 500, 440, 340)
 
@@ -83,7 +79,7 @@ def test_surfrad():
     assert "first at line 6" in result.stderr
     odd_blanks = head + surfrad(1).replace(" ", "\u2028") + surfrad(2, pressure_flag=1)
     assert rest2("series", "-", "--beta", 0.02, stdin=odd_blanks).stdout == result.stdout
-    refused(rest2("series", "-", "--beta", 0.02, stdin=head + surfrad(1)[:60]), "line 3", "48 values")
+    refused(rest2("series", "-", "--beta", 0.02, stdin=head + surfrad(1)[:60]), "line 3", "48 cells")
 
 
 ADELAIDE = ("--latitude", -34.95, "--longitude", 138.52, "--timezone", "UTC")
@@ -117,12 +113,10 @@ def test_against_aeronets_own_columns(name, skip):
     np.testing.assert_allclose(
         columns(rest2("series", path))["zenith"], theirs["Solar_Zenith_Angle(Degrees)"], atol=0.05
     )
-    (rows,) = Table(io.BytesIO(path.read_bytes()), name, ATMOSPHERE, Reading())
+    alpha1 = read_table(path).alpha1.to_numpy()
     same_channels = (theirs[["AOD_440nm", "AOD_500nm", "AOD_675nm"]] > 0.005).all(axis=1)
     assert same_channels.sum() >= 100
-    np.testing.assert_allclose(
-        rows.values["alpha1"][same_channels], theirs["440-675_Angstrom_Exponent"][same_channels], atol=1e-3
-    )
+    np.testing.assert_allclose(alpha1[same_channels], theirs["440-675_Angstrom_Exponent"][same_channels], atol=1e-3)
 
 
 def test_against_nsrdbs_later_rest2():

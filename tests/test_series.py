@@ -125,7 +125,7 @@ def test_the_atmosphere_is_joined_within_the_tolerance(here):
     times = pd.Timestamp("2024-06-01T17:00Z") + pd.to_timedelta([9, 40, 89, 91], "min")
     result = rest2("series", "-", *SITE, "--atmosphere", "air", stdin=table(times))
     np.testing.assert_array_equal(columns(result)["aod550"], [0.1, 0.3, 0.3, np.nan])
-    assert "1 skipped: the atmosphere file has no row within 30 min" in result.stderr
+    assert "1 skipped: the atmosphere file has no row with aod550 within 30 min" in result.stderr
     narrow = rest2("series", "-", *SITE, "--atmosphere", "air", "--tolerance", "10min", stdin=table(times))
     assert np.isnan(columns(narrow)["aod550"]).tolist() == [False, True, True, True]
 
@@ -152,7 +152,7 @@ def test_bad_options(options, phrase):
 
 
 def test_a_span_needs_a_site_and_a_zone():
-    refused(rest2("series", *SKY, "--start", "2024-06-01", "--end", "2024-06-02"), "no zone")
+    refused(rest2("series", *SKY, "--start", "2024-06-01T06:00", "--end", "2024-06-02"), "no zone")
     refused(rest2("series", "--beta", 0, *CHICAGO, "--start", "2024-06-01", "--end", "2024-06-02"), "--latitude")
 
 

@@ -2,11 +2,18 @@
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self
+
+import click
 
 EXIT_DIFFERENT = EXIT_SKIPPED = 1
 EXIT_UNUSABLE = 2
+
+
+quiet_option = click.option(
+    "--quiet", is_flag=True, help="No account, summary, warnings or progress. Errors still show."
+)
 
 
 def say(lines: Iterable[str]) -> None:
@@ -44,6 +51,9 @@ class Progress:
             text = f"{done:,} of {total:,} {what} ({done / total:.0%})" if total else f"{done:,} {what}"
             self._draw(text.ljust(self._width))
             self._width = len(text)
+
+    def counter(self, what: str, total: int | None = None) -> Callable[[int], None]:
+        return lambda done: self.show(what, done, total)
 
     def say(self, lines: list[str]) -> None:
         if lines and not self._quiet:

@@ -1,16 +1,18 @@
 """``rest2 series``"""
 
-from typing import Any
-
 import click
 
 from rest2cli import models
-from rest2cli.cli.console import Progress
-from rest2cli.cli.output import goes_to_terminal, output_option
-from rest2cli.cli.table_options import outputs, plot_option, table_options
+from rest2cli.cli.console import Progress, quiet_option
+from rest2cli.cli.grouped import GroupedCommand
+from rest2cli.cli.output import Inputs, goes_to_terminal, open_output, output_option
+from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.table_options import table_options, with_request
+from rest2cli.core.errors import require_analysis_extra
+from rest2cli.timeline.request import Request
 
 
-@click.command("series")
+@click.command("series", cls=GroupedCommand)
 @click.argument("table", required=False)
 @click.option("--start", metavar="TIME", help="With no table: the first time, as in 2024-06-01 or 2024-06-01T06:00.")
 @click.option("--end", metavar="TIME", help="With no table: the time to stop at, which is left out.")
@@ -30,15 +32,10 @@ from rest2cli.cli.table_options import outputs, plot_option, table_options
 )
 @plot_option
 @output_option
+@quiet_option
+@with_request
 def command(
-    table: str | None,
-    start: str | None,
-    end: str | None,
-    period: str | None,
-    model_name: str,
-    plot: str | None,
-    output: str | None,
-    **options: Any,
+    request: Request, period: str | None, model_name: str, plot: str | None, output: str | None, quiet: bool
 ) -> None:
     """Write a clear-sky time series as CSV.
 
@@ -53,33 +50,32 @@ def command(
       rest2 series merra.csv --latitude 48.7 --longitude 2.2 --timezone UTC \\
           --column water=TQV:kg/m2 --label start --sum day
     """
-    if (start is None, end is None) != (table is not None,) * 2:
+    if (request.start is None, request.end is None) != (request.table is not None,) * 2:
         raise click.UsageError("give either a table, or both --start and --end")
-    progress = Progress(quiet=options["quiet"])
-    with outputs("series", table, output, plot, options) as (write, save), progress:
+    require_analysis_extra("rest2 series", "pandas")
+    inputs = Inputs([request.table, request.atmosphere])
+    with open_plot(plot, inputs) as save, open_output(output, inputs) as write, Progress(quiet=quiet) as progress:
         from rest2cli.series.job import SeriesJob
-        from rest2cli.timeline.request import Request
+        from rest2cli.timeline.account import account
+        from rest2cli.timeline.opening import open_timeline
 
         model = models.load(model_name)
-        request = Request.from_options(options)._replace(progress=lambda rows: progress.show("rows read", rows))
-        if table is None:
-            timeline = request.of_span(str(start), str(end), summed=bool(period))
-        else:
-            timeline = request.of_file(table, summed=bool(period))
-        progress.say(timeline.account([model]))
-        job = SeriesJob(timeline, model, request.zone, plotted=bool(plot))
+        timeline = open_timeline(request, summed=bool(period), progress=progress.counter("rows read"))
+        progress.say(account(timeline, [model]))
+        job = SeriesJob(timeline, model, plotted=bool(plot))
         if period:
             progress.say([f"  sums: by {period} in {job.zone}"])
 
         def show(done: int) -> None:
             if period or not goes_to_terminal(output):
-                progress.show("rows", done, timeline.rows.size)
-            if done == timeline.rows.size:
+                progress.show("rows", done, timeline.size)
+            if done == timeline.size:
                 progress.wipe()
 
         if figure := job.write_sums(write, show, period) if period else job.write_rows(write, show):
             save(figure)
-    progress.say(job.summary.report(timeline.rows.source, "row", night_is_skipped=False))
+    job.summary.doubt_daylight()
+    progress.say(job.summary.report(timeline.source, "row", night_is_skipped=False))
 
 
 command.params += table_options()

@@ -1,24 +1,24 @@
 """The options that series, validate and turbidity share. Nothing here needs an extra, so --help always works."""
 
-import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from functools import wraps
 from math import isfinite
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from rest2cli.cli.output import Inputs, Write, open_output
-from rest2cli.core.errors import InputError, quoted, require_analysis_extra
-from rest2cli.core.quantities import BOTH_BANDS, INPUTS, describe
-from rest2cli.sources.delimited.headings import NAMES
+from rest2cli.cli.grouped import Option
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
+from rest2cli.timeline.request import Request
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from matplotlib.figure import Figure
-
-PLOT_KINDS = ("png", "svg", "pdf")
+PLACE, TIME, AEROSOL, AIR, FILES, RESULTS = "Site", "Time", "Aerosol", "Air and ground", "Reading tables", "Results"
+_GROUPS = {
+    **dict.fromkeys(SITE, PLACE),
+    **dict.fromkeys(("zenith", "distance"), TIME),
+    **dict.fromkeys((*TURBIDITIES, "alpha", "alpha1", "alpha2", "ssa", "ssa1", "ssa2"), AEROSOL),
+}
+_SHORT = {"latitude": ["--lat"], "longitude": ["--lon"]}
 
 
 def _in_range(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
@@ -28,80 +28,79 @@ def _in_range(ctx: click.Context, parameter: click.Parameter, value: float | Non
     return value
 
 
-def _columns(ctx: click.Context, parameter: click.Parameter, requests: tuple[str, ...]) -> dict[str, str]:
+def named_columns(ctx: click.Context, parameter: click.Parameter, requests: tuple[str, ...]) -> dict[str, str]:
     columns: dict[str, str] = {}
     for request in requests:
         name, _, heading = request.partition("=")
-        if name not in NAMES or not heading:
-            raise InputError(f"--column {quoted(request)}: expected NAME=HEADING, with NAME one of {', '.join(NAMES)}")
+        if name not in COLUMN_NAMES or not heading:
+            raise InputError(
+                f"{parameter.opts[0]} {quoted(request)}: expected {parameter.metavar}, with NAME one of "
+                f"{', '.join(COLUMN_NAMES)}"
+            )
         if columns.setdefault(name, heading) != heading:
-            raise InputError(f"--column: {name} is named twice")
+            raise InputError(f"{parameter.opts[0]}: {name} is named twice")
     return columns
 
 
-def table_options(*without: str) -> list[click.Parameter]:
-    option = click.Option
-    options: list[click.Parameter] = [
-        option(["--timezone"], metavar="ZONE", help="A name or offset, for times that carry none, and for writing."),
-        option(
-            ["--label"],
-            type=click.Choice(["instant", "start", "end"]),
-            help="What a time stands for: start and end give interval means.",
-        ),
-        option(
-            ["--step"], metavar="LENGTH", help="The time step, as in 10min or 1h. For a table, found from its times."
-        ),
-        option(
-            ["--date-order"], type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read dates such as 01/02/2024."
-        ),
-        option(
-            ["--column", "columns"],
-            metavar="NAME=HEADING[:UNIT]",
-            multiple=True,
-            callback=_columns,
-            help="Where a quantity is, as in water=TQV:kg/m2. Repeatable.",
-        ),
-        option(["--atmosphere"], metavar="FILE", help="Take inputs from a second table, joined by nearest time."),
-        option(["--tolerance"], metavar="LENGTH", help="The furthest that --atmosphere may reach. Default 30min."),
-        option(
-            ["--quiet"], is_flag=True, help="No account of the inputs, summary or progress. Errors are still shown."
-        ),
-    ]
-    for name in (*INPUTS, *BOTH_BANDS):
+def constant_options(*without: str) -> list[click.Parameter]:
+    options: list[click.Parameter] = []
+    for name in dict.fromkeys((*_GROUPS, *ATMOSPHERE)):
         if name not in without:
             limits = describe(name)
             shown = limits.default is not None and name not in ("latitude", "longitude", "distance")
             text = f"{limits.meaning[0].upper()}{limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
-            options.append(option([f"--{name}"], type=float, metavar="X", callback=_in_range, help=text))
+            flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
+            options.append(Option(flags, group, type=float, metavar="X", callback=_in_range, help=text))
     return options
 
 
-plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: PNG, SVG or PDF, by FILE's ending.")
+def take_constants(options: dict[str, Any]) -> dict[str, float]:
+    """Remove them from what click gave."""
+    values = {name: options.pop(name, None) for name in ATMOSPHERE}
+    return {name: value for name, value in values.items() if value is not None}
 
 
-@contextmanager
-def outputs(
-    command: str, path: str | None, output: str | None, plot: str | None, options: dict[str, Any]
-) -> Iterator[tuple[Write, "Callable[[Figure], None]"]]:
-    """Open the results and the plot before any work, so that a bad path costs no wait."""
-    require_analysis_extra(f"rest2 {command}", "pandas", *(["matplotlib"] if plot is not None else []))
-    kind = os.path.splitext(plot or "")[1][1:].lower()
-    if plot is not None and kind not in PLOT_KINDS:
-        raise InputError(f"--plot: expected a name that ends in .png, .svg or .pdf, found {quoted(plot)}")
-    if plot and output and os.path.realpath(plot) == os.path.realpath(output):
-        raise InputError("--plot and -o name the same file")
-    if path == options["atmosphere"] == "-":
-        raise InputError("only one of the table and --atmosphere can be standard input")
-    inputs = Inputs([path, options["atmosphere"]])
-    with ExitStack() as stack:
-        write_plot = stack.enter_context(open_output(plot, inputs)) if plot else None
-        write = stack.enter_context(open_output(output, inputs))
+def table_options(*without: str) -> list[click.Parameter]:
+    return [
+        Option(
+            ["--timezone"], TIME, metavar="ZONE", help="A name or offset, for times that carry none, and for writing."
+        ),
+        Option(["--step"], TIME, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."),
+        Option(
+            ["--label"],
+            TIME,
+            type=click.Choice(["instant", "start", "end"]),
+            help="What a time stands for: start and end give interval means.",
+        ),
+        Option(
+            ["--column", "columns"],
+            FILES,
+            metavar="NAME=HEADING[:UNIT]",
+            multiple=True,
+            callback=named_columns,
+            help="Where a quantity is, as in water=vapour:mm. Repeatable.",
+        ),
+        Option(["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."),
+        Option(
+            ["--atmosphere"], FILES, metavar="FILE", help="Take inputs from a second table, joined by nearest time."
+        ),
+        Option(
+            ["--tolerance"], FILES, metavar="LENGTH", help="The furthest that --atmosphere may reach. Default 30min."
+        ),
+        *constant_options(*without),
+    ]
 
-        def save(figure: "Figure") -> None:
-            from rest2cli.writers.figures import render
 
-            if write_plot:
-                write_plot(render(figure, kind))
+def with_request(command: Callable[..., None]) -> Callable[..., None]:
+    """Hands a command the shared options as one `Request`, and its own as they are."""
 
-        yield write, save
+    @wraps(command)
+    def gathered(**options: Any) -> None:
+        constants = take_constants(options)
+        shared = {name: options.pop(name) for name in Request.__dataclass_fields__ if name in options}
+        if shared["table"] == shared["atmosphere"] == "-":
+            raise InputError("only one of the table and --atmosphere can be standard input")
+        command(Request(constants=constants, **shared), **options)
+
+    return gathered

@@ -1,22 +1,24 @@
 """``rest2 turbidity``"""
 
-from typing import Any
-
 import click
 
-from rest2cli.cli.console import Progress
-from rest2cli.cli.output import goes_to_terminal, output_option
-from rest2cli.cli.table_options import outputs, table_options
-from rest2cli.core.errors import InputError
+from rest2cli.cli.console import Progress, quiet_option
+from rest2cli.cli.grouped import GroupedCommand
+from rest2cli.cli.output import Inputs, goes_to_terminal, open_output, output_option
+from rest2cli.cli.table_options import table_options, with_request
+from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import TURBIDITIES
+from rest2cli.timeline.request import Request
 
 _WITHOUT_EFFECT = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")
 
 
-@click.command("turbidity")
+@click.command("turbidity", cls=GroupedCommand)
 @click.argument("table")
 @output_option
-def command(table: str, output: str | None, **options: Any) -> None:
+@quiet_option
+@with_request
+def command(request: Request, output: str | None, quiet: bool) -> None:
     """Retrieve beta and Linke turbidity from measured direct normal irradiance.
 
     TABLE is read as by `rest2 series`, and has a dni column. Beta is the value at which REST2 gives that dni,
@@ -27,31 +29,31 @@ def command(table: str, output: str | None, **options: Any) -> None:
       rest2 turbidity slv16001.dat --alpha 1.1 -o turbidity.csv
       rest2 series slv16001.dat --alpha 1.1 --atmosphere turbidity.csv
     """
-    progress = Progress(quiet=options["quiet"])
-    with outputs("turbidity", table, output, None, options) as (write, _), progress:
-        from rest2cli.timeline.request import Request
+    require_analysis_extra("rest2 turbidity", "pandas")
+    with open_output(output, Inputs([request.table, request.atmosphere])) as write, Progress(quiet=quiet) as progress:
+        from rest2cli.timeline.account import account
+        from rest2cli.timeline.opening import open_timeline
         from rest2cli.validation import retrieval
         from rest2cli.writers.series_csv import SeriesWriter
 
-        request = Request.from_options(options)._replace(
-            unwanted=_WITHOUT_EFFECT, progress=lambda rows: progress.show("rows read", rows)
+        timeline = open_timeline(
+            request, measured=["dni"], unwanted=_WITHOUT_EFFECT, progress=progress.counter("rows read")
         )
-        timeline = request.of_file(table, ["dni"])
-        if "dni" not in timeline.sources:
-            raise InputError(f"{timeline.rows.source}: found no measured dni. Name it with --column dni=HEADING")
-        progress.say(timeline.account([retrieval.MODEL]))
+        if "dni" not in timeline.origins:
+            raise InputError(f"{timeline.source}: found no measured dni. Name it with --column dni=HEADING")
+        progress.say(account(timeline, [retrieval.MODEL]))
 
         summary, writer = timeline.summary(), SeriesWriter(write, ["zenith", *retrieval.COLUMNS])
         for rows in timeline.blocks():
-            scene = timeline.scene(rows)
+            scene = timeline.sample(rows, retrieval.MODEL)
             found = retrieval.retrieve(
                 scene.cases, rows.values["dni"], scene.sampled_zenith, scene.zenith, scene.distance
             )
             writer.add(rows.time, rows.offset, {"zenith": scene.zenith, **found})
             summary.add(scene.cases.findings, rows.lines)
             if not goes_to_terminal(output):
-                progress.show("rows", summary.cases, timeline.rows.size)
-    progress.say(summary.report(timeline.rows.source, "row"))
+                progress.show("rows", summary.cases, timeline.size)
+    progress.say(summary.report(timeline.source, "row"))
 
 
 command.params += table_options(*_WITHOUT_EFFECT)

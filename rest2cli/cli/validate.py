@@ -1,18 +1,21 @@
 """``rest2 validate``"""
 
-from typing import Any
+from dataclasses import replace
 
 import click
 
 from rest2cli import models
-from rest2cli.cli.console import Progress
-from rest2cli.cli.output import output_option
-from rest2cli.cli.table_options import outputs, plot_option, table_options
-from rest2cli.core.errors import InputError
-from rest2cli.core.quantities import RADIATION
+from rest2cli.cli.console import Progress, quiet_option
+from rest2cli.cli.grouped import GroupedCommand
+from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.table_options import table_options, with_request
+from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.core.quantities import CLEAR_SKY, RADIATION
+from rest2cli.timeline.request import Request
 
 
-@click.command("validate")
+@click.command("validate", cls=GroupedCommand)
 @click.argument("table", required=False)
 @click.option("--benchmark", "use_benchmark", is_flag=True, help="Use the 30 cases of Gueymard (2008), with no table.")
 @click.option(
@@ -34,8 +37,10 @@ from rest2cli.core.quantities import RADIATION
 )
 @plot_option
 @output_option
+@quiet_option
+@with_request
 def command(
-    table: str | None,
+    request: Request,
     use_benchmark: bool,
     names: tuple[str, ...],
     select_clear: bool,
@@ -43,7 +48,7 @@ def command(
     form: str,
     plot: str | None,
     output: str | None,
-    **options: Any,
+    quiet: bool,
 ) -> None:
     """Compare models with measured irradiance: bias, RMSD and standard deviation.
 
@@ -56,27 +61,29 @@ def command(
       rest2 validate station.csv --atmosphere site.lev15 --select-clear --model all
       rest2 validate slv16001.dat --beta 0.01 --net-ir netir
     """
-    if use_benchmark == (table is not None):
+    if use_benchmark == (request.table is not None):
         raise click.UsageError("give either a table or --benchmark")
     if net_ir is not None:
-        options["columns"]["net_ir"] = net_ir
+        request = replace(request, columns={**request.columns, "net_ir": net_ir})
     names = models.NAMES if "all" in names else names or (("rest2", "cpcr2") if use_benchmark else ("rest2",))
-    progress = Progress(quiet=options["quiet"])
-    with outputs("validate", table, output, plot, options) as (write, save), progress:
-        from rest2cli.timeline.request import Request
+    require_analysis_extra("rest2 validate", "pandas")
+    inputs = Inputs([request.table, request.atmosphere])
+    with open_plot(plot, inputs) as save, open_output(output, inputs) as write, Progress(quiet=quiet) as progress:
+        from rest2cli.timeline.account import account
+        from rest2cli.timeline.opening import open_timeline
         from rest2cli.validation import benchmark, statistics
         from rest2cli.validation.comparison import MEASURED, Comparison
 
         chosen = [models.load(name) for name in dict.fromkeys(names)]
-        request = Request.from_options(options)._replace(progress=lambda rows: progress.show("rows read", rows))
-        if table is None:
-            request = request._replace(constants={**benchmark.CONSTANTS, **request.constants})
-            timeline = request.of_stream(benchmark.table(), benchmark.SOURCE, RADIATION)
+        if use_benchmark:
+            request = replace(request, table=benchmark.SOURCE, constants={**benchmark.CONSTANTS, **request.constants})
+            timeline = open_timeline(request, measured=RADIATION, stream=benchmark.table())
         else:
-            timeline = request.of_file(table, MEASURED)
-        progress.say(timeline.account(chosen))
+            measured = {*MEASURED, *CLEAR_SKY.values()} - (set() if "net_ir" in request.columns else {"net_ir"})
+            timeline = open_timeline(request, measured=measured, progress=progress.counter("rows read"))
+        progress.say(account(timeline, chosen))
 
-        comparison = Comparison(timeline, chosen, lambda done: progress.show("rows", done, timeline.rows.size))
+        comparison = Comparison(timeline, chosen, lambda done: progress.show("rows", done, timeline.size))
         if "net_ir" in request.columns:
             comparison.correct_thermal_offsets()
         comparison.select(select_clear)

@@ -1,5 +1,7 @@
 """What is raised when input cannot be used, and how a user's text is shown in a message."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 
 
@@ -22,6 +24,19 @@ def require_analysis_extra(purpose: str, *modules: str) -> None:
         raise MissingExtraError(
             f"{purpose} needs {', '.join(absent)}. In the rest2cli folder, run: pip install '.[analysis]'"
         )
+
+
+@contextmanager
+def writing_temporary_file() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        from tempfile import gettempdir
+
+        raise InputError(
+            f"a temporary file in {printable(gettempdir())} cannot be written: {error.strerror}. "
+            "Make room there, or set TMPDIR to another folder"
+        ) from None
 
 
 def printable(text: str) -> str:

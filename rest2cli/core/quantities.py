@@ -98,28 +98,48 @@ def describe(name: str) -> Input:
 
 
 class Output(NamedTuple):
-    heading: str  # in a deck's results
+    meaning: str
     unit: str
     decimals: int
+    heading: str = ""  # in a deck's results
 
 
+PHOTON_FLUX = "umol/m2/s"
+
+# What every command gives unless others are asked for.
 OUTPUTS = {
-    "dni": Output("Bnorm", "W/m2", 2),
-    "bhi": Output("Bhor", "W/m2", 2),
-    "dhi": Output("Dhor", "W/m2", 2),
-    "ghi": Output("Ghor", "W/m2", 2),
-    "illuminance_beam": Output("Blum", "klux", 3),
-    "illuminance_diffuse": Output("Dlum", "klux", 3),
-    "illuminance_global": Output("Glum", "klux", 3),
-    "par_beam": Output("Bpar", "W/m2", 2),
-    "par_diffuse": Output("Dpar", "W/m2", 2),
-    "par_global": Output("Gpar", "W/m2", 2),
-    "aod550": Output("tau550", "", 4),
-    "aod_broadband": Output("tau", "", 4),
-    "dni_extra": Output("ET_Irrad", "W/m2", 2),
+    "dni": Output("direct normal irradiance", "W/m2", 2, "Bnorm"),
+    "bhi": Output("beam horizontal irradiance", "W/m2", 2, "Bhor"),
+    "dhi": Output("diffuse horizontal irradiance", "W/m2", 2, "Dhor"),
+    "ghi": Output("global horizontal irradiance", "W/m2", 2, "Ghor"),
+    "illuminance_beam": Output("beam horizontal illuminance", "klux", 3, "Blum"),
+    "illuminance_diffuse": Output("diffuse horizontal illuminance", "klux", 3, "Dlum"),
+    "illuminance_global": Output("global horizontal illuminance", "klux", 3, "Glum"),
+    "par_beam": Output("beam horizontal PAR, 400-700 nm", "W/m2", 2, "Bpar"),
+    "par_diffuse": Output("diffuse horizontal PAR", "W/m2", 2, "Dpar"),
+    "par_global": Output("global horizontal PAR", "W/m2", 2, "Gpar"),
+    "aod550": Output("aerosol optical depth at 550 nm", "", 4, "tau550"),
+    "aod_broadband": Output("broadband aerosol optical depth", "", 4, "tau"),
+    "dni_extra": Output("extraterrestrial normal irradiance", "W/m2", 2, "ET_Irrad"),
+}
+EVERY_OUTPUT = {
+    **OUTPUTS,
+    "ppfd_beam": Output("beam horizontal photon flux, 400-700 nm", PHOTON_FLUX, 2),
+    "ppfd_diffuse": Output("diffuse horizontal photon flux", PHOTON_FLUX, 2),
+    "ppfd_global": Output("global horizontal photon flux", PHOTON_FLUX, 2),
 }
 
 IRRADIANCE = ("dni", "bhi", "dhi", "ghi")
 ILLUMINANCE = ("illuminance_beam", "illuminance_diffuse", "illuminance_global")
 PAR = ("par_beam", "par_diffuse", "par_global")
+PPFD = ("ppfd_beam", "ppfd_diffuse", "ppfd_global")
 RADIATION = IRRADIANCE + ILLUMINANCE + PAR
+
+SITE = ("latitude", "longitude", "elevation")
+
+# What a table may hold.
+ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
+MEASURABLE = (*RADIATION, *PPFD)
+CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # by another model, under pvlib's names
+TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second", "hhmm", "am_pm", "zone")
+COLUMN_NAMES = (*TIME_PARTS, *ATMOSPHERE, *MEASURABLE, *CLEAR_SKY.values(), "net_ir")

@@ -1,6 +1,6 @@
 """The one report of a run: cases counted by cause, with the first line of each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -42,6 +42,11 @@ class Summary:
         if 0 < highest <= 1:
             self.warn("humidity", f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100")
 
+    def doubt_daylight(self) -> None:
+        """Once every row is in."""
+        if not self.computed:
+            self.warn("nothing", f"no daylight row was computed{'' if self.faulty else ': the sun is down in all'}")
+
     def has_warned(self, topic: str) -> bool:
         return topic in self._warnings
 
@@ -77,3 +82,13 @@ class Summary:
             )
             lines += [f"  {cause}" for cause in causes]
         return lines
+
+
+def listing(group: str, texts: Mapping[str, str]) -> list[str]:
+    """A few lines of an account of inputs, such as "  defaults: ozone = 0.3 atm-cm, albedo = 0.2"."""
+    lines = [f"  {group}:"]
+    for name, text in texts.items():
+        if len(lines[-1]) + len(name) + len(text) > 95:
+            lines.append("   ")
+        lines[-1] += f" {name} = {text},"
+    return [*lines[:-1], lines[-1].rstrip(",")] if texts else []

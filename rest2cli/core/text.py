@@ -85,19 +85,39 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def is_plain_ascii(data: bytes) -> bool:
+    return data.isascii() and b"\x1a" not in data and b"\x0b" not in data and b"\x0c" not in data
+
+
+def lines_of(data: bytes) -> list[str]:
+    """Each line of a chunk, with its line feed, decoded and made `plain`."""
+    if is_plain_ascii(data):
+        return [line + "\n" for line in data.decode().split("\n")[:-1]]
+    return [plain(decode(line)) + "\n" for line in data.split(b"\n")[:-1]]
+
+
 def read_lines(stream: BinaryIO, source: str) -> Iterator[str]:
-    """Each line, with its line feed, decoded and made `plain`."""
-    for _, data in read_chunks(stream, source):
-        if data.isascii() and b"\x1a" not in data and b"\x0c" not in data:
-            yield from (line + "\n" for line in data.decode().split("\n")[:-1])
-        else:
-            yield from (plain(decode(line)) + "\n" for line in data.split(b"\n")[:-1])
+    return (line for _, data in read_chunks(stream, source) for line in lines_of(data))
+
+
+def pieces_of(stream: BinaryIO, source: str) -> Iterator[bytes]:
+    size = max(CHUNK_BYTES, 64)  # the first piece has to show what kind of file it is
+    try:
+        while piece := stream.read(size):
+            yield piece
+            size = CHUNK_BYTES
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read: {error.strerror}") from None
 
 
 def read_chunks(stream: BinaryIO, source: str) -> Iterator[Chunk]:
+    return chunks_of(pieces_of(stream, source), source)
+
+
+def chunks_of(pieces: Iterator[bytes], source: str) -> Iterator[Chunk]:
     """Every line before a fault is handed over before the fault is raised, wherever the chunks were cut."""
     line, rest = 1, b""
-    for piece in chain(_with_line_feeds(_bytes(stream, source)), [None]):
+    for piece in chain(_with_line_feeds(_as_utf8(pieces, source)), [None]):
         data = rest + piece if piece is not None else rest + b"\n" if rest else b""
         sound, fault = _first_fault(data)
         end = data.rfind(b"\n", 0, sound) + 1
@@ -122,21 +142,14 @@ def _first_fault(data: bytes) -> tuple[int, str]:
     return sound, "" if null < 0 else "binary data; expected a text file"
 
 
-def _bytes(stream: BinaryIO, source: str) -> Iterator[bytes]:
+def _as_utf8(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
     """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
-
-    def read(size: int) -> bytes:
-        try:
-            return stream.read(size)
-        except OSError as error:
-            raise InputError(f"{source}: cannot be read: {error.strerror}") from None
-
-    head = read(max(CHUNK_BYTES, 64))
+    head = next(pieces, b"")
     for signature, kind in _NOT_TEXT.items():
         if head.startswith(signature):
             raise InputError(f"{source}: this is not plain text, but binary or formatted. It is {kind}")
     mark, encoding = next((pair for pair in _MARKS if head.startswith(pair[0])), (b"", _unmarked_utf16(head[:64])))
-    pieces = chain([head[len(mark) :]], iter(lambda: read(CHUNK_BYTES), b""))
+    pieces = chain([head[len(mark) :]], pieces)
     if encoding:
         return (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
     return pieces

@@ -1,6 +1,7 @@
 """A deck as a header and a stream of blocks of Cards 8."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
-from rest2cli.core.text import Chunk, decode, read_chunks
+from rest2cli.core.text import Chunk, decode, lines_of, read_chunks
 from rest2cli.deck import bulk
 from rest2cli.deck.assembler import Assembler, Filled
 from rest2cli.deck.header import Cursor, HeaderReader
+from rest2cli.deck.likeness import looks_like_table
 from rest2cli.physics.columns import Array, Integers
 
 
@@ -26,8 +28,17 @@ class Deck:
     def __init__(self, stream: BinaryIO, source: str) -> None:
         self.source = source
         self.summary = Summary()
-        self._cursor = Cursor(read_chunks(stream, source))
-        self.header = HeaderReader(self._cursor, source, self.summary).read()
+        chunks = read_chunks(stream, source)
+        first = list(islice(chunks, 1))
+        self._cursor = Cursor(chain(first, chunks))
+        try:
+            self.header = HeaderReader(self._cursor, source, self.summary).read()
+        except InputError:
+            if first and looks_like_table(lines_of(first[0].data[:8192])[:12]):
+                raise InputError(
+                    f"{source}: this is a table, not a deck of cards. Compute it with rest2 series"
+                ) from None
+            raise
         self.card = self.header.switches.case_card
         self._assembler = Assembler(self.card, source, self.summary, self.header.decimal_comma)
 

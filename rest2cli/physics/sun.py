@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.physics.atmosphere import FREEZING
-from rest2cli.physics.columns import Column
+from rest2cli.physics.columns import Array, Column
 from rest2cli.physics.fits import RADIANS, ratio, sin_cos, wrap
 
 UNIX_DAYS_AT_EPOCH = 10957.5  # from 1970-01-01 00:00 UT
@@ -26,6 +26,11 @@ class Orbit(NamedTuple):
     distance: Column  # AU
     mean_longitude: Column  # radians
     sidereal_time: Column  # at Greenwich, degrees
+
+
+def days_from_epoch(seconds: Array) -> Array:
+    """From seconds since 1970 UTC."""
+    return seconds / 86400.0 - UNIX_DAYS_AT_EPOCH
 
 
 def orbit(days: Column) -> Orbit:

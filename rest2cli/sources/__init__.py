@@ -1,1 +1,4 @@
-"""The tables that people have. One module a provider, and `delimited` for a table that no provider claims."""
+"""The tables that people have, each read into one `table.Table`. Nothing downstream knows a provider.
+
+file -> containers -> a provider's Format, or that of a plain table -> delimited cells -> Table -> sense
+"""

@@ -1,19 +1,54 @@
-"""What is known about a file from its kind alone."""
+"""What a provider knows about its own file. Each module of `providers` gives a `Format`."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 from rest2cli.physics.columns import Array
-from rest2cli.sources.delimited.cells import Block
-from rest2cli.sources.delimited.numbers import NumberReader
+
+Label = Literal["instant", "start", "end"]
 
 
-class Network(NamedTuple):
-    name: str = "table"
+class Field(NamedTuple):
+    """What one column holds."""
+
+    name: str  # in our vocabulary
+    unit: str = ""  # empty for the one in its heading, or else ours
+    missing: tuple[float, ...] = ()  # fill values, besides -999 and below
+    flag: str = ""  # the heading of a quality flag, which is 0 for a good value
+    modelled: bool = False
+
+
+class Derived(NamedTuple):
+    """Quantities that follow from several columns."""
+
+    origins: Mapping[str, str]  # each one's name, and how it is found
+    headings: Sequence[str]
+    compute: Callable[[Array], Mapping[str, Array]]  # from a row of values for each heading
+    instead_of: str = ""  # a heading whose column it replaces, even where the user names that column
+
+
+class Layout(NamedTuple):
+    """Where the cells are."""
+
+    line: int  # the last one above the rows, counted from 1: as a rule, the line of headings
+    separator: str
+    headings: list[str]
+    # For a file that is not delimited: gives a delimited line, or an empty one, for each of the file's lines.
+    rewrite: Callable[[Iterator[str]], Iterator[str]] | None = None
+
+
+class Format(NamedTuple):
+    name: str
+    layout: Layout
+    columns: Mapping[str, Field] = {}  # by heading. Of two for one quantity, the first is taken
+    derived: Sequence[Derived] = ()
     site: Mapping[str, float] = {}
     offset: float | None = None  # of its times from UTC, seconds
-    label: str | None = None
+    label: Label | None = None
+    step: float | None = None  # how long a row lasts, seconds
+    modelled: bool = False  # its irradiance is a model's, not an instrument's
+    plain: bool = False  # its headings may be any of the field's usual ones
     daily: bool = False  # each row holds for its whole date at the site
-    synonyms: Mapping[str, str] = {}  # from a heading's key to our name
-    derived: Mapping[str, str] = {}  # inputs that `derive` gives, and where they come from
-    derive: Callable[[Block, NumberReader], dict[str, Array]] | None = None
+    step_by_day: bool = False  # each UTC day may have a step of its own
+    typical: bool = False  # it may be a typical year, with each month from another year
+    warnings: Sequence[str] = ()

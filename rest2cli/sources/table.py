@@ -1,44 +1,36 @@
 """A whole table, read once and checked, then kept on disk to be gone through in blocks.
 
-Some things are known only at the last row: the order of day and month, the decimal mark, the time step.
+Some things are known only at the last row: the order of day and month, the decimal mark, a unit, the time step.
 Reading first also means that a bad file gives no output at all.
 """
 
-import pickle
-import tempfile
-import weakref
 from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import tzinfo
-from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.text import read_lines
+from rest2cli.core.quantities import SITE, TIME_PARTS
+from rest2cli.core.text import chunks_of
+from rest2cli.deck.likeness import looks_like_deck
 from rest2cli.physics.columns import Array, Integers
-from rest2cli.sources import aeronet, nsrdb, surfrad, zones
-from rest2cli.sources.delimited.cells import Sheet
-from rest2cli.sources.delimited.columns import choose
+from rest2cli.sources import providers, sense, zones
+from rest2cli.sources.containers import unpacked
+from rest2cli.sources.delimited.cells import Cells
+from rest2cli.sources.delimited.columns import choose, find
 from rest2cli.sources.delimited.dates import DAY
-from rest2cli.sources.delimited.headings import TIME_PARTS
+from rest2cli.sources.delimited.head import Head
 from rest2cli.sources.delimited.numbers import NumberReader
+from rest2cli.sources.delimited.time_columns import time_columns
 from rest2cli.sources.delimited.times import Clocks, TimeReader
-from rest2cli.sources.format import Network
+from rest2cli.sources.format import Format
+from rest2cli.sources.rows import Rows
+from rest2cli.sources.spool import Spool
+from rest2cli.sources.survey import Survey
+from rest2cli.sources.values import ValueReader
 
-_IN_MEMORY_BYTES = 1 << 23
-_TIMES_FOR_STEP = 20_000
-
-
-class Rows(NamedTuple):
-    lines: Integers
-    time: Array  # seconds since 1970 UTC
-    offset: Array  # with which to write it
-    values: dict[str, Array]
-
-    def part(self, rows: slice) -> "Rows":
-        values = {name: column[rows] for name, column in self.values.items()}
-        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values)
+NEAR_ENOUGH = 100.0  # km, for a row's site to be the one that was asked for
 
 
 class Reading(NamedTuple):
@@ -47,10 +39,13 @@ class Reading(NamedTuple):
     columns: Mapping[str, str] = {}
     zone: tzinfo | None = None
     date_order: str | None = None
-    longitude: float | None = None
+    site: Mapping[str, float] = {}
+    step: float | None = None
 
 
 class Table:
+    """Instants with their offsets, what a time stands for, the site, and columns in our vocabulary and units."""
+
     def __init__(
         self,
         stream: BinaryIO,
@@ -60,75 +55,145 @@ class Table:
         progress: Callable[[int], None] = lambda rows: None,
     ) -> None:
         self.source, self._reading = source, reading
-        self.sheet, self.network = _open(stream, source, reading.columns.values())
-        choices = choose(self.sheet, {*wanted, *TIME_PARTS}, reading.columns, self.network.synonyms)
-        self.named = {name for name, choice in choices.items() if choice.named}
-        self.with_unit = {name for name, choice in choices.items() if choice.has_unit}
-        self.used = {choice.place for choice in choices.values()}
-        numbers = NumberReader(self.sheet)
-        parts = {name: choices.pop(name).place for name in TIME_PARTS if name in choices}
-        self._times = TimeReader(self.sheet, parts, numbers, reading.date_order) if parts else None
-        derived = {name: origin for name, origin in self.network.derived.items() if name in wanted}
-        self.origins = derived | {name: choice.origin for name, choice in choices.items()}
+        self.remarks: list[str] = []  # on how it was read
+        head = Head(chunks_of(unpacked(stream, source, self.remarks), source), source)
+        self._format = format = _format_of(head, reading.columns.values())
+        self._cells = cells = Cells(head, format.layout)
+        numbers = NumberReader(cells)
+        times = time_columns(cells, choose(cells, format, TIME_PARTS, reading.columns), format.plain)
+        self._times = TimeReader(cells, times, numbers, reading.date_order) if times else None
+        time_places = list(times.places.values()) if times else []
+        self._values = ValueReader(cells, format, numbers, wanted, reading.columns)
 
-        self.size = 0
-        self.highest = dict.fromkeys(self.origins, -np.inf)
-        self._spool = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._spool.close)
-        self._blocks = 0
-        for block in self.sheet.blocks():
-            clocks = self._times.read(block) if self._times else None
-            values = self.network.derive(block, numbers) if derived and self.network.derive else {}
-            for name, (index, (scale, shift), *_) in choices.items():
-                values[name] = numbers.read(block, index) * scale + shift
-            for name in self.origins:
-                self.highest[name] = np.fmax(self.highest[name], np.fmax.reduce(values[name]))
-            pickle.dump((block.lines, clocks, {name: values[name] for name in self.origins}), self._spool)
-            self._blocks += 1
-            self.size += block.lines.size
-            progress(self.size)
-        numbers.finish()
-        self._order = self._times.order() if self._times else 0
+        self._spool: Spool[tuple[Integers, Clocks | None, dict[str, Array]]] = Spool()
+        self._read(numbers, progress)
+        self.columns = self._values.finish(self.remarks)
+
+        self.kind, self.is_daily = format.name, format.daily
+        self.label = format.label or (times.label if times else None)  # if the file itself says
+        self.has_time = times is not None
+        self.has_dates_only = self._times is not None and not self._times.has_clock and not format.daily
+        self.time_origin = ", ".join(
+            quoted(cells.headings[i]) if cells.headings[i] else "the first column" for i in time_places
+        )
+        self.unused = [h for i, h in enumerate(cells.headings) if i not in {*time_places, *self._values.places}]
+        self.stated_site = format.site
+        self._only_site: tuple[float, float] | None = None
         self._survey()
+        self.warnings = [*format.warnings, *self._values.warnings]
+        if cells.closing_line:
+            self.remarks.append(f"passed over: the words under the last row, from line {cells.closing_line}")
+        if len(self.survey.sites) == 1 and {"latitude", "longitude"} <= reading.site.keys():
+            self._doubt_distance(*self.survey.sites)
+        elif {"latitude", "longitude"} <= format.site.keys() & reading.site.keys():
+            self._doubt_distance((format.site["latitude"], format.site["longitude"]))
+        self.warnings += sense.doubts(self._as_written, self.survey, {**format.site, **reading.site})
 
     @property
-    def has_time(self) -> bool:
-        return self._times is not None
+    def size(self) -> int:
+        return self.survey.size
 
     @property
-    def has_dates_only(self) -> bool:
-        return self._times is not None and not self._times.has_clock and not self.network.daily
+    def headings(self) -> list[str]:
+        return self._cells.headings
 
     @property
-    def time_origin(self) -> str:
-        return ", ".join(quoted(self.sheet.headings[i]) for i in self._times.columns.values()) if self._times else ""
+    def site(self) -> dict[str, float]:
+        """As far as the file gives one: above its rows, or the same in every row."""
+        columns = {name: self.columns[name] for name in SITE if name in self.columns}
+        constant = {name: column.highest for name, column in columns.items() if column.lowest == column.highest}
+        one_site = dict(zip(SITE, next(iter(self.survey.sites)), strict=False)) if len(self.survey.sites) == 1 else {}
+        return {**self.stated_site, **constant, **one_site}
 
     @property
-    def label(self) -> str | None:
-        """What the file itself says that its times stand for."""
-        return self.network.label or (self._times.label_in_heading if self._times else None)
+    def has_several_sites(self) -> bool:
+        """Each with times of its own, unlike the places along a ship's track."""
+        return len(self.survey.sites) > 1 and (not self.survey.in_order or not self._format.plain)
+
+    def require_one_site(self, purpose: str) -> None:
+        if self.has_several_sites:
+            example = "--latitude {:g} --longitude {:g}".format(*min(self.survey.sites))
+            raise InputError(
+                f"{self.source}: {purpose} takes one of its {len(self.survey.sites)} sites. Choose, as in {example}"
+            )
+
+    def has_heading(self, request: str) -> bool:
+        return find(self._cells, request) is not None
 
     def __iter__(self) -> Iterator[Rows]:
-        self._spool.seek(0)
-        for _ in range(self._blocks):
-            lines, clocks, values = pickle.load(self._spool)
-            unknown = np.full(lines.size, np.nan)
+        """With the offsets in which to write the times: the user's zone, if there is one."""
+        zone, hours = self._reading.zone, (self._reading.step or self.survey.usual_step or np.nan) / 3600
+        for rows in self._as_written():
+            values = {
+                name: rows.values[name] / hours if column.is_total else rows.values[name]
+                for name, column in self.columns.items()
+            }
+            offset = zones.offsets(rows.time, zone) if zone else rows.offset
+            yield Rows(rows.lines, rows.time, offset, values, self.survey.lengths(rows.time))
+
+    def _read(self, numbers: NumberReader, progress: Callable[[int], None]) -> None:
+        done = 0
+        for block in self._cells.blocks():
+            block.parse({*self._values.places, *(self._times.numeric if self._times else ())})
+            clocks = self._times.read(block) if self._times else None
+            self._spool.append((block.lines, clocks, self._values.read(block)))
+            progress(done := done + block.lines.size)
+        numbers.finish()
+        if self._times:
+            self._times.finish()
+
+    def _survey(self) -> None:
+        """Of several sites, only the rows of the one that was asked for are kept."""
+        self.survey = Survey(self._as_written(), self._format)
+        if self.has_time and np.isnan(self.survey.first):
+            raise InputError(f"{self.source}: no row has a time in {self.time_origin}")
+        asked = self._reading.site
+        if self.has_several_sites and {"latitude", "longitude"} <= asked.keys():
+            distance, self._only_site = min((kilometres(site, asked), site) for site in self.survey.sites)
+            nearest = "latitude {:g}, longitude {:g}".format(*self._only_site)
+            if distance > NEAR_ENOUGH:
+                raise InputError(
+                    f"{self.source}: none of its {len(self.survey.sites)} sites is within {NEAR_ENOUGH:g} km of "
+                    f"latitude {asked['latitude']:g}, longitude {asked['longitude']:g}. The nearest is at {nearest}"
+                )
+            self.remarks.append(f"of its {len(self.survey.sites)} sites, only that at {nearest} is read")
+            self.survey = Survey(self._as_written(), self._format)
+        totals = [column.origin for column in self.columns.values() if column.is_total]
+        if totals and not (self._reading.step or self.survey.is_regular):
+            raise InputError(f"{self.source}: {totals[0]} is a sum over each row. Say how long a row lasts with --step")
+
+    def _doubt_distance(self, site: tuple[float, float]) -> None:
+        if (distance := kilometres(site, self._reading.site)) > NEAR_ENOUGH:
+            self.warnings.append(
+                "the file is of latitude {:g}, longitude {:g}".format(*site) + f", {distance:,.0f} km from the site"
+            )
+
+    def _as_written(self) -> Iterator[Rows]:
+        for lines, clocks, raw in self._spool:
+            values, unknown = self._values.in_our_units(raw), np.full(lines.size, np.nan)
             time, offset = self._instants(clocks, lines, values) if clocks else (unknown, unknown)
-            yield Rows(lines, time, offset, values)
+            rows = Rows(lines, time, offset, values)
+            if self._only_site:
+                rows = rows.part(
+                    (values["latitude"] == self._only_site[0]) & (values["longitude"] == self._only_site[1])
+                )
+            if rows.lines.size:
+                yield rows
 
     def _instants(self, clocks: Clocks, lines: Integers, values: dict[str, Array]) -> tuple[Array, Array]:
-        """A time's own offset comes first, then the file's, then the user's zone. The user's is used for writing."""
-        clock, offset, zone = clocks.readings[self._order], clocks.offset, self._reading.zone
-        stated = self._times.offset_in_heading if self._times and self.network.offset is None else self.network.offset
-        if self.network.daily:
-            longitude = values.get("longitude", self._reading.longitude)
+        """A time's own offset comes first, then the file's zone, then the user's."""
+        assert self._times is not None
+        clock, offset = self._times.clock_times(clocks), clocks.offset
+        zone = self._times.zone or self._reading.zone
+        if self.is_daily:
+            longitude = values.get("longitude", self._reading.site.get("longitude"))
             if longitude is None:
                 raise InputError(f"{self.source}: daily averages need the site's longitude; give --longitude")
             clock, offset = np.floor(clock / DAY) * DAY, zones.nominal_offset(longitude) + np.zeros(lines.size)
             if zone:  # it sets midnight only if it is the site's own
                 offset[np.abs(zones.offsets(clock, zone) - offset) <= zones.LOCAL_ENOUGH] = np.nan
-        elif stated is not None:
-            offset = np.where(np.isnan(offset), stated, offset)
+        elif self._format.offset is not None:
+            zone = zones.fixed_zone(self._format.offset)
         time = clock - offset
         if (bare := np.isnan(offset) & ~np.isnan(clock)).any():
             if zone is None:
@@ -136,39 +201,23 @@ class Table:
                     f"{self.source}, line {lines[bare][0]}: the time has no zone. Give --timezone with a name or an "
                     "offset, as in --timezone UTC, --timezone America/Chicago or --timezone -06:00"
                 )
-            where = (
-                None
-                if self.network.daily or self.has_dates_only
-                else lambda row: f"{self.source}, line {lines[bare][row]}"
-            )
+            is_whole_day = self.is_daily or self.has_dates_only
+            where = None if is_whole_day else lambda row: f"{self.source}, line {lines[bare][row]}"
             time[bare] = zones.from_clock(clock[bare], zone, where)
-        return time, zones.offsets(time, zone) if zone else offset
-
-    def _survey(self) -> None:
-        """The span, the standard offset and the usual step. Rows may come in any order."""
-        earliest = np.empty(0)
-        self.last, self.least_offset = -np.inf, np.inf
-        for rows in self:
-            known = rows.time[~np.isnan(rows.time)]
-            self.last = max(self.last, known.max(initial=-np.inf))
-            self.least_offset = np.fmin(self.least_offset, np.fmin.reduce(rows.offset))
-            if earliest.size < _TIMES_FOR_STEP or known.min(initial=np.inf) < earliest[-1]:
-                earliest = np.union1d(earliest, known)[:_TIMES_FOR_STEP]
-        if self.has_time and not earliest.size:
-            raise InputError(f"{self.source}: no row has a time in {self.time_origin}")
-        self.first = earliest[0] if earliest.size else np.nan
-        gaps, counts = np.unique(np.maximum(np.rint(np.diff(earliest)), 1.0), return_counts=True)
-        self.usual_step: float | None = float(gaps[counts.argmax()]) if gaps.size else None
-        # Regular times may have gaps, but nearly all are whole steps.
-        whole = counts[gaps % (self.usual_step or 1) == 0].sum()
-        self.is_regular = bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
+        return time, np.rint(clock - time)
 
 
-def _open(stream: BinaryIO, source: str, named: Collection[str]) -> tuple[Sheet, Network]:
-    lines = read_lines(stream, source)
-    head = list(islice(lines, 2))
-    lines = chain(head, lines)
-    if network := surfrad.recognise(head):
-        return Sheet(surfrad.as_table(lines, source), source), network
-    sheet = Sheet(lines, source, [spelling for request in named for spelling in (request, request.rpartition(":")[0])])
-    return sheet, aeronet.recognise(sheet) or nsrdb.recognise(sheet) or Network()
+def kilometres(site: tuple[float, float], other: Mapping[str, float]) -> float:
+    """Along a great circle."""
+    (lat1, lon1), (lat2, lon2) = np.radians([site, (other["latitude"], other["longitude"])])
+    cosine = np.sin(lat1) * np.sin(lat2) + np.cos(lat1) * np.cos(lat2) * np.cos(lon1 - lon2)
+    return float(6371.0 * np.arccos(np.clip(cosine, -1.0, 1.0)))
+
+
+def _format_of(head: Head, requests: Collection[str]) -> Format:
+    if format := providers.recognise(head):
+        return format
+    if looks_like_deck(head.lines):
+        raise InputError(f"{head.source}: this is a deck of cards, not a table. Compute it with rest2 run")
+    named = [spelling for request in requests for spelling in (request, request.rpartition(":")[0])]
+    return Format("table", head.likeliest_headings(named), plain=True)

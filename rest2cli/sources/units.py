@@ -5,7 +5,7 @@ import unicodedata
 from math import pi
 from typing import NamedTuple
 
-from rest2cli.core.quantities import BOTH_BANDS, ILLUMINANCE, INPUTS, IRRADIANCE, OUTPUTS, PAR, describe
+from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, EVERY_OUTPUT, ILLUMINANCE, IRRADIANCE, PAR, PPFD, describe
 
 
 class Conversion(NamedTuple):
@@ -13,6 +13,7 @@ class Conversion(NamedTuple):
 
     scale: float = 1.0
     shift: float = 0.0
+    is_total: bool = False  # in Wh/m2 once scaled, and so still to be divided by the hours of a row
 
 
 def _table(spellings: dict[str, float | Conversion]) -> dict[str, Conversion]:
@@ -26,12 +27,20 @@ def _table(spellings: dict[str, float | Conversion]) -> dict[str, Conversion]:
 _ANGLE = _table({"degrees degree deg degrees_north degrees_east degN degE": 1, "rad radian radians": 180 / pi})
 _GAS = _table({"atm-cm cm-atm cm": 1, "DU dobson dobsons dobson_units matm-cm": 1e-3})
 _FRACTION = _table({"fraction": 1, "% percent pct": 0.01})
-_FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000})
+_FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
+    {
+        "Wh/m2": Conversion(1, is_total=True),
+        "kWh/m2 kWh/m2/day kW-hr/m2/day": Conversion(1000, is_total=True),
+        "J/m2": Conversion(1 / 3600, is_total=True),
+        "MJ/m2 MJ/m2/day MJ/hr": Conversion(1e6 / 3600, is_total=True),
+    }
+)
 
 UNITS = {
     **dict.fromkeys(("zenith", "latitude", "longitude"), _ANGLE),
     **dict.fromkeys(("ssa", "ssa1", "ssa2", "albedo"), _FRACTION),
-    **dict.fromkeys((*IRRADIANCE, *PAR, "net_ir"), _FLUX),
+    **dict.fromkeys((*IRRADIANCE, *CLEAR_SKY.values(), *PAR, "net_ir"), _FLUX),
+    **dict.fromkeys(PPFD, _table({"umol/m2/s umolm-2s-1 umol/s/m2 umols-1m-2 umolPhotonm-2s-1 uE/m2/s umol": 1})),
     **dict.fromkeys(ILLUMINANCE, _table({"klux klx": 1, "lux lx": 1e-3})),
     "water": _table({"cm g/cm2 atm-cm": 1, "mm kg/m2 kgm-2": 0.1}),
     "ozone": _GAS | _table({"kg/m2 kgm-2": 1 / 2.1415e-2}),  # a Dobson unit of ozone is 2.1415e-5 kg/m2
@@ -41,6 +50,7 @@ UNITS = {
     "temperature": _table(
         {
             "C degC degrees_C celsius": 1,
+            "0.1degC": 0.1,
             "K degK kelvin": Conversion(1, -273.15),
             "F degF fahrenheit": Conversion(5 / 9, -160 / 9),
         }
@@ -52,15 +62,15 @@ UNITS = {
 
 
 def own_unit(name: str) -> str:
-    if name in INPUTS or name in BOTH_BANDS:
+    if name in ATMOSPHERE:
         return describe(name).unit
-    return OUTPUTS[name].unit if name in OUTPUTS else "W/m2"
+    return EVERY_OUTPUT[name].unit if name in EVERY_OUTPUT else "W/m2"
 
 
 def conversion(name: str, unit: str) -> Conversion | None:
     """None for a unit that the quantity cannot be in."""
     spelled = _spelling(unit)
-    if not spelled or (spelled in ("1", "unitless", "dimensionless", "na") and not own_unit(name)):
+    if not spelled or (spelled in ("1", "unitless", "dimensionless", "na", "01") and not own_unit(name)):
         return Conversion()
     return next((how for known, how in UNITS.get(name, {}).items() if _spelling(known) == spelled), None)
 
@@ -72,5 +82,12 @@ def normalised(text: str) -> str:
 
 def _spelling(unit: str) -> str:
     """W/m^2, W m**-2 and their like come out the same."""
-    text = normalised(unit).lower()
+    text = normalised(unit).lower().replace("\N{GREEK SMALL LETTER MU}", "u").replace("micro", "u")
     return re.sub("[^a-z0-9%]", "", text.replace("\N{DEGREE SIGN}", "deg"))
+
+
+def as_photon_flux(name: str, unit: str) -> str:
+    """PAR that is counted in photons is another quantity, for no one factor turns it into W/m2."""
+    if name in PAR and _spelling(unit) and conversion(PPFD[0], unit):
+        return PPFD[PAR.index(name)]
+    return name

@@ -15,14 +15,40 @@ LOCAL_ENOUGH = 3.5 * 3600  # the most by which a civil time is off its longitude
 
 
 def parse_zone(text: str) -> tzinfo:
+    if (zone := zone_from(text)) is None:
+        raise InputError(
+            f"--timezone: expected a name such as America/Chicago or an offset such as -06:00, found {quoted(text)}"
+        )
+    return zone
+
+
+def zone_from(text: str) -> tzinfo | None:
     if (seconds := dates.offset(text)) is not None:
         return fixed_zone(seconds)
     try:
         return ZoneInfo(text)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"--timezone: expected a name such as America/Chicago or an offset such as -06:00, found {quoted(text)}"
-        ) from None
+        return None
+
+
+def new_year(year: int) -> float:
+    return dates.midnight(year, 1, 1)
+
+
+def offset_text(seconds: float) -> str:
+    """Such as -06:00."""
+    hours, minutes = divmod(abs(round(seconds / 60)), 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def standard_offset(zone: tzinfo, time: float) -> float:
+    """The zone's offset without daylight saving: the lesser of those a half-year apart."""
+    return float(offsets(time + np.array([-91.0, 0.0, 91.0, 182.0]) * dates.DAY, zone).min())
+
+
+def is_local(offset: float, longitude: float) -> bool:
+    """Whether clocks at this longitude could show this offset."""
+    return abs((offset - 240.0 * longitude + dates.DAY / 2) % dates.DAY - dates.DAY / 2) <= LOCAL_ENOUGH
 
 
 def fixed_zone(seconds: float) -> tzinfo:
@@ -59,8 +85,8 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
         repeated = pd.isna(index[row].tz_localize(zone, "NaT", "shift_forward"))
         problem = "is ambiguous: daylight saving repeats it" if repeated else "does not exist: daylight saving skips it"
         raise InputError(
-            f"{where(row)}: in {zone}, {index[row]} {problem}. If the clock stays on standard time, give its "
-            "offset, as in --timezone -06:00; if not, write each time with its offset"
+            f"{where(row)}: in {zone}, {index[row]} {problem}. If the clock stays on standard time, give "
+            f"--timezone {offset_text(standard_offset(zone, clock[row]))}; if not, write each time with its offset"
         )
     return times + fraction
 
@@ -71,7 +97,7 @@ def iso_stamps(times: Array, offset: Array) -> np.ndarray:
     minutes = np.where(known, np.rint(offset / 60.0), 0).astype(np.int64)
     clock = (np.where(known, np.rint(times), 0).astype(np.int64) + 60 * minutes).astype("datetime64[s]")
     kinds, which = np.unique(minutes, return_inverse=True)
-    suffixes = np.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in kinds.tolist()], "S6")
+    suffixes = np.array([offset_text(60 * m) for m in kinds.tolist()], "S6")
     return np.where(known, np.strings.add(clock.astype("S19"), suffixes[which]), b"")
 
 

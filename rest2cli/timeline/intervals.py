@@ -10,7 +10,8 @@ from rest2cli.core.errors import InputError
 from rest2cli.physics.columns import Array
 from rest2cli.sources import zones
 from rest2cli.sources.delimited.dates import DAY
-from rest2cli.sources.table import Rows, Table
+from rest2cli.sources.rows import Rows
+from rest2cli.sources.table import Table
 from rest2cli.timeline.span import duration_text
 
 SAMPLE_SECONDS = 60.0
@@ -23,13 +24,14 @@ class Timing(NamedTuple):
     step: float = 0.0
     zone: tzinfo | None = None
     until: float = np.inf  # where the last interval is cut short
+    varies: bool = False  # each row has a length of its own, of the step or less
 
     def __str__(self) -> str:
         if self.label == "instant":
             return "instants"
         if self.label == "within":
-            return f"each row holds for the {duration_text(self.step)} that it falls in"
-        return f"means over {duration_text(self.step)}, labelled by their {self.label}"
+            return f"each row counts for the whole {duration_text(self.step)} in which its time falls"
+        return f"means over {'up to ' * self.varies}{duration_text(self.step)}, labelled by their {self.label}"
 
     @property
     def samples(self) -> int:
@@ -40,8 +42,8 @@ class Timing(NamedTuple):
         if self.label == "instant":
             return rows.time, np.zeros(rows.time.size)
         time = rows.time - (rows.time + rows.offset) % self.step if self.label == "within" else rows.time
-        step = -self.step if self.label == "end" else self.step
-        other_end = time + step
+        length = rows.length if self.varies and rows.length is not None else self.step
+        other_end = time - length if self.label == "end" else time + length
         if self.step == DAY and self.zone:  # a day of the calendar
             other_end = zones.from_clock(other_end + zones.offsets(time, self.zone), self.zone)
         return np.minimum(time, other_end), np.abs(np.minimum(other_end, self.until) - time)
@@ -53,7 +55,7 @@ class Timing(NamedTuple):
 
 def timing_of(table: Table | None, label: str | None, step: float | None, zone: tzinfo | None, summed: bool) -> Timing:
     """From the user's options and, where they are silent, from the table."""
-    if table and table.network.daily:
+    if table and table.is_daily:
         if label not in (None, "start") or step not in (None, DAY):
             raise InputError(
                 f"{table.source}: a daily average holds for its whole day, so --label and --step do not apply. "
@@ -72,10 +74,11 @@ def timing_of(table: Table | None, label: str | None, step: float | None, zone: 
                 "For rows at other times, give --start and --end, and the table as --atmosphere"
             )
         return Timing()
+    varies = False
     if table and step is None:
-        if not table.is_regular:
+        if not table.survey.is_regular:
             raise InputError(f"{table.source}: the times have no regular step. Say how long a row lasts with --step")
-        step = table.usual_step
+        step, varies = table.survey.usual_step, table.survey.shortest_step != table.survey.usual_step
     if step is None or step > DAY:
         raise InputError("an interval can be at most 1 day long: give a shorter --step. For longer periods, add --sum")
-    return Timing("within" if label == "instant" else label, step, zone)
+    return Timing("within" if label == "instant" else label, step, zone, varies=varies)

@@ -12,7 +12,7 @@ from rest2cli.physics.columns import BLOCK_SIZE
 from rest2cli.sources import zones
 from rest2cli.sources.delimited import dates
 from rest2cli.sources.delimited.dates import DAY
-from rest2cli.sources.table import Rows
+from rest2cli.sources.rows import Rows
 
 MAX_ROWS = 10**9
 
@@ -39,12 +39,17 @@ class Span:
 
     source = "series"
 
-    def __init__(self, start: str, end: str, step: float, zone: tzinfo | None, label: str) -> None:
+    def __init__(
+        self, start: str, end: str | None, step: float, zone: tzinfo | None, label: str, longitude: float | None
+    ) -> None:
+        """With no ``end``, one row. Dates alone need no zone: they are the site's."""
+        if zone is None and longitude is not None and not any(dates.split(text)[1] for text in (start, end or "")):
+            zone = zones.fixed_zone(float(zones.nominal_offset(longitude)))
         self.first, offset = _moment(start, "--start", zone)
-        self.last, _ = _moment(end, "--end", zone or zones.fixed_zone(offset))
-        if self.last <= self.first:
-            raise InputError(f"--end must come after --start, and is itself left out; found {quoted(end)}")
         self.zone = zone or zones.fixed_zone(offset)
+        self.last = self.first + 1 if end is None else _moment(end, "--end", self.zone)[0]
+        if self.last <= self.first:
+            raise InputError(f"--end must come after --start, and is itself left out; found {quoted(str(end))}")
         self._step, self._shift = step, int(label == "end")
         # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
         self._by_calendar = step % DAY == 0
@@ -64,7 +69,7 @@ class Span:
 
 
 def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:
-    date, clock = dates.split(text)
+    date, clock = dates.split(text.strip())
     readings = {reading for reading in dates.date_readings(date) if isfinite(reading)}
     seconds, offset = dates.clock(clock or "00:00")
     if len(readings) != 1 or not isfinite(seconds):

@@ -9,9 +9,9 @@ from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import OUTPUTS, RADIATION
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.sources.surfrad import NET_IR
 from rest2cli.timeline.timeline import Timeline
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
+from rest2cli.validation.references import reference_columns
 from rest2cli.validation.selection import not_adding_up, not_clear
 
 MEASURED = (*RADIATION, "net_ir")
@@ -27,10 +27,11 @@ class Comparison:
         assert timeline.table is not None
         self._table, self._timeline, self.models = timeline.table, timeline, models
         self.source = timeline.table.source
-        self.components = [name for name in RADIATION if np.isfinite(timeline.table.highest.get(name, np.nan))]
+        self._notes: list[str] = []
+        self._references = reference_columns(self._table, RADIATION, self._notes)
+        self.components = list(self._references)
         if not self.components:
             raise InputError(f"{self.source}: found no measured dni, dhi or ghi. Name them, as in --column ghi=HEADING")
-        self._notes: list[str] = []
         self._summaries = {model.name: timeline.summary() for model in models}
         self._reasons: dict[str, int] = {}  # in the order in which they were found
 
@@ -43,8 +44,9 @@ class Comparison:
                 "reason": reason,
             }
             block |= {name: rows.values[name] for name in MEASURED if name in rows.values}
+            block |= {name: rows.values[column] for name, column in self._references.items()}
             for model in models:
-                scene = timeline.scene(rows)
+                scene = timeline.sample(rows, model)
                 means = scene.means(scene.radiate(model))
                 block |= {(model.name, name): means[name] for name in self.components if name in model.outputs}
                 self._summaries[model.name].add(scene.cases.findings, rows.lines)
@@ -75,8 +77,6 @@ class Comparison:
         pyranometers = [name for name in ("dhi", "ghi") if name in self.components]
         if not pyranometers:
             raise InputError(f"{self.source}: --net-ir corrects dhi and ghi, and the table has neither")
-        if self._table.network.name == "SURFRAD":
-            self._notes.append(f"net infrared: {NET_IR}")
         for name in pyranometers:
             before = self._columns[name]
             intercept, slope, points = thermal_offset(before, net_ir, self.zenith)
@@ -91,9 +91,9 @@ class Comparison:
         """Flag the rows whose components do not add up and, if asked, keep only sound and clear ones."""
         c = self._columns
         if clear_only:
-            if "dni" not in self.components or self._table.usual_step is None:
+            if "dni" not in self.components or self._table.survey.usual_step is None:
                 raise InputError(f"{self.source}: --select-clear needs measured dni at a series of times")
-            step = self._timeline.timing.step or self._table.usual_step
+            step = self._timeline.timing.step or self._table.survey.usual_step
             for cause, rows in not_clear(c["time"], step, c["dni"], self.zenith, c["pressure"], c["top"]).items():
                 self._leave_out(cause, rows)
         if {"dni", "dhi", "ghi"} <= set(self.components):
@@ -140,6 +140,9 @@ class Comparison:
         for name in self.components:
             unit = OUTPUTS[name].unit
             (low, high), values = _POSSIBLE[unit], self._columns[name]
+            if (rows := (values < 0.08 * low) & (values >= low) & (self.zenith < 85)).any():
+                values[rows] = np.nan
+                self._notes.append(self._count(rows, "taken as missing", f"{name} is well below zero by day"))
             if (rows := (values < low) | (values > high)).any():
                 values[rows] = np.nan
                 self._notes.append(

@@ -1,140 +1,143 @@
-"""Delimited text as headings and blocks of cells, whatever the separator and whatever stands above it."""
+"""The rows under the headings, in blocks: whatever stands between them is passed over, or named."""
 
 import csv
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
-
-import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.text import trimmed
-from rest2cli.physics.columns import Integers
-from rest2cli.sources.delimited.headings import key, recognise, unit_in
+from rest2cli.core.text import Chunk, is_plain_ascii, lines_of, trimmed
+from rest2cli.sources.delimited.block import Block
+from rest2cli.sources.delimited.head import COMMENT, Head, split, uncommented
+from rest2cli.sources.delimited.headings import unit_in
+from rest2cli.sources.format import Layout
 
-MAX_PREAMBLE_LINES = 200
-BLOCK_CELLS = 200_000
-
-_COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]{3})|!|//|```)')  # not Excel's #N/A or #VALUE!
-_DATUM = re.compile(r"^\s*(?:[+-]?[.,]?\d|(?i:na|nan)\s*$)|\d{4}|\d:\d")  # what a row of units does not hold
-_NUMERIC = re.compile(r"\s*[+-]?[.,]?\d")
-# Between blanks: a quoted cell, or a word with any clock time, zone or bracketed unit that belongs to it.
-_WORD = re.compile(
-    r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ +\d+:\d\S*(?: +(?:[AP]M|UTC|GMT|Z)\b)?|\S+(?: +(?:\([^()]*\)|\[[^\[\]]*\]))?)'
-)
+_DATUM = re.compile(r"^(?:[+-]?[.,]?\d|(?i:na|nan)$)|\d{4}|\d:\d")  # what a row of units does not hold
+_NO_ROW = re.compile(rb"^[ \t]*+(?:[#!/`]|[ \t,;|]*+$)", re.MULTILINE)
+_LINES_AT_ONCE = 16384
 
 
-class Block(NamedTuple):
-    lines: Integers
-    rows: list[list[str]]
-
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
-
-
-class Sheet:
-    """``named`` are headings that the user asked for, which help to find the line of headings."""
-
-    def __init__(self, lines: Iterator[str], source: str, named: Collection[str] = ()) -> None:
-        self.source = source
-        head = list(islice(lines, MAX_PREAMBLE_LINES + 5))
-        place, self.separator = self._find_headings(head, {key(heading) for heading in named})
-        self.preamble = head[:place]
-        self.headings = trimmed(self.split(_uncommented(head[place])))
+class Cells:
+    def __init__(self, head: Head, layout: Layout) -> None:
+        self.source, self.headings = head.source, layout.headings
         self.units = [unit_in(heading) for heading in self.headings]
-        self._rows = self._read(chain(head[place + 1 :], lines), place + 1)
-
-        first = next(self._rows, None)
-        for count in range(2):  # a row of units, and a data logger's row of "Avg" and "Smp"
-            if first and not any(map(_DATUM.search, first[1])):
-                if count == 0:
-                    self.units = [own or _unit_cell(cell) for own, cell in zip(self.units, first[1], strict=False)]
-                first = next(self._rows, None)
+        self.closing_line = 0  # of the words after the last row, such as a legend
+        self._separator, self._chunks = layout.separator, head.chunks
+        self._doubt: InputError | None = None  # the error to raise if a row follows those words
+        self._after_blank = False
+        self._last_above = layout.line
+        lines = head.lines
+        if layout.rewrite:
+            self._chunks = _rechunked(layout.rewrite(line for _, data in head.chunks for line in lines_of(data)))
+            seen: list[Chunk] = []
+            lines = []
+            while not any(map(str.strip, lines)) and (chunk := next(self._chunks, None)):
+                seen.append(chunk)
+                lines += lines_of(chunk.data)
+            self._chunks = chain(seen, self._chunks)
+        self._pass_units(lines)
+        # Files that were joined end to end repeat these.
+        self._above = {line.strip() for line in lines[: self._last_above]} - {""}
+        self._above_as_cells = [self.headings, *(trimmed(split(line, self._separator)) for line in self._above)]
+        first = next(self._rows(lines[self._last_above :], self._last_above + 1), None)
         if first is None:
-            raise InputError(f"{source}: there are no rows under the headings on line {place + 1}")
-        self.first_row = first[1]
-        self._rows = chain([first], self._rows)
-
-    def split(self, line: str) -> list[str]:
-        return _split(line, self.separator)
+            raise self._doubt or InputError(f"{self.source}: there are no rows under line {layout.line}")
+        self.first_row = [cell.strip() for cell in first[1]]
 
     def blocks(self) -> Iterator[Block]:
-        size = max(1, BLOCK_CELLS // max(8, len(self.headings)))
-        while numbered := list(islice(self._rows, size)):
-            lines, rows = zip(*numbered, strict=True)
-            yield Block(np.array(lines), list(rows))
+        for first_line, data in self._chunks:
+            if data.count(b'"') % 2 and (more := next(self._chunks, None)):  # a quoted remark may run on
+                data += more.data
+            if (above := self._last_above + 1 - first_line) > 0:
+                first_line, data = first_line + above, b"".join(data.split(b"\n", above)[above:])
+            if block := self._as_it_is(data, first_line):
+                yield block
+            elif numbered := list(self._rows(lines_of(data), first_line)):
+                yield Block.of_rows([row for _, row in numbered], [line for line, _ in numbered])
 
-    def _find_headings(self, head: list[str], named: set[str]) -> tuple[int, str]:
-        """The line with most names that we know, among those that have as many cells as the next."""
-        candidates = []
-        for place, line in enumerate(head[:MAX_PREAMBLE_LINES]):
-            below = next((later for later in head[place + 1 :] if later.strip() and not _COMMENT.match(later)), "")
-            for separator in [mark for mark in "|,;\t" if mark in line] or [" " if " " in line.strip() else ","]:
-                cells = trimmed(_split(_uncommented(line), separator))
-                if 2 * sum(bool(_NUMERIC.match(cell)) for cell in cells) > len(cells):
+    def where(self, block: Block, row: int, column: int) -> str:
+        return f"{self.source}, line {block.lines[row]}, column {quoted(self.headings[column])}"
+
+    def _pass_units(self, lines: list[str]) -> None:
+        """A row of units, which may be marked as a comment; and a data logger's row of "Avg" and "Smp"."""
+        passed = 0
+        for number, line in enumerate(lines[self._last_above :], self._last_above + 1):
+            cells = split(uncommented(line), self._separator)
+            if COMMENT.match(line):
+                if passed or len(cells) != len(self.headings) or len(cells) == 1 or any(map(_DATUM.search, cells)):
                     continue
-                known = sum(bool(cell) and (key(cell) in named or bool(recognise(cell))) for cell in cells)
-                under = _split(below, separator)
-                fits = len(trimmed(under)) <= len(cells) <= len(under)
-                if known:
-                    # Of equals, the first line wins; among comments, the last.
-                    rank = place - 2 * MAX_PREAMBLE_LINES if _COMMENT.match(line) else -place
-                    candidates.append((known + 2 * fits, rank, place, separator))
-        if not any(line.strip() for line in head):
-            raise InputError(f"{self.source}: the file is empty; expected a table")
-        if not candidates:
-            raise InputError(
-                f"{self.source}: found no headings such as time, zenith or beta in the first {MAX_PREAMBLE_LINES} "
-                "lines. Name the columns with --column NAME=HEADING"
-            )
-        return max(candidates)[2:]
+                if any(" " in cell and not re.search("[-/0-9]|deg", cell) for cell in cells[1:]):
+                    continue  # a sentence that happens to have as many commas
+            if not any(cells):
+                continue
+            if passed == 2 or len(cells) < len(self.headings) or any(map(_DATUM.search, cells)):
+                return
+            if not passed:
+                self.units = [own or cell.strip(" ()[]") for own, cell in zip(self.units, cells, strict=False)]
+            passed, self._last_above = passed + 1, number
 
-    def _read(self, lines: Iterable[str], number: int) -> Iterator[tuple[int, list[str]]]:
-        """Rows with their line numbers. Blank rows, comments and repeats of the headings are passed over."""
-        content = (line if line[0].isdigit() or not _COMMENT.match(line) else "\n" for line in lines)
-        width, first_heading = len(self.headings), self.headings[0]
-        for line, row in self._cells(content, number):
-            if len(row) != width or row[0] == first_heading or not row[0].strip():
+    def _as_it_is(self, data: bytes, first_line: int) -> Block | None:
+        """Most chunks hold rows and nothing else. Any other is left to `_rows`."""
+        if not data or self._doubt or self._separator == " " or b'"' in data or not is_plain_ascii(data):
+            return None
+        block = Block.of_text(data, self._separator, len(self.headings), first_line)
+        if block and not block.all_start_with_digits():
+            repeats = (line.encode() in data for line in (*self._above, self._separator.join(self.headings)))
+            if _NO_ROW.search(data, 0, len(data) - 1) or any(repeats):
+                return None
+        return block
+
+    def _rows(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
+        """Rows with their line numbers. Blank rows, comments and repeats of the lines above are passed over."""
+        content = (line if line[0].isdigit() or not COMMENT.match(line) else "\n" for line in lines)
+        width = len(self.headings)
+        for line, row in self._split(content, first_line):
+            if len(row) != width or not row[0][:1].isdigit():
                 cells = trimmed([cell.strip() for cell in row])
-                if not cells or cells == self.headings:
+                if not cells or cells in self._above_as_cells:
+                    self._after_blank = True
+                    continue
+                is_words = re.match(r"\D{0,9}[A-Za-z]", cells[0]) and (len(row) != width or len(cells) == 1 < width)
+                if is_words and (self._doubt or self._after_blank or len(cells) == 1) and len(cells[0]) > 3:
+                    self._doubt = self._doubt or self._wrong_width(line, cells)
+                    self.closing_line = self.closing_line or line
                     continue
                 if not len(cells) <= width <= len(row):
-                    hint = ". Decimal commas need quotes or semicolons" * (len(row) > width and self.separator == ",")
-                    raise InputError(
-                        f"{self.source}, line {line}: expected {width} cells, as there are headings, found "
-                        f"{len(row)}: {quoted(self.separator.join(row))}{hint}"
-                    )
-            yield line, row
+                    raise self._doubt or self._wrong_width(line, row)
+            if self._doubt:
+                raise self._doubt
+            self._after_blank = False
+            yield line, row[:width]
 
-    def _cells(self, lines: Iterable[str], number: int) -> Iterator[tuple[int, list[str]]]:
-        if self.separator == " ":
-            yield from enumerate(map(self.split, lines), number + 1)
+    def _wrong_width(self, line: int, row: list[str]) -> InputError:
+        width = len(self.headings)
+        hint = ". Decimal commas need quotes or semicolons" * (len(row) > width and self._separator == ",")
+        return InputError(
+            f"{self.source}, line {line}: expected {width} cells, found {len(row)}: "
+            f"{quoted(self._separator.join(row))}{hint}"
+        )
+
+    def _split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
+        if self._separator == " ":
+            yield from enumerate((split(line, " ") for line in lines), first_line)
             return
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
-        line = number + 1
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
+        line = first_line
         unclosed = "a quote is opened and not closed"
         try:
             for row in reader:
-                last = number + reader.line_num
+                following = first_line + reader.line_num
                 # A remark may run over lines, but not over whole rows.
-                if last > line and any(cell.count(self.separator) >= len(self.headings) - 1 for cell in row):
+                if following > line + 1 and any(cell.count(self._separator) >= len(self.headings) - 1 for cell in row):
                     raise InputError(f"{self.source}, line {line}: {unclosed}")
                 yield line, row
-                line = last + 1
+                line = following
         except csv.Error:
             raise InputError(f"{self.source}, line {line}: {unclosed}") from None
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
-
-
-def _uncommented(line: str) -> str:
-    return line.lstrip("#! ") if line.lstrip().startswith(("#", "!")) else line
-
-
-def _unit_cell(cell: str) -> str:
-    return cell.strip(" ()[]")
+def _rechunked(lines: Iterator[str]) -> Iterator[Chunk]:
+    first_line = 1
+    while some := list(islice(lines, _LINES_AT_ONCE)):
+        yield Chunk(first_line, "".join(some).encode())
+        first_line += len(some)

@@ -1,91 +1,132 @@
-"""Which column of a sheet holds which quantity."""
+"""Which column holds which quantity: the one that the user named, then the provider's, then one by its heading."""
 
-import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, printable, quoted
-from rest2cli.sources.delimited.cells import Sheet
-from rest2cli.sources.delimited.headings import TIME_PARTS, Meaning, key, recognise
-from rest2cli.sources.delimited.times import looks_like_date
-from rest2cli.sources.units import UNITS, Conversion, conversion, own_unit
+from rest2cli.core.quantities import PAR, PPFD, TIME_PARTS
+from rest2cli.sources.delimited.cells import Cells
+from rest2cli.sources.delimited.headings import TWO_MEANINGS, Meaning, key, recognise, without_brackets
+from rest2cli.sources.format import Field, Format
+from rest2cli.sources.units import UNITS, Conversion, as_photon_flux, conversion, own_unit
+
+# Of several headings for one quantity, these come first: `rest2 turbidity` writes linke and linke_esra.
+_PREFERRED = ("linkeesra",)
 
 
 class Choice(NamedTuple):
     place: int  # of the column
+    field: Field  # with the unit that the column is in, if anything says so
     conversion: Conversion
     origin: str  # for the account on standard error
-    named: bool  # by --column
-    has_unit: bool
+    named: bool  # by the user
+    doubtful: bool  # its heading has a second meaning
 
 
-def choose(
-    sheet: Sheet, wanted: Collection[str], named: Mapping[str, str], synonyms: Mapping[str, str]
-) -> dict[str, Choice]:
-    """``named`` maps names to HEADING[:UNIT]; one that the sheet lacks is left out, for another file may have it."""
+def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping[str, str]) -> dict[str, Choice]:
+    """``named`` maps names to HEADING[:UNIT]; one that the table lacks is left out, for another file may have it."""
+    providers = _by_provider(cells, format)
     chosen = {}
     for name, request in named.items():
-        if name in wanted and (found := find(sheet, request)):
-            index, unit = found
-            meaning = recognise(sheet.headings[index])
-            stated = unit or sheet.units[index] or (meaning.unit if meaning else "")
-            chosen[name] = _choice(sheet, name, index, stated, named=True, insisted=bool(unit))
+        if name in wanted and (found := find(cells, request)):
+            place, unit = found
+            known = providers.get(place) or recognise(cells.headings[place]) or Meaning(Field(name), "")
+            if known.field.name in PPFD and name in PAR:
+                name = PPFD[PAR.index(name)]
+            field = known.field if known.field.name == name else Field(name, missing=known.field.missing)
+            choice = _choice(cells, place, field, unit or known.stated or cells.units[place], True, bool(unit))
+            chosen[choice.field.name] = choice
 
-    candidates: dict[str, list[tuple[int, str]]] = {}
     taken = {choice.place for choice in chosen.values()}
-    for index, meaning in _meanings(sheet, synonyms).items():
-        if meaning.name in wanted and meaning.name not in chosen and index not in taken:
-            candidates.setdefault(meaning.name, []).append((index, meaning.unit or sheet.units[index]))
+    for place, (field, stated) in providers.items():
+        name = as_photon_flux(field.name, stated)
+        if name in wanted and name not in chosen and place not in taken:
+            chosen[name] = _choice(cells, place, field, stated, False, False)
+
+    candidates: dict[str, list[tuple[int, Meaning]]] = {}
+    for place, meaning in _by_heading(cells, format.plain).items():
+        name = as_photon_flux(meaning.field.name, meaning.stated)
+        if name in wanted and name not in chosen and place not in taken and place not in providers:
+            candidates.setdefault(name, []).append((place, meaning))
     if any(name in chosen for name in ("year", "month", "day", "doy")):
         candidates.pop("date", None)
     if "year" not in {*candidates, *chosen} or "month" in candidates:
         candidates.pop("doy", None)
     for name, columns in candidates.items():
-        exact = [column for column in columns if key(sheet.headings[column[0]]) == key(name)]
-        if len(exact or columns) > 1:
-            headings = " and ".join(quoted(sheet.headings[index]) for index, _ in columns)
-            raise InputError(f"{sheet.source}: {headings} could each be {name}. Choose with --column {name}=HEADING")
-        chosen[name] = _choice(sheet, name, *(exact or columns)[0], named=False, insisted=False)
+        place, (field, stated) = _only_one(cells, name, columns)
+        choice = _choice(cells, place, field, stated, False, False)
+        chosen[name] = choice._replace(doubtful=key(cells.headings[place]) in TWO_MEANINGS and not stated)
     return chosen
 
 
-def find(sheet: Sheet, request: str) -> tuple[int, str] | None:
+def find(cells: Cells, request: str) -> tuple[int, str] | None:
     """The column and unit of HEADING[:UNIT]. A heading may itself hold a colon."""
-    heading, _, unit = ("", "", "") if request in sheet.headings else request.rpartition(":")
+    heading, _, unit = ("", "", "") if request in cells.headings else request.rpartition(":")
     # First as it is written, then without case or punctuation, then without the heading's brackets too.
-    spellings: list[Callable[[str], str]] = [str, key, lambda text: key(re.split(r"[(\[]", text)[0])]
+    spellings: list[Callable[[str], str]] = [str, key, lambda text: key(without_brackets(text))]
     for spell in spellings:
         for wanted, stated in ((heading, unit), (request, "")):
-            matches = [i for i, found in enumerate(sheet.headings) if spell(found) and spell(found) == spell(wanted)]
+            matches = [i for i, found in enumerate(cells.headings) if spell(found) and spell(found) == spell(wanted)]
             if len(matches) > 1:
-                raise InputError(f"{sheet.source}: {len(matches)} columns are headed {quoted(wanted)}; rename one")
+                raise InputError(f"{cells.source}: {len(matches)} columns are headed {quoted(wanted)}; rename one")
             if matches:
                 return matches[0], stated
     return None
 
 
-def _meanings(sheet: Sheet, synonyms: Mapping[str, str]) -> dict[int, Meaning]:
+def place_of(headings: Sequence[str], heading: str) -> int | None:
+    """Of a provider's column, which may have a unit after its name."""
+    keys = [key(found) for found in headings] + [key(without_brackets(found)) for found in headings]
+    return keys.index(key(heading)) % len(headings) if key(heading) in keys else None
+
+
+def _by_provider(cells: Cells, format: Format) -> dict[int, Meaning]:
+    places = ((place_of(cells.headings, heading), field) for heading, field in format.columns.items())
+    return {place: Meaning(field, field.unit or cells.units[place]) for place, field in places if place is not None}
+
+
+def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
+    """In a provider's file, only a column that was added under one of our own names is taken by its heading."""
+    keys = [key(heading) for heading in cells.headings]
     meanings = {}
-    for index, heading in enumerate(sheet.headings):
-        if meaning := Meaning(synonyms[key(heading)], "") if key(heading) in synonyms else recognise(heading):
-            meanings[index] = meaning
-    if any("azimuth" in key(heading) for heading in sheet.headings):  # then the elevation is the sun's
-        meanings = {i: m for i, m in meanings.items() if m.name != "elevation" or "site" in key(sheet.headings[i])}
-    if not any(m.name in ("time", "date", "year") for m in meanings.values()) and looks_like_date(sheet.first_row[0]):
-        meanings[0] = Meaning("time", "")  # as pandas writes an index with no name
+    for place, heading in enumerate(cells.headings):
+        if not (meaning := recognise(heading)):
+            continue
+        name, stated = meaning.field.name, meaning.stated or cells.units[place]
+        if not plain and (name in TIME_PARTS or key(without_brackets(heading)) != key(name)):
+            continue
+        is_wind = keys[place] == "w" and {"u", "v"} <= set(keys)
+        is_minimum = keys[place] == "min" and "max" in keys
+        is_of_unknown_kind = keys[place] == "par" and not stated  # W/m2 or photons
+        if not (is_wind or is_minimum or is_of_unknown_kind):
+            meanings[place] = meaning._replace(stated=stated)
     return meanings
 
 
-def _choice(sheet: Sheet, name: str, index: int, unit: str, named: bool, insisted: bool) -> Choice:
-    heading = quoted(sheet.headings[index])
+def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tuple[int, Meaning]:
+    def standing(column: tuple[int, Meaning]) -> tuple[bool, bool, bool]:
+        heading = key(cells.headings[column[0]])
+        return heading in _PREFERRED, heading == key(name), heading not in TWO_MEANINGS
+
+    best = max(map(standing, columns))
+    first, *rivals = (column for column in columns if standing(column) == best)
+    if rivals:
+        headings = " and ".join(quoted(cells.headings[place]) for place, _ in (first, *rivals))
+        example = quoted(cells.headings[first[0]])
+        raise InputError(f"{cells.source}: {headings} could each be {name}. Choose, as in --column {name}={example}")
+    return first
+
+
+def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, insisted: bool) -> Choice:
+    heading, unit = quoted(cells.headings[place]), stated or field.unit
+    name = as_photon_flux(field.name, unit)
     how = conversion(name, unit)
     # Beside a pure number or a time, brackets hold a remark: "alpha (440-870 nm)".
-    if how is None and (insisted or (name not in TIME_PARTS and own_unit(name))):
+    if how is None and name not in TIME_PARTS and (insisted or own_unit(name)):
+        known = list(UNITS.get(name, [""]))
         raise InputError(
-            f"{sheet.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
-            f"{', '.join(UNITS.get(name, ['none']))}. State it with --column {name}=HEADING:UNIT"
+            f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
+            f"{', '.join(known) or 'none'}. State it, as in --column {name}={heading}{':' * bool(known[0])}{known[0]}"
         )
-    converted = how not in (None, Conversion())
-    return Choice(
-        index, how or Conversion(), f"{heading} in {printable(unit)}" if converted else heading, named, bool(unit)
-    )
+    origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
+    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, False)

@@ -1,100 +1,121 @@
-"""One date or clock time, as people write them."""
+"""One date or clock time, as people write them. Each is read whole, or not at all."""
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime
-from math import nan
-
-from dateutil import parser
-
-from rest2cli.sources.delimited.numbers import UNKNOWN
+from datetime import date
+from functools import lru_cache
+from math import inf, nan
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1700, 2201)
 DAY = 86400.0  # seconds
+LONGEST = 64  # characters of a date and time
 
-_CLOCK_START = re.compile(r"[\sT_]\d{1,2}:\d\d")
-_COMPACT = re.compile(r"(\d{8})[T:_ ]?(\d{4}(?:\d\d)?(?:\D.*)?)")
+UNKNOWN = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_CLOCK_START = re.compile(r"(?i)[\sT_](?=\d\d?(?::\d\d| ?[ap]\.?m\b))")
+_COMPACT = re.compile(r"(\d{8})[T:_ ]?(\d{4}(?:\d\d)?(?:\D.*)?)|(\d{4}-\d\d-\d\d)T(\d\d(?:\d\d){0,2}(?:\D.*)?)")
 _YEAR_FIRST = re.compile(r"(\d{4})\W(\d\d?)\W(\d\d?)|(\d{4})(\d\d)(\d\d)|(\d{4})\u5e74(\d\d?)\u6708(\d\d?)\u65e5")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.: ]) ?(\d\d?)\2 ?(\d\d(?:\d\d)?)")
-_CLOCK = re.compile(r"(\d\d?):?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(.*)", re.IGNORECASE)
-_OFFSET = re.compile(r"(?:UTC|GMT|UT|Z)|(?:UTC|GMT|UT)? ?([+-]?)(\d\d?)(?::?([0-5]\d)|(\.\d+))?", re.IGNORECASE)
+_CLOCK = re.compile(r"(?i)(\d\d?)(?::?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?|(?= ?[ap]))\s*(?:([ap])\.?m\.?)?\s*(.*)")
+_OFFSET = re.compile(r"(?i)(?:UTC|GMT|UT|Z)|(?:UTC|GMT|UT)? ?([+-]?) ?(\d\d?)(?::?([0-5]\d)|[.,](0+|50*|[27]50*))? ?h?")
+
+_IMPOSSIBLE = (inf,) * len(ORDERS)
 
 
 def split(stamp: str) -> tuple[str, str]:
     """The date, and the clock time if there is one."""
+    if len(stamp) > LONGEST:
+        return stamp, ""
+    if match := _COMPACT.fullmatch(stamp):
+        time = match[2] or match[4]
+        if not re.match(r"\d\d:", time):
+            return match[1] or match[3], time if time[2:3].isdigit() else f"{time[:2]}:00{time[2:]}"
     if match := _CLOCK_START.search(stamp):
-        return stamp[: match.start()], stamp[match.start() + 1 :]
-    stamp = stamp.strip()
-    if re.fullmatch(r"(19|20)\d{8}", stamp):
-        return stamp[:8], f"{stamp[8:]}00"
-    if re.fullmatch(r"\d{9,10}(\.\d+)?|\d{13}", stamp):  # Unix time, in seconds or milliseconds
-        seconds = float(stamp) / (1000 if float(stamp) > 1e11 else 1)
-        return split(datetime.fromtimestamp(seconds, UTC).isoformat())
-    match = _COMPACT.fullmatch(stamp)
-    return (match[1], match[2]) if match else (stamp, "")
+        return stamp[: match.start()], stamp[match.end() :]
+    return stamp, ""
 
 
-def date_readings(text: str) -> list[float]:
+@lru_cache(1 << 14)
+def date_readings(text: str) -> tuple[float, ...]:
     """Seconds since 1970 to midnight, for each of `ORDERS`: NaN if missing, infinity if impossible."""
-    text = text.strip(" ,")
+    if len(text) > LONGEST:
+        return _IMPOSSIBLE
+    text = _WEEKDAY.sub("", text.strip(" ,"))
     if text.lower() in UNKNOWN:
-        return [nan] * len(ORDERS)
-    impossible = float("inf")
+        return (nan,) * len(ORDERS)
     if match := _YEAR_FIRST.fullmatch(text):
-        return [midnight(*(int(part) for part in match.groups() if part))] * len(ORDERS)
+        return (midnight(*(int(part) for part in match.groups() if part)),) * len(ORDERS)
     if match := _YEAR_LAST.fullmatch(text):
         a, b, c = int(match[1]), int(match[3]), int(match[4])
         short = len(match[4]) == 2
-        year = _century(c) if short else c
+        year = century(c) if short else c
         dotted = match[2] in ".:"  # nobody who writes 1.6.2024 puts the month first
-        return [
+        return (
             midnight(year, b, a),
-            impossible if dotted else midnight(year, a, b),
-            midnight(_century(a), b, c) if short and len(match[1]) == 2 and not dotted else impossible,
-        ]
-    if re.search("[A-Za-z]{3}", text) and len(text) < 40:
-        with suppress(ValueError, OverflowError):
-            # What the text leaves out comes from the default, so two defaults show whether it is complete.
-            one, other = (parser.parse(text, default=datetime(n, n, n), ignoretz=True).date() for n in (1, 3))
-            if one == other:
-                return [midnight(one.year, one.month, one.day)] * len(ORDERS)
-    return [impossible] * len(ORDERS)
+            inf if dotted else midnight(year, a, b),
+            midnight(century(a), b, c) if short and len(match[1]) == 2 and not dotted else inf,
+        )
+    return _with_month_name(text)
+
+
+def _with_month_name(text: str) -> tuple[float, ...]:
+    """3 Jun 2024, June 3rd, 2024, 03JUN2024 or 2024-Jun-03. In 24-Jun-03, either number may be the year."""
+    words = re.findall(r"\d+|[^\d\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b| at$", "", text.lower()))
+    numbers = [word for word in words if word.isdecimal()]
+    months = [i for word in words for i, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)]
+    if (len(words), len(numbers), len(months)) != (3, 2, 1):
+        return _IMPOSSIBLE
+    (first, last), month = numbers, months[0]
+    year_last = midnight(int(last) if len(last) > 2 else century(int(last)), month, int(first))
+    year_first = midnight(int(first) if len(first) > 2 else century(int(first)), month, int(last))
+    if len(first) > 2:
+        return (year_first,) * len(ORDERS)
+    if len(last) > 2 or len(first) == 1 or words[0] != first:
+        return (year_last,) * len(ORDERS)
+    return year_last, inf, year_first
 
 
 def midnight(year: int, month: int, day: int) -> float:
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         if year in YEARS:
             return (date(year, month, day) - date(1970, 1, 1)).days * DAY
-    return float("inf")
+    return inf
 
 
-def _century(year: int) -> int:
+def century(year: int) -> int:
     return year + (1900 if year >= 69 else 2000)  # as POSIX has it
 
 
+@lru_cache(1 << 14)
 def clock(text: str) -> tuple[float, float]:
     """Seconds since midnight, infinite if impossible; and the offset from UTC, NaN if none is given."""
-    if text.strip().lower() in UNKNOWN:
+    if text.lower() in UNKNOWN:
         return nan, nan
-    match = _CLOCK.fullmatch(text.strip())
-    if not match:
-        return float("inf"), nan
-    hour, minute, second = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
+    match = _CLOCK.fullmatch(text.strip()) if len(text) <= LONGEST else None
+    if not match or not (match[2] or match[4]):
+        return inf, nan
+    hour, minute, second = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
     sound = minute < 60 and second < 61 and (1 <= hour <= 12 or not match[4])
     if match[4]:
         hour = hour % 12 + 12 * (match[4] in "pP")
     seconds = 3600 * hour + 60 * minute + second
     zone = offset(match[5]) if match[5][:1] in tuple("+-UuGgZz") else None
     if not sound or seconds > DAY or (match[5] and zone is None):
-        return float("inf"), nan
+        return inf, nan
     return seconds, nan if zone is None else zone
 
 
 def offset(text: str) -> float | None:
-    """Seconds east of UTC, from Z, -6, +05:30, 5.5 or UTC-6."""
+    """Seconds east of UTC, from Z, -6, +05:30, 5.5 or UTC - 6."""
     match = _OFFSET.fullmatch(text.strip())
     if not match:
         return None
-    minutes = round(60 * (int(match[2] or 0) + float(match[4] or 0))) + int(match[3] or 0)
+    minutes = round(60 * float(f"{match[2] or 0}.{match[4] or 0}")) + int(match[3] or 0)
     return (-60.0 if match[1] == "-" else 60.0) * minutes if minutes <= 14 * 60 else None
+
+
+def narrow_column_hint(cell: str) -> str:
+    return ". A spreadsheet shows that in a narrow column: widen it, and save again" * cell.startswith("###")

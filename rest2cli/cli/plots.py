@@ -1,0 +1,38 @@
+"""``--plot``, beside a command's results."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from rest2cli.cli.output import Inputs, open_output
+from rest2cli.core.errors import InputError, quoted, require_analysis_extra
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_KINDS = ("png", "svg", "pdf")
+
+plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: PNG, SVG or PDF, by FILE's ending.")
+
+
+@contextmanager
+def open_plot(path: str | None, inputs: Inputs) -> Iterator["Callable[[Figure], None]"]:
+    """Opened before any work, so that a bad path costs no wait. With no path, nothing is saved."""
+    if path is None:
+        yield lambda figure: None
+        return
+    require_analysis_extra("--plot", "matplotlib")
+    kind = os.path.splitext(path)[1][1:].lower()
+    if kind not in PLOT_KINDS:
+        raise InputError(f"--plot: expected a name that ends in .png, .svg or .pdf, found {quoted(path)}")
+    with open_output(path, inputs) as write:
+
+        def save(figure: "Figure") -> None:
+            from rest2cli.writers.figures import render
+
+            write(render(figure, kind))
+
+        yield save

@@ -1,0 +1,122 @@
+"""Tables inside gzip, zip, Excel and Parquet files, handed on as text. A row keeps its number as a line's."""
+
+import csv
+import gzip
+import io
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import IO, BinaryIO
+
+import pandas as pd
+
+from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra, writing_temporary_file
+from rest2cli.core.text import CHUNK_BYTES, pieces_of
+
+_GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
+_DEEPEST = 3  # containers inside each other
+_ROWS_AT_ONCE = 8192
+# What providers and file managers pack beside a table. AERONET's total optical depths come beside its AOD.
+_NO_TABLE = ("readme", "licen", "__macosx", ".ds_store", ".pdf", ".htm", ".tot_lev")
+
+
+def unpacked(stream: BinaryIO, source: str, remarks: list[str]) -> Iterator[bytes]:
+    """The table's text, in pieces. ``remarks`` gains a word on any choice that was made."""
+    pieces = pieces_of(stream, source)
+    for _ in range(_DEEPEST):
+        first = next(pieces, b"")
+        pieces = chain([first], pieces)
+        if first.startswith(_GZIP):
+            pieces = _gunzipped(pieces, source)
+        elif first.startswith(_ZIP):
+            pieces = _unzipped(pieces, source, remarks)
+        elif first.startswith(_PARQUET):
+            pieces = _parquet_as_text(pieces, source)
+        else:
+            break
+    return pieces
+
+
+def frame_as_text(frame: pd.DataFrame, header: bool = True) -> bytes:
+    return frame.to_csv(header=header, index=not isinstance(frame.index, pd.RangeIndex), lineterminator="\n").encode()
+
+
+@contextmanager
+def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[bytes]]:
+    """A copy that can be read in any order. What its library finds wrong with it becomes our error."""
+    with tempfile.SpooledTemporaryFile(8 * CHUNK_BYTES) as copy:
+        with writing_temporary_file():
+            for piece in pieces:
+                copy.write(piece)
+            copy.seek(0)
+        try:
+            yield copy
+        except InputError:
+            raise
+        except (
+            OSError,
+            EOFError,
+            ValueError,
+            KeyError,
+            SyntaxError,
+            RuntimeError,
+            zlib.error,
+            zipfile.BadZipFile,
+        ) as error:
+            raise InputError(f"{source}: this {kind} file cannot be read: {printable(str(error))[:100]}") from None
+
+
+def _gunzipped(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    with _opened(pieces, source, "gzip") as file, gzip.GzipFile(fileobj=file, mode="rb") as text:
+        yield from iter(lambda: text.read(CHUNK_BYTES), b"")
+
+
+def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[str]) -> Iterator[bytes]:
+    with _opened(pieces, source, "zip or Excel") as file, zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if not name.endswith("/")]
+        if "xl/workbook.xml" in names:
+            yield from _workbook_as_text(file, remarks)
+            return
+        if "mimetype" in names or "[Content_Types].xml" in names:
+            raise InputError(f"{source}: this is an office document, but no .xlsx workbook. Save it as .xlsx or CSV")
+        tables = [name for name in names if not any(word in name.lower() for word in _NO_TABLE)] or names
+        if len(tables) != 1:
+            listed = ", ".join(map(quoted, tables[:5])) + ", ..." * (len(tables) > 5)
+            raise InputError(f"{source}: the archive holds {len(tables)} files ({listed}). Unpack it, and name one")
+        remarks.append(f"unpacked: {quoted(tables[0], 200)}")
+        with archive.open(tables[0]) as member:
+            yield from iter(lambda: member.read(CHUNK_BYTES), b"")
+
+
+def _workbook_as_text(file: IO[bytes], remarks: list[str]) -> Iterator[bytes]:
+    require_analysis_extra("reading an Excel workbook", "openpyxl")
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of styles and extensions that it cannot keep
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state them wrongly
+    filled = [sheet for sheet in book.worksheets if any(map(any, islice(sheet.values, 200)))]
+    if len(filled) > 1:
+        remarks.append(f"worksheet: {quoted(filled[0].title)}, the first of {len(filled)}")
+    rows, width = iter(filled[0].values if filled else ()), 0
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        width = max(width, *map(len, some))  # a row ends at its last cell that is not empty
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows((*row, *[None] * (width - len(row))) for row in some)
+        yield text.getvalue().encode()
+
+
+def _parquet_as_text(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    try:
+        from pyarrow.parquet import ParquetFile
+    except ImportError:
+        raise InputError(f"{source}: reading a Parquet file needs pyarrow. Run: pip install pyarrow") from None
+    with _opened(pieces, source, "Parquet") as file:
+        for number, batch in enumerate(ParquetFile(file).iter_batches(_ROWS_AT_ONCE)):
+            yield frame_as_text(batch.to_pandas(), header=not number)

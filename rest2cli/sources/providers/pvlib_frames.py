@@ -1,0 +1,72 @@
+"""What the readers of `pvlib.iotools` return, saved with ``to_csv``.
+
+The first column is the time, with its offset. The rest keep their provider's units, fill values and meaning of that
+time, so each kind is known by a heading that only it has. Any other frame is a plain table under pvlib's names.
+"""
+
+from rest2cli.sources.delimited.head import Head
+from rest2cli.sources.delimited.headings import key
+from rest2cli.sources.format import Field, Format, Layout
+from rest2cli.sources.providers import epw, mcclear, midc, nsrdb, surfrad, tmy3
+
+NAMES = {
+    "solar_zenith": Field("zenith"),
+    "temp_air": Field("temperature"),
+    "relative_humidity": Field("humidity"),
+    "precipitable_water": Field("water"),
+    **{name: Field(name) for name in ("ghi", "dni", "dhi", "pressure", "albedo")},
+}
+_FLAGGED = {heading: field._replace(flag=f"{heading}_flag") for heading, field in NAMES.items()}
+_TMY2 = {
+    **{name.upper(): Field(name) for name in ("ghi", "dni", "dhi")},
+    "DryBulb": Field("temperature", "0.1degC"),
+    "RHum": Field("humidity"),
+    "Pressure": Field("pressure"),
+    "Pwat": Field("water", "mm"),
+}
+# The University of Oregon numbers its instruments.
+_SRML = {f"{heading}_{number}": field for number in range(10) for heading, field in NAMES.items()}
+
+
+def recognise(head: Head) -> Format | None:
+    layout = head.with_headings("")  # the index has no name
+    if not layout or layout.headings[0] or not head.search(r'^"?(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d[-+]\d\d:\d\d)'):
+        return None
+    if not (found := _kind(layout)):
+        return None
+    times = ("time", "date", "year", "month", "day", "hour", "minute")
+    columns = {"": Field("time"), **{h: field for h, field in found.columns.items() if field.name not in times}}
+    return found._replace(name=f"{found.name} from pvlib", columns=columns)
+
+
+def _kind(layout: Layout) -> Format | None:
+    headings = layout.headings
+    has = {key(heading) for heading in headings}.issuperset
+    hourly = Format("", layout, label="start", step=3600, modelled=True, typical=True)
+    if has(["datasourceunct"]):
+        return hourly._replace(name="EPW", columns=epw.VALUES)
+    if has(["drybulbsource", "etrn", "ghillum"]):
+        return hourly._replace(name="TMY2", columns=_TMY2)
+    if has(["timehhmm", "ghisource"]):
+        return hourly._replace(name="TMY3", columns=NAMES | tmy3.COLUMNS | {"albedo": tmy3.COLUMNS["Alb"]}, label="end")
+    if has(["year", "minute"]) and (has(["cloudtype"]) or has(["aod"]) or has(["fillflag"])):
+        return Format("NSRDB", layout, NAMES | nsrdb.COLUMNS, modelled=True, typical=True)
+    if has(["dwcasetemp"]):
+        columns = _FLAGGED | {"par": Field("par_global", "W/m2", flag="par_flag")}
+        return Format("SURFRAD", layout, columns, [surfrad.NET_IR], label="end", step_by_day=True)
+    if has(["stddwpsp"]):
+        return Format("SOLRAD", layout, _FLAGGED, label="end")
+    if has(["wbanno", "utcdate"]):
+        site = {name: Field(name) for name in ("latitude", "longitude")}
+        return Format("USCRN", layout, _FLAGGED | site, label="end")
+    if has(["ghistd", "lwdstd"]):
+        return Format("BSRN", layout, NAMES, label="start")
+    if has(["observationperiod"]):
+        return Format(
+            "CAMS McClear", layout, NAMES | mcclear.INPUTS, mcclear.total_depth(headings), label="start", modelled=True
+        )
+    if any(has([zone.lower()]) for zone in midc.ZONES):
+        return Format("MIDC", layout, NAMES | midc.instruments(headings), label="end")
+    if any(has([key(heading), key(f"{heading}_flag")]) for heading in _SRML):
+        return Format("SRML", layout, _SRML, label="start")
+    return None

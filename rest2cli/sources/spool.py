@@ -1,0 +1,32 @@
+"""Blocks kept on disk, so that memory stays flat however long a table is."""
+
+import pickle
+import tempfile
+import weakref
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+from rest2cli.core.errors import writing_temporary_file
+
+_IN_MEMORY_BYTES = 1 << 23
+
+T = TypeVar("T")
+
+
+class Spool(Generic[T]):
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, buffering=0)  # noqa: SIM115
+        self._starts = [0]
+        weakref.finalize(self, self._file.close)
+
+    def append(self, block: T) -> None:
+        data = memoryview(pickle.dumps(block, pickle.HIGHEST_PROTOCOL))
+        self._starts.append(self._starts[-1] + len(data))
+        with writing_temporary_file():
+            while data:
+                data = data[self._file.write(data) :]
+
+    def __iter__(self) -> Iterator[T]:
+        for start, end in zip(self._starts, self._starts[1:], strict=False):
+            self._file.seek(start)
+            yield pickle.loads(self._file.read(end - start))
