@@ -10,6 +10,7 @@ from rest2cli.core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from rest2cli.api.decks import run_deck
+    from rest2cli.api.sites import clear_sky_at
     from rest2cli.api.sky import ClearSky, clear_sky
     from rest2cli.api.sun import SunPosition, sun_position
     from rest2cli.api.tables import read_table
@@ -21,6 +22,7 @@ __all__ = [
     "InputWarning",
     "SunPosition",
     "clear_sky",
+    "clear_sky_at",
     "read_table",
     "run_deck",
     "sun_position",
@@ -30,6 +32,7 @@ __all__ = [
 _HOMES = {
     "ClearSky": "sky",
     "clear_sky": "sky",
+    "clear_sky_at": "sites",
     "SunPosition": "sun",
     "sun_position": "sun",
     "run_deck": "decks",

@@ -18,13 +18,23 @@ from rest2cli import InputError
 from rest2cli.core import text
 from rest2cli.deck import bulk, job
 from rest2cli.deck.reader import Deck
-from rest2cli.writers.results import case_lines
+from rest2cli.writers.results import ResultsWriter
 
 SEEDS = [
     (EXAMPLES / "Test3" / "REST2_inp.txt").read_bytes(),
     (HEAD + "30 0.3 0.05 1.5\n60,.3,5e-2,-999.9 ! note\n10\t0.3\t0.1\t2\n20 0.3\n0.1 2\n").encode(),
     (HEAD.replace(" ", ";").replace(".", ",") + 'Z;uo;beta;w\n30;0,3;0,05;1,5\n"60";"0,3";"0,05";\n;;;\n').encode(),
     (HEAD.replace(" ", "\t").replace(".", ",") + "30\t0,3\t0,05\t1,5\n30\t\t0,05\t1,5\n").encode(),
+    (HEAD + "30;0,3;0,05;1,5\n40;0,3;5,0e-2;2\n" * 2).encode(),
+    (HEAD + "30\t0,3\t0,05\t1,5\n" * 3).encode(),
+    (HEAD + "30;0.3;0.05;1.5\n" * 3).encode(),
+    (HEAD + '"30","0.3","0.05",1.5\n' * 3).encode(),
+    (HEAD + '"30";"0,3";"0,05";1\n' * 3).encode(),
+    (HEAD + "3.D1 3d-1 5.0D-02 1.500000000000000000e+00\n" * 3).encode(),
+    (HEAD + "30 2*.3 1*1.5\n4*1\n" * 2).encode(),
+    (HEAD + "30 .3 .05 1.5 970\n" * 3).encode(),
+    (HEAD + "30\t.3\t.05\t1.5\t970\t1\n" * 3).encode(),
+    (HEAD + "30 .3 .05 1.5\n**** .3 .05 1.5\n" + HEAD + "30 .3 .05 1.5\nEND\n").encode(),
     (DATED_HEAD + "2003 2*5 12. 3.D-1 .05 2*1.3 2*.9 1.5 +975 .2 /\n2004,2,29,24,.3,.1,1,1,1,1,1,900,\n").encode(),
 ]
 PIECES = [
@@ -42,7 +52,8 @@ PIECES = [
     ),
     *("\u2212\u00a0\ufeff\u0663\u2028\u00b2"[i].encode() for i in range(6)),
 ]
-SCAN = bulk.scan
+SCAN = bulk.scan_cards
+WRITER = ResultsWriter(csv=False, with_inputs=True)
 
 
 def no_fast_path(data, width):
@@ -53,12 +64,12 @@ def no_fast_path(data, width):
 def outcome(data, scan=SCAN, chunk=text.CHUNK_BYTES):
     """Every value as it was read, the result lines, and every message."""
     values, lines, messages = [], b"", []
-    with mock.patch.object(bulk, "scan", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
+    with mock.patch.object(bulk, "scan_cards", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
         try:
             deck = Deck(io.BytesIO(data), "deck")
-            for results in job.run(deck):
+            for results, _ in job.run(deck, lambda results: None, with_inputs=True):
                 values += np.array([results.lines, *results.fields.values()]).T.tolist()
-                lines += case_lines(results.columns(all_cases=True), csv=False)
+                lines += WRITER.cases(results.columns(WRITER.headings, all_cases=True))
             messages = deck.summary.report("deck")
         except InputError as error:
             messages = [str(error)]

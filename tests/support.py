@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from rest2cli.cli import rest2 as command
+from rest2cli.cli.group import rest2 as command
 from rest2cli.validation.benchmark import paper_table
 
 ROOT = Path(__file__).parents[1]

@@ -8,7 +8,7 @@ import click
 import rest2cli
 import rest2cli.validation
 from rest2cli import models
-from rest2cli.cli import rest2
+from rest2cli.cli.group import rest2
 
 
 def arguments(function):

@@ -1,5 +1,9 @@
+import random
+
 import pytest
 from support import EXAMPLES, TEST1, refused, rest2
+
+from rest2cli.core import text as text_files
 
 REFERENCE = EXAMPLES / "Test1" / "REST2_out.txt"
 TEXT = REFERENCE.read_text()
@@ -88,3 +92,57 @@ def test_a_damaged_line_is_an_error():
     refused(diff(TEXT[:-30]), "line 32: expected 16 values")
     refused(diff(TEXT.replace(BNORM, "6OO.47")), "line 3, column 'Bnorm'")
     refused(diff(TEXT.replace("       1 ", "       l ", 1)), "line 3: found no Case#")
+
+
+def as_the_original(headings, rows):
+    """Laid out as a public script shows one version's output: 13 lines, the headings, a line more, and dates."""
+    preamble = ["*** REST2 ***", "Run of 2003, with Bnorm and Dhor for each Case# below", *["un = 0.0003 1.30"] * 11]
+    dated = [["Mnth", "Day", "HrLST", *headings], ["(W/m2)"] * 4, *(["5", "5", "6.50", *row] for row in rows)]
+    return "\n".join(preamble) + "\n" + joined(dated)
+
+
+def test_common_leaves_out_what_one_file_lacks_and_says_so():
+    text = as_the_original(HEADINGS[:-1], [row[:-1] for row in ROWS[2:]])
+    assert diff(text).exit_code == 1
+    result = diff(text, "--common")
+    assert result.stdout.endswith("same: 28 cases and 14 columns compared\n")
+    assert "3 columns left out, being only in standard input: Month, Day, HrLST" in result.stdout
+    assert "2 cases left out" in result.stdout
+    assert diff(text.replace(ROWS[5][1], "1.00"), "--common").exit_code == 1
+
+
+def test_without_a_case_number_lines_are_paired_in_order():
+    assert diff(as_the_original(HEADINGS[1:], [row[1:] for row in ROWS]), "--common").exit_code == 0
+    refused(diff(as_the_original(HEADINGS[1:], [row[1:] for row in ROWS[1:]]), "--common"), "paired in order")
+
+
+def test_both_ways_of_printing_no_value_agree():
+    path = EXAMPLES / "Test2" / "REST2_out.txt"
+    for mark, code in (("   -9.999", 0), ("    9.999", 1)):
+        assert rest2("diff", "-", path, stdin=path.read_text().replace("-999.9000", mark)).exit_code == code
+
+
+def test_thousands_are_read_or_quoted_as_written():
+    csv, top = ALIKE["CSV"], ROWS[0][-1]
+    assert diff(csv.replace(top, f'"1,{top[1:]}"')).exit_code == 0
+    refused(diff(csv.replace(top, '"1,3,4"')), "'1,3,4'")
+
+
+@pytest.mark.parametrize("form", ["text", "csv"])
+def test_results_with_inputs(form):
+    for header in ((), ("--no-header",)):
+        assert diff(rest2("run", TEST1, "--with-inputs", "--format", form, *header).stdout, "--common").exit_code == 0
+
+
+def test_the_report_does_not_depend_on_blocks_order_or_bulk_reading(monkeypatch):
+    chance = random.Random(3)
+    for _ in range(40):
+        rows = [[*row] for row in chance.sample(ROWS, 25)]
+        for size, row in enumerate(chance.sample(rows, 4), 1):
+            place = chance.randrange(1, 16)
+            row[place] = f"{float(row[place]) + 0.004 * size**2:.4f}"
+        content = joined([HEADINGS, *(sorted(rows, key=lambda row: int(row[0])) if chance.random() < 0.5 else rows)])
+        expected = diff(content.replace(" ", ";")).stdout  # which is read line by line
+        with monkeypatch.context() as patch:
+            patch.setattr(text_files, "CHUNK_BYTES", chance.choice([100, 700, 1 << 20]))
+            assert diff(content).stdout == expected

@@ -1,6 +1,10 @@
 """Each fast path must give the very numbers and bytes of the plain one."""
 
 import random
+import threading
+from datetime import UTC, datetime, timedelta, timezone
+from decimal import Decimal
+from itertools import islice
 
 import fuzz_deck
 import numpy as np
@@ -8,10 +12,14 @@ import pytest
 from layouts import LAYOUTS, SKY, deck
 from support import EXAMPLES, HEAD, rest2
 
-from rest2cli.deck.bulk import scan
+from rest2cli.arrays.broadcast import block_of
+from rest2cli.core import text as text_files
+from rest2cli.core.parallel import ordered_map
+from rest2cli.deck.bulk import scan, scan_cards
 from rest2cli.deck.grammar import read_line
 from rest2cli.writers.digits import Field, RowWriter
 from rest2cli.writers.results import FIELDS
+from rest2cli.writers.series_csv import iso_stamps
 
 
 def test_numbers_are_read_bit_for_bit():
@@ -57,7 +65,7 @@ def test_ordinary_lines_take_the_fast_path(line):
 
 def test_fuzzed_decks():
     chance = random.Random(6)
-    for data in [*fuzz_deck.SEEDS, *(fuzz_deck.mutant(chance) for _ in range(400))]:
+    for data in [*fuzz_deck.SEEDS, *(fuzz_deck.mutant(chance) for _ in range(700))]:
         fuzz_deck.check(data)
 
 
@@ -76,7 +84,7 @@ def test_results_do_not_depend_on_the_block_size(ending, encoding, last):
 @pytest.mark.parametrize("csv", [False, True])
 def test_digit_tables_write_what_format_writes(csv):
     random = np.random.default_rng(7)
-    fields = [*FIELDS.values(), Field(9, 4), Field(8, 1)]
+    fields = [*FIELDS.values(), Field(9, 4), Field(8, 1), Field(9, 5), Field(9, 6)]
     count = 5000
 
     def column(field):
@@ -113,3 +121,64 @@ def test_decks_computed_together_give_what_each_gives_alone(here):
     together, alone = rest2("run", *paths), [rest2("run", path) for path in paths]
     assert together.stdout == "".join(result.stdout for result in alone)
     assert together.stderr == "".join(result.stderr for result in alone)
+
+
+@pytest.mark.parametrize("form", ["%.18e", "%.15E", "%.9e", "%.4e", "%.0e"])
+def test_exponents_are_read_bit_for_bit(form):
+    chance = np.random.default_rng(8)
+    values = chance.choice([-1, 1], 40_000) * 10 ** chance.uniform(-7, 7, 40_000)
+    halfway = [Decimal(x) / 2 + Decimal(np.nextafter(x, 0)) / 2 for x in values[:4000].tolist()]
+    words = [*(form % x for x in values), *(f"{x:.18e}".replace("e+", "e+0").replace("e-", "e-0") for x in halfway)]
+    found = scan("".join(f"{word}\n" for word in [*words, "9007199254740993e0", "0.0e+00"]).encode(), 1)
+    assert found.values[0].tolist() == [*map(float, words), 9007199254740993e0, 0]
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["1;2,5;3;4", "1;2.5;3;4", "1\t2,5\t3\t4", '"1","2.5","3","4"', '"1";"2,5";3;4', "1D0 25d-1 3 4", "1 1*2.5 3 4",
+     "1 2.5 3 4 5 6", "1.000000000000000000e+00 2.5 3 4"],
+)  # fmt: skip
+def test_a_chunk_in_one_spelling_is_read_in_bulk(line):
+    found = scan_cards(f"{line}\n".encode() * 5, 4)
+    assert found.plain.size >= 4
+    assert found.values.T.tolist() == [[1, 2.5, 3, 4]] * found.plain.size
+
+
+def test_output_messages_and_exit_code_do_not_depend_on_jobs(monkeypatch):
+    monkeypatch.setattr(text_files, "CHUNK_BYTES", 200)
+    cards = "30 .3 .05 1.5\n95 .3 .1 2\n40 .3\n.1 2\n60 3 .1 2\n" * 60
+    for last in ("", "30 x\n" + cards, "\0"):
+        one, *more = (rest2("run", "-", "--strict", "--jobs", n, stdin=HEAD + cards + last) for n in (1, 2, 5))
+        assert one.stdout.count("\n") == 122
+        assert {(r.stdout, r.stderr, r.exit_code) for r in more} == {(one.stdout, one.stderr, one.exit_code)}
+    span = ("series", "--lat", 40, "--lon", 0, "--start", "2024-01-01", "--end", "2024-04-01", "--label", "end")
+    for options in ((), ("--sum", "day")):
+        assert len({rest2(*span, *options, "--jobs", n).output for n in (1, 3)}) == 1
+
+
+def test_one_item_starts_no_thread_and_few_are_taken_ahead():
+    assert list(ordered_map(lambda _: threading.current_thread(), [0], 4)) == [threading.current_thread()]
+    items = iter(range(1000))
+    assert list(islice(ordered_map(abs, items, 3), 10)) == list(range(10))
+    assert next(items) <= 14
+
+
+def test_blocks_of_a_broadcast_array():
+    chance = random.Random(2)
+    for shape in [(7, 1, 5), (3, 5), (5,), (7, 3, 1)]:
+        array = np.arange(float(np.prod(shape))).reshape(shape)
+        for _ in range(50):
+            rows = slice(*sorted(chance.sample(range(106), 2)))
+            assert (
+                block_of("", array, (7, 3, 5), rows).tolist()
+                == np.broadcast_to(array, (7, 3, 5)).ravel()[rows].tolist()
+            )
+
+
+def test_time_stamps_are_written_as_python_writes_them():
+    chance = np.random.default_rng(4)
+    times, offsets = chance.integers(-8e9, 7e9, 3000), 900 * chance.integers(-48, 57, 3000)
+    zones = (timezone(timedelta(seconds=offset)) for offset in offsets.tolist())
+    moments = (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=time) for time in times.tolist())
+    expected = [moment.astimezone(zone).isoformat().encode() for moment, zone in zip(moments, zones, strict=True)]
+    assert iso_stamps(times * 1.0, offsets * 1.0).tolist() == expected

@@ -75,7 +75,7 @@ def test_missing_weather_gives_the_default_water(field):
 # The manual's ranges, and the paper's.
 RANGES = {
     "beta": (0, 1.1), "alfa1": (0, 2.5), "alfa2": (0, 2.5), "pi01": (0, 1), "pi02": (0, 1), "rog": (0, 1),
-    "uo": (0, 0.6), "w": (0, 10), "p": (1e-4, 1100), "Z": (0, 90), "T": (-90, 60), "RH": (0, 100),
+    "uo": (0, 0.6), "w": (0, 10), "p": (1e-4, 1100), "Z": (0, 90), "T": (-90, 60), "RH": (0, 105),
 }  # fmt: skip
 
 

@@ -6,10 +6,10 @@ from support import HEAD, random_skies, run
 
 from rest2cli import clear_sky
 from rest2cli.core.quantities import RADIATION
+from rest2cli.models.rest2 import MODEL
 from rest2cli.physics.atmosphere import precipitable_water, site_pressure
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.masses import optical_masses
-from rest2cli.physics.rest2 import rest2
 from rest2cli.physics.sky import Sky
 
 SKIES = random_skies(100_000, seed=2008)
@@ -18,7 +18,7 @@ GUARDS = ["NO2", "band-1", "band-2", "beam illuminance", "beam PAR", "PAR held a
 
 def model(skies):
     with np.errstate(over="raise", divide="raise", invalid="raise"):
-        return rest2(Sky(**{name: skies.get(name, 1.0) for name in Sky._fields}))
+        return MODEL.compute(Sky(**{name: skies.get(name, 1.0) for name in Sky._fields}))
 
 
 def acted(guards, name):

@@ -87,7 +87,9 @@ def test_kasten_and_molineaux_at_air_mass_2():
 def test_pvlibs_models_get_their_inputs_in_pvlibs_units():
     inputs = {"aod550": 0.2, "alpha": 1.1, "water": 2.0, "pressure": 900.0, "elevation": 1000.0, "ozone": 0.35}
     aod380, aod500, aod700 = (pvlib.atmosphere.angstrom_aod_at_lambda(0.2, 550, 1.1, nm) for nm in (380, 500, 700))
-    m, linke = pvlib.atmosphere.get_relative_airmass(50), linke_from_aod550(0.2, water=2, alpha=1.1)
+    m, mass = pvlib.atmosphere.get_relative_airmass(50), 2 * 900 / 1013.25
+    # Ineichen (2006), Appendix A, with the air's mass alone scaled by the pressure
+    linke = (9.4 + 0.9 * mass) * (-0.101 + 0.235 * mass**-0.16 + 2 / mass * (0.112 * 2**-0.55 * 2**0.34 + aod700))
     expected = {
         "bird": pvlib.clearsky.bird(50, m, aod380, aod500, 2.0, 0.35, 90000, 1366.1),
         "solis": pvlib.clearsky.simplified_solis(40, aod700, 2.0, 90000, 1366.1),
@@ -128,3 +130,11 @@ def test_each_model_is_sound_in_its_range_and_gives_what_it_declares(name):
 def test_outside_a_models_range(model, zenith, beta, name):
     with pytest.warns(InputWarning, match=f"{name} is outside the range of {model}"):
         assert np.isnan(clear_sky(zenith, beta=beta, model=model).dni)
+
+
+def test_molineaux_is_the_inverse_of_pvlibs_kasten96_lt():
+    zenith, water, aod700 = np.meshgrid([10, 60, 78], [0.3, 4], [0.01, 0.4])
+    m = pvlib.atmosphere.get_relative_airmass(zenith) * 900 / 1013.25
+    dni = clear_sky(zenith, beta=aod700, alpha=0, water=water, pressure=900, model="molineaux").dni
+    linke = np.log(1366.1 / dni) * (9.4 + 0.9 * m) / m  # Kasten's pyrheliometric formula
+    np.testing.assert_allclose(linke, pvlib.atmosphere.kasten96_lt(m, water, aod700), rtol=1e-12)

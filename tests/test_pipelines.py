@@ -4,13 +4,18 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
+from unittest import mock
 
+import numpy as np
 import pytest
 from support import EXAMPLES, HEAD, PROCESS, TEST1, refused, rest2, run
 
 from rest2cli import __version__
-from rest2cli.cli import COMMANDS, output
+from rest2cli.cli import output
+from rest2cli.cli.group import COMMANDS
+from rest2cli.sources import spool
 
 GOOD, BAD = HEAD + "30 .3 .05 1.5\n", HEAD + "30 .3 .05 1.5\n30 x\n"
 LONG = HEAD + "30 .3 .05 1.5\n" * 200_000
@@ -61,7 +66,7 @@ def test_two_decks_cannot_share_one_result(here):
 @pytest.mark.parametrize("nameless", [True, False])
 def test_an_error_leaves_the_earlier_result(here, monkeypatch, nameless):
     if not nameless:  # as on other systems than Linux
-        monkeypatch.setattr(output, "_nameless_file", lambda folder: None)
+        monkeypatch.setattr(output, "_nameless_file", lambda folder, mode: None)
     (here / "out").write_text("earlier")
     refused(run(BAD, "-o", "out"))
     refused(run(BAD, "-o", "new"))
@@ -194,3 +199,83 @@ def test_version_and_help():
     assert rest2("--version").stdout == f"rest2cli {__version__}\n"
     for name in COMMANDS:
         assert f"rest2 {name}" in rest2(name, "--help").stdout.partition("Examples:")[2]
+
+
+def test_a_deck_in_place_of_a_command_suggests_run():
+    refused(rest2("REST2_inp.txt"), "rest2 run REST2_inp.txt")
+
+
+def test_escapes_in_clicks_own_messages_stay_text():
+    for arguments in (
+        ("template", "a\x1b[2J"),
+        ("a\x1b[2J.txt",),
+        ("run", "--a\x1b[2J"),
+        ("diff", "a", "b", "\x1b]0;"),
+    ):
+        result = subprocess.run([*PROCESS, *arguments], capture_output=True)
+        assert (result.returncode, b"\x1b" in result.stderr, b"\\x1b" in result.stderr) == (2, False, True)
+
+
+def test_out_of_memory_is_one_line(monkeypatch):
+    monkeypatch.setattr(np, "empty", mock.Mock(side_effect=MemoryError))
+    result = rest2("diff", EXAMPLES / "Test1" / "REST2_out.txt", EXAMPLES / "Test2" / "REST2_out.txt")
+    assert (result.exit_code, result.stderr) == (2, "rest2: error: out of memory\n")
+
+
+@posix
+def test_an_older_result_beside_the_deck_is_mentioned_on_a_terminal(here):
+    (here / "REST2_out.txt").write_text("earlier")
+    os.utime("REST2_out.txt", (0, 0))
+    (here / "REST2_inp.txt").write_text(GOOD)
+    terminal, line = os.openpty()
+    subprocess.run([*PROCESS, "run"], stdout=line, stderr=line, check=True)
+    assert b"REST2_out.txt is older than its deck, and was left alone" in os.read(terminal, 4000)
+    os.close(line)
+    os.close(terminal)
+    assert rest2("run").stderr == ""
+
+
+@posix
+def test_a_failed_write_names_its_own_file(here, monkeypatch):
+    (here / "full.png").symlink_to("/dev/full")
+    refused(rest2("run", TEST1, "--plot", "full.png"), "full.png: cannot be written")
+    monkeypatch.setattr(spool, "_IN_MEMORY_BYTES", 1)
+    monkeypatch.setattr(tempfile, "tempdir", str(here / "absent"))
+    refused(rest2("series", "-", "-o", "out", stdin="zenith,beta\n30,0.1\n"), "a temporary file in", "TMPDIR")
+
+
+@posix
+def test_a_full_standard_error_loses_nothing(here):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run([*PROCESS, "run", EXAMPLES / "Test3" / "REST2_inp.txt", "-o", "out"], stderr=full)
+    assert (result.returncode, (here / "out").read_bytes()) == (0, (EXAMPLES / "Test3" / "REST2_out.txt").read_bytes())
+
+
+@posix
+def test_ctrl_c_during_start_up_is_quiet():
+    script = (
+        "import os, signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "sys.addaudithook(lambda event, a: event == 'import' and a[0] == 'click' and os.kill(os.getpid(), 2))\n"
+        "from rest2cli.cli import main; main()"
+    )
+    result = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True)
+    assert (result.returncode, result.stderr) == (130, b"")
+
+
+@posix
+def test_a_draft_is_private_and_the_file_keeps_its_owner(here, monkeypatch):
+    monkeypatch.setattr(output, "_nameless_file", lambda folder, mode: None)
+    (here / "out").touch(0o640)
+    owner = (1234, 5678) if os.geteuid() == 0 else (os.geteuid(), os.getegid())
+    os.chown("out", *owner)
+    with output.open_output("out", output.Inputs([])):
+        assert [path.stat().st_mode & 0o777 for path in here.glob(".rest2-*")] == [0o600]
+    status = os.stat("out")
+    assert (status.st_uid, status.st_gid, status.st_mode & 0o777) == (*owner, 0o640)
+
+
+@posix
+def test_a_plot_and_the_results_cannot_share_a_file(here):
+    with open("q.png", "w") as stdout:
+        result = subprocess.run([*PROCESS, "run", TEST1, "--plot", "q.png"], stdout=stdout, stderr=subprocess.PIPE)
+    assert (result.returncode, b"same file" in result.stderr) == (2, True)

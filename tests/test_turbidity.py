@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
+import pvlib
 import pytest
-from support import SITE, columns, paper, random_skies, refused, rest2, rmsd
+from support import SITE, columns, paper, random_skies, refused, rest2, rmsd, shared
 
-from rest2cli import InputWarning, clear_sky
+from rest2cli import InputWarning, clear_sky, read_table, sun_position
 from rest2cli.validation import benchmark, retrieve_turbidity
 
 
@@ -27,7 +29,7 @@ def test_linke_by_kastens_formula():
 
 def test_it_follows_the_sunphotometer_on_the_benchmark():
     found = columns(rest2("turbidity", "-", *SITE, "--no2", 0.0003, stdin=benchmark.table().read()))
-    assert list(found) == ["time", "zenith", "beta", "aod550", "linke"]
+    assert list(found) == ["time", "zenith", "beta", "aod550", "linke", "linke_esra"]
     # REST2's DNI is within 6 W/m2 RMSD there (Table 1), and 0.01 of beta is worth some 10 to 30 W/m2.
     assert rmsd(found["beta"], paper("table1-irradiance")["beta"]) < 0.005
 
@@ -48,3 +50,56 @@ def test_cells_are_empty_and_counted():
     assert "1 skipped: no beta fits" in result.stderr
     assert "1 skipped: dni is missing" in result.stderr
     refused(rest2("turbidity", "-", stdin="zenith,ghi\n30,900\n"), "no measured dni")
+
+
+@pytest.mark.parametrize("model", ["rest2", "esra"])
+@pytest.mark.parametrize("name", ["invented", "surfrad-slv16001.dat", "qiq0324.dat.gz"])
+def test_turbidity_then_series_gives_back_the_measured_dni(name, model, here):
+    if name == "invented":  # hourly means, of which one is too bright for any beta
+        path = here / "table"
+        path.write_text("period_end,dni\n" + "".join(f"2024-06-01T{13 + i}:00Z,{300 + 150 * i}\n" for i in range(6)))
+    else:
+        path = shared(f"field-data/{name}")
+    options = SITE if name == "invented" else ()
+    rest2("turbidity", path, *options, "-o", "haze.csv")
+    fits = ~np.isnan(np.genfromtxt("haze.csv", delimiter=",", names=True)["beta" if model == "rest2" else "linke_esra"])
+    found = columns(rest2("series", path, *options, "--atmosphere", "haze.csv", "--model", model))
+    rows = fits & (found["zenith"] < 80)
+    assert rows.sum() >= (6 if model == "esra" else 5)
+    np.testing.assert_allclose(found["dni"][rows], read_table(path).dni[rows], rtol=0.02)
+
+
+def test_linke_esra_is_equation_35():
+    found = columns(rest2("turbidity", "-", stdin="zenith,dni,pressure\n0,900,1013.25\n"))
+    m = 1 / (1 + 0.50572 * 96.07995**-1.6364)  # Rigollier et al. (2000), eqs. 3 and 7
+    thickness = 1 / (6.6296 + 1.7513 * m - 0.1202 * m**2 + 0.0065 * m**3 - 0.00013 * m**4)
+    assert found["linke_esra"] == pytest.approx(-np.log(900 / 1367) / (0.8662 * thickness * m), abs=1e-4)
+
+
+def test_daily_values_from_clear_rows_with_morning_and_afternoon_apart():
+    times = pd.date_range("2024-03-01T00:00-06:00", periods=3 * 288, freq="5min", name="time")
+    zenith = sun_position(times, 36.605, -97.485).zenith.clip(upper=89.9)
+    m = pvlib.atmosphere.get_relative_airmass(zenith)
+    linke = np.where(times.hour < 13, 4.0, 5.0)
+    dni = 1366.1 / sun_position(times, 0, 0).distance ** 2 * np.exp(-linke * m / (9.4 + 0.9 * m))  # Ineichen's eq. 1
+    dni[(times.day == 2) & (times.hour > 12)] *= np.resize([0.9, 0.3, 0.6], 132)
+    dni[times.day == 3] = 0
+    result = rest2("turbidity", "-", *SITE, "--pressure", 1013.25, "--daily", stdin=dni.rename("dni").to_csv())
+    found = columns(result)
+    assert found["time"] == [f"2024-03-0{day}T00:00:00-06:00" for day in (1, 2, 3)]
+    expected = [[4.5, 4, np.nan], [4, 4, np.nan], [5, np.nan, np.nan]]
+    np.testing.assert_allclose([found[f"linke{half}"] for half in ("", "_morning", "_afternoon")], expected, atol=1e-3)
+    assert "on 1 of 3 days, morning and afternoon differ" in result.stderr
+
+
+def test_an_estimated_water_is_named_as_the_likely_cause():
+    table = "zenith,dni,temp,RH\n30,1080,20,60\n"
+    assert "The likely cause is the water" in rest2("turbidity", "-", stdin=table).stderr
+    assert "no beta fits" not in rest2("turbidity", "-", "--water", 0.1, stdin=table).stderr
+
+
+def test_the_examples_of_its_help_work_on_the_real_file(here):
+    (here / "slv16001.dat").write_bytes(shared("field-data/surfrad-slv16001.dat").read_bytes())
+    for line in rest2("turbidity", "--help").stdout.partition("Examples:")[2].splitlines()[1:4]:
+        result = rest2(*line.split()[1:])
+        assert (result.exit_code, "no beta fits" in result.stderr, "warning" in result.stderr) == (0, False, False)

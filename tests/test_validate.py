@@ -44,7 +44,7 @@ def test_all_models_are_judged_on_the_same_rows():
     assert result.stdout.startswith("model,component,n,mean,mbd,rmsd,sd,mbd_percent,rmsd_percent,sd_percent")
     found = scores(result).xs("ghi", level="component")
     assert list(found.index) == list(models.NAMES)
-    assert set(found.n.dropna()) == {25}  # Table 1 has five cases with the sun above 70 degrees
+    assert set(found.n.dropna()) == {24}  # Table 1 has five cases with the sun above 70 degrees, and one very hazy
     assert "5 left out: zenith is outside the range of dumortier" in result.stderr
 
 
@@ -122,7 +122,7 @@ def test_an_atmosphere_file_outranks_the_tables_own_columns(day, here):
 
 def test_text_and_plot(here):
     lines = rest2("validate", "--benchmark", "--plot", "a.svg").stdout.splitlines()
-    assert lines[1].split()[:5] == ["rest2", "dni", "W/m2", "30", "761.53"]
+    assert (lines[0], lines[2].split()[:3]) == ("Direct normal irradiance (dni), W/m2", ["rest2", "30", "761.5"])
     for words in ("Measured (W/m²)", "Zenith angle (degrees)", "cpcr2"):
         assert words in (here / "a.svg").read_text(encoding="utf-8")
 

@@ -5,13 +5,16 @@ import os
 import numpy as np
 
 from rest2cli.arrays.broadcast import warn
+from rest2cli.core.parallel import usable_cores
 from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
-from rest2cli.deck.cards import HEADINGS
+from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS
 from rest2cli.deck.reader import Deck
 
 
-def run_deck(path: str | os.PathLike[str], *, all_cases: bool = False) -> dict[str, np.ndarray]:
+def run_deck(
+    path: str | os.PathLike[str], *, all_cases: bool = False, with_inputs: bool = False
+) -> dict[str, np.ndarray]:
     """Compute a REST2 card file, as `rest2 run` does.
 
     Parameters
@@ -20,6 +23,8 @@ def run_deck(path: str | os.PathLike[str], *, all_cases: bool = False) -> dict[s
         The deck.
     all_cases
         Give a row for every Card 8: zeros at night, and NaN for a skipped case.
+    with_inputs
+        Add the date and the inputs as the model used them, from ``"Year"`` to ``"rog"``.
 
     Returns
     -------
@@ -40,10 +45,11 @@ def run_deck(path: str | os.PathLike[str], *, all_cases: bool = False) -> dict[s
     >>> results["Case#"][:3], results["Bnorm"][:3].round()
     (array([1, 2, 3]), array([600., 805., 906.]))
     """
-    name = os.fspath(path)
+    name, headings = os.fspath(path), HEADINGS + INPUT_HEADINGS * with_inputs
     with opened(name) as stream:
         deck = Deck(stream, source_name(name))
-        blocks = [results.columns(all_cases) for results in job.run(deck)]
+        done = job.run(deck, lambda results: results.columns(headings, all_cases), with_inputs, usable_cores())
+        blocks = [columns for _, columns in done]
     warn(deck.summary.report(deck.source, night_is_skipped=False))
-    columns = dict(zip(HEADINGS, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
+    columns = dict(zip(headings, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
     return columns | {"Case#": columns["Case#"].astype(np.int64)}

@@ -1,15 +1,20 @@
 """`clear_sky`"""
 
+from collections.abc import Iterable
 from functools import partial
 
 from rest2cli import models
-from rest2cli.arrays.broadcast import Named, Values, apply
+from rest2cli.arrays.broadcast import Values, apply
+from rest2cli.arrays.named import Named
 from rest2cli.core.cases import Cases, checked_arguments
 from rest2cli.core.engine import radiate
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
-from rest2cli.core.quantities import OUTPUTS, TURBIDITIES
+from rest2cli.core.quantities import SKY_OUTPUTS, TURBIDITIES, chosen_outputs
 from rest2cli.physics.columns import Array, Column
+
+# xarray can keep a stale unit after arithmetic, so the attribute is not trusted here.
+_ON_GRIDS = "clear_sky ignores the units attribute. For a data set as it was downloaded, call clear_sky_grid"
 
 
 class ClearSky(Named):
@@ -68,6 +73,7 @@ def clear_sky(
     albedo: Values = None,
     distance: Values = None,
     model: str = "rest2",
+    outputs: str | Iterable[str] | None = None,
 ) -> ClearSky:
     """Irradiance, illuminance and PAR under a cloudless sky.
 
@@ -98,6 +104,9 @@ def clear_sky(
         From the earth to the sun, AU. Default 1.
     model
         ``"rest2"``, or another of the models in docs/models.md. An output that a model lacks is NaN.
+    outputs
+        The names to compute, or ``"all"``. Besides the attributes of `ClearSky`, there are ``illuminance_normal``
+        (klux), and ``ppfd_beam``, ``ppfd_diffuse`` and ``ppfd_global`` (umol/m2/s). Fewer take less time.
 
     References
     ----------
@@ -119,16 +128,17 @@ def clear_sky(
     array([[ True,  True, False],
            [ True,  True, False]])
     """
-    arguments = {name: value for name, value in locals().items() if name != "model"}
+    arguments = {name: value for name, value in locals().items() if name not in ("model", "outputs")}
     if zenith is None:
         raise InputError("zenith: expected numbers, found None")
     if models.load(model).needs_turbidity and all(arguments[name] is None for name in TURBIDITIES):
         raise InputError(f"the model {model} needs one of {', '.join(TURBIDITIES)}")
     given, labels = checked_arguments(arguments)
-    units = {name: output.unit for name, output in OUTPUTS.items()}
-    return ClearSky(apply(partial(_kernel, model), given, units, labels))
+    names = chosen_outputs(outputs, SKY_OUTPUTS)
+    units = {name: SKY_OUTPUTS[name].unit for name in names}
+    return ClearSky(apply(partial(_kernel, model, names), given, units, labels, _ON_GRIDS))
 
 
-def _kernel(model: str, given: dict[str, Column], findings: Findings) -> dict[str, Array]:
+def _kernel(model: str, names: tuple[str, ...], given: dict[str, Column], findings: Findings) -> dict[str, Array]:
     cases = Cases(given, findings, nan_takes_default=False)
-    return radiate(models.load(model), cases, cases["zenith"], cases["distance"])
+    return radiate(models.load(model), cases, cases["zenith"], cases["distance"], names)

@@ -1,8 +1,10 @@
 """Runs a function of blocks over whatever arrays a caller has, and answers in the same kind."""
 
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,6 +13,8 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, InputWarning
 from rest2cli.core.findings import Findings
+from rest2cli.core.parallel import ordered_map, usable_cores
+from rest2cli.core.quantities import INPUTS
 from rest2cli.core.summary import Summary
 from rest2cli.physics.columns import BLOCK_SIZE, Array, Column, keep_freed_memory
 
@@ -20,32 +24,33 @@ Values: TypeAlias = Any
 Kernel = Callable[[dict[str, Column], Findings], Mapping[str, Column]]
 
 
-class Named(dict[str, Values]):
-    """A dict whose keys are also attributes."""
-
-    def __getattr__(self, name: str) -> Values:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(name) from None
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self]
-
-
 def is_instance(value: object, library: str, *classes: str) -> bool:
     """Without importing the library: if it is not loaded, the value is none of its objects."""
     module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, name) for name in classes))
 
 
+def computed(value: Values) -> np.ndarray:
+    """As a numpy array that keeps any mask, which ``asarray`` would drop."""
+    return np.asanyarray(value.compute() if is_instance(value, "dask.array", "Array") else value)
+
+
 def apply(
-    kernel: Kernel, inputs: Mapping[str, Values], units: Mapping[str, str], labels: Mapping[str, str] | None = None
+    kernel: Kernel,
+    inputs: Mapping[str, Values],
+    units: Mapping[str, str],
+    labels: Mapping[str, str] | None = None,
+    grid_advice: str = "",
 ) -> dict[str, Values]:
-    """Broadcast the inputs that are not None, and compute the outputs that ``units`` names."""
+    """Broadcast the inputs that are not None, and compute the outputs that ``units`` names.
+
+    ``grid_advice`` is added to a warning about xarray input.
+    """
     inputs = {name: value for name, value in inputs.items() if value is not None}
-    compute = partial(_in_blocks, kernel, tuple(inputs), tuple(units), labels)
-    if any(is_instance(value, "xarray", "DataArray") for value in inputs.values()):
+    grids = [value for value in inputs.values() if is_instance(value, "xarray", "DataArray")]
+    jobs = 1 if any(grid.chunks for grid in grids) else usable_cores()  # Dask has the cores
+    compute = _InBlocks(kernel, tuple(inputs), tuple(units), labels, jobs, grid_advice if grids else "")
+    if grids:
         return _on_xarray(compute, inputs, units)
     tables = {name: value for name, value in inputs.items() if is_instance(value, "pandas", "Series", "DataFrame")}
     if tables:
@@ -63,45 +68,84 @@ def warn(lines: Sequence[str]) -> None:
         warnings.warn("\n".join(lines), InputWarning, stacklevel=level)
 
 
-def _in_blocks(
-    kernel: Kernel, names: Sequence[str], outputs: Sequence[str], labels: Mapping[str, str] | None, *values: Values
-) -> tuple[Array, ...]:
-    arrays = dict(zip(names, map(_numbers, names, values), strict=True))
+@dataclass(frozen=True)
+class _InBlocks:
+    kernel: Kernel
+    names: Sequence[str]
+    outputs: Sequence[str]
+    labels: Mapping[str, str] | None
+    jobs: int
+    advice: str
+
+    def __call__(self, *values: Values) -> tuple[Array, ...]:
+        arrays = dict(zip(self.names, map(numbers, self.names, values), strict=True))
+        try:
+            shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        except ValueError:
+            shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+            raise InputError(f"the shapes do not broadcast: {shapes}") from None
+        results = tuple(np.empty(shape) for _ in self.outputs)
+        size = int(np.prod(shape))
+
+        def work(start: int) -> Findings:
+            rows = slice(start, min(start + BLOCK_SIZE, size))
+            findings = Findings(rows.stop - start, self.labels)
+            found = self.kernel({name: block_of(name, array, shape, rows) for name, array in arrays.items()}, findings)
+            for name, result in zip(self.outputs, results, strict=True):
+                result.reshape(-1)[rows] = found[name]
+            return findings
+
+        keep_freed_memory()
+        summary = Summary()
+        for findings in ordered_map(work, range(0, size, BLOCK_SIZE), 1 if _is_under_dask() else self.jobs):
+            summary.add(findings)
+        lines = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
+        warn([*lines, self.advice] if self.advice and any("out of range" in line for line in lines) else lines)
+        return results
+
+
+def block_of(name: str, array: np.ndarray, shape: tuple[int, ...], rows: slice) -> Column:
+    """Some of an array as it would be once broadcast and flattened. No input is ever copied whole."""
+    if not array.ndim:
+        block = array
+    elif array.shape == shape and array.flags.c_contiguous:
+        block = array.reshape(-1)[rows]
+    else:
+        block = _flat_part(np.broadcast_to(array, shape), rows.start, rows.stop)
+    values = block.astype(float, copy=False)
+    if array.dtype == np.float32 and name in INPUTS:  # in which 1.1, the end of beta's range, is 1.10000002
+        for end in (INPUTS[name].low, INPUTS[name].high):
+            values = (
+                np.where(block == np.float32(end), end, values) if 0 != np.float32(end) != np.float64(end) else values
+            )
+    return values if array.ndim else float(values)
+
+
+def _flat_part(array: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """Whole rows of the first axis are copied at once, and the parts of a row at either end by themselves."""
+    if array.ndim == 1:
+        return array[start:stop]
+    length = array[0].size
+    first, last = -(-start // length), stop // length
+    if first > last:
+        return _flat_part(array[last], start - last * length, stop - last * length)
+    parts = [_flat_part(array[first - 1], start % length, length)] if start % length else []
+    parts += [array[first:last].reshape(-1)]
+    parts += [_flat_part(array[last], 0, stop % length)] if stop % length else []
+    return np.concatenate(parts)
+
+
+def _is_under_dask() -> bool:
+    """Whether this is a thread that Dask, or another pool, has given a core of its own."""
+    return threading.current_thread() is not threading.main_thread()
+
+
+def numbers(name: str, value: Values) -> np.ndarray:
     try:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise InputError(f"the shapes do not broadcast: {shapes}") from None
-    constants: dict[str, Column] = {name: float(array) for name, array in arrays.items() if not array.ndim}
-    varying = {name: array for name, array in arrays.items() if array.ndim}
-    results = tuple(np.empty(shape) for _ in outputs)
-
-    keep_freed_memory()
-    summary = Summary()
-    # The iterator broadcasts and converts a block at a time, so that no input is ever copied whole.
-    blocks = np.nditer(
-        [np.broadcast_to(0.0, shape), 0.0, *varying.values()],  # two operands or more give tuples
-        ["external_loop", "buffered", "zerosize_ok"],
-        op_dtypes=[float] * (len(varying) + 2),
-        order="C",
-        casting="same_kind",
-        buffersize=BLOCK_SIZE,
-    )
-    for extent, _, *columns in blocks:
-        findings = Findings(extent.size, labels)
-        computed = kernel(constants | dict(zip(varying, columns, strict=True)), findings)
-        for name, result in zip(outputs, results, strict=True):
-            result.reshape(-1)[summary.cases : summary.cases + findings.size] = computed[name]
-        summary.add(findings)
-    warn([line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line])
-    return results
-
-
-def _numbers(name: str, value: Values) -> np.ndarray:
-    try:
-        if np.ma.isMaskedArray(value):
-            return np.ma.filled(value.astype(float), np.nan)
-        array = np.asarray(value)
+        array = computed(value)
+        if np.ma.isMaskedArray(array):
+            return np.ma.filled(array if array.dtype.kind == "f" else array.astype(float), np.nan)
+        array = np.asarray(array)
         if array.dtype.kind in "fiu":
             return array
         if array.dtype.kind == "O":  # with None or pandas.NA in it
@@ -126,7 +170,7 @@ def _on_pandas(
             raise InputError(f"{name} and {first} have different indexes; align them first")
     # Beside a DataFrame, a Series runs down the rows.
     values = (
-        _numbers(name, value)[:, None] if name in tables and value.ndim < like.ndim else value
+        numbers(name, value)[:, None] if name in tables and value.ndim < like.ndim else value
         for name, value in inputs.items()
     )
     results = dict(zip(units, compute(*values), strict=True))

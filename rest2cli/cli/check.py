@@ -2,31 +2,52 @@
 
 import click
 
-from rest2cli.cli.console import Progress
+from rest2cli.cli.console import EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import Inputs, goes_to_terminal, open_output, output_option
 from rest2cli.cli.run import DEFAULT_DECK
+from rest2cli.core.errors import InputError, counted
 from rest2cli.core.text import opened, source_name
-from rest2cli.deck.explain import explain
+from rest2cli.deck.mistakes import Mistakes
 from rest2cli.deck.reader import Deck
+from rest2cli.run.explain import explain
+
+MOST_MISTAKES = 100  # for each deck
 
 
 @click.command("check")
-@click.argument("path", metavar="[DECK]", default=DEFAULT_DECK)
+@click.argument("paths", nargs=-1, metavar="[DECK]...")
 @output_option
-def command(path: str, output: str | None) -> None:
-    """Show how a deck is understood, and why any case is skipped.
+def command(paths: tuple[str, ...], output: str | None) -> None:
+    """List every mistake in each deck, and show how it is understood and why any case is skipped.
+
+    It reads on past a mistake, up to 100 in a deck. The exit code is 2 if there is one.
 
     \b
     Examples:
       rest2 check REST2_inp.txt
-      rest2 check big_inp.txt | grep -v 'sun is down'
+      rest2 check sites/*_inp.txt > /dev/null
     """
-    with (
-        opened(path) as stream,
-        open_output(output, Inputs([path])) as write,
-        Progress(not goes_to_terminal(output)) as progress,
-    ):
-        deck = Deck(stream, source_name(path))
-        for lines in explain(deck):
-            write("".join(f"{line}\n" for line in lines).encode())
-            progress.show("cases", deck.summary.cases)
+    paths = paths or (DEFAULT_DECK,)
+    is_sound = True
+    with open_output(output, Inputs(paths)) as write, Progress(not goes_to_terminal(output)) as progress:
+        for path in paths:
+            mistakes = Mistakes(source_name(path), MOST_MISTAKES)
+            last: list[InputError] = []
+            try:
+                with opened(path) as stream:
+                    deck = Deck(stream, mistakes.source, mistakes)
+                    if len(paths) > 1:
+                        write(f"{'' if path is paths[0] else chr(10)}== {mistakes.source}\n".encode())
+                    for lines in explain(deck, mistakes):
+                        write("".join(f"{line}\n" for line in lines).encode())
+                        progress.show("cases", deck.summary.cases)
+            except InputError as error:
+                last = [error]
+            progress.wipe()
+            for mistake in (found := [*mistakes.kept, *last]):
+                complain(mistake)
+            if len(found) > 1:
+                progress.say([f"{mistakes.source}: {counted(len(found), 'mistake')}{'; not read further' * len(last)}"])
+            is_sound &= not found
+        if not is_sound:
+            raise click.exceptions.Exit(EXIT_UNUSABLE)

@@ -1,11 +1,14 @@
 """Standard error: messages and progress."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable
 from typing import Self
 
 import click
+
+from rest2cli.core.parallel import usable_cores
 
 EXIT_DIFFERENT = EXIT_SKIPPED = 1
 EXIT_UNUSABLE = 2
@@ -16,9 +19,33 @@ quiet_option = click.option(
 )
 
 
-def say(lines: Iterable[str]) -> None:
-    if sys.stderr is not None:
-        sys.stderr.writelines(f"{line}\n" for line in lines)
+def _jobs(ctx: click.Context, parameter: click.Parameter, jobs: int | None) -> int:
+    return jobs or usable_cores()
+
+
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(1, 256), metavar="N", callback=_jobs, help="Cores to use. Default: all that it may."
+)
+
+
+def is_watched() -> bool:
+    """Whether messages go to a terminal."""
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def silence(descriptor: int) -> None:
+    """Python flushes its streams as it exits, and would report a closed pipe or a full disk again then."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+def say(lines: Iterable[str], end: str = "\n") -> None:
+    """A message that cannot be written is no reason to lose the results."""
+    try:
+        if sys.stderr is not None:
+            sys.stderr.write("".join(line + end for line in lines))
+            sys.stderr.flush()
+    except OSError:
+        silence(2)
 
 
 def complain(error: Exception | str) -> None:
@@ -35,7 +62,7 @@ class Progress:
 
     def __init__(self, counter: bool = True, quiet: bool = False) -> None:
         self._quiet = quiet
-        self._wanted = counter and not quiet and sys.stderr is not None and sys.stderr.isatty()
+        self._wanted = counter and not quiet and is_watched()
         self._due = time.monotonic() + self.DELAY
         self._width = 0
 
@@ -66,5 +93,4 @@ class Progress:
             self._width = 0
 
     def _draw(self, text: str) -> None:
-        sys.stderr.write(f"\r{text}")
-        sys.stderr.flush()
+        say([f"\r{text}"], end="")

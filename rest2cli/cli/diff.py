@@ -6,9 +6,10 @@ import click
 
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.core.parallel import usable_cores
 from rest2cli.core.text import opened, source_name
-from rest2cli.diff.comparison import Side, compare
-from rest2cli.diff.reader import read_results
+from rest2cli.diff.comparison import DiffRequest, compare
+from rest2cli.diff.reader import ResultsFile
 
 
 @click.command("diff")
@@ -16,8 +17,9 @@ from rest2cli.diff.reader import read_results
 @click.argument("b")
 @click.option("--atol", type=float, help="Allow this absolute difference.")
 @click.option("--rtol", type=float, help="Allow this fraction of B's value, on top of --atol.")
+@click.option("--common", is_flag=True, help="Compare only the cases and columns that both files have.")
 @output_option
-def command(a: str, b: str, atol: float | None, rtol: float | None, output: str | None) -> None:
+def command(a: str, b: str, atol: float | None, rtol: float | None, common: bool, output: str | None) -> None:
     """Compare two result files by Case# and heading.
 
     Widths, banner lines and format may differ. With neither --atol nor --rtol, values may differ by one unit
@@ -26,19 +28,16 @@ def command(a: str, b: str, atol: float | None, rtol: float | None, output: str 
     \b
     Examples:
       rest2 run | rest2 diff - REST2_out.txt
-      rest2 diff new.csv reference_out.txt --atol 0.4
+      rest2 diff new.csv reference_out.txt --common --atol 0.4
     """
     if a == b == "-":
         raise click.UsageError("only one of A and B can be standard input")
     if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol or 0)):
         raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
-    with open_output(output, Inputs([a, b])) as write:
-        same, lines = compare(_read(a), _read(b), atol, rtol)
+    request = DiffRequest(atol, rtol, common, usable_cores())
+    with open_output(output, Inputs([a, b])) as write, opened(a) as stream_a, opened(b) as stream_b:
+        with Progress() as progress:
+            files = ResultsFile(stream_a, source_name(a)), ResultsFile(stream_b, source_name(b))
+            same, lines = compare(*files, request, progress.counter("cases"))
         write("".join(f"{line}\n" for line in lines).encode())
     raise click.exceptions.Exit(0 if same else EXIT_DIFFERENT)
-
-
-def _read(path: str) -> Side:
-    name = source_name(path)
-    with opened(path) as stream, Progress() as progress:
-        return Side(name, read_results(stream, name, lambda lines: progress.show("lines read", lines)))

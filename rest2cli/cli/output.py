@@ -4,12 +4,14 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import combinations
 from typing import BinaryIO
 
 import click
 
+from rest2cli.cli import discard, drafts
 from rest2cli.core.errors import InputError, printable
 
 Write = Callable[[bytes], None]
@@ -22,6 +24,10 @@ output_option = click.option(
 )
 
 _DESCRIPTOR = re.compile(r"/dev/stdout|/dev/stderr|/(?:dev|proc/self)/fd/([0-9]{1,9})")
+
+
+class WriteError(OSError):
+    """The message names the file."""
 
 
 class Inputs:
@@ -47,24 +53,44 @@ def goes_to_terminal(path: str | None) -> bool:
     return path in (None, "-", "/dev/stdout") and os.isatty(1)
 
 
+def refuse_same_file(outputs: Mapping[str, str | None]) -> None:
+    """Two outputs, by their names in a message, must not land in one file. ``-`` is standard output."""
+    paths = {name: path for name, path in outputs.items() if path}
+    for (one, path), (other, second) in combinations(paths.items(), 2):
+        identities = [_identity(1 if file == "-" else file) for file in (path, second)]
+        is_same_name = os.path.realpath(path) == os.path.realpath(second) and path != os.devnull
+        if is_same_name or (identities[0] and identities[0] == identities[1]):
+            raise InputError(f"{one} and {other} would go to the same file")
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise WriteError(f"{name}: cannot be written: {error.strerror or error}") from None
+
+
 @contextmanager
 def open_output(path: str | None, inputs: Inputs) -> Iterator[Write]:
     """An exception inside the block leaves an earlier file as it was."""
     name = "standard output" if path is None or path == "-" else printable(path)
     inputs.protect(1 if path is None or path == "-" else path, name)
-    try:
-        with _open(path) as stream:
+    with ExitStack() as stack:
+        with blamed_on(name):
+            stream = stack.enter_context(_open(path))
 
-            def write(data: bytes) -> None:
-                view = memoryview(data)
+        def write(data: bytes) -> None:
+            view = memoryview(data)
+            with blamed_on(name):
                 while view:  # an unbuffered stream may take only a part
                     view = view[stream.write(view) or 0 :]
 
-            yield write
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"{name}: cannot be written: {error.strerror}") from None
+        yield write
+        with blamed_on(name):
+            stack.close()
 
 
 @contextmanager
@@ -88,34 +114,57 @@ def _open(path: str | None) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[BinaryIO]:
-    """Write a draft in the same folder, and rename it once it is complete."""
-    folder = os.path.dirname(path)
-    draft = os.path.join(folder, f".rest2-{os.urandom(6).hex()}.part")
-    earlier = os.stat(path) if os.path.exists(path) else None
-    if earlier and not os.access(path, os.W_OK):
+def draft_of(path: str) -> Iterator[str]:
+    """A name in the same folder, for a file that is renamed once it is complete and otherwise removed."""
+    if os.path.exists(path) and not os.access(path, os.W_OK):
         raise PermissionError(0, "Permission denied")
-    nameless = _nameless_file(folder)
+    drafts.add(draft := os.path.join(os.path.dirname(path), f".rest2-{os.urandom(6).hex()}.part"))
     try:
-        with open(draft, "xb", buffering=0) if nameless is None else open(nameless, "wb", buffering=0) as stream:
+        yield draft
+    finally:
+        discard(draft)
+
+
+def draft_mode(path: str) -> int:
+    """Until it takes an earlier file's place, a draft is its writer's alone."""
+    return 0o600 if os.path.exists(path) else 0o666
+
+
+def take_place(draft: str, path: str) -> None:
+    """With the earlier file's owner and group where that is allowed, and never open to more people than it was."""
+    if os.path.exists(path):
+        earlier = os.stat(path)
+        mode = stat.S_IMODE(earlier.st_mode)
+        if sys.platform != "win32":
+            for owner, group in ((-1, earlier.st_gid), (earlier.st_uid, -1)):
+                with suppress(OSError):
+                    os.chown(draft, owner, group)
+            if os.stat(draft).st_gid != earlier.st_gid:  # another group gets only what everyone had
+                mode = mode & ~0o070 | (mode & 0o007) << 3 & mode
+        os.chmod(draft, mode)
+    os.replace(draft, path)
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[BinaryIO]:
+    with draft_of(path) as draft:
+        nameless = _nameless_file(os.path.dirname(path), draft_mode(path))
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        with open(
+            os.open(draft, flags, draft_mode(path)) if nameless is None else nameless, "wb", buffering=0
+        ) as stream:
             yield stream
-            if earlier:
+            if os.path.exists(path):
                 os.fsync(stream.fileno())  # the earlier result must outlive a power cut
             if nameless is not None:
                 # Giving src_dir_fd selects linkat(), the call that can follow /proc's link.
                 os.link(f"/proc/self/fd/{nameless}", draft, src_dir_fd=nameless, follow_symlinks=True)
-        if earlier:
-            os.chmod(draft, stat.S_IMODE(earlier.st_mode))
-        os.replace(draft, path)
-    except BaseException:
-        with suppress(OSError):
-            os.unlink(draft)
-        raise
+        take_place(draft, path)
 
 
-def _nameless_file(folder: str) -> int | None:
+def _nameless_file(folder: str, mode: int) -> int | None:
     """On Linux a draft needs no name until it is done, so that not even ``kill -9`` leaves one behind."""
     if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
         with suppress(OSError):
-            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, mode)
     return None

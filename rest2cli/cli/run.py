@@ -1,18 +1,16 @@
 """``rest2 run``"""
 
 import os
-from collections.abc import Iterator
+import shlex
 
 import click
 
-from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain
-from rest2cli.cli.output import Inputs, Write, goes_to_terminal, open_output, output_option
+from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain, is_watched, jobs_option, quiet_option
+from rest2cli.cli.output import Inputs, WriteError, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.errors import InputError, printable
-from rest2cli.core.text import opened, source_name
-from rest2cli.deck import job
-from rest2cli.deck.reader import Deck
-from rest2cli.deck.small_decks import Ready, computed_ahead
-from rest2cli.writers.results import case_lines, heading_lines
+from rest2cli.deck.mistakes import DeckError
+from rest2cli.run.batch import Batch, RunRequest
 
 DEFAULT_DECK = "REST2_inp.txt"
 
@@ -28,18 +26,24 @@ DEFAULT_DECK = "REST2_inp.txt"
     default="text",
     help="Fixed-width text (the default) or CSV.",
 )
+@click.option("--with-inputs", is_flag=True, help="Add the date and the inputs, as the model used them.")
+@plot_option
 @click.option("--no-header", is_flag=True, help="Leave out the title and the headings.")
 @click.option("--all-cases", is_flag=True, help="A line for every Card 8: zeros at night, -999.9 for a skipped case.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any case is skipped, as one at night is.")
-@click.option("--quiet", is_flag=True, help="No summary, warnings or progress. Errors are still shown.")
+@jobs_option
+@quiet_option
 def command(
     decks: tuple[str, ...],
     output: str | None,
     beside: bool,
     form: str,
+    with_inputs: bool,
+    plot: str | None,
     no_header: bool,
     all_cases: bool,
     strict: bool,
+    jobs: int,
     quiet: bool,
 ) -> None:
     """Compute the cases of a REST2 card file.
@@ -49,29 +53,35 @@ def command(
 
     \b
     Examples:
-      rest2 run
-      rest2 run site_inp.txt --format csv -o site.csv
-      rest2 run --write sites/*_inp.txt
+      rest2 run --write
+      rest2 run site_inp.txt --with-inputs --format csv -o site.csv
+      rest2 run sweep_inp.txt --plot sweep.png
     """
     decks = decks or (DEFAULT_DECK,)
     if beside and (output is not None or "-" in decks):
         raise click.UsageError("--write puts results beside each deck, so it goes with neither -o nor standard input")
-    inputs = Inputs(decks)
-    with Progress(beside or not goes_to_terminal(output), quiet) as progress:
-        batch = _Batch(form == "csv", not no_header, all_cases, progress)
+    if plot is not None and len(decks) > 1:
+        raise click.UsageError("--plot draws one deck at a time")
+    refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
+    request, inputs = RunRequest(form == "csv", not no_header, all_cases, with_inputs, jobs), Inputs(decks)
+    with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
+        picture = None
+        if plot:
+            from rest2cli.run.plot import DeckPlot
+
+            picture = DeckPlot()
+        batch = Batch(request, progress.say, progress.counter("cases"), picture)
         if beside:
-            batch.run_beside(decks, inputs)
+            is_sound = _run_beside(batch, decks, inputs, progress)
         else:
-            with open_output(output, inputs) as write:
-                batch.run_into(decks, write)
-                if batch.failed:
-                    if output is not None and len(decks) > 1:
-                        progress.say(
-                            ["rest2: -o writes a file only if every deck can be read; --write does each alone"]
-                        )
-                    # Leaving by an exception keeps an incomplete result from taking the file's place.
-                    raise click.exceptions.Exit(EXIT_UNUSABLE)
-    raise click.exceptions.Exit(EXIT_UNUSABLE if batch.failed else EXIT_SKIPPED if strict and batch.skipped else 0)
+            is_sound = _run_together(batch, decks, output, request.csv, inputs, progress)
+        if not is_sound:
+            raise click.exceptions.Exit(EXIT_UNUSABLE)
+        if picture:
+            save(picture.figure())
+        if not beside and is_watched():
+            progress.say([note for deck in decks if (note := _stale_result(deck))][:3])
+    raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.skipped else 0)
 
 
 def result_path(deck: str) -> str:
@@ -79,65 +89,59 @@ def result_path(deck: str) -> str:
     return f"{stem[:-4] if deck.lower().endswith('_inp.txt') else stem}_out.txt"
 
 
-class _Batch:
-    def __init__(self, csv: bool, header: bool, all_cases: bool, progress: Progress) -> None:
-        self.failed = self.skipped = False
-        self._csv, self._header, self._all_cases = csv, header, all_cases
-        self._progress = progress
-        self._cases = 0
-        self._has_headings = False
+def _run_together(
+    batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: Inputs, progress: Progress
+) -> bool:
+    is_sound, has_begun = True, False
+    with open_output(output, inputs) as write_out:
 
-    def run_into(self, paths: tuple[str, ...], write: Write) -> None:
-        for path, ready in computed_ahead(paths):
+        def write(data: bytes) -> None:
+            nonlocal has_begun
+            has_begun = True
+            write_out(data)
+
+        for path, ready in batch.ahead(paths):
             try:
-                self._run(path, ready, write)
+                batch.run(path, ready, write, with_headings=not (csv and has_begun))  # in CSV, decks make one table
             except InputError as error:
-                self._fail(error)
+                is_sound = _fail(error, path, progress)
+        if not is_sound and output is not None:
+            if len(paths) > 1:
+                progress.say(["rest2: -o writes a file only if every deck can be read; --write does each alone"])
+            # Leaving by an exception keeps an incomplete result from taking the file's place.
+            raise click.exceptions.Exit(EXIT_UNUSABLE)
+    return is_sound
 
-    def run_beside(self, paths: tuple[str, ...], inputs: Inputs) -> None:
-        written: dict[str, str] = {}
-        for path, ready in computed_ahead(paths):
-            target = result_path(path)
-            try:
-                earlier = written.setdefault(os.path.realpath(target), path)
-                if os.path.realpath(earlier) != os.path.realpath(path):
-                    raise InputError(
-                        f"{printable(path)}: {printable(target)} already holds the results of {printable(earlier)}"
-                    )
-                self._has_headings = False
-                with open_output(target, inputs) as write:
-                    self._run(path, ready, write)
-            except InputError as error:
-                self._fail(error)
 
-    def _run(self, path: str, ready: Ready | None, write: Write) -> None:
-        if ready:
-            self._write(*ready, write)
-            return
-        with opened(path) as stream:
-            deck = Deck(stream, source_name(path))
-            self._write(deck, job.run(deck), write)
-
-    def _write(self, deck: Deck, blocks: Iterator[job.Results], write: Write) -> None:
-        header_due = self._header and not (self._csv and self._has_headings)  # in CSV, many decks make one table
+def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: Inputs, progress: Progress) -> bool:
+    is_sound = True
+    written: dict[str, str] = {}
+    for path, ready in batch.ahead(paths):
+        target = result_path(path)
         try:
-            for results in blocks:
-                if header_due:
-                    write(heading_lines(deck.header.title, self._csv))
-                    header_due, self._has_headings = False, True
-                write(case_lines(results.columns(self._all_cases), self._csv))
-                self._cases += results.lines.size
-                self._progress.show("cases", self._cases)
-        except InputError:
-            self._report(deck)  # a warning may point to the cause
-            raise
-        self.skipped |= deck.summary.computed < deck.summary.cases
-        self._report(deck)
+            earlier = written.setdefault(os.path.realpath(target), path)
+            if os.path.realpath(earlier) != os.path.realpath(path):
+                raise InputError(
+                    f"{printable(path)}: {printable(target)} already holds the results of {printable(earlier)}"
+                )
+            with open_output(target, inputs) as write:
+                batch.run(path, ready, write, with_headings=True)
+        except (InputError, WriteError) as error:
+            is_sound = _fail(error, path, progress)
+    return is_sound
 
-    def _report(self, deck: Deck) -> None:
-        self._progress.say(deck.summary.report(deck.source))
 
-    def _fail(self, error: InputError) -> None:
-        self.failed = True
-        self._progress.wipe()
-        complain(error)
+def _fail(error: Exception, path: str, progress: Progress) -> bool:
+    progress.wipe()
+    complain(error)
+    if isinstance(error, DeckError) and os.path.isfile(path):
+        progress.say([f"rest2: to list every mistake at once: rest2 check {printable(shlex.quote(path))}"])
+    return False
+
+
+def _stale_result(deck: str) -> str | None:
+    """The original program always writes this file, so its users open it by habit."""
+    target = result_path(deck)
+    if os.path.isfile(deck) and os.path.isfile(target) and os.path.getmtime(target) < os.path.getmtime(deck):
+        return f"rest2: {printable(target)} is older than its deck, and was left alone. To renew it, add --write"
+    return None

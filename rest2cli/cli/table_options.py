@@ -61,6 +61,11 @@ def take_constants(options: dict[str, Any]) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def climatology_option() -> click.Parameter:
+    text = "Look up the month's usual haze, and the elevation, where they are not given. Implied with no table."
+    return Option(["--climatology"], AEROSOL, is_flag=True, help=text)
+
+
 def table_options(*without: str) -> list[click.Parameter]:
     return [
         Option(

@@ -1,37 +1,45 @@
 """``rest2 validate``"""
 
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from typing import Literal
 
 import click
 
 from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
-from rest2cli.cli.grouped import GroupedCommand
-from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.cli.grouped import GroupedCommand, Option
+from rest2cli.cli.output import Inputs, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.table_options import table_options, with_request
+from rest2cli.cli.table_options import climatology_option, table_options, with_request
 from rest2cli.core.errors import InputError, require_analysis_extra
-from rest2cli.core.quantities import CLEAR_SKY, RADIATION
+from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
 from rest2cli.timeline.request import Request
+
+GROUP = "Comparison"
 
 
 @click.command("validate", cls=GroupedCommand)
 @click.argument("table", required=False)
-@click.option("--benchmark", "use_benchmark", is_flag=True, help="Use the 30 cases of Gueymard (2008), with no table.")
 @click.option(
-    "--model",
-    "names",
-    type=click.Choice([*models.NAMES, "all"]),
-    multiple=True,
-    metavar="NAME",
-    help=f"Repeatable: {', '.join(models.NAMES)}, or all. Default rest2, and for --benchmark cpcr2 too.",
-)
+    "--clear-test", cls=Option, group=GROUP, type=click.Choice(["reno", "ineichen"]), metavar="TEST",
+    help="Compare only the clear rows. reno needs global irradiance or PAR; ineichen needs DNI, and is stricter.",
+)  # fmt: skip
+@click.option("--select-clear", cls=Option, group=GROUP, is_flag=True, help="The same as --clear-test ineichen.")
 @click.option(
-    "--select-clear", is_flag=True, help="Keep only rows that are clear by Ineichen's (2006) tests and add up."
-)
+    "--model", "names", cls=Option, group=GROUP, type=click.Choice([*models.NAMES, "all"]), multiple=True,
+    metavar="NAME", help=f"Repeatable: {', '.join(models.NAMES)}, or all. Default rest2; for --benchmark cpcr2 too.",
+)  # fmt: skip
 @click.option(
-    "--net-ir", metavar="HEADING", help="Correct dhi and ghi for thermal offset by this column. For SURFRAD: netir."
-)
+    "--net-ir", cls=Option, group=GROUP, metavar="HEADING",
+    help="Correct dhi and ghi for thermal offset by this column. For SURFRAD: netir.",
+)  # fmt: skip
+@click.option(
+    "--benchmark", "use_benchmark", cls=Option, group=GROUP, is_flag=True,
+    help="Use the 30 cases of Gueymard (2008), with no table.",
+)  # fmt: skip
+@click.option("--by", type=click.Choice(["month", "zenith", "linke"]), help="The statistics for each band.")
+@click.option("--rows", "rows_path", metavar="FILE", help="Also write every row as CSV, with its clear flag.")
 @click.option(
     "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
 )
@@ -41,60 +49,76 @@ from rest2cli.timeline.request import Request
 @with_request
 def command(
     request: Request,
-    use_benchmark: bool,
-    names: tuple[str, ...],
+    clear_test: Literal["reno", "ineichen"] | None,
     select_clear: bool,
+    names: tuple[str, ...],
     net_ir: str | None,
+    use_benchmark: bool,
+    by: str | None,
+    rows_path: str | None,
     form: str,
     plot: str | None,
     output: str | None,
     quiet: bool,
 ) -> None:
-    """Compare models with measured irradiance: bias, RMSD and standard deviation.
+    """Find the clear rows among measurements, and set models against them.
 
-    TABLE is read as by `rest2 series`, and has measured dni, dhi or ghi. All models are judged on the same
-    rows, so one with a narrow range leaves rows out for the others too.
+    TABLE is read as by `rest2 series`, and has measured irradiance, PAR or illuminance. All models are judged
+    on the same rows, so one with a narrow range leaves rows out for the others too.
 
     \b
     Examples:
-      rest2 validate --benchmark --plot benchmark.png
-      rest2 validate station.csv --atmosphere site.lev15 --select-clear --model all
-      rest2 validate slv16001.dat --beta 0.01 --net-ir netir
+      rest2 validate station.csv --lat 40 --lon -105 --climatology --clear-test reno --plot clear.png
+      rest2 validate station.csv --atmosphere site.lev15 --clear-test reno --by month --rows rows.csv
+      rest2 validate --benchmark --model all
     """
     if use_benchmark == (request.table is not None):
         raise click.UsageError("give either a table or --benchmark")
+    if select_clear and clear_test == "reno":
+        raise click.UsageError("--select-clear is Ineichen's test, and does not go with --clear-test reno")
     if net_ir is not None:
         request = replace(request, columns={**request.columns, "net_ir": net_ir})
     names = models.NAMES if "all" in names else names or (("rest2", "cpcr2") if use_benchmark else ("rest2",))
     require_analysis_extra("rest2 validate", "pandas")
+    refuse_same_file({"--plot": plot, "--rows": rows_path, "the statistics": output or "-"})
+
     inputs = Inputs([request.table, request.atmosphere])
-    with open_plot(plot, inputs) as save, open_output(output, inputs) as write, Progress(quiet=quiet) as progress:
+    with ExitStack() as stack:
+        save = stack.enter_context(open_plot(plot, inputs))
+        write_rows = None if rows_path is None else stack.enter_context(open_output(rows_path, inputs))
+        write, progress = stack.enter_context(open_output(output, inputs)), stack.enter_context(Progress(quiet=quiet))
         from rest2cli.timeline.account import account
         from rest2cli.timeline.opening import open_timeline
-        from rest2cli.validation import benchmark, statistics
-        from rest2cli.validation.comparison import MEASURED, Comparison
+        from rest2cli.validation import benchmark, row_file, statistics
+        from rest2cli.validation.comparison import Comparison, ComparisonRequest
 
         chosen = [models.load(name) for name in dict.fromkeys(names)]
+        has_net_ir = "net_ir" in request.columns
         if use_benchmark:
             request = replace(request, table=benchmark.SOURCE, constants={**benchmark.CONSTANTS, **request.constants})
-            timeline = open_timeline(request, measured=RADIATION, stream=benchmark.table())
+            timeline = open_timeline(request, chosen, measured=MEASURABLE, stream=benchmark.table())
         else:
-            measured = {*MEASURED, *CLEAR_SKY.values()} - (set() if "net_ir" in request.columns else {"net_ir"})
-            timeline = open_timeline(request, measured=measured, progress=progress.counter("rows read"))
+            measured = [*MEASURABLE, *CLEAR_SKY.values(), *["net_ir"] * has_net_ir]
+            timeline = open_timeline(request, chosen, measured=measured, progress=progress.counter("rows read"))
         progress.say(account(timeline, chosen))
 
-        comparison = Comparison(timeline, chosen, lambda done: progress.show("rows", done, timeline.size))
-        if "net_ir" in request.columns:
-            comparison.correct_thermal_offsets()
-        comparison.select(select_clear)
-        if comparison.is_empty:
+        asked = ComparisonRequest(chosen, "ineichen" if select_clear else clear_test, has_net_ir)
+        comparison = Comparison(timeline, asked, progress.counter("rows", timeline.size))
+        if not comparison.kept.any():
             raise InputError("\n".join(["no row is left to compare", *comparison.report()]))
+        clear = comparison.clear_rows() if write_rows else None
         progress.say(comparison.report())
-        write((statistics.as_csv if form == "csv" else statistics.as_text)(statistics.scores(comparison)).encode())
+        write(
+            (statistics.as_csv if form == "csv" else statistics.as_text)(statistics.scores(comparison, by), by).encode()
+        )
+        if write_rows and clear is not None:
+            row_file.write_rows(comparison, clear, write_rows)
         if plot:
             from rest2cli.validation.plot import comparison_figure
 
-            save(comparison_figure(comparison))
+            with suppress(InputError):  # then the picture marks no row as clear
+                clear = comparison.clear_rows() if clear is None else clear
+            save(comparison_figure(comparison, clear))
 
 
-command.params += table_options()
+command.params += [climatology_option(), *table_options()]

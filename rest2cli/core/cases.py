@@ -10,8 +10,10 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
 from rest2cli.physics import atmosphere, turbidity
-from rest2cli.physics.columns import Column, fill, value_at, within
+from rest2cli.physics.columns import Column, Mask, fill, value_at, within
+from rest2cli.physics.sky import STANDARD_PRESSURE
 
+MOST_HUMID = 105.0  # %, which a sensor may read in fog
 STANDARD_TEMPERATURE = 15.0  # degrees C, for refraction where none is given
 
 
@@ -82,6 +84,13 @@ class Cases:
     def _site_pressure(self) -> Column:
         return atmosphere.site_pressure(*(self._usable(n, INPUTS[n].default or 0.0) for n in ("elevation", "latitude")))
 
+    @cached_property
+    def _pressure_ratio(self) -> Column:
+        """To the pressure at sea level, where it is 1 unless a pressure was given."""
+        if "pressure" in self.given:
+            return self["pressure"] / STANDARD_PRESSURE
+        return self["pressure"] / atmosphere.site_pressure(0.0, self._usable("latitude", 45.0))
+
     def _accept(self, name: str, fallback: Column | None, taken: str = "") -> Column:
         if name not in self.given and fallback is not None:
             return fallback
@@ -94,6 +103,12 @@ class Cases:
     def _pressure(self) -> Column:
         if "pressure" not in self.given and "elevation" in self.given:
             self._accept("elevation", INPUTS["elevation"].default)
+        elif "elevation" in self.given and not within(self.given["elevation"], *INPUTS["elevation"][2:4]):
+            unusable = np.isnan(self.given["pressure"]) & INPUTS["elevation"].excludes(self.given["elevation"])
+            cause = (
+                f"{self.findings.label('pressure')} is missing, and {self.findings.label('elevation')} is out of range"
+            )
+            self.findings.note("skipped", cause, unusable)
         pressure = self._accept("pressure", self._site_pressure, "the usual value for the elevation and latitude")
         label, limits = self.findings.label("pressure"), INPUTS["pressure"]
 
@@ -115,42 +130,61 @@ class Cases:
         return fill(self.findings.check("temperature", temperature, INPUTS["temperature"]), STANDARD_TEMPERATURE)
 
     def _water(self) -> Column:
-        limits = INPUTS["water"]
-        if "temperature" not in self.given or "humidity" not in self.given:
-            return self._accept("water", limits.default)
-        measured = self.given.get("water", np.nan)
+        water, was_given = self._water_as_given()
+        if "linke" not in self.given or "beta" in self.given or "aod550" in self.given or np.all(was_given):
+            return water
+        most = turbidity.most_water(self["linke"], self._pressure_ratio)
+        too_wet = ~was_given & (water > most)
+        cause = f"the default water alone is more turbid than {self.findings.label('linke')}, and was lowered"
+        self.findings.note("adjusted", cause, too_wet, lambda row: f"to {value_at(most, row):.2f} cm")
+        return np.where(too_wet, most, water)[()]
+
+    def _water_as_given(self) -> tuple[Column, Mask]:
+        """With the default in place, and where it was not needed."""
+        limits, measured = INPUTS["water"], self.given.get("water", np.nan)
         wanted = np.isnan(measured)
-        weather = [
-            self.findings.check(name, np.where(wanted, self.given[name], np.nan), INPUTS[name])
-            for name in ("temperature", "humidity")
-        ]
+        if "temperature" not in self.given or "humidity" not in self.given:
+            return self._accept("water", limits.default), ~wanted
         source = f"{self.findings.label('temperature')} and {self.findings.label('humidity')}"
-        estimate = self._derived("water", source, atmosphere.precipitable_water(*weather))
+        estimate = self._water_from_weather(wanted, source)
         if "water" in self.given:
             cause = f"{self.findings.label('water')} is missing: took it from {source}"
             self.findings.note("defaulted", cause, wanted & ~np.isnan(estimate))
         water = self.findings.check("water", fill(measured, estimate), limits)
-        cause = f"{source.replace(' and ', ' or ')} is missing"
+        cause, lacking = f"{source.replace(' and ', ' or ')} is missing", np.isnan(water)
         if self._nan_takes_default and limits.default is not None:
             taken = f"{self.findings.label('water')} = {limits.with_unit(limits.default)}"
-            self.findings.note("defaulted", f"{cause}: took {taken}", np.isnan(water))
-            return fill(water, limits.default)
-        self.findings.note("skipped", cause, np.isnan(water))
-        return water
+            self.findings.note("defaulted", f"{cause}: took {taken}", lacking)
+            return fill(water, limits.default), ~lacking
+        self.findings.note("skipped", cause, lacking)
+        return water, ~lacking
+
+    def _water_from_weather(self, wanted: Mask, source: str) -> Column:
+        temperature, humidity = (np.where(wanted, self.given[name], np.nan) for name in ("temperature", "humidity"))
+        saturated = (humidity > 100.0) & (humidity <= MOST_HUMID)
+        self.findings.note("adjusted", f"{self.findings.label('humidity')} is just over 100 %: took 100", saturated)
+        weather = [
+            self.findings.check("temperature", temperature, INPUTS["temperature"]),
+            self.findings.check("humidity", np.where(saturated, 100.0, humidity), INPUTS["humidity"]),
+        ]
+        hint = (INPUTS["water"].high, np.inf, f"no air is so hot and humid: check {source}")
+        limits = INPUTS["water"]._replace(mistakes=(hint,))
+        return self.findings.check(
+            "water", atmosphere.precipitable_water(*weather), limits, f"from {source} is out of range"
+        )
 
     def _beta(self) -> Column:
         if "beta" not in self.given and "aod550" in self.given:
             beta = turbidity.beta_from_depth(self._accept("aod550", None), self["alpha1"], self["alpha2"], 0.55)
             return self._derived("beta", "aod550", beta)
         if "beta" not in self.given and "linke" in self.given:
-            return self._derived(
-                "beta", "linke", turbidity.beta_from_linke(self["linke"], self["alpha2"], self["water"])
-            )
+            beta = turbidity.beta_from_linke(self["linke"], self["alpha2"], self["water"], self._pressure_ratio)
+            return self._derived("beta", "linke", beta)
         return self._accept("beta", None)
 
     def _linke(self) -> Column:
         if "linke" not in self.given and ("beta" in self.given or "aod550" in self.given):
-            return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"])
+            return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"], self._pressure_ratio)
         return self._accept("linke", None)
 
     def _aod550(self) -> Column:

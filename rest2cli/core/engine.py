@@ -1,5 +1,7 @@
 """The one way through for decks, tables and the Python API: sun, range checks, model."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from rest2cli.core.cases import Cases
@@ -63,22 +65,24 @@ class Daylight:
         return whole
 
 
-def radiate(model: Model, cases: Cases, zenith: Column, distance: Column) -> dict[str, Array]:
-    """Every output, shaped as ``zenith`` is. One that the model lacks is NaN."""
+def radiate(
+    model: Model, cases: Cases, zenith: Column, distance: Column, wanted: Collection[str] = OUTPUTS.keys()
+) -> dict[str, Array]:
+    """The wanted outputs, shaped as ``zenith`` is. One that the model lacks is NaN."""
     findings = cases.findings
     daylight = Daylight(model, cases, zenith, distance)
-    computed, guards = model.compute(daylight.sky)
+    computed, guards = model.compute_only(daylight.sky, wanted) if model.compute_only else model.compute(daylight.sky)
     for guard, acted in guards.items():
         if np.count_nonzero(acted):
             moments = daylight.spread(np.asarray(acted, float)[()]) > 0
             findings.note("guarded", guard, np.asarray(np.atleast_2d(moments).any(axis=0)))
-    outputs = {name: daylight.spread(computed[name]) for name in model.outputs}
+    outputs = {name: daylight.spread(computed[name]) for name in model.outputs if name in wanted}
 
     # These two do not depend on the sun, so they keep their values at night.
-    steady = {"dni_extra": extraterrestrial(distance)}
-    if "beta" in model.inputs:
+    steady = {"dni_extra": extraterrestrial(distance)} if "dni_extra" in wanted else {}
+    if "aod550" in wanted and "beta" in model.inputs:
         steady["aod550"] = cases["aod550"]
-    blank = np.full(np.shape(zenith) or findings.size, np.nan)
+    blank = np.broadcast_to(np.nan, np.shape(zenith) or findings.size)
     for name, values in steady.items():
         outputs[name] = np.where(findings.faulty, blank, values)
-    return {name: outputs.get(name, blank) for name in OUTPUTS}
+    return {name: outputs[name] if name in outputs else blank.copy() for name in wanted}

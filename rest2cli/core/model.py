@@ -1,6 +1,6 @@
 """What a clear-sky model declares about itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from rest2cli.physics.sky import Radiation, Sky
@@ -12,6 +12,7 @@ class Model(NamedTuple):
     outputs: tuple[str, ...]
     ranges: Mapping[str, tuple[float, float]]  # where it is valid, if that is less than the inputs allow
     compute: Callable[[Sky], Radiation]
+    compute_only: Callable[[Sky, Collection[str]], Radiation] | None = None  # where fewer outputs cost less
 
     @property
     def needs_turbidity(self) -> bool:

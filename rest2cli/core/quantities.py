@@ -3,8 +3,10 @@
 Readers, checks, help texts and templates all draw on these tables.
 """
 
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from rest2cli.core.errors import InputError, quoted
 from rest2cli.physics.columns import Column, Mask
 
 MISSING = -999.0  # in a file, this value or less means "not known"
@@ -36,6 +38,8 @@ class Input(NamedTuple):
         return next((f" ({hint})" for low, high, hint in self.mistakes if low <= value <= high), "")
 
     def complaint(self, name: str, value: float) -> str:
+        if abs(value) == float("inf"):
+            return f"{name} is no number: asterisks, a spreadsheet's error, or infinite"
         return f"{name} = {value:.10g}, expected {self.expected}{self.hint(value)}"
 
 
@@ -122,18 +126,44 @@ OUTPUTS = {
     "aod_broadband": Output("broadband aerosol optical depth", "", 4, "tau"),
     "dni_extra": Output("extraterrestrial normal irradiance", "W/m2", 2, "ET_Irrad"),
 }
-EVERY_OUTPUT = {
+SKY_OUTPUTS = {
     **OUTPUTS,
+    "illuminance_normal": Output("direct normal illuminance", "klux", 3),
     "ppfd_beam": Output("beam horizontal photon flux, 400-700 nm", PHOTON_FLUX, 2),
     "ppfd_diffuse": Output("diffuse horizontal photon flux", PHOTON_FLUX, 2),
     "ppfd_global": Output("global horizontal photon flux", PHOTON_FLUX, 2),
 }
+EVERY_OUTPUT = {
+    "zenith": Output("apparent zenith angle of the sun", "degrees", 4),
+    "azimuth": Output("azimuth of the sun, clockwise from north", "degrees", 4),
+    **SKY_OUTPUTS,
+    "poa_global": Output("global irradiance on the tilted plane or tracker", "W/m2", 2),
+    "poa_direct": Output("direct irradiance on that plane", "W/m2", 2),
+    "poa_diffuse": Output("diffuse irradiance on that plane, from sky and ground", "W/m2", 2),
+}
 
+
+def chosen_outputs(names: str | Iterable[str] | None, offered: Collection[str]) -> tuple[str, ...]:
+    """From None for the usual ones, "all", or names."""
+    if names is None:
+        return tuple(OUTPUTS)
+    names = tuple(dict.fromkeys(names.replace(",", " ").split() if isinstance(names, str) else names))
+    if names == ("all",):
+        return tuple(offered)
+    if unknown := [name for name in names or [""] if name not in offered]:
+        raise InputError(f"there is no output {quoted(str(unknown[0]))}; expected all, or some of {', '.join(offered)}")
+    return names
+
+
+ANGLES = ("zenith", "azimuth")
+PLANE = ("poa_global", "poa_direct", "poa_diffuse")
 IRRADIANCE = ("dni", "bhi", "dhi", "ghi")
 ILLUMINANCE = ("illuminance_beam", "illuminance_diffuse", "illuminance_global")
 PAR = ("par_beam", "par_diffuse", "par_global")
 PPFD = ("ppfd_beam", "ppfd_diffuse", "ppfd_global")
 RADIATION = IRRADIANCE + ILLUMINANCE + PAR
+
+SUMMABLE = (*RADIATION, "dni_extra", "illuminance_normal", *PPFD, *PLANE)
 
 SITE = ("latitude", "longitude", "elevation")
 

@@ -5,26 +5,28 @@ from collections.abc import Iterator
 from math import isnan, nan
 from typing import NamedTuple
 
-from rest2cli.core.errors import InputError, counted, quoted
+from rest2cli.core.errors import counted, quoted
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import plain
 from rest2cli.deck.cards import Card, layouts_that_fit
 from rest2cli.deck.grammar import AmbiguousError, Line, read_line
+from rest2cli.deck.mistakes import DeckError, Mistakes
 
 
 class Filled(NamedTuple):
     line: int  # on which the card starts
     values: list[float]
+    damaged: bool = False  # then its mistake has been kept, and its values are NaN
 
 
 class Assembler:
     """Is fed lines, and gives back cards of one kind as they are completed."""
 
-    def __init__(self, card: Card, source: str, summary: Summary, decimal_comma: bool = False) -> None:
+    def __init__(self, card: Card, mistakes: Mistakes, summary: Summary, decimal_comma: bool = False) -> None:
         self.card = card
         self.width = len(card.fields)
-        self.doubt: InputError | None = None  # the error to raise if a wrapped card proves to have been a short one
-        self._source, self._summary, self._decimal_comma = source, summary, decimal_comma
+        self.doubt: DeckError | None = None  # the mistake to name if a wrapped card proves to have been a short one
+        self._mistakes, self._summary, self._decimal_comma = mistakes, summary, decimal_comma
         self._is_case = card.name.startswith("8")
         self._start = 0
         self._first: Line | None = None
@@ -35,11 +37,17 @@ class Assembler:
         """Whether a card has been begun, so that the next line must come here."""
         return self._first is not None
 
+    def is_comment(self, text: str) -> bool:
+        try:
+            return read_line(plain(text), self.width, self._decimal_comma).is_blank
+        except AmbiguousError:
+            return False
+
     def feed(self, number: int, text: str) -> Iterator[Filled]:
         text = plain(text)
         if self._first is not None:
             try:
-                line = read_line(text, self.width - len(self._values), self._decimal_comma)
+                line = self._read(number, text, self.width - len(self._values))
             except AmbiguousError:
                 line = None
             if line is not None and line.is_blank:
@@ -52,20 +60,28 @@ class Assembler:
             yield from self.finish()
 
         try:
-            line = read_line(text, self.width, self._decimal_comma)
+            line = self._read(number, text, self.width)
         except AmbiguousError as error:
-            raise self._error(number, f"Card {self.card.name}: {error}") from None
-        if not line.is_blank:
-            yield from self._begin(number, line)
+            yield self._damaged(self._mistakes.at(number, f"Card {self.card.name}: {error}"))
+        else:
+            if not line.is_blank:
+                yield from self._begin(number, line)
 
     def finish(self) -> Iterator[Filled]:
         """No more lines will come for the card that was begun."""
-        if self._first is None:
+        first, self._first = self._first, None
+        if first is None:
             return
-        if len(self._values) > len(self._first.values) or len(self._values) + self._first.padding < self.width:
-            raise self._too_few(self._start, self._first)
-        self._first = None
-        yield Filled(self._start, [*self._values, nan])
+        if len(self._values) > len(first.values) or len(self._values) + first.padding < self.width:
+            yield self._damaged(self._too_few(first))
+        else:
+            yield Filled(self._start, [*self._values, nan])
+
+    def _read(self, number: int, text: str, wanted: int) -> Line:
+        line = read_line(text, wanted, self._decimal_comma)
+        if line.surprise:
+            self._summary.warn("hyphen", f"line {number}: {line.surprise}")
+        return line
 
     def _begin(self, number: int, line: Line) -> Iterator[Filled]:
         values = line.values
@@ -78,8 +94,8 @@ class Assembler:
             yield Filled(number, values[: self.width] + [nan] * short)
         elif line.stray and not undecided:
             word = re.split("[ \t;]|,(?![0-9])", line.stray)[0]
-            field = self.card.fields[len(values)]
-            raise self._error(number, f"{self.card}, field {field}: expected a number, found {quoted(word)}")
+            message = f"{self.card}, field {self.card.fields[len(values)]}: expected a number, found {quoted(word)}"
+            yield self._damaged(self._mistakes.at(number, message))
         else:
             self._start, self._first, self._values = number, line, list(values)
 
@@ -92,7 +108,7 @@ class Assembler:
     def _wrapped(self, last: int) -> Filled:
         assert self._first is not None
         if not self._is_case:
-            self.doubt = self._too_few(self._start, self._first)
+            self.doubt = self._too_few(self._first)
         self._summary.warn(
             "wrapped",
             f"line {self._start}: Card {self.card.name} is wrapped over lines {self._start}-{last}, and was read "
@@ -100,6 +116,10 @@ class Assembler:
         )
         self._first = None
         return Filled(self._start, self._values)
+
+    def _damaged(self, mistake: DeckError) -> Filled:
+        self._mistakes.add(mistake)
+        return Filled(mistake.line, [nan] * self.width, damaged=True)
 
     def _warn_of_extras(self, number: int, count: int) -> None:
         if self.doubt:
@@ -111,16 +131,13 @@ class Assembler:
                 f"Extra numbers are ignored, here and below.{self._other_layouts(count)}",
             )
 
-    def _too_few(self, number: int, line: Line) -> InputError:
+    def _too_few(self, line: Line) -> DeckError:
         count = len(line.values)
-        return self._error(
-            number,
+        return self._mistakes.at(
+            self._start,
             f"{self.card}: expected {counted(self.width, 'value')}, found {count}: "
             f"nothing for field {self.card.fields[count]}.{self._other_layouts(count)}",
         )
 
     def _other_layouts(self, count: int) -> str:
         return layouts_that_fit(count) if self._is_case else ""
-
-    def _error(self, number: int, message: str) -> InputError:
-        return InputError(f"{self._source}, line {number}: {message}")

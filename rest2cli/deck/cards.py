@@ -62,7 +62,11 @@ HEADINGS = (
     "ET_Irrad",
 )
 
+DATE_FIELDS = ("Year", "Month", "Day", "Hour")
 AEROSOL_FIELDS = ("alfa1", "alfa2", "pi01", "pi02")
+
+# The columns that --with-inputs adds.
+INPUT_HEADINGS = (*DATE_FIELDS, "Z", "uo", "un", "beta", *AEROSOL_FIELDS, "w", "p", "rog")
 
 
 class Card(NamedTuple):
@@ -74,6 +78,8 @@ class Card(NamedTuple):
 
 
 CARD_2 = Card("2", ("Idata", "Iwater", "Ipress", "Iaer", "Ialbdo"))
+CARD_3 = Card("3", AEROSOL_FIELDS)
+CARD_4 = Card("4", ("Jhour", "Latit", "Longit", "Altit", "Zone"))
 
 
 class Switches(NamedTuple):
@@ -92,8 +98,8 @@ class Switches(NamedTuple):
     def fixed_cards(self) -> list[Card]:
         """Those of Cards 3-7 that the deck has."""
         cards = (
-            (self.iaer, Card("3", AEROSOL_FIELDS)),
-            (self.idata, Card("4", ("Jhour", "Latit", "Longit", "Altit", "Zone"))),
+            (self.iaer, CARD_3),
+            (self.idata, CARD_4),
             (self.ialbdo, Card("5", ("rog",))),
             (True, Card("6", ("un",))),
             (self.ipress and not self.idata, Card("7", ("p",))),
@@ -105,7 +111,7 @@ class Switches(NamedTuple):
         """Card 8. Read as a binary number, the switches count through its letters: a to z, then aa to af."""
         turns, letter = divmod(int("".join(map(str, self)), 2), 26)
         fields = (
-            *(("Year", "Month", "Day", "Hour") if self.idata else ("Z",)),
+            *(DATE_FIELDS if self.idata else ("Z",)),
             "uo",
             "beta",
             *(() if self.iaer else AEROSOL_FIELDS),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from rest2cli.core.findings import Findings
-from rest2cli.deck.cards import FIELDS
+from rest2cli.deck.cards import DATE_FIELDS, FIELDS
 from rest2cli.physics.calendar import month_bounds
 from rest2cli.physics.columns import Array, fill
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
@@ -15,7 +15,7 @@ def days_from_epoch(fields: Mapping[str, Array], findings: Findings) -> Array:
     """Days from the epoch to each card's date and hour, on the Gregorian calendar. Bad dates are skipped."""
     year, month, day, hour = (
         np.asarray(fill(findings.accept(name, fields[name], FIELDS[name], FIELDS[name].default), FIELDS[name].low))
-        for name in ("Year", "Month", "Day", "Hour")
+        for name in DATE_FIELDS
     )
     midnight, next_month = month_bounds(year, month)
 

@@ -4,6 +4,7 @@ This is the whole grammar. `rest2cli.deck.bulk` reads a plain subset of it in bu
 """
 
 import re
+from contextlib import suppress
 from math import nan
 from typing import NamedTuple
 
@@ -13,22 +14,30 @@ MAX_REPEAT = 100
 
 # Fortran also reads 2-4 as 2e-4. That is taken only after a point (2.-4): 2003-05 is more likely a date.
 _EXPONENT = r"(?:[eEdDqQ][+-]?[0-9]+)"
-_NUMBER = rf"[+-]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:{_EXPONENT}|[+-][0-9][0-9]?)?|[0-9]+{_EXPONENT}?)"
+_NUMBER = rf"[+-]?(?:(?:[0-9]++\.[0-9]*+|\.[0-9]++)(?:{_EXPONENT}|[+-][0-9][0-9]?)?|[0-9]++{_EXPONENT}?)"
 _UNKNOWN = r"(?:[+-]?(?i:nan)|(?i:n/?a)|#N/A)"
 _FIELD = rf"(?:(?:[0-9]+\*)?(?:{_NUMBER}|{_UNKNOWN})|[0-9]+\*)"
 _COMMA_NUMBER = rf"(?:[0-9]+\*)?[+-]?[0-9]*,[0-9]+{_EXPONENT}?"
 
 # The values at the start of a line. A slash ends them, unless it is part of a date or a fraction.
-_VALUES = re.compile(rf"(?:[ \t,;]+|{_FIELD}(?=[ \t,;!#]|/(?![0-9])|$))*")
+_VALUES = re.compile(rf"(?:[ \t,;]++|{_FIELD}(?=[ \t,;!#]|/(?![0-9])|$))*")
 _CLOSING = re.compile(r"/(?![/0-9])")
 _SEPARATOR = re.compile(r"[ \t]*,[ \t]*|[ \t]+")
-_CELL = re.compile(rf" *(?:{_FIELD}|{_COMMA_NUMBER})? *")
+_CELL = re.compile(rf" *+(?:{_FIELD}|{_COMMA_NUMBER})? *+")
 _COMMA_CELL = re.compile(_COMMA_NUMBER)
 _INNER_COMMA = re.compile(r"[0-9],[0-9]")
 _THOUSANDS = re.compile(r"(?<![0-9])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eEdD])")
 _QUOTED_CELL = re.compile(r'(?<![^ \t,;])"([^"]*)"(?![^ \t,;])')
 _FORTRAN_EXPONENT = re.compile(r"[dDqQ]|(?<=[0-9.])(?=[+-])")
 _COMMENT = re.compile(r"[!%]|#(?![A-Z/0]+[!?])|//|\*(?![0-9.])|[cC](?:[ \t*=-]|$)")  # not Excel's #VALUE!
+
+# What stands for a number that could not be shown: Fortran's ********, a spreadsheet's #####, or its error in any
+# language. It is read as infinite, which is out of every range, and so skips its case. #N/A is only missing.
+_UNREADABLE = re.compile(
+    r'(?<![^ \t,;"])(?:\*{2,}+|(?:#{2,}+|#(?!N/A)[^\W\da-z][^\Wa-z]*+(?:/\w)?[!?]?|Err:\d{3})(?![^ \t,;"]))'
+)
+_FEWEST_ON_CARD_8 = 4
+_HYPHENATED = re.compile(r"(?<![^ \t,;*])[+-]?[0-9]*+\.[0-9]*+[+-][0-9]++")
 
 
 class AmbiguousError(ValueError):
@@ -40,6 +49,7 @@ class Line(NamedTuple):
     padding: int  # empty cells after the last value
     closed: bool  # by a slash
     stray: str  # what follows the values, unless it is marked as a comment
+    surprise: str = ""  # how a value was read, where its writer may have meant another
 
     @property
     def is_blank(self) -> bool:
@@ -51,6 +61,22 @@ def read_line(text: str, wanted: int, decimal_comma: bool = False) -> Line:
 
     ``decimal_comma`` says that the deck is set out with semicolons or tabs, so that a lone 0,2 is one number.
     """
+    return _with_unreadable(text, wanted, decimal_comma) or _read(text, wanted, decimal_comma)
+
+
+def _with_unreadable(text: str, wanted: int, decimal_comma: bool) -> Line | None:
+    """Only where such marks make up the count of a card. Otherwise they start a comment."""
+    if wanted < _FEWEST_ON_CARD_8 or not ("**" in text or "#" in text or "Err" in text):
+        return None
+    # Asterisks fill their field, and so may touch the next number.
+    marked = _UNREADABLE.sub(lambda mark: "9e999" + " " * (text[mark.end() : mark.end() + 1] not in ' \t,;"'), text)
+    with suppress(AmbiguousError):
+        if marked != text and len((line := _read(marked, wanted, decimal_comma)).values) == wanted:
+            return line
+    return None
+
+
+def _read(text: str, wanted: int, decimal_comma: bool) -> Line:
     if '"' in text:
         text = _unquote(text)
     match = _VALUES.match(text)
@@ -74,7 +100,10 @@ def read_line(text: str, wanted: int, decimal_comma: bool = False) -> Line:
             padding += tail.count("\t")
     if rest:
         padding = max(0, padding - 1)  # the last cell is not empty: it holds the comment
-    return Line(values, padding, closed, stray)
+    surprise = ""
+    if ("-" in body or "+" in body) and (word := _HYPHENATED.search(body)):
+        surprise = f"{quoted(word[0])} was read as Fortran reads it, with an exponent: {_number(word[0]):g}"
+    return Line(values, padding, closed, stray, surprise)
 
 
 def _only_commas(body: str) -> bool:

@@ -10,8 +10,9 @@ from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import Chunk, decode, plain
 from rest2cli.deck.assembler import Assembler, Filled
-from rest2cli.deck.cards import CARD_2, FIELDS, SWITCHES, VOCABULARY, Card, Switches
+from rest2cli.deck.cards import CARD_2, CARD_3, CARD_4, FIELDS, SWITCHES, VOCABULARY, Card, Switches
 from rest2cli.deck.grammar import AmbiguousError, Line, read_line
+from rest2cli.deck.mistakes import DeckError, Mistakes
 
 _QUOTED_TITLE = re.compile(r"""(['"])((?:(?!\1).|\1\1)*)\1(?=$|[\s,;!#/])""")
 _FIELD_BY_NAME = {name.lower(): field for field in FIELDS for name in (field, VOCABULARY.get(field, field))}
@@ -50,25 +51,26 @@ class Cursor:
 
 
 class HeaderReader:
-    def __init__(self, cursor: Cursor, source: str, summary: Summary) -> None:
-        self._cursor, self._source, self._summary = cursor, source, summary
+    def __init__(self, cursor: Cursor, mistakes: Mistakes, summary: Summary) -> None:
+        self._cursor, self._mistakes, self._summary = cursor, mistakes, summary
+        self._switches: Switches | None = None
         self._lines: dict[str, int] = {}
         self._decimal_comma = False
-        self._doubt: InputError | None = None
+        self._doubt: DeckError | None = None
 
     def read(self) -> Header:
         title = self._title()
         text = plain(self._next_content() or "")
         self._refuse_results(text)
         self._decimal_comma = bool(re.match(r'[^!#]*?[0-9"] *[;\t]\s*"?[0-9]', text))
-        switches = Switches(*map(int, self._card(CARD_2).values()))
+        self._switches = switches = Switches(*map(int, self._card(CARD_2).values()))
         fixed: dict[str, float] = {}
         for card in switches.fixed_cards:
             fixed |= self._card(card)
         if switches.idata:
             self._check_site(fixed)
         self._column_names(switches.case_card)
-        if self._next_content() is None:
+        if self._next_content(len(switches.case_card.fields)) is None:
             raise self._doubt or self._error(f"the deck ends before its first {switches.case_card}")
         return Header(title, switches, fixed, self._lines, self._decimal_comma)
 
@@ -78,7 +80,7 @@ class HeaderReader:
         while (text := self._cursor.peek()) is not None:
             if re.fullmatch("sep=.", text):  # a note to Excel
                 text = ""
-            line = _glance(text)
+            line = glance(text)
             if line and len(line.values) == 5 and set(line.values) <= {0, 1}:
                 if not comment:
                     raise self._error("Card 1, the title, is missing: this line looks like Card 2")
@@ -91,60 +93,94 @@ class HeaderReader:
             if plain(text).strip(' \t,;"') and (not comment or (text[0] in "cC" and comment[0] not in "cC")):
                 comment = text
             self._cursor.advance()
-        raise InputError(f"{self._source}: the file is empty or holds only comments; expected a deck")
+        raise InputError(f"{self._mistakes.source}: the file is empty or holds only comments; expected a deck")
 
-    def _next_content(self) -> str | None:
+    def _next_content(self, width: int = len(CARD_2.fields)) -> str | None:
         """Pass over blank lines and comments."""
         while (text := self._cursor.peek()) is not None and not text[:1].isdigit():
-            if (line := _glance(text)) is None or not line.is_blank:
+            if (line := glance(text, width)) is None or not line.is_blank:
                 break
             self._cursor.advance()
         return text
 
     def _refuse_results(self, text: str) -> None:
         if re.match(r"\W*Case#\W+Bnorm", text):
-            raise self._error("this is a results file, not a deck")
+            raise InputError(f"{self._mistakes.source}: this is a results file, not a deck")
 
     def _card(self, card: Card) -> dict[str, float]:
-        assembler = Assembler(card, self._source, self._summary, self._decimal_comma)
+        if self._is_misplaced(card):
+            return _stand_ins(card)
+        # Nothing can be read without Card 2. And a card that only seemed to be wrapped has swallowed a line: then
+        # it is the real mistake.
+        mistakes = Mistakes(self._mistakes.source) if card is CARD_2 or self._doubt else self._mistakes
+        assembler = Assembler(card, mistakes, self._summary, self._decimal_comma)
         assembler.doubt = self._doubt
         try:
-            line, values = self._fill(assembler)
+            line, values, damaged = self._fill(assembler)
             self._lines[card.name] = line
-            return {f: self._value(card, f, value) for f, value in zip(card.fields, values, strict=True)}
-        except InputError as error:
-            # A card that only seemed to be wrapped has swallowed a line: it is the real fault.
+            if damaged:
+                return _stand_ins(card)
+            mistakes = Mistakes(mistakes.source) if assembler.doubt else mistakes
+            return {f: self._value(card, f, value, mistakes) for f, value in zip(card.fields, values, strict=True)}
+        except DeckError as error:
             raise assembler.doubt or error from None
         finally:
             self._doubt = assembler.doubt
 
+    def _is_misplaced(self, card: Card) -> bool:
+        """Whether the card is missing: the next line has more values than it takes, and they fit a later card."""
+        text = self._next_content(len(card.fields))
+        line = glance(text, len(card.fields) + 1) if text else None
+        if self._switches is None or self._doubt or line is None or len(line.values) <= len(card.fields):
+            return False
+        due, number = [*self._switches.fixed_cards, self._switches.case_card], self._cursor.number
+        fitting = [other for other in (*due, CARD_3, CARD_4) if _fits(other, line.values)]
+        if not fitting:
+            return False
+        found = f"expected {card}, found the {len(line.values)} values of a Card {fitting[0].name}"
+        if fitting[0] in due[due.index(card) :]:
+            self._mistakes.add(self._error(f"{found}: Card {card.name} is missing, or a card above it"))
+            self._lines[card.name] = number
+            return True
+        cause = "which comes once" if fitting[0] in due else f"which Card 2 ({self._switches}) does not call for"
+        self._mistakes.add(self._error(f"{found}, {cause}. Remove the line, or change Card 2"))
+        self._cursor.advance()
+        return self._is_misplaced(card)
+
     def _fill(self, assembler: Assembler) -> Filled:
         while (text := self._cursor.peek()) is not None:
-            filled = next(assembler.feed(self._cursor.number, text), None)
-            self._cursor.advance()
+            number = self._cursor.number
+            filled = next(assembler.feed(number, text), None)
+            if not (filled and filled.damaged and filled.line < number):  # else this line is the next card
+                self._cursor.advance()
             if filled:
                 return filled
         for filled in assembler.finish():
             return filled
         raise self._error(f"the deck ends before {assembler.card}")
 
-    def _value(self, card: Card, field: str, value: float) -> float:
+    def _value(self, card: Card, field: str, value: float, mistakes: Mistakes) -> float:
         line = self._lines[card.name]
         where = f"Card {card.name}, field {field}"
         if field in SWITCHES:
-            if value not in (0, 1):
-                raise self._error(
-                    f"{where}: expected 0 or 1, found {'nothing' if isnan(value) else f'{value:g}'}", line
-                )
-            return value
+            if value in (0, 1):
+                return value
+            found = "nothing" if isnan(value) else f"{value:g}"
+            mistakes.add(self._error(f"{where}: expected 0 or 1, found {found}", line))
+            return _stand_ins(card)[field]
         limits = FIELDS[field]
         if isnan(value) or value <= MISSING:
             taken = "the usual value at sea level" if limits.default is None else limits.with_unit(limits.default)
             self._summary.warn(field, f"line {line}: {where} is missing, and is defaulted to {taken}")
-            return float("nan") if limits.default is None else limits.default
-        if limits.excludes(value):
-            raise self._error(f"Card {card.name}, field {limits.complaint(field, value)}", line)
-        return value
+            return _stand_ins(card)[field]
+        if not limits.excludes(value):
+            return value
+        complaint = f"Card {card.name}, field {limits.complaint(field, value)}"
+        if field == "Altit" and self._switches and not self._switches.ipress:
+            self._summary.warn(field, f"line {line}: {complaint}. It matters only where p is missing")
+            return value
+        mistakes.add(self._error(complaint, line))
+        return _stand_ins(card)[field]
 
     def _check_site(self, fixed: dict[str, float]) -> None:
         longitude, zone, altitude, line = fixed["Longit"], fixed["Zone"], fixed["Altit"], self._lines["4"]
@@ -156,14 +192,14 @@ class HeaderReader:
                 f"line {line}: Longit = {longitude:g} and Zone = {zone:g} are {apart / 15:.1f} hours apart. "
                 "Check their signs: both are positive to the east",
             )
-        if hint := FIELDS["Altit"].hint(altitude) if altitude > 0 else "":
+        if hint := FIELDS["Altit"].hint(altitude) if 0 < altitude <= FIELDS["Altit"].high else "":
             self._summary.warn("height", f"line {line}: Altit = {altitude:g} km is above any ground{hint}")
 
     def _column_names(self, card: Card) -> None:
         """Pass over a row of names, and one of units. A card with a typo is still mostly numbers."""
         for _ in range(2):
-            text = self._next_content()
-            if text is None or text[0].isdigit() or (line := _glance(text)) is None or line.values:
+            text = self._next_content(len(card.fields))
+            if text is None or text[0].isdigit() or (line := glance(text, len(card.fields))) is None or line.values:
                 return
             words = [word for word in re.split(r'[\s,;"]+', plain(text)) if word]
             if len(words) < 2 or 3 * sum(word[0] in "0123456789.+" for word in words) > len(words):
@@ -178,13 +214,27 @@ class HeaderReader:
                 )
             self._cursor.advance()
 
-    def _error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self._source}, line {line or self._cursor.number}: {message}")
+    def _error(self, message: str, line: int | None = None) -> DeckError:
+        return self._mistakes.at(line or self._cursor.number, message)
 
 
-def _glance(text: str) -> Line | None:
+def _stand_ins(card: Card) -> dict[str, float]:
+    """The defaults, with which the rest of a deck can still be checked."""
+    defaults = {field: FIELDS[field].default if field in FIELDS else 0.0 for field in card.fields}
+    return {field: float("nan") if default is None else default for field, default in defaults.items()}
+
+
+def _fits(card: Card, values: list[float]) -> bool:
+    return len(values) == len(card.fields) and all(
+        value in (0, 1) if field in SWITCHES else value <= MISSING or not FIELDS[field].excludes(value)
+        for field, value in zip(card.fields, values, strict=True)
+    )
+
+
+def glance(text: str, width: int = len(CARD_2.fields)) -> Line | None:
+    """What a line holds; None if it can be read in two ways."""
     try:
-        return read_line(plain(text), len(CARD_2.fields))
+        return read_line(plain(text), width)
     except AmbiguousError:
         return None
 

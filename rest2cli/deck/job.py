@@ -1,22 +1,25 @@
 """The card-file job: from a deck's blocks to columns of results."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from rest2cli.core.cases import Cases
 from rest2cli.core.engine import place_sun, radiate
 from rest2cli.core.findings import Findings
+from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import OUTPUTS
-from rest2cli.deck.cards import HEADINGS, VOCABULARY
+from rest2cli.deck.cards import DATE_FIELDS, FIELDS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.deck.dates import days_from_epoch
-from rest2cli.deck.reader import Deck
+from rest2cli.deck.reader import Cards, Deck
 from rest2cli.models.rest2 import MODEL
 from rest2cli.physics import sun
-from rest2cli.physics.columns import Array, Column, Integers, keep_freed_memory
+from rest2cli.physics.columns import Array, Column, Integers, fill, keep_freed_memory
 
-_LABELS = {name: field for field, name in VOCABULARY.items()}
+_LABELS = {name: field for field, name in VOCABULARY.items()} | {"elevation": "Altit"}
+
+T = TypeVar("T")
 
 
 class Results(NamedTuple):
@@ -27,40 +30,50 @@ class Results(NamedTuple):
     findings: Findings
     lines: Integers
 
-    def columns(self, all_cases: bool) -> list[Array]:
-        """In the order of the headings."""
+    def columns(self, headings: Sequence[str], all_cases: bool) -> list[Array]:
         lit = self.findings.lit
         rows = slice(None) if all_cases or lit.all() else np.flatnonzero(lit)
-        return [self.every_case[heading][rows] for heading in HEADINGS]
+        return [self.every_case[heading][rows] for heading in headings]
 
 
-def run(deck: Deck) -> Iterator[Results]:
-    """Compute a deck block by block."""
+def run(
+    deck: Deck, then: Callable[[Results], T], with_inputs: bool = False, jobs: int = 1
+) -> Iterator[tuple[Results, T]]:
+    """Compute a deck block by block. ``then`` does more with each block while it is in the processor's cache."""
     keep_freed_memory()
-    blocks = (
-        compute(deck.header.fixed, dict(zip(deck.card.fields, values, strict=True)), lines)
-        for values, lines in deck.blocks()
-    )
-    return accounted(deck, blocks)
+
+    def work(block: tuple[int, Cards]) -> tuple[Results, T]:
+        before, (values, lines) = block
+        results = compute(deck.header.fixed, dict(zip(deck.card.fields, values, strict=True)), lines, with_inputs)
+        results.every_case["Case#"] = before + np.arange(1.0, lines.size + 1)
+        return results, then(results)
+
+    return accounted(deck, ordered_map(work, _counted(deck.blocks(jobs)), jobs))
 
 
-def accounted(deck: Deck, blocks: Iterable[Results]) -> Iterator[Results]:
-    """Number the cases, and keep the deck's summary."""
+def _counted(blocks: Iterable[Cards]) -> Iterator[tuple[int, Cards]]:
+    before = 0
+    for cards in blocks:
+        yield before, cards
+        before += cards.lines.size
+
+
+def accounted(deck: Deck, blocks: Iterable[tuple[Results, T]]) -> Iterator[tuple[Results, T]]:
+    """Keep the deck's summary."""
     summary = deck.summary
     most_humid = -np.inf
-    for results in blocks:
-        results.every_case["Case#"] = np.arange(summary.cases + 1.0, summary.cases + 1.0 + results.lines.size)
+    for results, more in blocks:
         summary.add(results.findings, results.lines)
         if "RH" in results.fields:
             most_humid = np.fmax(most_humid, np.fmax.reduce(results.fields["RH"]))
-        yield results
+        yield results, more
 
     summary.doubt_humidity("RH", most_humid)
     if not summary.computed:
         summary.warn("nothing", "every case was skipped")
 
 
-def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Integers) -> Results:
+def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Integers, with_inputs: bool) -> Results:
     """``fixed`` holds the fields of Cards 3-7, and ``fields`` those of Card 8."""
     findings = Findings(lines.size, _LABELS)
     given = {VOCABULARY[field]: values for field, values in {**fixed, **fields}.items() if field in VOCABULARY}
@@ -69,15 +82,29 @@ def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Intege
 
     sunrise: Column = np.nan
     noon: Column = np.nan
+    days: Column = np.nan
     if "Z" in fields:
-        outputs = radiate(MODEL, cases, cases["zenith"], 1.0)
+        zenith = cases["zenith"]
+        outputs = radiate(MODEL, cases, zenith, 1.0)
     else:
-        days = days_from_epoch(fields, findings) - (1.0 - fixed["Jhour"]) * fixed["Zone"] / 24
-        orbit, zenith = place_sun(cases, days)
+        days = days_from_epoch(fields, findings)
+        orbit, zenith = place_sun(cases, days - (1.0 - fixed["Jhour"]) * fixed["Zone"] / 24)
+        zenith = np.where(findings.faulty, np.nan, zenith) if with_inputs else zenith
         outputs = radiate(MODEL, cases, zenith, orbit.distance)
         sunrise, noon = sun.sunrise(orbit, fixed["Latit"]), sun.solar_noon(orbit, fixed["Longit"], fixed["Zone"])
 
     columns = {OUTPUTS[name].heading: values for name, values in outputs.items()}
     columns["SunriseLAT"] = np.where(findings.faulty, np.nan, sunrise)
     columns["SolarNoonLST"] = np.where(findings.faulty, np.nan, noon)
+    if with_inputs:
+        used: dict[str, Column] = {"Z": zenith, "days": days, **_dates(fields)}
+        used |= {field: cases[VOCABULARY[field]] for field in INPUT_HEADINGS if field not in used}
+        columns |= {field: np.broadcast_to(values, lines.size) for field, values in used.items()}
     return Results(columns, fields, findings, lines)
+
+
+def _dates(fields: Mapping[str, Array]) -> dict[str, Column]:
+    if "Z" in fields:
+        return dict.fromkeys(DATE_FIELDS, np.nan)
+    dates = {field: fill(fields[field], FIELDS[field].default or np.nan) for field in DATE_FIELDS}
+    return {field: np.where(FIELDS[field].excludes(values), np.nan, values) for field, values in dates.items()}

@@ -19,10 +19,10 @@ _DECKS_AT_ONCE = 32
 
 class Ready(NamedTuple):
     deck: Deck
-    blocks: Iterator[job.Results]
+    results: job.Results
 
 
-def computed_ahead(paths: Sequence[str]) -> Iterator[tuple[str, Ready | None]]:
+def computed_ahead(paths: Sequence[str], with_inputs: bool) -> Iterator[tuple[str, Ready | None]]:
     """Each path in turn, with its results if it is a small, sound deck. Any other is left to run alone."""
     for start in range(0, len(paths), _DECKS_AT_ONCE):
         some = paths[start : start + _DECKS_AT_ONCE]
@@ -32,7 +32,8 @@ def computed_ahead(paths: Sequence[str]) -> Iterator[tuple[str, Ready | None]]:
                 by_layout.setdefault(small[0].header.switches, {})[place] = small
         ready: dict[int, Ready] = {}
         for group in by_layout.values():
-            ready |= zip(group, _compute(*zip(*group.values(), strict=True)), strict=True)
+            decks, cards = zip(*group.values(), strict=True)
+            ready |= zip(group, _compute(decks, cards, with_inputs), strict=True)
         yield from ((path, ready.get(place)) for place, path in enumerate(some))
 
 
@@ -47,15 +48,14 @@ def _read_if_small(path: str) -> tuple[Deck, Cards] | None:
     return None
 
 
-def _compute(decks: Sequence[Deck], cards: Sequence[Cards]) -> Iterator[Ready]:
+def _compute(decks: Sequence[Deck], cards: Sequence[Cards], with_inputs: bool) -> Iterator[Ready]:
     sizes = [lines.size for _, lines in cards]
     fixed = {field: np.repeat([deck.header.fixed[field] for deck in decks], sizes) for field in decks[0].header.fixed}
     values, lines = (np.concatenate(parts, axis=-1) for parts in zip(*cards, strict=True))
-    whole = job.compute(fixed, dict(zip(decks[0].card.fields, values, strict=True)), lines)
+    whole = job.compute(fixed, dict(zip(decks[0].card.fields, values, strict=True)), lines, with_inputs)
     end = 0
     for deck, size in zip(decks, sizes, strict=True):
         rows = slice(end, end := end + size)
         every_case, fields = ({name: column[rows] for name, column in table.items()} for table in whole[:2])
-        yield Ready(
-            deck, job.accounted(deck, [job.Results(every_case, fields, whole.findings.part(rows), lines[rows])])
-        )
+        every_case["Case#"] = np.arange(1.0, size + 1)
+        yield Ready(deck, job.Results(every_case, fields, whole.findings.part(rows), lines[rows]))

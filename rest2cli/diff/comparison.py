@@ -1,76 +1,136 @@
 """Compares two sets of results by Case# and heading."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, counted, printable
-from rest2cli.diff.reader import Printed
-from rest2cli.physics.columns import Array, Integers
+from rest2cli.diff.pairing import Cases, Side, pairs
+from rest2cli.diff.reader import CASE, ResultsFile
+from rest2cli.physics.columns import Array
+
+# How a file says that it has no value: ours, and what a version of the original program prints.
+NO_VALUE = (-999.9, -9.999)
 
 _MOST_LISTED = 12
+_PLACES = np.arange(-99, 1)
+_MARGIN = 1 + 1e-7  # for binary fractions: 600.21 - 600.20 is a hair over 0.01
 
 
-class Side(NamedTuple):
-    name: str
-    columns: dict[str, Printed]
+@dataclass(frozen=True)
+class DiffRequest:
+    """Values agree within ``atol + rtol * |b|`` or, given neither, one unit of the coarser last digit."""
+
+    atol: float | None = None
+    rtol: float | None = None
+    common: bool = False  # what only one file has is no difference
+    jobs: int = 1
 
 
-def compare(a: Side, b: Side, atol: float | None, rtol: float | None) -> tuple[bool, list[str]]:
-    """Whether the two agree, and the lines of a report.
+class _Column:
+    """One heading's differences.
 
-    Values agree within ``atol + rtol * |b|`` or, given neither, one unit of the coarser last digit.
+    A spreadsheet drops trailing zeros, so a column is as fine as its finest value, which may be its last.
+    Until then, differences are counted by their size.
     """
-    headings = [heading for heading in a.columns if heading in b.columns and heading != "Case#"]
-    cases_a, cases_b = a.columns["Case#"].values, b.columns["Case#"].values
-    if not headings or not (cases_a.size or cases_b.size):
-        reason = "hold no cases" if headings else "have no column in common"
-        raise InputError(f"nothing was compared: {a.name} and {b.name} {reason}")
-    _, rows_a, rows_b = np.intersect1d(_keys(cases_a), _keys(cases_b), assume_unique=True, return_indices=True)
 
-    lines = []
-    for side, other, cases, rows in ((a, b, cases_a, rows_a), (b, a, cases_b, rows_b)):
-        if (alone := np.delete(cases, rows)).size:
-            lines.append(f"{counted(alone.size, 'case')} missing from {other.name}: {_ranges(alone)}")
-        if absent := [printable(heading) for heading in side.columns if heading not in other.columns]:
-            lines.append(f"{counted(len(absent), 'column')} missing from {other.name}: {', '.join(absent)}")
-    complete = not lines
-    if not rows_a.size:
-        return False, [*lines, "different: no case is in both files, so no value was compared"]
+    def __init__(self, heading: str, a: Side, b: Side, request: DiffRequest) -> None:
+        self.heading, self._sides, self._request = heading, (a, b), request
+        self._rows = [side.file.headings.index(heading) for side in (a, b)]
+        self.worst = (-1.0, 0.0, 0.0, 0.0)  # the gap, its case, and the two values
+        # By which of the two were written without an exponent, and by how many of the places the gap passes.
+        self._counts = np.zeros((4, _PLACES.size + 1), np.int64)
 
-    lines.append(f"{'column':<13}{'differ':>9}{'worst':>12}{'Case#':>10}{'A':>12}{'B':>12}")
-    differing = 0
-    for heading in headings:
-        (x, unit_x), (y, unit_y) = (
-            (column.values[rows], column.unit(rows))
-            for column, rows in ((a.columns[heading], rows_a), (b.columns[heading], rows_b))
-        )
+    def add(self, a: Cases, b: Cases) -> None:
+        x, y = a.values[self._rows[0]], b.values[self._rows[1]]
+        first = a.numbers.argmin()
+        self._note(0.0, a.numbers[first], x[first], y[first])
+        rows = np.flatnonzero((x != y) | np.isinf(x))
+        rows = rows[~(np.isin(x[rows], NO_VALUE) & np.isin(y[rows], NO_VALUE))] if rows.size else rows
+        if not rows.size:
+            return
+        x, y, request = x[rows], y[rows], self._request
         with np.errstate(invalid="ignore", over="ignore"):
             gap = np.nan_to_num(np.abs(x - y), nan=np.inf, posinf=np.inf)
-            allowed = (
-                np.maximum(unit_x, unit_y) if atol is None and rtol is None else (atol or 0) + (rtol or 0) * abs(y)
-            )
-        # The margin is for binary fractions: 600.21 - 600.20 is a hair over 0.01.
-        count = int(np.count_nonzero(~(gap <= allowed * (1 + 1e-7)) | np.isinf(gap)))
-        differing += count
-        i = gap.argmax()
-        lines.append(
-            f"{printable(heading):<13}{count:>9}{gap[i]:>12.4g}{cases_a[rows_a[i]]:>10.0f}{x[i]:>12.8g}{y[i]:>12.8g}"
+            if request.atol is None and request.rtol is None:
+                unit_x, unit_y = (
+                    np.zeros(rows.size) if cases.own_unit is None else cases.own_unit[row, rows]
+                    for cases, row in zip((a, b), self._rows, strict=True)
+                )
+                allowed, kind = np.maximum(unit_x, unit_y), (unit_x == 0) + 2 * (unit_y == 0)
+            else:
+                allowed, kind = (request.atol or 0) + (request.rtol or 0) * np.abs(y), np.zeros(rows.size, int)
+        beyond = ~(gap <= allowed * _MARGIN) | np.isinf(gap)
+        np.add.at(self._counts, (kind[beyond], np.searchsorted(10.0**_PLACES * _MARGIN, gap[beyond])), 1)
+        i = np.where(gap == gap.max(), a.numbers[rows], np.inf).argmin()
+        self._note(gap[i], a.numbers[rows[i]], x[i], y[i])
+
+    def _note(self, gap: float, case: float, x: float, y: float) -> None:
+        """Of equal gaps, that of the first case is shown."""
+        if (gap, -case) > (self.worst[0], -self.worst[1]):
+            self.worst = (gap, case, x, y)
+
+    @property
+    def differing(self) -> int:
+        a, b = (max(side.place[row] - _PLACES[0] + 1, 0) for side, row in zip(self._sides, self._rows, strict=True))
+        return int(sum(counts[least:].sum() for counts, least in zip(self._counts, (0, a, b, max(a, b)), strict=True)))
+
+
+def compare(
+    file_a: ResultsFile, file_b: ResultsFile, request: DiffRequest, progress: Callable[[int], None]
+) -> tuple[bool, list[str]]:
+    """Whether the two agree, and the lines of a report."""
+    by_place = not all(CASE in file.headings for file in (file_a, file_b))
+    a, b = (Side(file, by_place, request.jobs) for file in (file_a, file_b))
+    columns = [_Column(heading, a, b, request) for heading in _compared(file_a) if heading in file_b.headings]
+    if not columns:
+        raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} have no column in common")
+    paired = 0
+    for x, y in pairs(a, b):
+        for column in columns if x.numbers.size else ():
+            column.add(x, y)
+        progress(paired := paired + x.numbers.size)
+    if not (a.count or b.count):
+        raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} hold no cases")
+    if by_place and a.count != b.count:
+        raise InputError(
+            f"without a Case# in both files, lines are paired in order, but {file_a.source} has {a.count:,} and "
+            f"{file_b.source} has {b.count:,}"
         )
 
-    compared = f"{counted(rows_a.size, 'case')} and {counted(len(headings), 'column')} compared"
+    lines = [line for side, other in ((a, file_b), (b, file_a)) for line in _only_in(side, other, request.common)]
+    complete = request.common or not lines
+    if not paired:
+        return False, [*lines, "different: no case is in both files, so no value was compared"]
+    if by_place:
+        lines.append("lines are paired in order, because a file has no Case#")
+    lines.append(f"{'column':<13}{'differ':>9}{'worst':>12}{'Case#':>10}{'A':>12}{'B':>12}")
+    for column in columns:
+        gap, case, x_value, y_value = column.worst
+        cells = f"{column.differing:>9}{gap:>12.4g}{case:>10.0f}{x_value:>12.8g}{y_value:>12.8g}"
+        lines.append(f"{printable(column.heading):<13}{cells}")
+
+    differing = sum(column.differing for column in columns)
+    compared = f"{counted(paired, 'case')} and {counted(len(columns), 'column')} compared"
     if complete and not differing:
         return True, [*lines, f"same: {compared}"]
-    return False, [*lines, f"different: {compared}, {counted(differing, 'value')} beyond the tolerance"]
+    hint = ". To leave out what only one file has, add --common" * (not differing)
+    return False, [*lines, f"different: {compared}, {counted(differing, 'value')} beyond the tolerance{hint}"]
 
 
-def _keys(cases: Array) -> Integers:
-    """Where several decks share a file, the nth time a Case# comes is matched with the nth in the other."""
-    numbers = np.minimum(cases, 2.0**40 - 1).astype(np.int64)
-    order = np.argsort(numbers, kind="stable")
-    repeat = np.empty_like(numbers)
-    repeat[order] = np.arange(numbers.size) - np.searchsorted(numbers[order], numbers[order])
-    return repeat << 40 | numbers
+def _compared(file: ResultsFile) -> list[str]:
+    return [heading for heading in file.headings if heading not in (CASE, "Deck", "")]
+
+
+def _only_in(side: Side, other: ResultsFile, common: bool) -> list[str]:
+    words = f"left out, being only in {side.file.source}" if common else f"missing from {other.source}"
+    lines = []
+    if (alone := side.take().numbers).size:
+        lines.append(f"{counted(alone.size, 'case')} {words}: {_ranges(alone)}")
+    if absent := [printable(heading) for heading in _compared(side.file) if heading not in other.headings]:
+        lines.append(f"{counted(len(absent), 'column')} {words}: {', '.join(absent)}")
+    return lines
 
 
 def _ranges(cases: Array) -> str:
@@ -78,6 +138,6 @@ def _ranges(cases: Array) -> str:
     ordered = np.unique(cases)
     starts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) != 1)
     firsts, lasts = ordered[starts], ordered[np.append(starts[1:], ordered.size) - 1]
-    pairs = zip(firsts[:_MOST_LISTED], lasts, strict=False)
-    runs = [f"{first:.0f}" if first == last else f"{first:.0f}-{last:.0f}" for first, last in pairs]
+    ends = zip(firsts[:_MOST_LISTED], lasts, strict=False)
+    runs = [f"{first:.0f}" if first == last else f"{first:.0f}-{last:.0f}" for first, last in ends]
     return ", ".join(runs) + (", ..." if starts.size > _MOST_LISTED else "")

@@ -1,84 +1,129 @@
 """Reads a results file by its headings, whatever program wrote it."""
 
+import csv
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.text import read_lines, trimmed
-from rest2cli.deck.cards import HEADINGS
-from rest2cli.physics.columns import Array, Integers, Mask
+from rest2cli.core.parallel import ordered_map
+from rest2cli.core.text import Chunk, lines_of, read_chunks, trimmed
+from rest2cli.deck import bulk
+from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS
+from rest2cli.physics.columns import Array, Integers, keep_freed_memory
 
-_KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in HEADINGS}
-_ROWS_AT_ONCE = 2048
+CASE = "Case#"
+_KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in (*HEADINGS, *INPUT_HEADINGS)}
+_KNOWN["mnth"] = "Month"
 _EXPONENT = re.compile(r"(?:\.([0-9]{0,99}))?[eEdD]([+-]?[0-9]{1,2})$")
 _CASE_NUMBER = re.compile(r"[0-9]+(?:\.0*)?")
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")  # Fortran leaves no blank before a full field
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(,)[0-9]{3}\.|(\.)[0-9]{3},)[0-9]+")
 
 
 class Printed(NamedTuple):
-    """Numbers, as precise as they were printed."""
+    """A block of cases, as precise as they were printed."""
 
-    values: Array  # NaN for asterisks, NaN or an empty cell
-    place: np.ndarray  # of the last digit, as a power of ten
-    floating: Mask  # written with an exponent
-
-    def unit(self, rows: Integers) -> Array:
-        """Of the last digit. A spreadsheet drops trailing zeros, so a fixed column is as fine as its finest value."""
-        return 10.0 ** np.where(self.floating[rows], self.place[rows], self.place.min(initial=0)).astype(float)
+    values: Array  # a row for each heading; NaN for asterisks, NaN or an empty cell
+    place: Integers  # for each heading: of the last digit of its finest value, as a power of ten
+    own_unit: Array | None  # like the values: the last digit of each that has an exponent, and 0 for any other
 
 
-def read_results(stream: BinaryIO, source: str, progress: Callable[[int], None]) -> dict[str, Printed]:
-    """Columns by heading."""
-    table = _Table(source)
-    rows = table.rows(read_lines(stream, source))
-    blocks = []
-    while block := list(islice(rows, _ROWS_AT_ONCE)):
-        blocks.append(_numbers(block, table.headings, source))
-        progress(block[-1][0])
-    if not table.headings:
-        raise InputError(f"{source}: found no line of headings with Case# in it; expected a results file")
-    parts = list(zip(*(blocks or [_numbers([], table.headings, source)]), strict=True))
-    return {
-        heading: Printed(*(np.concatenate([block[:, i] for block in part]) for part in parts))
-        for i, heading in enumerate(table.headings)
-        if heading
-    }
+class ResultsFile:
+    """Making one reads as far as the headings. `blocks` reads the rest."""
 
-
-class _Table:
-    """Tells the lines of cases from the headings, titles and banners among them."""
-
-    def __init__(self, source: str) -> None:
+    def __init__(self, stream: BinaryIO, source: str) -> None:
+        self.source = source
         self.headings: list[str] = []
         self._separator: str | None = None
-        self._source = source
+        self._chunks = read_chunks(stream, source)
+        for first_line, data in self._chunks:
+            for place, line in enumerate(data.split(b"\n")[:-1]):
+                if self._starts_table(lines_of(line + b"\n")[0]):
+                    self._chunks = chain([Chunk(first_line + place, data.split(b"\n", place)[-1])], self._chunks)
+                    self._key = self.headings.index(CASE) if CASE in self.headings else None
+                    return
+        raise InputError(f"{source}: found no line of headings with Case# or Bnorm in it; expected a results file")
 
-    def rows(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
-        for number, line in enumerate(lines, 1):
-            if not self.headings:
-                self._separator = _separator(line)
-            cells = _cells(line, self._separator)
-            if not self.headings and len(cells) == len(HEADINGS) and _is_case(cells, 0) and _decimals(line) > 8:
-                self.headings = list(HEADINGS)  # written with --no-header
-            width = len(self.headings)
-            if width and _is_case(cells, self.headings.index("Case#")):
-                if len(cells) >= width and not any(cells[width:]):
-                    yield number, cells[:width]
-                elif not re.search("[A-Za-z]{4}", line):  # words make it a title
-                    raise self._error(number, f"expected {width} values, found {len(cells)}")
-            elif found := _headings(line):
-                if self.headings and found != self.headings:
-                    raise self._error(number, "these headings differ from the first ones")
-                self.headings = found
-            elif _decimals(line) >= width // 2 > 1:
-                raise self._error(number, f"found no Case# in {quoted(line.strip(), 30)}")
+    def blocks(self, jobs: int) -> Iterator[Printed]:
+        keep_freed_memory()
+        return ordered_map(self._read, self._chunks, jobs)
+
+    def _starts_table(self, line: str) -> bool:
+        self._separator = _separator(line)
+        cells = _cells(line, self._separator)
+        ours = [*HEADINGS, *INPUT_HEADINGS, "Deck"]
+        if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
+            self.headings = ours[: len(cells)]  # written with --no-header
+        else:
+            self.headings = _headings(line)
+        return bool(self.headings)
+
+    def _read(self, chunk: Chunk) -> Printed:
+        """Plain lines in bulk, as a deck's are. A chunk with an exponent or a decimal comma is read line by line."""
+        has_names = self.headings[-1] == "Deck"
+        numeric = len(self.headings) - has_names
+        if self._separator in (None, ",") and self._key is not None and (self._separator or b"," not in chunk.data):
+            values, plain, odd, line_ends, decimals = bulk.scan(chunk.data, numeric, with_comments=has_names)
+            is_whole = (values[self._key] == np.abs(np.floor(values[self._key]))).all()
+            if is_whole and decimals is not None and plain.size:
+                starts = np.append(0, line_ends + 1)
+                others = [(row, lines_of(chunk.data[starts[row] : starts[row + 1]])[0]) for row in odd.tolist()]
+                if not any(self._row(chunk.first_line + row, line) for row, line in others):
+                    return Printed(values, -decimals, None)
+        numbered = enumerate(lines_of(chunk.data), chunk.first_line)
+        rows = [(number, row[:numeric]) for number, line in numbered if (row := self._row(number, line))]
+        return self._numbers(rows, numeric)
+
+    def _row(self, number: int, line: str) -> list[str] | None:
+        """The cells of a case; None for the headings, a title or a banner."""
+        cells, width = _cells(line, self._separator), len(self.headings)
+        if _is_case(cells, self._key) if self._key is not None else 2 * _decimals(line) >= width:
+            if len(cells) >= width and not any(cells[width:]):
+                return cells[:width]
+            if not re.search("[A-Za-z]{4}", line):  # words make it a title
+                raise self._error(number, f"expected {width} values, found {len(cells)}")
+        elif found := _headings(line):
+            if found != self.headings:
+                raise self._error(number, "these headings differ from the first ones")
+        elif _decimals(line) >= width // 2 > 1:
+            raise self._error(number, f"found no Case# in {quoted(line.strip(), 30)}")
+        return None
+
+    def _numbers(self, rows: list[tuple[int, list[str]]], width: int) -> Printed:
+        cells = [cell for _, row in rows for cell in row]
+        try:
+            values = np.array(cells, float)
+        except ValueError:
+            places = ((number, heading) for number, _ in rows for heading in self.headings[:width])
+            values = np.array([self._number(cell, *place) for cell, place in zip(cells, places, strict=True)])
+        text = np.array(cells, "U24")  # no float has more digits that matter
+        point = np.strings.find(text, ".")
+        place = np.where(point < 0, 0, point + 1 - np.strings.str_len(text))
+        own_unit = np.zeros(values.size)
+        if re.search("[eEdD]", "".join(cells)):
+            for i, cell in enumerate(cells):
+                if match := _EXPONENT.search(cell):
+                    place[i] = int(match[2]) - len(match[1] or "")
+                    own_unit[i] = 10.0 ** float(place[i])
+        shape = (len(rows), width)
+        finest = place.reshape(shape).min(axis=0, initial=0)
+        return Printed(values.reshape(shape).T, finest, own_unit.reshape(shape).T if own_unit.any() else None)
+
+    def _number(self, cell: str, line: int, heading: str) -> float:
+        try:
+            return float(re.sub("[dD]", "e", cell)) if cell.strip("*") else np.nan
+        except ValueError:
+            if heading not in HEADINGS:  # someone's own column of remarks
+                return np.nan
+            where = f"{self.source}, line {line}, column {quoted(heading)}"
+            raise InputError(f"{where}: expected a number, found {quoted(cell)}") from None
 
     def _error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self._source}, line {line}: {message}")
+        return InputError(f"{self.source}, line {line}: {message}")
 
 
 def _is_case(cells: list[str], place: int) -> bool:
@@ -95,50 +140,29 @@ def _separator(line: str) -> str | None:
 
 def _cells(line: str, separator: str | None) -> list[str]:
     if separator is None:
-        return (_TOUCHING.sub(" ", line) if "-" in line or "*" in line else line).replace('"', "").split()
-    if '"' in line:
-        line = re.sub(r'"([^"]*)"', lambda match: match[1].replace(",", "."), line)
-    if separator != ",":
-        line = line.replace(",", ".")
-    return [cell.strip() for cell in line.split(separator)]
+        cells = (_TOUCHING.sub(" ", line) if "-" in line or "*" in line else line).replace('"', "").split()
+    else:
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    return [_with_point(cell) if "," in cell else cell for cell in cells]
+
+
+def _with_point(cell: str) -> str:
+    """From 600,47 or 1,322.66 or 1.322,66. Any other cell stays as it is, to be quoted."""
+    if match := _THOUSANDS.fullmatch(cell):
+        cell = cell.replace(match[1] or match[2], "")
+    return cell.replace(",", ".") if re.fullmatch(r"[+-]?[0-9]*+,[0-9]*+(?:[eEdD][+-]?[0-9]+)?", cell) else cell
 
 
 def _headings(line: str) -> list[str]:
-    names = trimmed(_cells(re.sub(r"(?i)case +#", "Case#", line), _separator(line)))
+    names = trimmed(_cells(re.sub(r"(?i)case +#", CASE, line), _separator(line)))
     known = [_KNOWN.get(re.sub(r"[\W_]", "", name.lower()), name) for name in names]
-    if "Case#" not in known or len(set(known)) < len(known):
+    count = sum(name in HEADINGS for name in known)
+    if len(set(known)) < len(known):
         return []
+    if CASE not in known:  # then a sentence that mentions some headings is no line of them
+        return known if "Bnorm" in known and count > 2 and 2 * count > len(known) else []
     # "Case 2 of the study" is a title.
-    return (
-        known if sum(name in HEADINGS for name in known) > 1 or (names[0] == "Case#" and not _is_case(names, 1)) else []
+    is_headings = (count > 1 and 4 * count >= min(len(known), 16)) or (
+        names[0] == CASE and len(names) < 4 and not _is_case(names, 1)
     )
-
-
-def _numbers(rows: list[tuple[int, list[str]]], headings: list[str], source: str) -> Printed:
-    """A row for each line."""
-    cells = [cell for _, row in rows for cell in row]
-    try:
-        values = np.array(cells, float)
-    except ValueError:
-        places = ((heading, f"{source}, line {number}") for number, _ in rows for heading in headings)
-        values = np.array([_number(cell, *place) for cell, place in zip(cells, places, strict=True)])
-    text = np.array(cells, "U24")  # no float has more digits that matter
-    point = np.strings.find(text, ".")
-    place = np.where(point < 0, 0, point + 1 - np.strings.str_len(text)).astype(np.int16)
-    floating = np.zeros(values.size, bool)
-    joined = "".join(cells)
-    if any(letter in joined for letter in "eEdD"):
-        for i, cell in enumerate(cells):
-            if match := _EXPONENT.search(cell):
-                floating[i], place[i] = True, int(match[2]) - len(match[1] or "")
-    shape = (len(rows), len(headings))
-    return Printed(values.reshape(shape), place.reshape(shape), floating.reshape(shape))
-
-
-def _number(cell: str, heading: str, where: str) -> float:
-    try:
-        return float(re.sub("[dD]", "e", cell)) if cell.strip("*") else np.nan
-    except ValueError:
-        if heading not in HEADINGS:  # someone's own column of remarks
-            return np.nan
-        raise InputError(f"{where}, column {quoted(heading)}: expected a number, found {quoted(cell)}") from None
+    return known if is_headings else []

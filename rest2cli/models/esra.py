@@ -39,12 +39,17 @@ def diffuse_coefficients(linke: Column) -> list[Column]:
     ]
 
 
+def beam_air_mass(elevation: Column, pressure: Column) -> Column:
+    """From the sun's elevation without refraction, to which ESRA adds its own (eqs. 3-6)."""
+    lift = 0.061359 / RADIANS * ratio(elevation * RADIANS, (0.1594, 1.123, 0.065656), (1.0, 28.9344, 277.3971))
+    return air_mass(90.0 - elevation - lift, pressure)
+
+
 def with_beam(sky: Sky, diffuse: list[Column]) -> Radiation:
     """ESRA's beam, with a diffuse quadratic. The paper's other two diffuse models share this beam."""
     elevation, top = true_elevation(sky), above_atmosphere(sky.distance)
     sine = np.sin(elevation * RADIANS)
-    lift = 0.061359 / RADIANS * ratio(elevation * RADIANS, (0.1594, 1.123, 0.065656), (1.0, 28.9344, 277.3971))  # eq. 6
-    dni = top * beam_transmittance(sky.linke, air_mass(90.0 - elevation - lift, sky.pressure))  # eqs. 1, 3, 5
+    dni = top * beam_transmittance(sky.linke, beam_air_mass(elevation, sky.pressure))  # eq. 1
     bhi, dhi = dni * sine, top * polynomial(sine, diffuse)
     return Radiation({"dni": dni, "bhi": bhi, "dhi": dhi, "ghi": bhi + dhi}, {})
 

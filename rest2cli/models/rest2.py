@@ -1,7 +1,9 @@
 """REST2 (Gueymard 2008). Its equations are in `rest2cli.physics`."""
 
+from functools import partial
+
 from rest2cli.core.model import Model
-from rest2cli.core.quantities import RADIATION
+from rest2cli.core.quantities import OUTPUTS, PPFD, RADIATION
 from rest2cli.physics.rest2 import rest2
 
 MODEL = Model(
@@ -19,7 +21,8 @@ MODEL = Model(
         "pressure",
         "albedo",
     ),
-    outputs=(*RADIATION, "aod_broadband"),
+    outputs=(*RADIATION, "aod_broadband", "illuminance_normal", *PPFD),
     ranges={},
-    compute=rest2,
+    compute=partial(rest2, wanted=OUTPUTS),
+    compute_only=rest2,
 )

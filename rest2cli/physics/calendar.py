@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rest2cli.physics.columns import Array, Column
+from rest2cli.physics.columns import Array, Column, Integers
 
 
 def month_bounds(year: Array, month: Column, months: int = 1) -> tuple[Array, Array]:
@@ -12,3 +12,13 @@ def month_bounds(year: Array, month: Column, months: int = 1) -> tuple[Array, Ar
     # Converting a date is slow, so each month in the span is converted once.
     starts = np.arange(earliest, count.max() + months + 1).astype("datetime64[M]").astype("datetime64[D]").astype(float)
     return starts[count - earliest], starts[months:][count - earliest]
+
+
+def civil_dates(days: Integers) -> tuple[Integers, Integers, Integers]:
+    """Year, month and day, from days since 1970-01-01. As above, each day in the span is converted once."""
+    earliest = days.min() if days.size else 0
+    dates = np.arange(earliest, days.max(initial=earliest) + 1).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    years, month = np.divmod(months.astype(np.int64), 12)
+    place = days - earliest
+    return (1970 + years)[place], (1 + month)[place], (1 + (dates - months).astype(np.int64))[place]

@@ -72,3 +72,8 @@ def components(name: str, beam: Column, total: Column, guards: Guards) -> dict[s
     held = np.minimum(np.maximum(beam, 0.0), total)
     guards[f"beam {'PAR' if name == 'par' else name} held between 0 and global"] = held != beam
     return {f"{name}_beam": held, f"{name}_diffuse": total - held, f"{name}_global": total}
+
+
+def normal(fitted: Column, held_beam: Column, cos_z: Column) -> Column:
+    """The beam at normal incidence, held as that on the horizontal is. On the horizon, only the fit can tell."""
+    return np.where(cos_z > 0.0, held_beam / np.maximum(cos_z, 1e-300), np.maximum(fitted, 0.0))[()]

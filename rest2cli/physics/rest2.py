@@ -1,18 +1,20 @@
 """The REST2 model, put together from its parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
-from rest2cli.physics import aerosols, daylight, irradiance
+from rest2cli.physics import aerosols, daylight, irradiance, photons
 from rest2cli.physics.columns import Column
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.gases import gases
 from rest2cli.physics.masses import optical_masses
 from rest2cli.physics.sky import Guards, Radiation, Sky
+from rest2cli.physics.turbidity import optical_depth
 
 
-def rest2(sky: Sky) -> Radiation:
+def rest2(sky: Sky, wanted: Collection[str]) -> Radiation:
+    """At least the outputs that are wanted. The work stops as soon as it has them."""
     guards: Guards = {}
     cos_z = cos_zenith(sky.zenith)
     masses = optical_masses(sky.zenith, cos_z)
@@ -25,6 +27,13 @@ def rest2(sky: Sky) -> Radiation:
     clean1, clean2 = irradiance.clean_beam(top1, gases1), irradiance.clean_beam(top2, gases2)
     direct1, direct2 = clean1 * np.exp(-slant1), clean2 * np.exp(-slant2)  # eqs. 3, 7a
     beam1, beam2 = direct1 * cos_z, direct2 * cos_z
+    dni, bhi = direct1 + direct2, beam1 + beam2
+    outputs: dict[str, Column] = {"dni": dni, "bhi": bhi}
+    if "aod_broadband" in wanted:
+        outputs["aod_broadband"] = np.log((clean1 + clean2) / dni) / m
+    kinds = {name.partition("_")[0] for name in wanted}
+    if kinds.isdisjoint(("dhi", "ghi", "illuminance", "par", "ppfd")):
+        return Radiation(outputs, guards)
 
     forward = aerosols.forward_scatterance(cos_z)
     forward1 = forward * aerosols.scattering_correction_band1(haze1.depth, m)
@@ -37,23 +46,27 @@ def rest2(sky: Sky) -> Radiation:
     diffuse1 = irradiance.with_backscatter(beam1, black1, sky.albedo, sky_albedo1)
     diffuse2 = irradiance.with_backscatter(beam2, black2, sky.albedo, sky_albedo2)
 
+    outputs["dhi"] = diffuse1 + diffuse2
+    outputs["ghi"] = ghi = bhi + outputs["dhi"]
+    if kinds.isdisjoint(("illuminance", "par", "ppfd")):
+        return Radiation(outputs, guards)
+
     global1 = beam1 + diffuse1
     beta_e = daylight.effective_beta(haze1)
-    k_beam, k_global = daylight.luminous_efficacies(beta_e, masses.rayleigh)
-    m_beam, m_global = daylight.par_fractions(beta_e, masses.rayleigh)
-
-    dni, bhi, dhi = direct1 + direct2, beam1 + beam2, diffuse1 + diffuse2
-    ghi = bhi + dhi
-    par = daylight.below_global(m_global * global1, ghi, guards)
-    outputs = {
-        "dni": dni,
-        "bhi": bhi,
-        "dhi": dhi,
-        "ghi": ghi,
-        **daylight.components("illuminance", k_beam * beam1, k_global * global1, guards),  # eq. 13
-        **daylight.components("par", m_beam * beam1, par, guards),  # eq. 14
-        "aod_broadband": np.log((clean1 + clean2) / dni) / m,
-    }
+    if "illuminance" in kinds:
+        k_beam, k_global = daylight.luminous_efficacies(beta_e, masses.rayleigh)
+        outputs |= daylight.components("illuminance", k_beam * beam1, k_global * global1, guards)  # eq. 13
+        if "illuminance_normal" in wanted:
+            outputs["illuminance_normal"] = daylight.normal(k_beam * direct1, outputs["illuminance_beam"], cos_z)
+    if "par" in kinds or "ppfd" in kinds:
+        m_beam, m_global = daylight.par_fractions(beta_e, masses.rayleigh)
+        par = daylight.below_global(m_global * global1, ghi, guards)
+        outputs |= daylight.components("par", m_beam * beam1, par, guards)  # eq. 14
+    if "ppfd" in kinds:
+        aod550 = optical_depth(sky.beta, sky.alpha1, sky.alpha2, 0.55)
+        beam = outputs["par_beam"] * photons.beam_photons(masses.rayleigh, aod550, sky.alpha1)
+        diffuse = outputs["par_diffuse"] * photons.diffuse_photons(masses.rayleigh, aod550)
+        outputs |= {"ppfd_beam": beam, "ppfd_diffuse": diffuse, "ppfd_global": beam + diffuse}
     return Radiation(outputs, guards)
 
 

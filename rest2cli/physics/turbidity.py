@@ -27,21 +27,45 @@ def rayleigh_depth(mass: Column) -> Column:
     return 1.0 / (9.4 + 0.9 * mass)
 
 
+def dry_air_depth(mass: Column) -> Column:
+    """Broadband, as the next is: Molineaux et al. (1998)."""
+    return -0.101 + 0.235 * mass**-0.16
+
+
+def water_depth(mass: Column, water: Column) -> Column:
+    return 0.112 * mass**-0.55 * water**0.34
+
+
 def gas_depth(mass: Column, water: Column) -> Column:
-    """Broadband depth of all but the aerosol (Molineaux et al. 1998)."""
-    return -0.101 + 0.235 * mass**-0.16 + 0.112 * mass**-0.55 * water**0.34
+    """Of all but the aerosol."""
+    return dry_air_depth(mass) + water_depth(mass, water)
 
 
-def linke_from_beta(beta: Column, alpha2: Column, water: Column) -> Column:
-    """The depth at 700 nm stands for the broadband depth of the aerosol."""
-    aod700 = optical_depth(beta, alpha2, alpha2, BAND_EDGE)
-    return (gas_depth(LINKE_MASS, water) + aod700) / rayleigh_depth(LINKE_MASS)
+# Appendix A is for sea level. Above it, the air's mass shrinks with the ``pressure_ratio`` to that at sea level,
+# while the water and the aerosol are still passed through twice. The depth at 700 nm stands for the aerosol's.
 
 
-def beta_from_linke(linke: Column, alpha2: Column, water: Column) -> Column:
+def linke_from_beta(beta: Column, alpha2: Column, water: Column, pressure_ratio: Column) -> Column:
+    mass = LINKE_MASS * pressure_ratio
+    above_dry_air = water_depth(LINKE_MASS, water) + optical_depth(beta, alpha2, alpha2, BAND_EDGE)
+    return (dry_air_depth(mass) + above_dry_air / pressure_ratio) / rayleigh_depth(mass)
+
+
+def beta_from_linke(linke: Column, alpha2: Column, water: Column, pressure_ratio: Column) -> Column:
     """Negative where the air and its water alone are more turbid than ``linke``."""
-    aod700 = linke * rayleigh_depth(LINKE_MASS) - gas_depth(LINKE_MASS, water)
+    aod700 = _above_dry_air(linke, pressure_ratio) - water_depth(LINKE_MASS, water)
     return beta_from_depth(aod700, alpha2, alpha2, BAND_EDGE)
+
+
+def most_water(linke: Column, pressure_ratio: Column) -> Column:
+    """The water that makes up a Linke turbidity with no aerosol, less a hair for rounding."""
+    depth = np.maximum(_above_dry_air(linke, pressure_ratio), 0.0)
+    return (1.0 - 1e-9) * (depth / water_depth(LINKE_MASS, 1.0)) ** (1 / 0.34)
+
+
+def _above_dry_air(linke: Column, pressure_ratio: Column) -> Column:
+    mass = LINKE_MASS * pressure_ratio
+    return pressure_ratio * (linke * rayleigh_depth(mass) - dry_air_depth(mass))
 
 
 def linke_from_beam(transmittance: Column, mass: Column) -> Column:

@@ -35,13 +35,14 @@ class Spread:
     """How one column's values lie, in bounded memory."""
 
     def __init__(self, name: str) -> None:
-        self.count = 0
+        self.count, self.total = 0, 0.0
         self.lowest, self.highest = np.inf, -np.inf
         self._within = dict.fromkeys(USUAL.get(name, {}), 0)
         self._name = name
 
     def add(self, values: Array) -> None:
         self.count += int(np.count_nonzero(~np.isnan(values)))
+        self.total += float(np.nansum(values))
         self.lowest = float(np.fmin.reduce(values, initial=self.lowest))
         self.highest = float(np.fmax.reduce(values, initial=self.highest))
         for unit, (low, high) in USUAL.get(self._name, {}).items():

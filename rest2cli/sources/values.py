@@ -33,6 +33,7 @@ class Column(NamedTuple):
     is_total: bool  # over a row's interval, as Wh/m2 are
     lowest: float
     highest: float
+    mean: float
 
     @property
     def is_empty(self) -> bool:
@@ -103,11 +104,18 @@ class ValueReader:
                     f"{origin} is taken for direct normal. If it is horizontal, give --column bhi={origin}"
                 )
             self._settled[name] = settled, how
-            lowest, highest = (value * how.scale + how.shift for value in (spread.lowest, spread.highest))
+            extent = (spread.lowest, spread.highest, spread.total / max(spread.count, 1))
             named, has_unit, is_total = (
                 (choice.named, bool(choice.field.unit), choice.conversion.is_total) if choice else (False, True, False)
             )
-            columns[settled] = Column(origin, self._role(settled, choice), named, has_unit, is_total, lowest, highest)
+            columns[settled] = Column(
+                origin,
+                self._role(settled, choice),
+                named,
+                has_unit,
+                is_total,
+                *(value * how.scale + how.shift for value in extent),
+            )
         return columns
 
     def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:

@@ -91,16 +91,6 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
     return times + fraction
 
 
-def iso_stamps(times: Array, offset: Array) -> np.ndarray:
-    """ISO 8601 with the offset, to the second, as bytes. Empty where the time is missing."""
-    known = ~np.isnan(times)
-    minutes = np.where(known, np.rint(offset / 60.0), 0).astype(np.int64)
-    clock = (np.where(known, np.rint(times), 0).astype(np.int64) + 60 * minutes).astype("datetime64[s]")
-    kinds, which = np.unique(minutes, return_inverse=True)
-    suffixes = np.array([offset_text(60 * m) for m in kinds.tolist()], "S6")
-    return np.where(known, np.strings.add(clock.astype("S19"), suffixes[which]), b"")
-
-
 def _index(times: Array) -> pd.DatetimeIndex:
     known = ~np.isnan(times)
     whole = np.floor(np.where(known, times, 0.0)).astype(np.int64).astype("datetime64[s]")

@@ -1,6 +1,6 @@
 """The account on standard error of which inputs came from where, and which took defaults."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from rest2cli.core.errors import InputError, counted, quoted
 from rest2cli.core.model import Model
@@ -26,28 +26,48 @@ def account(timeline: Timeline, models: Sequence[Model]) -> list[str]:
     for origin in timeline.origins.values():
         groups.setdefault(origin.group, {})[origin.name] = origin.text
     lines += [line for group, texts in groups.items() for line in listing(group, texts)]
-    return lines + _absent(timeline.origins, models, timeline.tables)
+    if "linke" in timeline.looked_up:
+        lines.append(
+            f"  {'turbidity and water' if 'water' in timeline.looked_up else 'turbidity'}: {_from_map(timeline)}"
+        )
+        lines.append(
+            "    This is a monthly average, not that day's haze. If you know the haze, give --aod550 or --beta"
+        )
+    if "elevation" in timeline.looked_up and "elevation" not in timeline.origins:
+        lines.append("  elevation: from pvlib's map")
+    return lines + _absent({*timeline.origins, *timeline.looked_up}, models, timeline.tables)
+
+
+def _from_map(timeline: Timeline) -> str:
+    text = "from pvlib's map of Linke turbidity"
+    if not timeline.site.keys() >= {"latitude", "longitude"}:
+        return text
+    from rest2cli.models import climatology
+
+    linke = climatology.linke_at(timeline.site["latitude"], timeline.site["longitude"], False)
+    return f"{text}, which is {linke.min():.1f} to {linke.max():.1f} here through the year."
 
 
 def _require_turbidity(timeline: Timeline, models: Sequence[Model]) -> None:
     for model in models:
-        if model.needs_turbidity and timeline.origins.keys().isdisjoint(TURBIDITIES):
+        if model.needs_turbidity and {*timeline.origins, *timeline.looked_up}.isdisjoint(TURBIDITIES):
             hints = [hint for name, hint in _suggestions(timeline.tables) if name in TURBIDITIES]
+            offer = "; or take the site's monthly average with --climatology" * ("zenith" not in timeline.origins)
             raise InputError(
                 f"the model {model.name} needs the turbidity, which has no default. Give --beta, --aod550 or --linke, "
-                f"or name a column, as in {' or '.join(hints) or '--column beta=HEADING'}"
+                f"or name a column, as in {' or '.join(hints) or '--column beta=HEADING'}{offer}"
             )
         if timeline.atmosphere:
             timeline.atmosphere.require(timeline.joined_turbidity(model))
 
 
-def _absent(given: Mapping[str, object], models: Iterable[Model], tables: Iterable[Table]) -> list[str]:
+def _absent(given: set[str], models: Iterable[Model], tables: Iterable[Table]) -> list[str]:
     needed = {name for model in models for name in model.inputs}
     if "linke" in needed and "linke" not in given:
         needed |= {"alpha2", "water"}
     absent = [name for name in INPUTS if name in needed and name not in given]
     lines = []
-    if "water" in absent and given.keys() >= {"temperature", "humidity"}:
+    if "water" in absent and given >= {"temperature", "humidity"}:
         absent.remove("water")
         lines.append("  water: from temperature and humidity")
     if "pressure" in absent:

@@ -1,11 +1,13 @@
 """From a `Request` to a `Timeline`: reads the tables, and settles what their times stand for."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 from rest2cli.core.cases import refuse_rivals
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.quantities import ATMOSPHERE, SITE
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
 from rest2cli.core.text import opened, source_name
 from rest2cli.sources.table import Reading, Table
 from rest2cli.sources.zones import parse_zone
@@ -19,6 +21,7 @@ from rest2cli.timeline.timeline import Timeline
 
 def open_timeline(
     request: Request,
+    models: Sequence[Model],
     *,
     measured: Collection[str] = (),
     unwanted: Collection[str] = (),
@@ -44,19 +47,26 @@ def open_timeline(
         atmosphere = Atmosphere(read(request.atmosphere, inputs - {"zenith", "distance"}, beside), tolerance)
     _require_named_columns(request, [t for t in (table, atmosphere and atmosphere.table) if t])
 
+    needs_haze = any(model.needs_turbidity for model in models)
     if table is None:
+        if needs_haze and atmosphere is None and request.constants.keys().isdisjoint(TURBIDITIES):
+            request = replace(request, climatology=True)
         site = {**(atmosphere.table.site if atmosphere else {}), **reading.site}
+        if "zenith" not in request.constants and not site.keys() >= {"latitude", "longitude"} and atmosphere is None:
+            raise InputError("placing the sun needs --latitude and --longitude, or --lat and --lon for short")
         step = reading.step or 3600.0
         # A sum is an integral over the span: neither the labels nor a long step may change it.
         label, step = ("start", min(step, 3600.0)) if summed else (request.label or "instant", step)
         span = Span(str(request.start), request.end, step, reading.zone, label, site.get("longitude"))
         timing = timing_of(None, label, step, span.zone, summed)
-        return Timeline(span, request, timing._replace(until=span.last) if summed else timing, atmosphere)
+        return Timeline(span, request, timing._replace(until=span.last) if summed else timing, atmosphere, needs_haze)
     if not table.has_time and (summed or request.label in ("start", "end")):
         raise InputError(f"{table.source}: interval means and sums need a time column (--column time=HEADING)")
     if summed:
         table.require_one_site("--sum")
-    return Timeline(table, request, timing_of(table, request.label, reading.step, reading.zone, summed), atmosphere)
+    return Timeline(
+        table, request, timing_of(table, request.label, reading.step, reading.zone, summed), atmosphere, needs_haze
+    )
 
 
 def _checked(request: Request) -> tuple[Reading, float | None]:

@@ -19,3 +19,4 @@ class Request:
     date_order: str | None = None
     atmosphere: str | None = None
     tolerance: str | None = None
+    climatology: bool = False

@@ -50,7 +50,7 @@ class Span:
         self.last = self.first + 1 if end is None else _moment(end, "--end", self.zone)[0]
         if self.last <= self.first:
             raise InputError(f"--end must come after --start, and is itself left out; found {quoted(str(end))}")
-        self._step, self._shift = step, int(label == "end")
+        self.step, self._shift = step, int(label == "end")
         # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
         self._by_calendar = step % DAY == 0
         ends = np.array([self.first, self.last])
@@ -62,7 +62,7 @@ class Span:
     def __iter__(self) -> Iterator[Rows]:
         for start in range(0, self.size, BLOCK_SIZE):
             steps = np.arange(start, min(start + BLOCK_SIZE, self.size))
-            time = self._origin + (steps + self._shift) * self._step
+            time = self._origin + (steps + self._shift) * self.step
             if self._by_calendar:
                 time = zones.from_clock(time, self.zone)
             yield Rows(np.zeros_like(steps), time, zones.offsets(time, self.zone), {})

@@ -31,7 +31,9 @@ _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' differen
 
 
 class Timeline:
-    def __init__(self, rows: Table | Span, request: Request, timing: Timing, atmosphere: Atmosphere | None) -> None:
+    def __init__(
+        self, rows: Table | Span, request: Request, timing: Timing, atmosphere: Atmosphere | None, needs_haze: bool
+    ) -> None:
         self._rows, self._request, self.timing, self.atmosphere = rows, request, timing, atmosphere
         self.source, self.size = rows.source, rows.size
         self.table = rows if isinstance(rows, Table) else None
@@ -50,16 +52,26 @@ class Timeline:
                 raise InputError(f"{rows.source}: --atmosphere joins by time, and there is no time column")
             atmosphere.keep({origin.name for origin in self.origins.values() if origin.place == "atmosphere"})
         self._stated_zenith = self._settle_zenith()
+        self.looked_up = self._settle_climatology(needs_haze) if request.climatology else []
+
+    @property
+    def usual_step(self) -> float:
+        """In seconds; 0 where the times have none."""
+        if isinstance(self._rows, Span):
+            return self._rows.step
+        return self.timing.step or (self._rows.survey.is_regular and self._rows.survey.usual_step) or 0.0
+
+    def table_of(self, origin: inputs.Origin) -> Table | None:
+        return {"table": self.table, "atmosphere": self.atmosphere.table if self.atmosphere else None}.get(origin.place)
 
     @cached_property
     def site(self) -> dict[str, float]:
         """Whatever of it is known, and the same in every row."""
-        sites = {"table": self.table, "atmosphere": self.atmosphere and self.atmosphere.table}
         site = {}
         for name in SITE:
             if (origin := self.origins.get(name)) and origin.place == "constant":
                 site[name] = origin.value
-            elif origin and (table := sites[origin.place]) and name in table.site:
+            elif origin and (table := self.table_of(origin)) and name in table.site:
                 site[name] = table.site[name]
         return site
 
@@ -165,6 +177,26 @@ class Timeline:
             )
         return None
 
+    def _settle_climatology(self, needs_haze: bool) -> list[str]:
+        """The inputs that are to come from the maps."""
+        if "zenith" in self.origins:
+            raise InputError("the climatology needs times, --latitude and --longitude. With a zenith, give --beta")
+        from rest2cli.models import climatology
+
+        names = ["linke"] * (needs_haze and self.origins.keys().isdisjoint(TURBIDITIES))
+        names += ["water"] * (
+            bool(names) and "water" not in self.origins and not self.origins.keys() >= {"temperature", "humidity"}
+        )
+        if self.origins.keys().isdisjoint(("elevation", "pressure")):
+            names.append("elevation")
+            if self.site.keys() >= {"latitude", "longitude"}:
+                elevation = self.site["elevation"] = climatology.elevation_at(
+                    self.site["latitude"], self.site["longitude"]
+                )
+                text = f"{elevation:g} m"
+                self.origins["elevation"] = inputs.Origin("constant", "elevation", "from pvlib's map", text, elevation)
+        return names
+
     def _given(self, rows: Rows, middle: Array, model: Model, findings: Findings) -> dict[str, Column]:
         columns = {"table": rows.values, "atmosphere": {}}
         if self.atmosphere:
@@ -181,4 +213,8 @@ class Timeline:
             if name in INPUTS
         }
         bring_into_range(given, findings)
+        if self.looked_up:
+            from rest2cli.models import climatology
+
+            climatology.fill_in(given, days_from_epoch(middle), haze="linke" in self.looked_up)
         return given

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from rest2cli.arrays.broadcast import Named, Values, apply
+from rest2cli.arrays.broadcast import Values, apply
+from rest2cli.arrays.named import Named
 from rest2cli.core.cases import Cases, checked_arguments
 from rest2cli.core.findings import Findings
+from rest2cli.core.quantities import INPUTS
 from rest2cli.physics.columns import Array, Column
 from rest2cli.validation import retrieval
 
@@ -33,7 +35,7 @@ def retrieve_turbidity(
     0.1200
     """
     given, labels = checked_arguments(locals())
-    return Named(apply(_retrieve, given, dict.fromkeys(retrieval.COLUMNS, ""), labels))
+    return Named(apply(_retrieve, given, dict.fromkeys(("beta", "aod550", "linke"), ""), labels))
 
 
 def linke_from_aod550(aod550: Values, *, water: Values = None, alpha: Values = None) -> Values:
@@ -53,7 +55,9 @@ def aod550_from_linke(linke: Values, *, water: Values = None, alpha: Values = No
     >>> print(f"{aod550_from_linke(linke_from_aod550(0.2)):.3f}")
     0.200
     """
-    return _convert({"linke": linke, "water": water, "alpha": alpha}, "aod550")
+    return _convert(
+        {"linke": linke, "water": INPUTS["water"].default if water is None else water, "alpha": alpha}, "aod550"
+    )
 
 
 def _convert(arguments: dict[str, Values], wanted: str) -> Values:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rest2cli.arrays.broadcast import Values
+from rest2cli.arrays.broadcast import Values, apply, numbers
 from rest2cli.core.errors import InputError
-from rest2cli.physics.columns import Array, Mask
+from rest2cli.core.findings import Findings
+from rest2cli.physics.columns import Array, Column, Mask
 
 NIGHT_ZENITH = 97.0  # degrees
 _FEWEST_POINTS = 10
@@ -35,9 +36,9 @@ def thermal_offset(reading: ArrayLike, net_ir: ArrayLike, zenith: ArrayLike) -> 
     >>> round(offset.slope, 4), offset.points
     (0.025, 50)
     """
-    y, x, z = np.broadcast_arrays(*(np.asarray(values, float) for values in (reading, net_ir, zenith)))
+    y, x, z = np.broadcast_arrays(*map(numbers, ("reading", "net_ir", "zenith"), (reading, net_ir, zenith)))
     night = (z > NIGHT_ZENITH) & np.isfinite(x + y)
-    x, y = x[night], y[night]
+    x, y = x[night].astype(float), y[night].astype(float)
     if x.size < _FEWEST_POINTS or np.ptp(x) == 0:
         raise InputError(
             f"the thermal offset needs {_FEWEST_POINTS} or more readings with varying net infrared and the sun "
@@ -60,7 +61,15 @@ def shade_unshade_response(unshaded: Values, shaded: Values, dni: Values, zenith
     >>> print(f"{shade_unshade_response(unshaded=5400, shaded=900, dni=900, zenith=60):.2f}")
     10.00
     """
-    return np.subtract(unshaded, shaded) / np.multiply(dni, np.cos(np.radians(zenith)))
+    signals = {"unshaded": unshaded, "shaded": shaded, "dni": dni, "zenith": zenith}
+    return apply(_response, signals, {"response": ""})["response"]
+
+
+def _response(given: dict[str, Column], findings: Findings) -> dict[str, Column]:
+    return {
+        "response": np.subtract(given["unshaded"], given["shaded"])
+        / (given["dni"] * np.cos(np.radians(given["zenith"])))
+    }
 
 
 def uncertainty_budget(statistical: Iterable[float], half_widths: Iterable[float]) -> float:

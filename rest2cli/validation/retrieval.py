@@ -5,14 +5,15 @@ import numpy as np
 from rest2cli.core.cases import Cases
 from rest2cli.core.engine import Daylight
 from rest2cli.core.quantities import INPUTS
-from rest2cli.models import rest2
+from rest2cli.models import esra, rest2
 from rest2cli.models.geometry import air_mass
-from rest2cli.physics.columns import Array, Column
+from rest2cli.physics.columns import Array, Column, value_at
 from rest2cli.physics.rest2 import dni_by_beta
 from rest2cli.physics.sky import extraterrestrial
+from rest2cli.physics.sun import unrefracted
 from rest2cli.physics.turbidity import linke_from_beam, optical_depth
 
-COLUMNS = ("beta", "aod550", "linke")
+COLUMNS = ("beta", "aod550", "linke", "linke_esra")
 # What direct irradiance depends on, besides beta.
 MODEL = rest2.MODEL._replace(inputs=("alpha1", "alpha2", "temperature", "water", "ozone", "no2", "pressure"))
 _HALVINGS = 26  # to within 1e-8
@@ -43,8 +44,40 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
     linke = linke_from_beam(transmittance, air_mass(np.minimum(zenith, 90.0), cases["pressure"]))
     too_bright = lit & (dni > modelled(limits.low) * (1 + _ROUNDING))
     too_dim = lit & (dni < modelled(limits.high) * (1 - _ROUNDING))
-    findings.note("skipped", "no beta fits: dni is above that of a sky with no aerosol", too_bright)
+    findings.note(
+        "skipped",
+        f"no beta fits: dni is above that of a sky with no aerosol{_doubt_water(cases)}",
+        too_bright,
+        lambda row: f"water = {value_at(cases['water'], row):.2f} cm",
+    )
+    low, high = esra.MODEL.ranges["linke"]
+    linke_esra = esra_linke(dni, sampled_zenith, distance, *cases.air())
+    linke_esra = np.where(lit & (linke_esra >= low) & (linke_esra <= high), linke_esra, np.nan)
     findings.note("skipped", f"no beta fits: dni is below that for beta = {limits.high:g}, as under cloud", too_dim)
     beta[~findings.lit] = np.nan
     aod550 = np.asarray(optical_depth(beta, cases["alpha1"], cases["alpha2"], 0.55))
-    return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke)}
+    return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke), "linke_esra": linke_esra}
+
+
+def esra_linke(dni: Column, sampled_zenith: Column, distance: Column, pressure: Column, temperature: Column) -> Array:
+    """Eq. 35 of Rigollier et al. (2000): the Linke turbidity with which ESRA's beam is the measured one.
+
+    For an interval it has to match the mean of the samples. The first of Newton's steps is eq. 35 itself.
+    """
+    zenith = np.atleast_2d(sampled_zenith)
+    elevation = np.maximum(90.0 - unrefracted(np.minimum(zenith, 90.0), pressure, temperature), 0.0)
+    slant = -np.log(esra.beam_transmittance(1.0, esra.beam_air_mass(elevation, pressure)))
+    share = dni / esra.above_atmosphere(distance)
+    target = np.log(np.where((share > 0) & (zenith <= 90).any(axis=0), share, np.nan))
+    linke = np.zeros(target.shape)
+    for _ in range(1 if len(zenith) == 1 else 6):
+        beams = np.where(zenith <= 90, np.exp(-np.clip(linke, -50, 50) * slant), 0.0) + 1e-300
+        linke += (np.log(beams.mean(axis=0)) - target) * beams.sum(axis=0) / (beams * slant).sum(axis=0)
+    return linke
+
+
+def _doubt_water(cases: Cases) -> str:
+    if "water" in cases.given:
+        return ""
+    how = "estimated from temperature and humidity" if "humidity" in cases.given else "left at its default"
+    return f". The likely cause is the water, which was {how}: give a measured or lower one"

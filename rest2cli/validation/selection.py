@@ -2,20 +2,70 @@
 
 import numpy as np
 
+from rest2cli.core.errors import InputError
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.turbidity import rayleigh_depth
+from rest2cli.timeline.timeline import Timeline
+from rest2cli.validation import reno
+from rest2cli.validation.readings import Readings
+
+SUNSHINE = 120.0  # W/m2 of DNI, below which the WMO counts no sunshine
+BLOCKED = 0.5  # of the clear sky's DNI
 
 
-def not_clear(time: Array, step: float, dni: Array, zenith: Array, pressure: Array, top: Array) -> dict[str, Mask]:
-    """The rows that fail each test of Ineichen (2006), eqs. 2-4. Rows may come in any order.
+def step_of(timeline: Timeline, purpose: str) -> float:
+    step = timeline.timing.step or (timeline.table and timeline.table.survey.usual_step)
+    if not step:
+        raise InputError(f"{timeline.source}: {purpose} needs measured dni at a series of times")
+    return step
 
-    Eq. 4 sets a row against its neighbours. Across a gap in time they tell nothing, so a row needs both.
-    """
+
+def not_clear_by_reno(timeline: Timeline, readings: Readings, component: str) -> dict[str, Mask]:
+    """The rows that fail, by cause. ``component`` is the measurement that tells."""
+    step, sky = reno.require_step(timeline.source, timeline.usual_step or None), readings.reference
+    # The test's limits are for global irradiance, so any other measurement is scaled to its size.
+    lit = sky[component] > 0
+    if not lit.any():
+        raise InputError(f"{timeline.source}: the clear test reno has no clear-sky {component} to go by")
+    scale = np.nansum(sky["ghi"][lit]) / sky[component][lit].sum() if component not in ("ghi", "dni") else 1.0
+    measured, solar_time = readings.measured[component], readings.middle + 240.0 * timeline.longitude
+    clear = reno.clear_spells(solar_time, step, scale * measured, scale * sky[component])
+    failed = {f"no measured {component} to tell whether it is clear": np.isnan(measured)}
+    if "dni" in readings.measured:
+        least = np.fmax(SUNSHINE, BLOCKED * sky["dni"])
+        failed["not clear: the sun is blocked"] = readings.measured["dni"] < least
+    return failed | {f"not clear: {component} does not follow a clear sky (Reno and Hansen's test)": ~clear}
+
+
+def not_clear_by_ineichen(timeline: Timeline, readings: Readings) -> dict[str, Mask]:
+    if "dni" not in readings.measured:
+        raise InputError(f"{timeline.source}: the clear test ineichen needs measured dni. Give --clear-test reno")
+    step, top = step_of(timeline, "the clear test ineichen"), readings.reference["dni_extra"]
+    return _not_clear(readings.time, step, readings.measured["dni"], readings.zenith, readings.pressure, top)
+
+
+def clean_beam(zenith: Array, pressure: Array, top: Array) -> Array:
+    """DNI for a Linke turbidity of 2: Ineichen's eqs. 2 and 3."""
     m = air_mass(np.minimum(zenith, 90.0), pressure)
-    reference = np.where(zenith <= 90.0, top * np.exp(-2.0 * m * rayleigh_depth(m)), np.nan)  # eqs. 2, 3
+    return np.where(zenith <= 90.0, top * np.exp(-2.0 * m * rayleigh_depth(m)), np.nan)
 
+
+def _not_clear(time: Array, step: float, dni: Array, zenith: Array, pressure: Array, top: Array) -> dict[str, Mask]:
+    """The rows that fail each test of Ineichen (2006), eqs. 2-4."""
+    reference = clean_beam(zenith, pressure, top)
+    adjacent, steady = steadiness(time, step, dni, reference)
+    return {
+        "no measured dni to tell whether it is clear": np.isnan(dni),
+        "not clear: dni is under 90 % of that for Linke turbidity 2": ~(dni > 0.9 * reference),
+        "no neighbour in time to tell whether it is clear": ~adjacent,
+        "not clear: dni varies by over 10 %": ~steady,
+    }
+
+
+def steadiness(time: Array, step: float, dni: Array, reference: Array) -> tuple[Mask, Mask]:
+    """Which rows have a neighbour on both sides, and which pass Ineichen's eq. 4. Rows may come in any order."""
     known = np.flatnonzero(~np.isnan(dni + reference + time))
     times, firsts = np.unique(time[known], return_index=True)
     # A row of NaN at each end stands for the neighbour that the first and the last lack.
@@ -27,12 +77,7 @@ def not_clear(time: Array, step: float, dni: Array, zenith: Array, pressure: Arr
     adjacent = (time - times[before] <= 1.5 * step) & (times[after] - time <= 1.5 * step)
     with np.errstate(divide="ignore", invalid="ignore"):
         change = (beams[before] + beams[after]) / dni - (references[before] + references[after]) / reference  # eq. 4
-    return {
-        "no measured dni to tell whether it is clear": np.isnan(dni),
-        "not clear: dni is under 90 % of that for Linke turbidity 2": ~(dni > 0.9 * reference),
-        "no neighbour in time to tell whether it is clear": ~adjacent,
-        "not clear: dni varies by over 10 %": ~(np.abs(change) <= 0.1),
-    }
+    return adjacent, np.abs(change) <= 0.1
 
 
 def not_adding_up(dni: Array, dhi: Array, ghi: Array, zenith: Array) -> Mask:

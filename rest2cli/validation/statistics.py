@@ -1,14 +1,18 @@
 """The table that ``rest2 validate`` prints. Differences are model less measurement."""
 
+from itertools import groupby
 from math import isfinite, nan
 from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.core.quantities import OUTPUTS
-from rest2cli.physics.columns import Array
+from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.validation.bands import bands
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.pyranometers import within_diffuse_standard
+
+_BANDS = {"month": "month", "zenith": "zenith, degrees", "linke": "Linke turbidity"}
 
 
 class Score(NamedTuple):
@@ -25,6 +29,7 @@ class Score(NamedTuple):
     rmsd_percent: float = nan
     sd_percent: float = nan
     within_standard_percent: float = nan
+    band: str = ""
 
 
 def score(model: str, component: str, modelled: Array, measured: Array) -> Score:
@@ -39,36 +44,60 @@ def score(model: str, component: str, modelled: Array, measured: Array) -> Score
     )
 
 
-def scores(comparison: Comparison) -> list[Score]:
-    return [
-        score(model.name, component, *pairs[:2])
-        if (pairs := comparison.pairs(model, component))
-        else Score(model.name, component)
-        for model in comparison.models
-        for component in comparison.components
-    ]
+def scores(comparison: Comparison, by: str | None) -> list[Score]:
+    parts: list[tuple[str, Mask | bool]] = [*bands(comparison, by)] if by else [("", True)]
+    found = []
+    for model in comparison.models:
+        for component in comparison.components:
+            for band, rows in parts:
+                pairs = comparison.pairs(model, component, rows)
+                row = score(model.name, component, *pairs[:2]) if pairs else Score(model.name, component)
+                found.append(row._replace(band=band))
+    return found
 
 
-def as_csv(rows: list[Score]) -> str:
-    return "".join(",".join(cells) + "\n" for cells in (Score._fields, *(_cells(row, 3) for row in rows)))
+def as_csv(rows: list[Score], by: str | None) -> str:
+    table = [[*Score._fields]]
+    table += [[*row[:2], _number(row.n, 0), *(_number(x, 3) for x in row[3:-1]), row.band] for row in rows]
+    return "".join(",".join(cells if by else cells[:-1]) + "\n" for cells in table)
 
 
-def as_text(rows: list[Score]) -> str:
-    table = [["model", "component", "unit", "n", "mean", "MBD", "RMSD", "SD", "MBD%", "RMSD%", "SD%", "in standard%"]]
-    for row in rows:
-        cells = _cells(row, 2)
-        table.append([*cells[:2], OUTPUTS[row.component].unit, *cells[2:]])
+def as_text(rows: list[Score], by: str | None) -> str:
+    """A table for each component, with the best model first."""
+    filled = [row for row in rows if row.n > 0]
+    tables = []
+    for component in dict.fromkeys(row.component for row in sorted(filled, key=lambda r: [*EVERY_OUTPUT].index(r[1]))):
+        by_model = [[*some] for _, some in groupby((r for r in filled if r.component == component), lambda r: r.model)]
+        by_model.sort(key=lambda some: sum(row.n * row.rmsd**2 for row in some))
+        meaning, unit, _, _ = EVERY_OUTPUT[component]
+        table = [
+            [
+                "model",
+                *[_BANDS.get(by or "", "")] * bool(by),
+                "rows",
+                "measured",
+                "bias",
+                "bias %",
+                "RMS error",
+                "RMS %",
+            ]
+        ]
+        table[0] += ["within 2.2 %"] * (component == "dhi")
+        for row in (row for some in by_model for row in some):
+            cells = [f"{row.n:,.0f}", _number(row.mean, 1), _number(row.mbd, 2, "+"), _number(row.mbd_percent, 2, "+")]
+            cells += [_number(row.rmsd, 2), _number(row.rmsd_percent, 2)]
+            cells += [f"{row.within_standard_percent:.0f} % of rows"] * (component == "dhi")
+            table.append([row.model, *[row.band] * bool(by), *cells])
+        title = f"{meaning[0].upper()}{meaning[1:].partition(',')[0]} ({component}), {unit}"
+        tables.append(f"{title}\n{_aligned(table, 1 + bool(by))}")
+    return "\n".join([*tables, "Measured is the mean. Bias is model less measurement. Percentages are of the mean.\n"])
+
+
+def _aligned(table: list[list[str]], words: int) -> str:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    aligned = (
-        "  ".join(
-            cell.ljust(width) if i < 3 else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(cells, widths, strict=True))
-        )
-        for cells in table
-    )
-    return "".join(line.rstrip() + "\n" for line in aligned)
+    rows = (zip(range(len(cells)), cells, widths, strict=True) for cells in table)
+    return "".join("".join(f"  {c:{'<' if i < words else '>'}{width}}" for i, c, width in row) + "\n" for row in rows)
 
 
-def _cells(row: Score, decimals: int) -> list[str]:
-    numbers = [(row.n, 0), *((value, decimals) for value in row[3:])]
-    return [row.model, row.component, *(f"{value:z.{places}f}" if isfinite(value) else "" for value, places in numbers)]
+def _number(value: float, decimals: int, sign: str = "") -> str:
+    return f"{value:{sign}z.{decimals}f}" if isfinite(value) else ""

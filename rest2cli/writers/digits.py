@@ -22,7 +22,7 @@ class Field(NamedTuple):
     """A right-aligned number. With decimals it always follows a blank; one too long for its width widens it."""
 
     width: int  # 8 or more
-    decimals: int  # at most 4
+    decimals: int  # at most 6
     missing: str = ""  # stands for NaN; shorter than the width
 
     def text(self, value: float) -> str:

@@ -1,23 +1,61 @@
 """Time series as CSV."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
-from rest2cli.core.quantities import OUTPUTS
-from rest2cli.physics.columns import BLOCK_SIZE, Array
-from rest2cli.sources.zones import iso_stamps
+import numpy as np
+
+from rest2cli.core.quantities import EVERY_OUTPUT, PPFD
+from rest2cli.physics.calendar import civil_dates
+from rest2cli.physics.columns import Array
+from rest2cli.sources.rows import Rows
+from rest2cli.sources.zones import offset_text
+from rest2cli.timeline.samples import Samples
 from rest2cli.writers.digits import Field, RowWriter
 
+_DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
+_TWO_DIGITS = np.array([f"{number:02}" for number in range(100)], "S2")
+_STAMP = np.dtype(
+    {
+        "names": ["century", "year", "month", "day", "hour", "minute", "second", "offset"],
+        "formats": ["S2"] * 7 + ["S6"],
+        "offsets": [0, 2, 5, 8, 11, 14, 17, 19],
+    }
+)
 
-class SeriesWriter:
+
+class CsvWriter:
     """``time``, then the named columns. NaN is an empty cell."""
 
-    def __init__(self, write: Callable[[bytes], None], names: Iterable[str]) -> None:
-        self._write, self._names = write, list(names)
-        fields = (Field(9, OUTPUTS[name].decimals if name in OUTPUTS else 4) for name in self._names)
-        self._rows = RowWriter(fields, csv=True)
-        write(",".join(["time", *self._names]).encode() + b"\n")
+    def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
+        self._names = list(names)
+        places = {name: output.decimals for name, output in EVERY_OUTPUT.items()} | _DECIMALS | dict(decimals)
+        places |= dict.fromkeys(PPFD, 4) if summed else {}
+        self._rows = RowWriter((Field(9, places.get(name, 4)) for name in self._names), csv=True)
 
-    def add(self, time: Array, offset: Array, columns: Mapping[str, Array]) -> None:
-        for start in range(0, time.size, BLOCK_SIZE):
-            rows = slice(start, start + BLOCK_SIZE)
-            self._write(self._rows.lines([columns[n][rows] for n in self._names], iso_stamps(time[rows], offset[rows])))
+    def head(self) -> bytes:
+        return ",".join(["time", *self._names]).encode() + b"\n"
+
+    def lines(self, rows: Rows, samples: Samples, values: Mapping[str, Array]) -> bytes:
+        return self.timed(rows.time, rows.offset, values)
+
+    def timed(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
+        return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
+
+
+def iso_stamps(times: Array, offset: Array) -> np.ndarray:
+    """ISO 8601 with the offset, to the second, as bytes. Empty where the time is missing."""
+    known = ~np.isnan(times)
+    minutes = np.where(known, np.rint(offset / 60.0), 0).astype(np.int64)
+    days, seconds = np.divmod(np.where(known, np.rint(times), 0).astype(np.int64) + 60 * minutes, 86400)
+    year, month, day = civil_dates(days)
+    stamps = np.full(times.size, b"0000-00-00T00:00:00+00:00")
+    parts = (*np.divmod(year, 100), month, day, seconds // 3600, seconds // 60 % 60, seconds % 60)
+    for name, numbers in zip(_STAMP.names or (), parts, strict=False):
+        stamps.view(_STAMP)[name] = _TWO_DIGITS.take(numbers)
+    least = minutes.min(initial=0)
+    offsets = np.zeros(minutes.max(initial=0) - least + 1, "S6")
+    for place in np.flatnonzero(np.bincount(minutes - least)):
+        offsets[place] = offset_text(60 * (least + place))
+    stamps.view(_STAMP)["offset"] = offsets.take(minutes - least)
+    stamps[~known] = b""
+    return stamps

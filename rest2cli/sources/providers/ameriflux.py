@@ -27,6 +27,6 @@ def recognise(head: Head) -> Format | None:
         for qualifier in _QUALIFIERS
         for name, field in VARIABLES.items()
         for heading in layout.headings
-        if re.fullmatch(f"(?i){name}(?:{qualifier})", heading)
+        if re.fullmatch(f"(?i){name}(?:{qualifier})", re.sub(r"\W", "_", heading))
     }
     return Format("AmeriFlux", layout, {"TIMESTAMP_START": Field("time"), **columns}, label="start")

@@ -27,16 +27,17 @@ VALUES = {
 
 
 def recognise(head: Head) -> Format | None:
-    if not (start := re.match(r'(?i)"?LOCATION"?([,;\t])', head.lines[0])):
+    starts = (re.match(r'(?i)"?LOCATION"?([,;\t])', line) for line in head.lines[:3])
+    first, separator = next(((place, start[1]) for place, start in enumerate(starts) if start), (0, ""))
+    if not separator:
         return None
-    separator = start[1]
     rows = [split(line, separator) for line in head.lines[:20]]
     last = next((number for number, row in enumerate(rows, 1) if row and row[0].upper() == "DATA PERIODS"), None)
-    if last is None or len(rows[0]) < 10 or len(rows[last - 1]) < 3:
+    if last is None or len(rows[first]) < 10 or len(rows[last - 1]) < 3:
         return None
     if rows[last - 1][2] != "1":
         raise InputError(f"{head.source}, line {last}: expected an EPW file with one record an hour")
-    latitude, longitude, zone, elevation = rows[0][6:10]
+    latitude, longitude, zone, elevation = rows[first][6:10]
     warnings = []
     if head.search("^COMMENTS 2.(Irradiance Time Offset)") and head.offset(zone):
         warnings.append(

@@ -8,7 +8,9 @@ from rest2cli.sources.format import Field, Format
 ZONES = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10}
 
 # Each station names its instruments itself. Of several for one quantity, the first is taken.
-_NOT_HORIZONTAL = r"(?!.*(?:\b\d+-(?:south|north|east|west)|tilt|normal|vertical|POA|UV|PAR|IR\b|RG\d|std|dev|offset))"
+_NOT_HORIZONTAL = (
+    r"(?!.*(?:\b\d+\W?(?:south|north|east|west)|tilt|normal|vertical|POA|UV|PAR|IR\b|RG\d|std|dev|offset))"
+)
 PATTERNS = {
     "ghi": rf"Global {_NOT_HORIZONTAL}.*\[W/m\^2\]",
     "dni": r"Direct (?!.*(?:UV|horiz|RG\d|std|dev)).*\[W/m\^2\]",

@@ -8,10 +8,11 @@ import numpy as np
 from rest2cli.core.errors import counted
 from rest2cli.deck import job
 from rest2cli.deck.cards import CARD_2, FIELDS, SWITCHES
+from rest2cli.deck.mistakes import Mistakes
 from rest2cli.deck.reader import Deck
 
 
-def explain(deck: Deck) -> Iterator[list[str]]:
+def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
     """The lines of the account, a block at a time."""
     header, summary = deck.header, deck.summary
     values = header.fixed | dict(zip(CARD_2.fields, header.switches, strict=True))
@@ -21,11 +22,14 @@ def explain(deck: Deck) -> Iterator[list[str]]:
         lines += [_field(field, values[field]) for field in card.fields]
     yield [*lines, f"Card {deck.card.name}: {', '.join(deck.card.fields)}"]
 
-    for results in job.run(deck):
+    for results, _ in job.run(deck, lambda results: None):
         if summary.cases == results.lines.size:
             first = [_field(field, column[0]) for field, column in results.fields.items()]
             yield [f"Case 1, line {results.lines[0]}:", *first]
-        yield _skipped(results)
+        yield _skipped(results, {mistake.line for mistake in mistakes.kept})
+    if mistakes.kept:
+        yield [f"{deck.source}: warning: {warning}" for warning in summary.warnings if "every case" not in warning]
+        return
     yield summary.report(deck.source) or [f"{deck.source}: {counted(summary.cases, 'case')}, all sound"]
 
 
@@ -38,7 +42,7 @@ def _field(field: str, value: float) -> str:
     return f"  {field:<6} = {shown:<18} {meaning}"
 
 
-def _skipped(results: job.Results) -> list[str]:
+def _skipped(results: job.Results, damaged: set[int]) -> list[str]:
     reasons: dict[int, list[str]] = {}
     for kind, cause, rows, detail in results.findings:
         if kind == "skipped":
@@ -48,4 +52,5 @@ def _skipped(results: job.Results) -> list[str]:
     return [
         f"Case {numbers[row]:.0f}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
         for row in sorted(reasons)
+        if results.lines[row] not in damaged
     ]

@@ -1,0 +1,30 @@
+"""The mistakes in a deck: `rest2 run` stops at the first, and `rest2 check` reads on."""
+
+from rest2cli.core.errors import InputError
+
+
+class DeckError(InputError):
+    """A mistake on one line."""
+
+    def __init__(self, source: str, line: int, message: str) -> None:
+        super().__init__(f"{source}, line {line}: {message}")
+        self.line = line
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
+
+
+class Mistakes:
+    """Keeps mistakes until there are ``most``, and raises that one."""
+
+    def __init__(self, source: str, most: int = 1) -> None:
+        self.source, self._most = source, most
+        self.kept: list[DeckError] = []
+
+    def at(self, line: int, message: str) -> DeckError:
+        return DeckError(self.source, line, message)
+
+    def add(self, mistake: DeckError) -> None:
+        if len(self.kept) + 1 >= self._most:
+            raise mistake
+        self.kept.append(mistake)

@@ -1,0 +1,1 @@
+"""The work of ``rest2 run`` and ``rest2 check``."""

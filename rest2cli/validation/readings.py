@@ -1,0 +1,98 @@
+"""A table's measurements and each model's values beside them, held in memory: clear spells span many rows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.findings import Findings
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import MEASURABLE
+from rest2cli.core.summary import Summary
+from rest2cli.physics.columns import Array, Integers, Mask
+from rest2cli.sources.rows import Rows
+from rest2cli.timeline.timeline import Timeline
+from rest2cli.validation.references import reference_columns
+from rest2cli.validation.retrieval import esra_linke
+
+_REFERENCE = ("dni", "ghi", "dni_extra")
+
+
+@dataclass
+class Readings:
+    """A value for each row of the table."""
+
+    lines: Integers
+    time: Array
+    offset: Array
+    middle: Array  # of the row's interval
+    zenith: Array
+    pressure: Array
+    linke: Array  # by ESRA's eq. 35 from measured DNI, or else the input's
+    net_ir: Array | None
+    measured: dict[str, Array]  # by component
+    modelled: dict[str, dict[str, Array]]  # by model, then by component
+    reference: dict[str, Array]  # the sky that clear rows are told by: the first model's that has it all
+    skipped: dict[str, Mask]  # by cause, in the order in which the causes were met
+    summaries: list[Summary]  # one for each model
+
+
+def read_beside_models(
+    timeline: Timeline, models: Sequence[Model], reference: Model, remarks: list[str], progress: Callable[[int], None]
+) -> Readings:
+    assert timeline.table is not None
+    columns = reference_columns(timeline.table, MEASURABLE, remarks)
+    if not columns:
+        raise InputError(f"{timeline.source}: found no measured dni, dhi or ghi. Name them, as in --column ghi=HEADING")
+    size, start = timeline.size, 0
+
+    def blank(names: Sequence[str]) -> dict[str, Array]:
+        return {name: np.full(size, np.nan) for name in names}
+
+    time, offset, middle, zenith, pressure, linke, net_ir = np.full((7, size), np.nan)
+    readings = Readings(
+        np.zeros(size, np.int64), time, offset, middle, zenith, pressure, linke,
+        net_ir if "net_ir" in timeline.table.columns else None,
+        measured=blank([*columns]),
+        modelled={model.name: blank([name for name in columns if name in model.outputs]) for model in models},
+        reference=blank([*columns, *_REFERENCE]),
+        skipped={},
+        summaries=[timeline.summary() for _ in models],
+    )  # fmt: skip
+    for rows in timeline.blocks():
+        part = slice(start, start := start + rows.lines.size)
+        readings.lines[part], time[part], offset[part] = rows.lines, rows.time, rows.offset
+        net_ir[part] = rows.values.get("net_ir", np.nan)
+        for name, column in columns.items():
+            readings.measured[name][part] = rows.values[column]
+        for model, summary in zip(models, readings.summaries, strict=True):
+            findings = _add_model(readings, timeline, rows, part, model, is_reference=model is reference)
+            summary.add(findings, rows.lines)
+            for kind, cause, skipped, _ in findings:
+                if kind == "skipped":
+                    readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
+        if reference not in models:
+            _add_model(readings, timeline, rows, part, reference, is_reference=True)
+        progress(start)
+    return readings
+
+
+def _add_model(
+    readings: Readings, timeline: Timeline, rows: Rows, part: slice, model: Model, is_reference: bool
+) -> Findings:
+    samples = timeline.sample(rows, model)
+    targets = [readings.modelled.get(model.name, {}), readings.reference if is_reference else {}]
+    means = samples.means(samples.radiate(model, [*dict.fromkeys(name for target in targets for name in target)]))
+    for target in targets:
+        for name, values in target.items():
+            values[part] = means[name]
+    if is_reference:
+        cases, air = samples.cases, samples.cases.air()
+        readings.middle[part], readings.zenith[part], readings.pressure[part] = samples.middle, samples.zenith, air[0]
+        if "dni" in readings.measured:
+            dni = readings.measured["dni"][part]
+            readings.linke[part] = esra_linke(dni, samples.sampled_zenith, samples.distance, *air)
+        elif model.needs_turbidity:
+            readings.linke[part] = cases["linke"]
+    return samples.cases.findings

@@ -1,0 +1,26 @@
+"""``--rows``: each row of the table, with its clear flag and each model beside each measurement."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rest2cli.physics.columns import BLOCK_SIZE, Mask
+from rest2cli.validation.comparison import Comparison
+from rest2cli.writers.series_csv import CsvWriter
+
+
+def write_rows(comparison: Comparison, clear: Mask, write: Callable[[bytes], None]) -> None:
+    """Where any model skips a row, all are empty, for the statistics leave it out."""
+    readings = comparison.readings
+    skipped = np.any([np.isnan(values) for sky in readings.modelled.values() for values in sky.values()], axis=0)
+    columns = {"zenith": readings.zenith, "clear": clear.astype(float)}
+    for component, measured in readings.measured.items():
+        columns[f"measured_{component}"] = measured
+        for model, sky in readings.modelled.items():
+            columns[f"{model}_{component}"] = np.where(skipped, np.nan, sky.get(component, np.full(clear.size, np.nan)))
+    writer = CsvWriter([*columns, "clear_sky_index"], decimals=dict.fromkeys([*columns][2:], 3))
+    columns["clear_sky_index"] = comparison.clear_sky_index()
+    write(writer.head())
+    for start in range(0, clear.size, BLOCK_SIZE):
+        rows = slice(start, start + BLOCK_SIZE)
+        write(writer.timed(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))

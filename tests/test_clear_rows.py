@@ -1,0 +1,123 @@
+"""Which measurements are clear. Expected values: clouds and drifts that are planted, and each station's own DNI."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import SITE, columns, refused, rest2, shared
+
+from rest2cli import clear_sky_at, read_table
+
+HAZE = ("--beta", 0.08, "--elevation", 300)
+
+
+def station(periods=1440, step="1min", outputs=("ghi", "dni"), start="2024-06-01T00:00-06:00"):
+    times = pd.date_range(start, periods=periods, freq=step, name="time")
+    return clear_sky_at(times, 36.605, -97.485, beta=0.1, elevation=300, outputs=outputs)
+
+
+def rows_of(table, *options, site=(*SITE, *HAZE)):
+    result = rest2("validate", "-", *site, "--rows", "rows.csv", "--format", "csv", *options, stdin=table.to_csv())
+    assert result.exit_code == 0, result.stderr
+    return pd.read_csv("rows.csv").set_axis(table.index), result
+
+
+@pytest.mark.parametrize("sensor", ["ghi", "par_global", "ppfd_global"])
+@pytest.mark.parametrize("minutes", [1, 5, 10, 30])
+def test_one_sensor_is_enough_at_any_step_with_gaps_and_in_any_order(sensor, minutes, here):
+    table = station(1440 // minutes, f"{minutes}min", [sensor])
+    cloudy = (table.index.hour == 10) | (table.index.hour == 11)
+    table[cloudy] *= np.resize([0.3, 0.8, 0.5], cloudy.sum())[:, None]
+    table = table.drop(table.index[len(table) * 5 // 8]).round().astype(int).sample(frac=1, random_state=0)
+    rows, _ = rows_of(table, "--clear-test", "reno")
+    hours = table.index.hour
+    assert not rows.clear[(hours == 10) | (hours == 11) | (rows.zenith > 90)].any()
+    assert rows.clear[(hours >= 13) & (hours < 17)].all()
+
+
+def test_a_blocked_sun_is_never_clear_and_a_smooth_overcast_is_not_either(here):
+    table = station()
+    table.loc[table.index.hour == 12, "dni"] = 5
+    assert rows_of(table)[0].clear.groupby(table.index.hour).mean()[[11, 12, 13]].tolist() == [1, 0, 1]
+    assert not rows_of(0.5 * table[["ghi"]])[0].clear.any()
+
+
+@pytest.mark.parametrize(("step", "phrase"), [("1h", "are 1 h apart"), ("20s", "are 20 s apart")])
+def test_other_steps_are_named(step, phrase):
+    table = station(40, step, start="2024-06-01T09:00-06:00").to_csv()
+    refused(rest2("validate", "-", *SITE, *HAZE, "--clear-test", "reno", stdin=table), phrase, "from 1 to 30")
+
+
+@pytest.mark.parametrize("test", [(), ("--clear-test", "reno")])
+def test_the_rows_give_the_printed_statistics_again(test, here):
+    table = station(288, "5min")
+    table.iloc[140:150] *= 0.4
+    rows, result = rows_of(table, *test, "--model", "rest2", "--model", "dumortier")
+    assert list(rows) == [
+        "time", "zenith", "clear", "measured_dni", "rest2_dni", "dumortier_dni", "measured_ghi", "rest2_ghi",
+        "dumortier_ghi", "clear_sky_index",
+    ]  # fmt: skip
+    compared = rows[rows.clear == 1] if test else rows[(rows.zenith <= 90) & rows.rest2_ghi.notna()]
+    for _, printed in pd.DataFrame(columns(result)).iterrows():
+        error = compared[f"{printed.model}_{printed.component}"] - compared[f"measured_{printed.component}"]
+        again = [error.size, error.mean(), np.sqrt((error**2).mean())]
+        assert again == pytest.approx(printed[["n", "mbd", "rmsd"]].tolist(), abs=2e-3)
+    high = compared[compared.zenith < 80]
+    np.testing.assert_allclose(high.clear_sky_index, high.measured_ghi / high.rest2_ghi, atol=1e-4)
+
+
+def test_a_drift_of_ten_percent_in_a_year_is_plain(here):
+    table = station(365 * 48, "30min", ["ghi"], "2023-01-01T00:00-06:00")
+    table["ghi"] *= np.linspace(1, 0.9, len(table))
+    options = ("--beta", 0.1, "--elevation", 300, "--clear-test", "reno", "--by", "month", "--plot", "a.svg")
+    found = columns(rest2("validate", "-", *SITE, *options, "--format", "csv", stdin=table.to_csv()))
+    assert found["band"] == [f"2023-{month:02}" for month in range(1, 13)]
+    np.testing.assert_allclose(found["mbd_percent"], 100 / (1 - (np.arange(12) + 0.5) / 120) - 100, atol=0.1)
+    assert "median of each month" in (here / "a.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("by", "first"), [("zenith", "10 to 20"), ("linke", "2.5 to 3")])
+def test_bands_share_out_the_rows(by, first):
+    found = pd.DataFrame(columns(rest2("validate", "--benchmark", "--model", "esra", "--by", by, "--format", "csv")))
+    assert (found.columns[-1], first in set(found.band), found.n[found.component == "dni"].sum()) == ("band", True, 30)
+
+
+def test_the_text_ranks_the_models_and_has_no_empty_row():
+    tables = rest2("validate", "--benchmark", "--model", "all").stdout.split("\n\n")[:-1]
+    assert [len(table.splitlines()) - 2 for table in tables] == [9, 8, 12, *[1] * 6]
+    errors = [float(line.split()[5]) for line in tables[2].splitlines()[2:]]
+    assert errors == sorted(errors)
+
+
+def test_par_in_photons_is_never_taken_for_watts():
+    table = station(288, "5min", ["ppfd_global"], "2024-12-21T00:00-06:00").set_axis(["par_global"], axis=1) * 0.7
+    options = ("validate", "-", *SITE, *HAZE, "--format", "csv")
+    refused(rest2(*options, stdin=table.to_csv()), "may be photon flux", "--column ppfd_global='par_global'")
+    assert columns(rest2(*options, "--column", "ppfd_global=par_global", stdin=table.to_csv()))["component"] == [
+        "ppfd_global"
+    ]
+
+
+@pytest.mark.parametrize("alone", [False, True], ids=["with dni", "ghi alone"])
+@pytest.mark.parametrize(
+    ("name", "site", "least"),
+    [
+        ("qiq0324.dat.gz", ("--lat", 47.796, "--lon", 124.485, "--climatology"), 6000),
+        ("adelaide_airport_inputs_sample.csv", ("--lat", -34.95, "--lon", 138.52), 120),
+    ],
+)
+def test_real_clear_spells_are_found_and_none_has_its_sun_blocked(name, site, least, alone, here):
+    table = read_table(shared(f"field-data/{name}"), timezone="UTC")
+    clear = rows_of(table.drop(columns=["dni", "dhi"] * alone), site=site)[0].clear == 1
+    print(f"{name}: {clear.sum()} clear minutes; least DNI {table.dni[clear].min():.0f}")
+    assert clear.sum() > least
+    assert table.dni[clear].min() >= 120  # the WMO's threshold of sunshine
+
+
+def test_clouds_planted_in_the_surfrad_day_are_not_flagged(here):
+    table = read_table(shared("field-data/surfrad-slv16001.dat"))[["ghi", "pressure"]]
+    planted = np.zeros(len(table), bool)
+    for start, length, factor in ((1000, 1, 0.6), (1100, 10, 0.8), (1200, 60, 0.5), (1320, 4, 1.25)):
+        planted[start : start + length] = True
+        table.iloc[start : start + length, 0] *= factor
+    clear = rows_of(table, site=("--lat", 37.7, "--lon", -105.92, "--climatology", "--label", "end"))[0].clear == 1
+    assert (clear[planted].sum(), clear.sum() > 300) == (0, True)
