@@ -10,12 +10,13 @@ from rest2cli.core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from rest2cli.api.decks import run_deck
+    from rest2cli.api.grids import clear_sky_grid
     from rest2cli.api.sites import clear_sky_at
     from rest2cli.api.sky import ClearSky, clear_sky
     from rest2cli.api.sun import SunPosition, sun_position
     from rest2cli.api.tables import read_table
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "ClearSky",
     "InputError",
@@ -23,6 +24,7 @@ __all__ = [
     "SunPosition",
     "clear_sky",
     "clear_sky_at",
+    "clear_sky_grid",
     "read_table",
     "run_deck",
     "sun_position",
@@ -33,6 +35,7 @@ _HOMES = {
     "ClearSky": "sky",
     "clear_sky": "sky",
     "clear_sky_at": "sites",
+    "clear_sky_grid": "grids",
     "SunPosition": "sun",
     "sun_position": "sun",
     "run_deck": "decks",

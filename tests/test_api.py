@@ -12,7 +12,7 @@ import xarray as xr
 from support import EXAMPLES, SITE, TEST1, columns, paper, rest2, results
 
 import rest2cli
-from rest2cli import InputError, InputWarning, clear_sky, run_deck, sun_position
+from rest2cli import InputError, InputWarning, clear_sky, run_deck, sun_position, validation
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, OUTPUTS, RADIATION
 
 
@@ -177,3 +177,67 @@ def test_run_deck_warns_and_raises(tmp_path):
     assert np.flatnonzero(np.isnan(found["Ghor"])).tolist() == [13, 14]
     with pytest.raises(InputError, match="cannot be read"):
         run_deck(tmp_path / "absent")
+
+
+def test_masked_values_give_nan_everywhere():
+    import dask.array
+
+    holes = np.ma.array([0.1, 0.2], mask=[0, 1])
+    lazy = dask.array.from_array(holes)
+    for beta in (lazy, xr.DataArray(lazy)):
+        assert np.isnan(np.asarray(clear_sky(30, beta=beta).dni)).tolist() == [False, True]
+    noon = np.datetime64("2024-06-01T12")
+    for times in ([noon, noon], [datetime(2024, 6, 1, tzinfo=UTC), "fill"]):
+        assert np.isnan(sun_position(np.ma.array(times, mask=[0, 1]), 0, 0).zenith).tolist() == [False, True]
+    assert np.isnan(validation.shade_unshade_response(holes, 0, 900, 45)).tolist() == [False, True]
+    net_ir = np.linspace(-100, -20, 40)
+    reading = np.ma.masked_equal(np.where(np.arange(40) % 3, -9999, 0.025 * net_ir), -9999)
+    assert validation.thermal_offset(reading, net_ir, 120) == pytest.approx((0, 0.025, 14), abs=1e-9)
+
+
+def test_times_from_other_libraries():
+    import cftime
+    import dask.array
+    import polars
+
+    naive = pd.date_range("2024-06-01 17:00", periods=2, freq="1h")
+    aware = naive.tz_localize("UTC").tz_convert("America/Chicago")
+    expected = sun_position(aware, 36.6, -97.5).zenith
+
+    def check(times):
+        np.testing.assert_allclose(np.ravel(sun_position(times, 36.6, -97.5).zenith), expected, rtol=1e-12)
+
+    standard = [cftime.DatetimeGregorian(2024, 6, 1, hour) for hour in (17, 18)]
+    for times in (
+        pd.Series(aware).astype("timestamp[us, tz=America/Chicago][pyarrow]"), pd.Series(aware).astype("category"),
+        polars.from_pandas(pd.Series(aware)), aware.to_frame(), naive.to_numpy(), xr.DataArray(naive), standard,
+        xr.DataArray(standard),
+    ):  # fmt: skip
+        check(times)
+    for times in (
+        polars.from_pandas(pd.Series(naive)), dask.array.from_array(naive.to_numpy()), naive.to_frame(),
+        pd.Series(naive).astype("category"), pd.Categorical(naive),
+    ):  # fmt: skip
+        with pytest.warns(InputWarning, match="no zone, and is read as UTC"):
+            check(times)
+    with pytest.raises(InputError, match="calendar '360_day'"):
+        sun_position(cftime.Datetime360Day(2024, 2, 30), 0, 0)
+
+
+def test_dask_compute_takes_a_sky():
+    import dask
+
+    (sky,) = dask.compute(clear_sky(xr.DataArray([30.0, 60.0]).chunk(1), beta=0.1))
+    assert (type(sky), sky.dni.chunks) == (rest2cli.ClearSky, None)
+    assert sky.dni.values.tolist() == clear_sky([30, 60], beta=0.1).dni.tolist()
+
+
+def test_a_float32_at_the_end_of_a_range_is_in_range():
+    ends = {"beta": 1.1, "ozone": 0.6, "no2": 0.03, "distance": 0.95}
+    for wrap in (np.float32, lambda value: np.array([value], np.float32)):
+        assert clear_sky(30, **{name: wrap(value) for name, value in ends.items()}).dni == clear_sky(30, **ends).dni
+
+
+def test_a_dataarray_out_of_range_points_to_clear_sky_grid():
+    with pytest.warns(InputWarning, match="(?s)pressure is out of range.*clear_sky_grid"):
+        clear_sky(30, beta=0.1, pressure=xr.DataArray([98000.0], attrs={"units": "Pa"}))

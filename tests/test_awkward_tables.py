@@ -78,6 +78,7 @@ VALUES = [
     ("pangaea.tab", {"ghi": 1030, "dni": 980, "dhi": 90, "pressure": 835, "temperature": 25}),
     ("pvgis-legend.csv", {"ghi": 980, "pressure": 830}),
     ("time,P\n2024-06-03 09:00,0\n2024-06-03 10:00,0.25\n", {"pressure": ABSENT}),
+    ("time,P (mm),z (m**2 s**-2)\n2024-06-03 09:00,900,9\n", {"pressure": ABSENT, "zenith": ABSENT}),
     ("time,p,pres\n2024-06-03 09:00,0,83\n", {"pressure": 830}),
     ("time,z,u,v,w\n2024-06-03 09:00,16000,1,2,0.3\n", {"zenith": ABSENT, "water": ABSENT}),
     ("time,pwv\n2024-06-03 09:00,8\n2024-06-03 10:00,14\n", {"water": 0.8}),

@@ -25,6 +25,7 @@ SECTIONS = {
         "series": "A clear-sky time series for a site or a table.",
         "validate": "Find clear measurements, and set models against them.",
         "turbidity": "Retrieve the haze from measured direct irradiance.",
+        "grid": "Clear-sky maps from MERRA-2, ERA5 or CAMS files.",
     },
 }
 COMMANDS = tuple(name for section in SECTIONS.values() for name in section)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-ORDER = ("Site", "Time", "Aerosol", "Air and ground", "Reading tables", "Comparison", "Plane", "Results")
+ORDER = ("Site", "Time", "Aerosol", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
 
 class Option(click.Option):

@@ -67,7 +67,7 @@ def refuse_same_file(outputs: Mapping[str, str | None]) -> None:
 def blamed_on(name: str) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
+    except (BrokenPipeError, WriteError):
         raise
     except OSError as error:
         raise WriteError(f"{name}: cannot be written: {error.strerror or error}") from None

@@ -12,7 +12,7 @@ from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
 from rest2cli.timeline.request import Request
 
-PLACE, TIME, AEROSOL, AIR, FILES, RESULTS = "Site", "Time", "Aerosol", "Air and ground", "Reading tables", "Results"
+PLACE, TIME, AEROSOL, AIR, FILES, RESULTS = "Site", "Time", "Aerosol", "Air and ground", "Reading files", "Results"
 _GROUPS = {
     **dict.fromkeys(SITE, PLACE),
     **dict.fromkeys(("zenith", "distance"), TIME),

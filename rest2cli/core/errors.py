@@ -17,13 +17,16 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
 
-def require_analysis_extra(purpose: str, *modules: str) -> None:
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Stop with the install line unless every one of ``modules`` can be imported."""
-    absent = [name for name in modules if find_spec(name) is None]
-    if absent:
+    if absent := [name for name in modules if find_spec(name) is None]:
         raise MissingExtraError(
-            f"{purpose} needs {', '.join(absent)}. In the rest2cli folder, run: pip install '.[analysis]'"
+            f"{purpose} needs {', '.join(absent)}. In the rest2cli folder, run: pip install '.[{extra}]'"
         )
+
+
+def require_analysis_extra(purpose: str, *modules: str) -> None:
+    require_extra("analysis", purpose, *modules)
 
 
 @contextmanager

@@ -42,10 +42,10 @@ class Summary:
         if 0 < highest <= 1:
             self.warn("humidity", f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100")
 
-    def doubt_daylight(self) -> None:
+    def doubt_daylight(self, noun: str = "row") -> None:
         """Once every row is in."""
         if not self.computed:
-            self.warn("nothing", f"no daylight row was computed{'' if self.faulty else ': the sun is down in all'}")
+            self.warn("nothing", f"no daylight {noun} was computed{'' if self.faulty else ': the sun is down in all'}")
 
     def has_warned(self, topic: str) -> bool:
         return topic in self._warnings
@@ -60,6 +60,16 @@ class Summary:
                 first = int(rows.argmax())
                 tally = Tally(0, 0 if lines is None else int(lines[first]), detail(first) if detail else "")
             self.tallies[kind, cause] = tally._replace(cases=tally.cases + int(np.count_nonzero(rows)))
+
+    def merge(self, later: "Summary") -> None:
+        self.cases, self.night, self.faulty = (
+            self.cases + later.cases,
+            self.night + later.night,
+            self.faulty + later.faulty,
+        )
+        for key, tally in later.tallies.items():
+            earlier = self.tallies.get(key, tally._replace(cases=0))
+            self.tallies[key] = earlier._replace(cases=earlier.cases + tally.cases)
 
     def causes(self, kinds: Collection[Kind] = KINDS, night: bool = True) -> list[str]:
         """A line for each cause, in an order that does not depend on how the cases were cut into blocks."""

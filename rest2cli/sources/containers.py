@@ -1,33 +1,47 @@
-"""Tables inside gzip, zip, Excel and Parquet files, handed on as text. A row keeps its number as a line's."""
+"""Tables inside gzip, zip, Excel, Parquet and NetCDF files, handed on as text. A row keeps its number as a line's."""
 
 import csv
 import gzip
 import io
+import os
 import tempfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import IO, BinaryIO
 
 import pandas as pd
 
-from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra, writing_temporary_file
+from rest2cli.core.errors import (
+    InputError,
+    printable,
+    quoted,
+    require_analysis_extra,
+    require_extra,
+    writing_temporary_file,
+)
 from rest2cli.core.text import CHUNK_BYTES, pieces_of
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _DEEPEST = 3  # containers inside each other
 _ROWS_AT_ONCE = 8192
 # What providers and file managers pack beside a table. AERONET's total optical depths come beside its AOD.
 _NO_TABLE = ("readme", "licen", "__macosx", ".ds_store", ".pdf", ".htm", ".tot_lev")
 
 
-def unpacked(stream: BinaryIO, source: str, remarks: list[str]) -> Iterator[bytes]:
-    """The table's text, in pieces. ``remarks`` gains a word on any choice that was made."""
+def unpacked(
+    stream: BinaryIO, source: str, remarks: list[str], site: Mapping[str, float], named: Collection[str]
+) -> Iterator[bytes]:
+    """The table's text, in pieces. ``remarks`` gains a word on any choice that was made.
+
+    Of a grid, it is the cell at the ``site``, with the variables that are known or ``named``.
+    """
     pieces = pieces_of(stream, source)
-    for _ in range(_DEEPEST):
+    for depth in range(_DEEPEST):
         first = next(pieces, b"")
         pieces = chain([first], pieces)
         if first.startswith(_GZIP):
@@ -36,6 +50,8 @@ def unpacked(stream: BinaryIO, source: str, remarks: list[str]) -> Iterator[byte
             pieces = _unzipped(pieces, source, remarks)
         elif first.startswith(_PARQUET):
             pieces = _parquet_as_text(pieces, source)
+        elif first.startswith(_NETCDF):
+            return _netcdf_as_text(pieces, None if depth else getattr(stream, "name", None), source, site, named)
         else:
             break
     return pieces
@@ -120,3 +136,18 @@ def _parquet_as_text(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
     with _opened(pieces, source, "Parquet") as file:
         for number, batch in enumerate(ParquetFile(file).iter_batches(_ROWS_AT_ONCE)):
             yield frame_as_text(batch.to_pandas(), header=not number)
+
+
+def _netcdf_as_text(
+    pieces: Iterator[bytes], path: object, source: str, site: Mapping[str, float], named: Collection[str]
+) -> Iterator[bytes]:
+    """The library reads a file by its name, so one that came through a pipe or an archive is copied first."""
+    require_extra("grid", "reading NetCDF", "xarray", "netCDF4")
+    from rest2cli.sources.grid_cell import cell_as_text
+
+    with tempfile.TemporaryDirectory() as folder:
+        if not (isinstance(path, str) and os.path.isfile(path)):
+            with writing_temporary_file(), open(path := os.path.join(folder, "copy.nc"), "wb") as copy:
+                copy.writelines(pieces)
+        text = cell_as_text(path, source, site, named)
+    return (text[start : start + CHUNK_BYTES] for start in range(0, len(text), CHUNK_BYTES))

@@ -50,5 +50,6 @@ class Format(NamedTuple):
     plain: bool = False  # its headings may be any of the field's usual ones
     daily: bool = False  # each row holds for its whole date at the site
     step_by_day: bool = False  # each UTC day may have a step of its own
+    continuous: bool = False  # it has no gaps, so each row may stand for the half step on either side
     typical: bool = False  # it may be a typical year, with each month from another year
     warnings: Sequence[str] = ()

@@ -56,7 +56,9 @@ class Table:
     ) -> None:
         self.source, self._reading = source, reading
         self.remarks: list[str] = []  # on how it was read
-        head = Head(chunks_of(unpacked(stream, source, self.remarks), source), source)
+        head = Head(
+            chunks_of(unpacked(stream, source, self.remarks, reading.site, reading.columns.values()), source), source
+        )
         self._format = format = _format_of(head, reading.columns.values())
         self._cells = cells = Cells(head, format.layout)
         numbers = NumberReader(cells)
@@ -69,7 +71,7 @@ class Table:
         self._read(numbers, progress)
         self.columns = self._values.finish(self.remarks)
 
-        self.kind, self.is_daily = format.name, format.daily
+        self.kind, self.is_daily, self.is_continuous = format.name, format.daily, format.continuous
         self.label = format.label or (times.label if times else None)  # if the file itself says
         self.has_time = times is not None
         self.has_dates_only = self._times is not None and not self._times.has_clock and not format.daily

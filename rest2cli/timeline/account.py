@@ -35,7 +35,7 @@ def account(timeline: Timeline, models: Sequence[Model]) -> list[str]:
         )
     if "elevation" in timeline.looked_up and "elevation" not in timeline.origins:
         lines.append("  elevation: from pvlib's map")
-    return lines + _absent({*timeline.origins, *timeline.looked_up}, models, timeline.tables)
+    return lines + absent_inputs({*timeline.origins, *timeline.looked_up}, models, timeline.tables)
 
 
 def _from_map(timeline: Timeline) -> str:
@@ -61,7 +61,8 @@ def _require_turbidity(timeline: Timeline, models: Sequence[Model]) -> None:
             timeline.atmosphere.require(timeline.joined_turbidity(model))
 
 
-def _absent(given: set[str], models: Iterable[Model], tables: Iterable[Table]) -> list[str]:
+def absent_inputs(given: set[str], models: Iterable[Model], tables: Iterable[Table] = ()) -> list[str]:
+    """What stands in for the inputs that were not given."""
     needed = {name for model in models for name in model.inputs}
     if "linke" in needed and "linke" not in given:
         needed |= {"alpha2", "water"}

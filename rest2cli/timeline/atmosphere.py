@@ -27,6 +27,7 @@ class Atmosphere:
         # A mean holds for its whole interval, and no longer unless the user says so.
         self._reach = timing.step / 2
         usual = 0.0 if timing.step > DEFAULT_TOLERANCE else DEFAULT_TOLERANCE
+        usual = max(usual, (table.survey.usual_step or 0.0) // 2) if table.is_continuous else usual
         self._tolerance = usual if tolerance is None else tolerance
         self._typical_year, self._offset = table.survey.typical_year, min(table.survey.offsets)
         blocks = list(table)

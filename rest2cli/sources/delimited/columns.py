@@ -98,7 +98,8 @@ def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
         is_wind = keys[place] == "w" and {"u", "v"} <= set(keys)
         is_minimum = keys[place] == "min" and "max" in keys
         is_of_unknown_kind = keys[place] == "par" and not stated  # W/m2 or photons
-        if not (is_wind or is_minimum or is_of_unknown_kind):
+        is_other = key(without_brackets(heading)) in TWO_MEANINGS and own_unit(name) and not conversion(name, stated)
+        if not (is_other or is_wind or is_minimum or is_of_unknown_kind):
             meanings[place] = meaning._replace(stated=stated)
     return meanings
 

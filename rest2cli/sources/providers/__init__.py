@@ -13,6 +13,7 @@ from rest2cli.sources.providers import (
     mcclear,
     midc,
     nasa_power,
+    netcdf,
     nsrdb,
     pangaea,
     pvgis,
@@ -21,8 +22,9 @@ from rest2cli.sources.providers import (
     tmy3,
 )
 
-# pvlib's frames come first, because they keep some of their providers' headings.
+# pvlib's frames come before their providers, because they keep some of those headings.
 PROVIDERS = (
+    netcdf,
     pvlib_frames,
     aeronet,
     ameriflux,

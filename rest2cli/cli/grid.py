@@ -1,0 +1,129 @@
+"""``rest2 grid``"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from rest2cli.cli.console import Progress, quiet_option
+from rest2cli.cli.grouped import GroupedCommand, Option
+from rest2cli.cli.output import Inputs, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
+from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.sky_options import model_option, outputs_options
+from rest2cli.cli.table_options import FILES, constant_options, named_columns, take_constants
+from rest2cli.core.errors import InputError, printable, require_extra
+from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS, chosen_outputs
+from rest2cli.core.summary import Summary
+
+OFFERED = (*ANGLES, *SKY_OUTPUTS)
+_OPEN_FILES = 16  # each holds a cache of its chunks
+
+
+@click.command("grid", cls=GroupedCommand)
+@click.argument("paths", nargs=-1, required=True, metavar="FILE...")
+@click.option("-o", "--output", required=True, metavar="OUT", help="NetCDF, or Zarr if it ends in .zarr.")
+@click.option(
+    "--variable", "variables", cls=Option, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
+    callback=named_columns, help="Where a quantity is, as in water=vapour:kg/m2. Repeatable.",
+)  # fmt: skip
+@outputs_options(OFFERED)
+@model_option
+@plot_option
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this dask.distributed cluster.")
+@quiet_option
+def command(
+    paths: tuple[str, ...],
+    output: str,
+    variables: dict[str, str],
+    outputs: tuple[str, ...],
+    model_name: str,
+    plot: str | None,
+    scheduler: str | None,
+    quiet: bool,
+    **constants: Any,
+) -> None:
+    """Compute clear-sky maps from MERRA-2, ERA5 or CAMS files, as they were downloaded.
+
+    The first FILE, with any others of its kind, sets the grid and the times. The rest are interpolated onto it,
+    and never extrapolated. An option outranks a variable.
+
+    \b
+    Examples:
+      rest2 grid MERRA2_*aer*.nc4 MERRA2_*slv*.nc4 MERRA2_*rad*.nc4 -o clear.nc --plot map.png
+      rest2 grid era5.nc cams.nc --outputs ghi,dni -o clear.zarr --scheduler tcp://127.0.0.1:8786
+    """
+    is_zarr = output.rstrip("/\\").lower().endswith(".zarr")
+    require_extra("grid", "rest2 grid", "xarray", "dask", "netCDF4", *["zarr"] * is_zarr)
+    refuse_same_file({"--plot": plot, "-o": output})
+    inputs = Inputs(paths)
+    with (
+        open_plot(plot, inputs) as save,
+        _whole_or_not(output, paths, is_zarr) as draft,
+        Progress(quiet=quiet) as progress,
+    ):
+        import xarray as xr
+
+        from rest2cli.grid import scheduling, store
+        from rest2cli.grid.plan import GridRequest, Plan
+        from rest2cli.sources.gridded import Gridded, open_file
+
+        files = []
+        for path in paths:
+            with open_file(path, printable(path)) as dataset:  # it opens again when it is read
+                files.append(Gridded(dataset, printable(path)))
+            progress.show("files opened", len(files), len(paths))
+        names = chosen_outputs(outputs or None, OFFERED)
+        plan, summary = Plan(files, GridRequest(take_constants(constants), variables, model_name, names)), Summary()
+        progress.say(plan.account)
+        picture = None
+        if plot:
+            from rest2cli.grid.plot import MeanMap
+
+            picture = MeanMap(plan)
+        chunks = scheduling.on_this_machine(plan) if scheduler is None else scheduling.on_cluster(plan, scheduler)
+        open_store = store.zarr_store if is_zarr else store.netcdf_store
+        with (
+            xr.set_options(file_cache_maxsize=_OPEN_FILES),
+            blamed_on(printable(output)),
+            open_store(draft, plan) as put,
+        ):
+            for region, (values, counts) in chunks:
+                put(region, values)
+                summary.merge(counts)
+                if picture:
+                    picture.add(region, values)
+                progress.show("cells", summary.cases, plan.shape[0] * plan.shape[1] * plan.shape[2])
+        if picture:
+            save(picture.figure())
+    if plan.is_at_sea_level:
+        summary.warn("height", "no file gives the surface pressure, so every cell is taken to be at sea level")
+    summary.doubt_daylight("cell")
+    progress.say(summary.report(plan.source, "cell", night_is_skipped=False))
+
+
+@contextmanager
+def _whole_or_not(output: str, inputs: tuple[str, ...], is_zarr: bool) -> Iterator[str]:
+    """The name of a draft, which takes the output's place once it is complete."""
+    name, path = printable(output), os.path.realpath(output)
+    if os.path.exists(path) and any(os.path.exists(other) and os.path.samefile(path, other) for other in inputs):
+        raise InputError(f"{name} is also an input, and will not be overwritten")
+    is_store = any(os.path.exists(os.path.join(path, mark)) for mark in (".zgroup", "zarr.json"))
+    if output == "-" or (os.path.exists(path) and not (is_store if is_zarr else os.path.isfile(path))):
+        raise InputError(
+            f"-o: {name} is no {'Zarr store' if is_zarr else 'file'} that could be replaced. Give another name"
+        )
+    with blamed_on(name), draft_of(path) as draft, draft_of(path) as earlier:
+        if is_zarr:
+            os.mkdir(draft, 0o700 if is_store else 0o777)
+        else:
+            os.close(os.open(draft, os.O_CREAT | os.O_EXCL, draft_mode(path)))
+        yield draft
+        if is_store:  # a folder cannot be renamed over another
+            os.chmod(draft, os.stat(path).st_mode)
+            os.rename(path, earlier)
+        take_place(draft, path)
+
+
+command.params += constant_options("zenith", "distance", "latitude", "longitude")

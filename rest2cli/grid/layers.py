@@ -1,0 +1,70 @@
+"""Files of one kind, such as MERRA-2's aerosols day by day, as one layer on the run's grid."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import xarray as xr
+
+from rest2cli.core.errors import InputError
+from rest2cli.grid.interpolation import Weights, weights
+from rest2cli.physics.columns import Array
+from rest2cli.sources.gridded import AXES, Gridded
+
+
+class Layer:
+    def __init__(self, files: Sequence[Gridded]) -> None:
+        self.first, self._files = files[0], files
+        self.source = files[0].source + f" and {len(files) - 1:,} more" * (len(files) > 1)
+        self.times: Array | None = None
+        if self.first.times is not None:
+            each = [file.times for file in files if file.times is not None]
+            # Where files overlap, the first that was named is taken.
+            self.times, places = np.unique(np.concatenate(each), return_index=True)
+            self._file_of = np.repeat(np.arange(len(each)), [times.size for times in each])[places]
+            self._step_of = np.concatenate([np.arange(times.size) for times in each])[places]
+
+    def onto(self, grid: "Layer") -> list[Weights]:
+        """For time, latitude and longitude."""
+        assert grid.times is not None
+        found = [
+            weights(self.times, grid.times),
+            weights(self.first.latitude, grid.first.latitude),
+            weights(self.first.longitude, grid.first.longitude, period=360.0),
+        ]
+        for axis, along in zip(AXES, found, strict=True):
+            if along.outside.all():
+                raise InputError(
+                    f"{self.source}: its {axis}s ({self._extent(axis)}) do not reach those of {grid.source} "
+                    f"({grid._extent(axis)}), and nothing is extrapolated"
+                )
+        return found
+
+    def pieces(self, name: str, window: Sequence[slice]) -> list[xr.Variable]:
+        """A part of a variable, still unread: a piece from each file that it runs through."""
+        place = dict(zip(AXES[1:], window[1:], strict=True))
+        if self.times is None:
+            return [self.first.variable(name).isel(place, missing_dims="ignore")]
+        files, steps = self._file_of[window[0]], self._step_of[window[0]]
+        pieces = []
+        for run in np.split(np.arange(files.size), np.flatnonzero((np.diff(files) != 0) | (np.diff(steps) != 1)) + 1):
+            variable = self._files[files[run[0]]].variable(name)
+            piece = variable.isel({"time": slice(steps[run[0]], steps[run[-1]] + 1), **place}, missing_dims="ignore")
+            pieces += [piece] * (1 if "time" in piece.dims else run.size)
+        return pieces
+
+    def _extent(self, axis: str) -> str:
+        if axis == "time" and self.times is not None:
+            return " to ".join(
+                map(str, self.times[[0, -1]].astype(np.int64).astype("datetime64[s]").astype("datetime64[m]"))
+            )
+        values = self.first.latitude if axis == "latitude" else self.first.longitude
+        return f"{values.min():g} to {values.max():g}"
+
+
+def in_layers(files: Iterable[Gridded]) -> list[Layer]:
+    """Files are of one kind if they have the same variables, units and grid."""
+    kinds: dict[tuple[object, ...], list[Gridded]] = {}
+    for file in files:
+        kind = (frozenset(file.units.items()), file.latitude.tobytes(), file.longitude.tobytes(), file.times is None)
+        kinds.setdefault(kind, []).append(file)
+    return [Layer(some) for some in kinds.values()]
