@@ -24,9 +24,14 @@ KINDS = {
     "missing": "many -999.9",
     "night": "half night",
     "savetxt": "long numbers from np.savetxt",
+    "semicolons": "semicolons with decimal commas",
+    "quoted": "quoted cells",
+    "exponents": "D exponents",
+    "extra": "extra numbers",
+    "repeats": "repeat counts on every card",
     "odd": "one odd line in a thousand",
-    "repeats": "every line odd",
 }
+NOT_FORTRAN = ("semicolons", "quoted")  # it cannot read these, and gets the same numbers in plain
 
 
 def make(kind, cards, *where):
@@ -34,7 +39,10 @@ def make(kind, cards, *where):
 
 
 def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=5):
-    fortran, python = in_turn([theirs, ours], rounds)
+    print_row(label, *in_turn([theirs, ours], rounds))
+
+
+def print_row(label, fortran, python):
     cells = f"{fortran.seconds:.3f} | {python.seconds:.3f} | {fortran.seconds / python.seconds:.2f}"
     print(f"| {label} | {cells} | {python.megabytes:.0f} |", flush=True)
 
@@ -46,6 +54,7 @@ def main():
     print(f"{machine()}\n\n| deck | Fortran, s | rest2, s | ratio | rest2, MB |\n| --- | --- | --- | --- | --- |")
 
     cards = 99_999 // SCALE
+    make("plain", cards, "plain")
     make("plain", cards)
     measure(f"./baseline deck > theirs && {RUN} deck | {shlex.quote(REST2)} diff - theirs")  # the same job
     race(f"{cards:,} cards")
@@ -53,10 +62,12 @@ def main():
     race("- `--format csv`", f"{RUN} deck --format csv")
     for kind, label in KINDS.items():
         make(kind, cards)
-        race(f"- {label}")
+        race(f"- {label}", theirs="./baseline " + ("plain" if kind in NOT_FORTRAN else "deck"))
     for cards, rounds in ((1_000_000 // SCALE, 5), (10_000_000 // SCALE, 1)):
         make("plain", cards)
-        race(f"{cards:,} cards", rounds=rounds)
+        fortran, *ours = in_turn(["./baseline deck", f"{RUN} deck", f"{RUN} deck --jobs 1"], rounds)
+        for label, cost in zip((f"{cards:,} cards", "- `--jobs 1`"), ours, strict=True):
+            print_row(label, fortran, cost)
 
     Path("many").mkdir()
     make("plain", 30, "many", str(1000 // SCALE))

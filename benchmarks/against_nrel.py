@@ -25,7 +25,11 @@ def main():
     sky = {name: random.uniform(*limits, (1000, CASES // 1000)) for name, limits in RANGES.items()}
     order = ("pressure", "albedo", "ssa", "asymmetry", "zenith", "distance", "alpha", "beta", "ozone", "water")
     theirs = [sky.get(name, np.full_like(sky["ssa"], 0.7)).copy() for name in order]
-    calls = {"NREL-rest2": lambda: rest2(*theirs), "rest2cli": lambda: clear_sky(**sky)}
+    calls = {
+        "NREL-rest2": lambda: rest2(*theirs),
+        "rest2cli, its usual 13 outputs": lambda: clear_sky(**sky),
+        'rest2cli, `outputs=["dni", "dhi", "ghi"]`': lambda: clear_sky(**sky, outputs=["dni", "dhi", "ghi"]),
+    }
 
     seconds = {name: [] for name in calls}
     for _ in range(ROUNDS):
@@ -35,15 +39,15 @@ def main():
             seconds[name].append(time.perf_counter() - start)
     medians = {name: statistics.median(times) for name, times in seconds.items()}
 
-    print(f"{machine()}\n\n| {CASES:,} cases | s | outputs, MB | peak beyond them, MB |\n| --- | --- | --- | --- |")
+    print(f"{machine()}\n\n| {CASES:,} cases | s | ratio | MB beyond the outputs |\n| --- | --- | --- | --- |")
     for name, call in calls.items():
         tracemalloc.start()
         result = call()
         kept, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         del result
-        print(f"| {name} | {medians[name]:.2f} | {kept / 1e6:.0f} | {(peak - kept) / 1e6:.0f} |")
-    print(f"\nrest2cli is {medians['NREL-rest2'] / medians['rest2cli']:.2f} times as fast")
+        ratio = medians["NREL-rest2"] / medians[name]
+        print(f"| {name} | {medians[name]:.2f} | {ratio:.2f} | {(peak - kept) / 1e6:.0f} |")
 
 
 if __name__ == "__main__":

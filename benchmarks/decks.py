@@ -28,10 +28,17 @@ def cards(kind, count, random):
         "commas": FORMATS.replace(" ", ","),
         "comments": FORMATS + "  ! clear sky, station 7",
         "savetxt": " ".join(["%.18e"] * 13),
+        "exponents": " ".join(["%d"] * 3 + ["%.4E"] * 10),
+        "quoted": ",".join(f'"{form}"' for form in FORMATS.split()),
+        "extra": FORMATS + " 7 0.5",
     }.get(kind, FORMATS)
     lines = [form % tuple(row) for row in table.tolist()]
-    if kind == "repeats":
-        lines = [line.replace(" ", " 1*", 1) for line in lines]
+    if kind == "repeats":  # alfa1 and pi01 stand for both bands
+        lines = ["{0} {1} {2} {3} {4} {5} 2*{6} 2*{8} {10} {11} {12}".format(*line.split()) for line in lines]
+    if kind == "semicolons":
+        lines = [line.replace(" ", ";").replace(".", ",") for line in lines]
+    if kind == "exponents":
+        lines = [line.replace("E", "D") for line in lines]
     if kind == "odd":
         lines[::1000] = ["2003 2*5 12. 3.D-1 .05 2*1.3 2*.9 1.5 +975 .2 /"] * len(lines[::1000])
     return "\n".join(lines) + "\n"

@@ -4,7 +4,7 @@ import contextlib
 import shlex
 import tempfile
 
-from timing import REST2, machine, measure
+from timing import REST2, in_turn, machine, measure
 
 SERIES = f"{shlex.quote(REST2)} series --latitude 36.6 --longitude -97.5"
 
@@ -12,19 +12,19 @@ SERIES = f"{shlex.quote(REST2)} series --latitude 36.6 --longitude -97.5"
 def main():
     print(f"{machine()}\n\n| job | 1 year, s | MB | 10 years, s | MB |\n| --- | --- | --- | --- | --- |")
     costs = {}
-    for end in (2016, 2025):
+    for end, rounds in ((2016, 7), (2025, 1)):
         span = f"{SERIES} --timezone America/Chicago --start 2015-01-01 --end {end}-01-01 --step 1min --beta 0.05"
         # A table of times and aerosols, with two more inputs.
         measure(f"{span} | cut -d, -f1,13 | sed '1s/$/,water,pressure/; 2,$s/$/,1.5,975.2/' > table.csv")
         jobs = {
             "no table": span,
+            "no table, `--jobs 1`": f"{span} --jobs 1",
             "no table, `--sum day`": f"{span} --sum day",
             "a table of 4 columns": f"{SERIES} table.csv",
             "the table, `--sum day --plot`": f"{SERIES} table.csv --sum day --plot sums.png",
         }
-        for label, command in jobs.items():
-            seconds, megabytes = measure(command)
-            costs.setdefault(label, []).append(f"{seconds:.1f} | {megabytes:.0f}")
+        for label, (seconds, megabytes) in zip(jobs, in_turn(list(jobs.values()), rounds), strict=True):
+            costs.setdefault(label, []).append(f"{seconds:.2f} | {megabytes:.0f}")
     for label, cells in costs.items():
         print(f"| {label} | {' | '.join(cells)} |")
 

@@ -67,9 +67,9 @@ def outcome(data, scan=SCAN, chunk=text.CHUNK_BYTES):
     with mock.patch.object(bulk, "scan_cards", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
         try:
             deck = Deck(io.BytesIO(data), "deck")
-            for results, _ in job.run(deck, lambda results: None, with_inputs=True):
+            for before, results in job.run(deck, lambda results: results, with_inputs=True):
                 values += np.array([results.lines, *results.fields.values()]).T.tolist()
-                lines += WRITER.cases(results.columns(WRITER.headings, all_cases=True))
+                lines += WRITER.numbered(WRITER.unnumbered(results.columns(WRITER.headings, True)), before, "")
             messages = deck.summary.report("deck")
         except InputError as error:
             messages = [str(error)]

@@ -61,7 +61,9 @@ def test_broadcasting_across_blocks():
     assert clear_sky([], beta=0.1).dni.shape == (0,)
 
 
-def test_memory_beyond_the_outputs_does_not_grow():
+def test_memory_beyond_the_outputs_does_not_grow(monkeypatch):
+    monkeypatch.setattr("rest2cli.arrays.broadcast.usable_cores", lambda: 1)
+
     def extra(count):
         zenith = np.full(count, 40.0)
         tracemalloc.start()

@@ -160,7 +160,7 @@ def test_one_item_starts_no_thread_and_few_are_taken_ahead():
     assert list(ordered_map(lambda _: threading.current_thread(), [0], 4)) == [threading.current_thread()]
     items = iter(range(1000))
     assert list(islice(ordered_map(abs, items, 3), 10)) == list(range(10))
-    assert next(items) <= 14
+    assert next(items) < 10 + 2 * 3  # two are in hand for each job
 
 
 def test_blocks_of_a_broadcast_array():

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -19,6 +21,7 @@ from rest2cli.sources import spool
 
 GOOD, BAD = HEAD + "30 .3 .05 1.5\n", HEAD + "30 .3 .05 1.5\n30 x\n"
 LONG = HEAD + "30 .3 .05 1.5\n" * 200_000
+MANY_CARDS = "".join(f"{n % 89} .3 .05 1.5\n" for n in range(20_000))
 EXPECTED = (EXAMPLES / "Test1" / "REST2_out.txt").read_bytes()
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
@@ -279,3 +282,73 @@ def test_a_plot_and_the_results_cannot_share_a_file(here):
     with open("q.png", "w") as stdout:
         result = subprocess.run([*PROCESS, "run", TEST1, "--plot", "q.png"], stdout=stdout, stderr=subprocess.PIPE)
     assert (result.returncode, b"same file" in result.stderr) == (2, True)
+
+
+def children(process):
+    tasks = Path(f"/proc/{process.pid}/task").glob("*/children")
+    return [int(pid) for task in tasks for pid in task.read_text().split()]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def soon(condition):
+    deadline = time.monotonic() + 60
+    while not (answer := condition()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return answer
+
+
+@contextmanager
+def run_with_a_worker(*arguments, **options):
+    """``rest2 run`` in the middle of a piped deck, whose chunks are made small so that it soon starts a worker."""
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from rest2cli.core import text; text.CHUNK_BYTES = 4096\n"
+        "from rest2cli.cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, "run", "-", "--jobs", "2", *arguments]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, **options) as process:
+        process.stdin.write((HEAD + MANY_CARDS).encode())
+        process.stdin.flush()
+        [worker] = soon(lambda: children(process))
+        yield process, worker
+    assert soon(lambda: not is_running(worker))
+
+
+@posix
+def test_a_killed_worker_changes_nothing(here):
+    with run_with_a_worker("-o", "out") as (process, worker):
+        os.kill(worker, signal.SIGKILL)
+        assert (process.communicate(MANY_CARDS.encode())[1], process.returncode) == (b"", 0)
+    assert (here / "out").read_text() == run(HEAD + 2 * MANY_CARDS, "--jobs", 1).stdout
+
+
+@posix
+@pytest.mark.parametrize(("name", "code"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
+def test_a_kill_leaves_no_worker_and_no_file(here, name, code):
+    with run_with_a_worker("-o", "out") as (process, _):
+        process.send_signal(getattr(signal, name))
+        assert (process.communicate()[1], process.returncode) == (b"", code)
+    assert [name for name in names(here) if not name.startswith(".")] == []
+
+
+@posix
+def test_a_closed_pipe_leaves_no_worker():
+    with (
+        subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as reader,
+        run_with_a_worker(stdout=reader.stdin) as (process, _),
+    ):
+        reader.kill()
+        reader.wait()
+        assert (process.communicate(MANY_CARDS.encode())[1], process.returncode) == (b"", 141)
+
+
+def test_a_small_deck_starts_no_worker():
+    with mock.patch("subprocess.Popen") as start:
+        assert run(LONG, "--jobs", 4).exit_code == 0
+    start.assert_not_called()

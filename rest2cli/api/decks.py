@@ -5,7 +5,6 @@ import os
 import numpy as np
 
 from rest2cli.arrays.broadcast import warn
-from rest2cli.core.parallel import usable_cores
 from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
 from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS
@@ -48,8 +47,8 @@ def run_deck(
     name, headings = os.fspath(path), HEADINGS + INPUT_HEADINGS * with_inputs
     with opened(name) as stream:
         deck = Deck(stream, source_name(name))
-        done = job.run(deck, lambda results: results.columns(headings, all_cases), with_inputs, usable_cores())
-        blocks = [columns for _, columns in done]
+        done = job.run(deck, lambda results: results.columns(headings, all_cases), with_inputs)
+        blocks = [[before + numbers, *others] for before, (numbers, *others) in done]
     warn(deck.summary.report(deck.source, night_is_skipped=False))
     columns = dict(zip(headings, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
     return columns | {"Case#": columns["Case#"].astype(np.int64)}

@@ -87,8 +87,11 @@ class _InBlocks:
         results = tuple(np.empty(shape) for _ in self.outputs)
         size = int(np.prod(shape))
 
+        jobs = self.jobs if size > 4 * BLOCK_SIZE and not _is_under_dask() else 1
+        length = BLOCK_SIZE if jobs == 1 else 2 * BLOCK_SIZE  # between longer calls, threads meet less often
+
         def work(start: int) -> Findings:
-            rows = slice(start, min(start + BLOCK_SIZE, size))
+            rows = slice(start, min(start + length, size))
             findings = Findings(rows.stop - start, self.labels)
             found = self.kernel({name: block_of(name, array, shape, rows) for name, array in arrays.items()}, findings)
             for name, result in zip(self.outputs, results, strict=True):
@@ -97,7 +100,7 @@ class _InBlocks:
 
         keep_freed_memory()
         summary = Summary()
-        for findings in ordered_map(work, range(0, size, BLOCK_SIZE), 1 if _is_under_dask() else self.jobs):
+        for findings in ordered_map(work, range(0, size, length), jobs):
             summary.add(findings)
         lines = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
         warn([*lines, self.advice] if self.advice and any("out of range" in line for line in lines) else lines)

@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 
 # As a shell reports a process that the signal ended.
 EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143
@@ -44,4 +45,7 @@ def _stop(number: int, frame: object) -> None:
     """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
     for draft in list(drafts):
         discard(draft)
+    if workers := sys.modules.get("rest2cli.core.workers"):
+        for process in list(workers.running):
+            process.kill()
     os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

@@ -62,6 +62,7 @@ class Summary:
             self.tallies[kind, cause] = tally._replace(cases=tally.cases + int(np.count_nonzero(rows)))
 
     def merge(self, later: "Summary") -> None:
+        self._warnings |= {topic: text for topic, text in later._warnings.items() if topic not in self._warnings}
         self.cases, self.night, self.faulty = (
             self.cases + later.cases,
             self.night + later.night,

@@ -1,9 +1,10 @@
 """Text files as people save them, read in bounded memory: any usual encoding, any line end."""
 
 import codecs
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import BinaryIO, NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 from rest2cli.core.errors import InputError, printable
 
 CHUNK_BYTES = 1 << 20
+_CHUNKS_WORTH_A_WORKER = 18
 MAX_LINE_BYTES = 1 << 16
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
@@ -62,6 +64,14 @@ def opened(path: str) -> Iterator[BinaryIO]:
         raise InputError(f"{printable(path)}: cannot be read: {error.strerror}") from None
     with stream:
         yield stream
+
+
+def chunks_before_workers(stream: BinaryIO) -> int:
+    """A worker takes as long to start as some ten chunks to compute. Only a file says beforehand that it has more."""
+    with suppress(OSError, ValueError):
+        if os.fstat(stream.fileno()).st_size > _CHUNKS_WORTH_A_WORKER * CHUNK_BYTES:
+            return 0
+    return _CHUNKS_WORTH_A_WORKER
 
 
 def decode(line: bytes) -> str:

@@ -47,7 +47,7 @@ def scan_cards(data: bytes, width: int) -> Scan:
 
 
 def scan(data: bytes, width: int, with_comments: bool = True) -> Scan:
-    text = np.frombuffer(b"".join([b" " * BEFORE, data, b" " * AFTER]), np.uint8)
+    text = np.frombuffer(b"".join([b" " * BEFORE, data, b" " * (AFTER + -len(data) % 8)]), np.uint8)
     is_line_end = text == ord("\n")
     has_commas = b"," in data
     starts, ends = _find_words(text, is_line_end, has_commas, b"\t" in data)
@@ -96,5 +96,4 @@ def _find_words(
         comma = text == ord(",")
         outside[1:] |= comma[1:] & ~(outside | comma)[:-1]
     edges = np.flatnonzero(outside[1:] != outside[:-1])
-    edges += 1
-    return edges[0::2], edges[1::2]
+    return edges[0::2] + 1, edges[1::2] + 1

@@ -9,7 +9,7 @@ from rest2cli.physics.columns import BLOCK_SIZE, Array, Integers, Mask
 
 _WORD = 8  # bytes
 _LONGEST = 32  # bytes of a number
-BEFORE, AFTER = _LONGEST, _LONGEST  # blanks that the text must have around it
+BEFORE, AFTER = _LONGEST, _LONGEST  # blanks around the text, whose length must be a multiple of 8
 
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 256 ** (_WORD - count) for count in range(_WORD + 1)], np.uint64)
@@ -51,7 +51,12 @@ def _read_some(text: np.ndarray, starts: Integers, ends: Integers, values: Array
 
 def _last_bytes(text: np.ndarray, ends: Integers, length: Integers | int) -> np.ndarray:
     """The last characters of each word as one integer, the very last its highest byte, with digits as 0 to 9."""
-    word = np.ndarray(text.size - _WORD + 1, "<u8", text, strides=(1,))[ends - _WORD]
+    # From the two aligned words that it straddles, which is twice as quick as one word that is not aligned.
+    aligned, place, bits = text.view("<u8"), ends >> 3, ((ends & 7) << 3).view(np.uint64)
+    word = aligned.take(place, mode="clip")
+    word <<= 64 - bits
+    place -= 1
+    word |= aligned.take(place, mode="clip") >> bits
     word ^= ord("0") * _EACH_BYTE
     word &= _LAST_BYTES.take(length, mode="clip")
     return word

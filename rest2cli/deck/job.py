@@ -1,18 +1,21 @@
 """The card-file job: from a deck's blocks to columns of results."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from rest2cli.core.cases import Cases
 from rest2cli.core.engine import place_sun, radiate
 from rest2cli.core.findings import Findings
-from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import OUTPUTS
+from rest2cli.core.summary import Summary
 from rest2cli.deck.cards import DATE_FIELDS, FIELDS, INPUT_HEADINGS, VOCABULARY
+from rest2cli.deck.case_cards import Cards
 from rest2cli.deck.dates import days_from_epoch
-from rest2cli.deck.reader import Cards, Deck
+from rest2cli.deck.header import Header
+from rest2cli.deck.reader import Deck
 from rest2cli.models.rest2 import MODEL
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column, Integers, fill, keep_freed_memory
@@ -23,7 +26,7 @@ T = TypeVar("T")
 
 
 class Results(NamedTuple):
-    """One block. NaN stands for -999.9."""
+    """One block. NaN stands for -999.9, and Case# counts from the start of the block."""
 
     every_case: dict[str, Array]  # by heading
     fields: dict[str, Array]  # as they were read
@@ -36,37 +39,39 @@ class Results(NamedTuple):
         return [self.every_case[heading][rows] for heading in headings]
 
 
-def run(
-    deck: Deck, then: Callable[[Results], T], with_inputs: bool = False, jobs: int = 1
-) -> Iterator[tuple[Results, T]]:
-    """Compute a deck block by block. ``then`` does more with each block while it is in the processor's cache."""
+class Done(NamedTuple, Generic[T]):
+    """What is left of a block once it has been put to use."""
+
+    product: T
+    summary: Summary
+    most_humid: float
+
+
+def run(deck: Deck, then: Callable[[Results], T], with_inputs: bool = False, jobs: int = 1) -> Iterator[tuple[int, T]]:
+    """What ``then`` makes of each block's results, with the count of cases before that block."""
     keep_freed_memory()
-
-    def work(block: tuple[int, Cards]) -> tuple[Results, T]:
-        before, (values, lines) = block
-        results = compute(deck.header.fixed, dict(zip(deck.card.fields, values, strict=True)), lines, with_inputs)
-        results.every_case["Case#"] = before + np.arange(1.0, lines.size + 1)
-        return results, then(results)
-
-    return accounted(deck, ordered_map(work, _counted(deck.blocks(jobs)), jobs))
+    return accounted(deck, deck.blocks(partial(_work, deck.header, then, with_inputs), jobs))
 
 
-def _counted(blocks: Iterable[Cards]) -> Iterator[tuple[int, Cards]]:
-    before = 0
-    for cards in blocks:
-        yield before, cards
-        before += cards.lines.size
+def _work(header: Header, then: Callable[[Results], T], with_inputs: bool, cards: Cards) -> Done[T]:
+    fields = dict(zip(header.switches.case_card.fields, cards.values, strict=True))
+    return put_to_use(compute(header.fixed, fields, cards.lines, with_inputs), then)
 
 
-def accounted(deck: Deck, blocks: Iterable[tuple[Results, T]]) -> Iterator[tuple[Results, T]]:
+def put_to_use(results: Results, then: Callable[[Results], T]) -> Done[T]:
+    summary = Summary()
+    summary.add(results.findings, results.lines)
+    most_humid = float(np.fmax.reduce(results.fields["RH"], initial=0.0)) if "RH" in results.fields else 0.0
+    return Done(then(results), summary, most_humid)
+
+
+def accounted(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
     """Keep the deck's summary."""
-    summary = deck.summary
-    most_humid = -np.inf
-    for results, more in blocks:
-        summary.add(results.findings, results.lines)
-        if "RH" in results.fields:
-            most_humid = np.fmax(most_humid, np.fmax.reduce(results.fields["RH"]))
-        yield results, more
+    summary, most_humid = deck.summary, 0.0
+    for block in blocks:
+        before, most_humid = summary.cases, max(most_humid, block.most_humid)
+        summary.merge(block.summary)
+        yield before, block.product
 
     summary.doubt_humidity("RH", most_humid)
     if not summary.computed:
@@ -94,6 +99,7 @@ def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Intege
         sunrise, noon = sun.sunrise(orbit, fixed["Latit"]), sun.solar_noon(orbit, fixed["Longit"], fixed["Zone"])
 
     columns = {OUTPUTS[name].heading: values for name, values in outputs.items()}
+    columns["Case#"] = np.arange(1.0, lines.size + 1)
     columns["SunriseLAT"] = np.where(findings.faulty, np.nan, sunrise)
     columns["SolarNoonLST"] = np.where(findings.faulty, np.nan, noon)
     if with_inputs:

@@ -11,7 +11,8 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
 from rest2cli.deck.cards import Switches
-from rest2cli.deck.reader import Cards, Deck
+from rest2cli.deck.case_cards import Cards
+from rest2cli.deck.reader import Deck
 
 _SMALL_BYTES = 1 << 15
 _DECKS_AT_ONCE = 32
@@ -42,7 +43,7 @@ def _read_if_small(path: str) -> tuple[Deck, Cards] | None:
         if path != "-" and os.path.isfile(path) and os.path.getsize(path) <= _SMALL_BYTES:
             with opened(path) as stream:
                 deck = Deck(stream, source_name(path))
-                blocks = list(deck.blocks())
+                blocks = list(deck.blocks(lambda cards: cards))
             if len(blocks) == 1:
                 return deck, blocks[0]
     return None

@@ -82,7 +82,11 @@ def compare(
 ) -> tuple[bool, list[str]]:
     """Whether the two agree, and the lines of a report."""
     by_place = not all(CASE in file.headings for file in (file_a, file_b))
-    a, b = (Side(file, by_place, request.jobs) for file in (file_a, file_b))
+    # This process reads the first file, and has the other cores read the second.
+    a, b = (
+        Side(file_a, by_place, max(1, request.jobs // 2)),
+        Side(file_b, by_place, request.jobs - request.jobs // 2 + (request.jobs > 1)),
+    )
     columns = [_Column(heading, a, b, request) for heading in _compared(file_a) if heading in file_b.headings]
     if not columns:
         raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} have no column in common")

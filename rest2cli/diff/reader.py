@@ -10,7 +10,7 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.parallel import ordered_map
-from rest2cli.core.text import Chunk, lines_of, read_chunks, trimmed
+from rest2cli.core.text import Chunk, chunks_before_workers, lines_of, read_chunks, trimmed
 from rest2cli.deck import bulk
 from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS
 from rest2cli.physics.columns import Array, Integers, keep_freed_memory
@@ -37,32 +37,36 @@ class ResultsFile:
 
     def __init__(self, stream: BinaryIO, source: str) -> None:
         self.source = source
-        self.headings: list[str] = []
-        self._separator: str | None = None
-        self._chunks = read_chunks(stream, source)
+        self._alone, self._chunks = chunks_before_workers(stream), read_chunks(stream, source)
         for first_line, data in self._chunks:
             for place, line in enumerate(data.split(b"\n")[:-1]):
-                if self._starts_table(lines_of(line + b"\n")[0]):
+                if headings := _first_headings(text := lines_of(line + b"\n")[0]):
+                    self.headings, self._lines = headings, _Lines(source, headings, _separator(text))
                     self._chunks = chain([Chunk(first_line + place, data.split(b"\n", place)[-1])], self._chunks)
-                    self._key = self.headings.index(CASE) if CASE in self.headings else None
                     return
         raise InputError(f"{source}: found no line of headings with Case# or Bnorm in it; expected a results file")
 
     def blocks(self, jobs: int) -> Iterator[Printed]:
         keep_freed_memory()
-        return ordered_map(self._read, self._chunks, jobs)
+        return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, alone=self._alone)
 
-    def _starts_table(self, line: str) -> bool:
-        self._separator = _separator(line)
-        cells = _cells(line, self._separator)
-        ours = [*HEADINGS, *INPUT_HEADINGS, "Deck"]
-        if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
-            self.headings = ours[: len(cells)]  # written with --no-header
-        else:
-            self.headings = _headings(line)
-        return bool(self.headings)
 
-    def _read(self, chunk: Chunk) -> Printed:
+def _first_headings(line: str) -> list[str]:
+    """Those of a line of headings, or ours for a case that was written with --no-header."""
+    cells, ours = _cells(line, _separator(line)), [*HEADINGS, *INPUT_HEADINGS, "Deck"]
+    if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
+        return ours[: len(cells)]
+    return _headings(line)
+
+
+class _Lines:
+    """Tells the lines of cases from the headings, titles and banners among them, and reads their numbers."""
+
+    def __init__(self, source: str, headings: list[str], separator: str | None) -> None:
+        self.source, self.headings, self._separator = source, headings, separator
+        self._key = headings.index(CASE) if CASE in headings else None
+
+    def read(self, chunk: Chunk) -> Printed:
         """Plain lines in bulk, as a deck's are. A chunk with an exponent or a decimal comma is read line by line."""
         has_names = self.headings[-1] == "Deck"
         numeric = len(self.headings) - has_names

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from rest2cli.core.text import opened, source_name
@@ -9,10 +10,14 @@ from rest2cli.deck import job
 from rest2cli.deck.mistakes import DeckError
 from rest2cli.deck.reader import Deck
 from rest2cli.deck.small_decks import Ready, computed_ahead
-from rest2cli.writers.results import ResultsWriter
+from rest2cli.writers.results import ResultsWriter, Unnumbered
 
 if TYPE_CHECKING:
     from rest2cli.run.plot import DeckPlot
+
+
+Write = Callable[[bytes], None]
+_Written = tuple[Unnumbered, job.Results | None]
 
 
 @dataclass(frozen=True)
@@ -43,35 +48,37 @@ class Batch:
     def ahead(self, paths: Sequence[str]) -> Iterator[tuple[str, Ready | None]]:
         return computed_ahead(paths, self._needs_inputs)
 
-    def run(self, path: str, ready: Ready | None, write: Callable[[bytes], None], with_headings: bool) -> None:
-        source = source_name(path)
-
-        def lines(results: job.Results) -> bytes:
-            return self._writer.cases(results.columns(self._writer.headings, self._request.all_cases), source)
-
+    def run(self, path: str, ready: Ready | None, write: Write, with_headings: bool) -> None:
+        plotted = self._plot is not None
+        then = partial(_written, self._writer, self._request.all_cases, plotted)
         if ready:
-            blocks = job.accounted(ready.deck, [(ready.results, lines(ready.results))])
-            self._write(ready.deck, blocks, write, with_headings)
+            self._write(
+                ready.deck, job.accounted(ready.deck, [job.put_to_use(ready.results, then)]), write, with_headings
+            )
         else:
             with opened(path) as stream:
-                deck = Deck(stream, source)
-                self._write(deck, job.run(deck, lines, self._needs_inputs, self._request.jobs), write, with_headings)
+                deck = Deck(stream, source_name(path))
+                blocks = job.run(deck, then, self._needs_inputs, 1 if plotted else self._request.jobs)
+                self._write(deck, blocks, write, with_headings)
 
-    def _write(
-        self, deck: Deck, blocks: Iterator[tuple[job.Results, bytes]], write: Callable[[bytes], None], headings: bool
-    ) -> None:
+    def _write(self, deck: Deck, blocks: Iterator[tuple[int, _Written]], write: Write, headings: bool) -> None:
+        earlier = self._cases
         try:
-            for results, lines in blocks:
+            for before, (lines, results) in blocks:
                 if headings and self._request.header:
                     write(self._writer.head(deck.header.title))
                     headings = False
-                write(lines)
-                if self._plot:
-                    self._plot.add(deck.header, results)
-                self._cases += results.lines.size
+                write(self._writer.numbered(lines, before, deck.source))
+                if self._plot and results:
+                    self._plot.add(deck.header, before, results)
+                self._cases = earlier + deck.summary.cases
                 self._progress(self._cases)
         except DeckError:
             self._report(deck.summary.report(deck.source))  # a warning may point to the cause
             raise
         self.skipped |= deck.summary.computed < deck.summary.cases
         self._report(deck.summary.report(deck.source))
+
+
+def _written(writer: ResultsWriter, all_cases: bool, plotted: bool, results: job.Results) -> _Written:
+    return writer.unnumbered(results.columns(writer.headings, all_cases)), results if plotted else None

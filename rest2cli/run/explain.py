@@ -22,11 +22,11 @@ def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
         lines += [_field(field, values[field]) for field in card.fields]
     yield [*lines, f"Card {deck.card.name}: {', '.join(deck.card.fields)}"]
 
-    for results, _ in job.run(deck, lambda results: None):
-        if summary.cases == results.lines.size:
+    for before, results in job.run(deck, lambda results: results):
+        if not before:
             first = [_field(field, column[0]) for field, column in results.fields.items()]
             yield [f"Case 1, line {results.lines[0]}:", *first]
-        yield _skipped(results, {mistake.line for mistake in mistakes.kept})
+        yield _skipped(results, before, {mistake.line for mistake in mistakes.kept})
     if mistakes.kept:
         yield [f"{deck.source}: warning: {warning}" for warning in summary.warnings if "every case" not in warning]
         return
@@ -42,15 +42,14 @@ def _field(field: str, value: float) -> str:
     return f"  {field:<6} = {shown:<18} {meaning}"
 
 
-def _skipped(results: job.Results, damaged: set[int]) -> list[str]:
+def _skipped(results: job.Results, before: int, damaged: set[int]) -> list[str]:
     reasons: dict[int, list[str]] = {}
     for kind, cause, rows, detail in results.findings:
         if kind == "skipped":
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)
-    numbers = results.every_case["Case#"]
     return [
-        f"Case {numbers[row]:.0f}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
+        f"Case {before + row + 1}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
         for row in sorted(reasons)
         if results.lines[row] not in damaged
     ]

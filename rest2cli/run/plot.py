@@ -19,11 +19,12 @@ class DeckPlot:
         self._cases = Thinned()
         self._header: Header | None = None
 
-    def add(self, header: Header, results: Results) -> None:
+    def add(self, header: Header, before: int, results: Results) -> None:
         self._header = header
         columns = {name: results.every_case[heading] for name, heading in _HEADINGS.items()}
         columns |= {name: results.every_case[name] for name in ("Case#", "days", *_INPUTS)}
         columns["days"] = np.where(np.isnan(results.every_case["Z"]), np.nan, columns["days"])  # a bad date
+        columns["Case#"] = before + columns["Case#"]
         shown = slice(None) if header.switches.idata else results.findings.lit
         self._cases.add({name: column[shown] for name, column in columns.items()})
 

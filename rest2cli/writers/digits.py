@@ -40,18 +40,24 @@ class RowWriter:
         self._fields = tuple(fields)
         self._comma = "," if csv else ""
         self._scale = np.array([[10.0**field.decimals] for field in self._fields])
-        self._largest = np.array([[10.0**field.room - 1] for field in self._fields])
+        self._largest = np.array([10.0**field.room - 1 for field in self._fields])
         styles = sorted({field.decimals for field in self._fields})
         self._table = np.concatenate([_digit_table(decimals) for decimals in styles])
         self._table_starts = np.array([[2 * _TABLE * styles.index(field.decimals)] for field in self._fields])
 
     def lines(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
         """``labels``, of a bytes dtype, are a first column for CSV. They hold no blank, comma or quote."""
+        return self.squeezed(self.padded(columns, labels))
+
+    def padded(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
+        """With every field at its full width, in CSV too."""
         pieces = []
         for start in range(0, len(columns[0]), _PAGE):
             rows = slice(start, start + _PAGE)
             pieces += self._page(np.array([c[rows] for c in columns]), None if labels is None else labels[rows])
-        text = b"".join(pieces)
+        return b"".join(pieces)
+
+    def squeezed(self, text: bytes) -> bytes:
         return text.translate(None, b" \0") if self._comma else text
 
     def _page(self, values: Array, labels: np.ndarray | None) -> list[bytes | memoryview]:
@@ -68,12 +74,10 @@ class RowWriter:
             cells(labels.dtype, 0)[:] = labels
             start = labels.itemsize + len(self._comma)
         words, missing, unsure = self._words(values)
-        for field, word, gaps, has_gaps in zip(
-            self._fields, words, missing, map(np.count_nonzero, missing), strict=True
-        ):
+        for place, (field, word) in enumerate(zip(self._fields, words, strict=True)):
             cells("<u8", start + field.width - _WORD)[:] = word
-            if has_gaps:
-                cells(f"S{field.width}", start)[gaps] = field.text(np.nan).encode()
+            if place in missing:
+                cells(f"S{field.width}", start)[missing[place]] = field.text(np.nan).encode()
             start += field.width + len(self._comma)
 
         pieces: list[bytes | memoryview] = []
@@ -85,22 +89,27 @@ class RowWriter:
             done = (row + 1) * length
         return [*pieces, view[done:]]
 
-    def _words(self, values: Array) -> tuple[np.ndarray, Mask, Mask]:
-        """The last eight characters of each value; where it is NaN; and the rows that are in doubt."""
+    def _words(self, values: Array) -> tuple[np.ndarray, dict[int, Mask], Mask]:
+        """The last eight characters of each value; by field, where it is NaN; and the rows that are in doubt."""
         scaled = values * self._scale
-        missing = np.isnan(scaled)
-        unsure = (scaled < 0.0) | (scaled > self._largest)
-        np.putmask(scaled, missing | unsure, 0.0)
+        missing, unsure = {}, np.zeros(values.shape[1], bool)
+        for place in np.flatnonzero(~((scaled.min(axis=1) >= 0.0) & (scaled.max(axis=1) <= self._largest))).tolist():
+            column = scaled[place]
+            missing[place], beyond = np.isnan(column), (column < 0.0) | (column > self._largest[place])
+            np.putmask(column, missing[place] | beyond, 0.0)
+            unsure |= beyond
         rounded = np.rint(scaled)
         # The product was itself rounded, so it cannot settle a value that is all but halfway.
         scaled -= rounded
-        unsure |= np.abs(scaled, out=scaled) > 0.499999
+        unsure |= np.abs(scaled, out=scaled).max(axis=0) > 0.499999
         lower = rounded.astype(np.intp)
         upper = lower // _TABLE
         lower -= upper * _TABLE
         lower += self._table_starts + _TABLE
         upper += self._table_starts
-        return self._table.take(upper) | self._table.take(lower), missing, np.asarray(unsure.any(axis=0))
+        words = self._table.take(upper, mode="clip")
+        words |= self._table.take(lower, mode="clip")
+        return words, missing, unsure
 
 
 @cache

@@ -1,6 +1,9 @@
 """The layout of a deck's results."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.deck.cards import INPUT_HEADINGS
@@ -28,11 +31,17 @@ INPUT_FIELDS = {
 }
 
 
+class Unnumbered(NamedTuple):
+    text: bytes  # in fixed width, and with each Case# counted from the start of the block
+    numbers: Array
+
+
 class ResultsWriter:
     def __init__(self, csv: bool, with_inputs: bool = False) -> None:
         self._fields = FIELDS | INPUT_FIELDS if with_inputs else FIELDS
         self._csv, self._names_deck = csv, csv and with_inputs
         self._rows = RowWriter(self._fields.values(), csv)
+        self._numbers = RowWriter([FIELDS["Case#"]], csv=False)
         self.headings = tuple(self._fields)
 
     def head(self, title: str) -> bytes:
@@ -42,9 +51,30 @@ class ResultsWriter:
         headings = "".join(heading.rjust(field.width) for heading, field in self._fields.items())
         return f"{title}\n{headings}\n".encode()
 
-    def cases(self, columns: Sequence[Array], deck: str = "") -> bytes:
-        lines = self._rows.lines(columns)
-        return lines.replace(b"\n", f",{_text_cell(deck)}\n".encode()) if self._names_deck else lines
+    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool]]:
+        """Its tables of digits are made more quickly than they are sent."""
+        return ResultsWriter, (self._csv, len(self._fields) > len(FIELDS))
+
+    def unnumbered(self, columns: Sequence[Array]) -> Unnumbered:
+        return Unnumbered(self._rows.padded(columns), columns[0])
+
+    def numbered(self, cases: Unnumbered, before: int, deck: str) -> bytes:
+        """The lines, once it is known how many cases come before their block."""
+        text = cases.text
+        if before and cases.numbers.size:
+            text = _renumbered(text, self._numbers.lines([before + cases.numbers]), cases.numbers.size)
+        text = self._rows.squeezed(text)
+        return text.replace(b"\n", f",{_text_cell(deck)}\n".encode()) if self._names_deck else text
+
+
+def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
+    """``numbers`` has a line for each line of the text, to take the place of its first field."""
+    width, length = FIELDS["Case#"].width, text.index(b"\n") + 1
+    if len(numbers) != (width + 1) * count or text[length - 1 :: length] != b"\n" * count:  # a value is too wide
+        return b"".join(n + line[width:] for n, line in zip(numbers.splitlines(), text.splitlines(True), strict=True))
+    lines = bytearray(text)
+    np.ndarray(count, f"V{width}", lines, 0, (length,))[:] = np.ndarray(count, f"V{width}", numbers, 0, (width + 1,))
+    return lines  # type: ignore[return-value]
 
 
 def _text_cell(text: str) -> str:
