@@ -31,6 +31,13 @@ KINDS = {
     "repeats": "repeat counts on every card",
     "odd": "one odd line in a thousand",
 }
+WITH_THREADS = """
+from rest2cli.core import parallel
+in_order = parallel.ordered_map
+parallel.ordered_map = lambda *arguments, **options: in_order(*arguments)
+from rest2cli.cli import main
+main()
+"""
 NOT_FORTRAN = ("semicolons", "quoted")  # it cannot read these, and gets the same numbers in plain
 
 
@@ -39,12 +46,26 @@ def make(kind, cards, *where):
 
 
 def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=5):
-    print_row(label, *in_turn([theirs, ours], rounds))
-
-
-def print_row(label, fortran, python):
+    fortran, python = in_turn([theirs, ours], rounds)
     cells = f"{fortran.seconds:.3f} | {python.seconds:.3f} | {fortran.seconds / python.seconds:.2f}"
     print(f"| {label} | {cells} | {python.megabytes:.0f} |", flush=True)
+
+
+def race_on_cores(cards):
+    make("plain", cards)
+    make("plain", cards // 2, "half")
+    ours = {
+        "`rest2 run`": f"{RUN} deck",
+        "`--jobs 1`": f"{RUN} deck --jobs 1",
+        "threads in place of workers": f"{shlex.quote(sys.executable)} -c {shlex.quote(WITH_THREADS)} run deck",
+        "two runs at once, on half a deck each": f"{RUN} half --jobs 1 & {RUN} half --jobs 1; wait",
+    }
+    fortran, *_ = costs = in_turn(["./baseline deck", *ours.values()], 7)
+    print(f"\n| {cards:,} cards | median, s | ratio | fastest, s | ratio | stolen, s | MB |\n{'| --- ' * 7}|")
+    for label, cost in zip(["Fortran", *ours], costs, strict=True):
+        medians = f"{cost.seconds:.2f} | {fortran.seconds / cost.seconds:.1f}"
+        fastest = f"{cost.fastest:.2f} | {fortran.fastest / cost.fastest:.1f}"
+        print(f"| {label} | {medians} | {fastest} | {cost.stolen:.2f} | {cost.megabytes:.0f} |", flush=True)
 
 
 def main():
@@ -63,11 +84,6 @@ def main():
     for kind, label in KINDS.items():
         make(kind, cards)
         race(f"- {label}", theirs="./baseline " + ("plain" if kind in NOT_FORTRAN else "deck"))
-    for cards, rounds in ((1_000_000 // SCALE, 5), (10_000_000 // SCALE, 1)):
-        make("plain", cards)
-        fortran, *ours = in_turn(["./baseline deck", f"{RUN} deck", f"{RUN} deck --jobs 1"], rounds)
-        for label, cost in zip((f"{cards:,} cards", "- `--jobs 1`"), ours, strict=True):
-            print_row(label, fortran, cost)
 
     Path("many").mkdir()
     make("plain", 30, "many", str(1000 // SCALE))
@@ -75,6 +91,12 @@ def main():
     make("plain", 30)
     race("30 cards", rounds=21)
 
+    race_on_cores(1_000_000 // SCALE)
+    make("plain", 10_000_000 // SCALE, "long")
+    cost = measure(f"{RUN} long")
+    print(f"\n{10_000_000 // SCALE:,} cards: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
+
+    make("plain", 30)
     imports, ours = in_turn([f"{shlex.quote(sys.executable)} -c 'import numpy, click'", f"{RUN} deck"], 41)
     print(
         f"\n30 cards: {ours.seconds:.3f} s, against {imports.seconds:.3f} s to import numpy and click: "

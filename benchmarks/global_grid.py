@@ -43,7 +43,9 @@ def main():
         for outputs, ending in (("the usual 13", "nc"), ("dni,dhi,ghi", "nc"), ("dni,dhi,ghi", "zarr")):
             files = " ".join(f"{kind}{pattern}.nc4" for kind in FILES)
             chosen = f"--outputs {outputs}" * ("," in outputs)
-            seconds, megabytes = measure(f"{shlex.quote(REST2)} grid {files} {chosen} -o out.{ending} && rm -r out.*")
+            seconds, megabytes, *_ = measure(
+                f"{shlex.quote(REST2)} grid {files} {chosen} -o out.{ending} && rm -r out.*"
+            )
             rate = days * CELLS / seconds / 1e6
             print(f"| {days} | {outputs} | .{ending} | {seconds:.1f} | {rate:.2f} | {megabytes:.0f} |", flush=True)
 

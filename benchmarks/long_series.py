@@ -23,8 +23,8 @@ def main():
             "a table of 4 columns": f"{SERIES} table.csv",
             "the table, `--sum day --plot`": f"{SERIES} table.csv --sum day --plot sums.png",
         }
-        for label, (seconds, megabytes) in zip(jobs, in_turn(list(jobs.values()), rounds), strict=True):
-            costs.setdefault(label, []).append(f"{seconds:.2f} | {megabytes:.0f}")
+        for label, cost in zip(jobs, in_turn(list(jobs.values()), rounds), strict=True):
+            costs.setdefault(label, []).append(f"{cost.seconds:.2f} | {cost.megabytes:.0f}")
     for label, cells in costs.items():
         print(f"| {label} | {' | '.join(cells)} |")
 

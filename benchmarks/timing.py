@@ -2,12 +2,12 @@
 
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import time
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 REST2 = str(Path(sys.executable).with_name("rest2"))
@@ -16,24 +16,33 @@ REST2 = str(Path(sys.executable).with_name("rest2"))
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    fastest: float
+    stolen: float  # the seconds for which a virtual machine's host gave its cores to others
+
+
+def stolen_seconds():
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
 
 
 def measure(command):
     """Run a shell command, with its output thrown away."""
-    start = time.perf_counter()
+    stolen, start = stolen_seconds(), time.perf_counter()
     process = subprocess.Popen(command, shell=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - start
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"exit code {process.returncode} from: {command}")
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return Cost(seconds, megabytes, seconds, stolen_seconds() - stolen)
 
 
 def in_turn(commands, rounds):
     """The median time and the peak memory of each command. Taking turns spreads any drift over them all."""
     runs = zip(*([measure(command) for command in commands] for _ in range(rounds)), strict=True)
-    return [Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs)) for costs in runs]
+    columns = (zip(*costs, strict=True) for costs in runs)
+    return [Cost(median(times), max(sizes), min(times), median(stolen)) for times, sizes, _, stolen in columns]
 
 
 def machine():

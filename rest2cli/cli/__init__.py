@@ -45,7 +45,7 @@ def _stop(number: int, frame: object) -> None:
     """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
     for draft in list(drafts):
         discard(draft)
-    if workers := sys.modules.get("rest2cli.core.workers"):
-        for process in list(workers.running):
-            process.kill()
+    if module := sys.modules.get("rest2cli.core.worker"):
+        for worker in list(module.running):
+            worker.kill()
     os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

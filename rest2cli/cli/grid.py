@@ -18,7 +18,7 @@ from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS, chosen_outputs
 from rest2cli.core.summary import Summary
 
 OFFERED = (*ANGLES, *SKY_OUTPUTS)
-_OPEN_FILES = 16  # each holds a cache of its chunks
+_OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day of MERRA-2
 
 
 @click.command("grid", cls=GroupedCommand)

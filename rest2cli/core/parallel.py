@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, TypeVar
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
+    from rest2cli.core.workers import Answer
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -33,32 +35,49 @@ def ordered_map(
     """
     items = iter(items)
     yield from map(function, islice(items, alone if jobs > 1 else None))
-    jobs = jobs if in_processes else min(jobs, MOST_THREADS)
-    pending: deque[Future[Result]] = deque()
+    pending: deque[Future[Result] | Answer[Result]] = deque()
     with ExitStack() as stack:
-        pool = None
+        submit: Callable[[Item], Future[Result] | Answer[Result]] | None = None
+        most_pending = 0
         while True:
             try:
                 item = next(items)
+                if submit is None:
+                    submit, most_pending = (_in_processes if in_processes else _in_threads)(function, jobs, stack)
+                pending.append(submit(item))
             except StopIteration:
                 break
             except Exception:
-                yield from (future.result() for future in pending)
+                yield from (answer.result() for answer in pending)
                 raise
-            if pool is None:
-                from concurrent.futures import ThreadPoolExecutor
-
-                pool = ThreadPoolExecutor(jobs)
-                stack.callback(pool.shutdown, cancel_futures=True)
-                if in_processes:
-                    from rest2cli.core.workers import Workers
-
-                    function = stack.enter_context(Workers(function, jobs - 1))
-            try:
-                pending.append(pool.submit(function, item))
-            except RuntimeError:  # the system has no room for a thread
-                raise MemoryError from None
-            if len(pending) >= 2 * jobs:
+            while pending and (len(pending) >= most_pending or pending[0].done()):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+def _in_threads(
+    function: Callable[[Item], Result], jobs: int, stack: ExitStack
+) -> tuple[Callable[[Item], "Future[Result]"], int]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    threads = min(jobs, MOST_THREADS)
+    pool = ThreadPoolExecutor(threads)
+    stack.callback(pool.shutdown, cancel_futures=True)
+
+    def submit(item: Item) -> "Future[Result]":
+        try:
+            return pool.submit(function, item)
+        except RuntimeError:  # the system has no room for a thread
+            raise MemoryError from None
+
+    return submit, 2 * threads
+
+
+def _in_processes(
+    function: Callable[[Item], Result], jobs: int, stack: ExitStack
+) -> tuple[Callable[[Item], "Answer[Result]"], int]:
+    from rest2cli.core.worker import SLOTS
+    from rest2cli.core.workers import Workers
+
+    return stack.enter_context(Workers(function, jobs - 1)).submit, SLOTS * jobs

@@ -1,4 +1,7 @@
-"""Kasten (1984), global only, as quoted by Ineichen and Perez (2002). No printed result was at hand to check it."""
+"""Kasten (1984), global only, as quoted by Ineichen and Perez (2002).
+
+It is the R version in Bright and Sun's library of clear-sky models, but for the solar constant.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Molineaux et al. (1998), direct only: Beer's law on the depths of Ineichen (2006), Appendix A."""
+"""Molineaux et al. (1998), direct only: Beer's law on the depths of Ineichen (2006), Appendix A.
+
+It is the inverse of pvlib's ``kasten96_lt``.
+"""
 
 import numpy as np
 
