@@ -88,7 +88,7 @@ class _InBlocks:
         size = int(np.prod(shape))
 
         jobs = self.jobs if size > 4 * BLOCK_SIZE and not _is_under_dask() else 1
-        length = BLOCK_SIZE if jobs == 1 else 2 * BLOCK_SIZE  # between longer calls, threads meet less often
+        length = BLOCK_SIZE if jobs == 1 else 5 * BLOCK_SIZE // 2  # between longer calls, threads meet less often
 
         def work(start: int) -> Findings:
             rows = slice(start, min(start + length, size))
@@ -100,7 +100,7 @@ class _InBlocks:
 
         keep_freed_memory()
         summary = Summary()
-        for findings in ordered_map(work, range(0, size, length), jobs):
+        for findings in ordered_map(work, range(0, size, length), jobs, alone=0):
             summary.add(findings)
         lines = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
         warn([*lines, self.advice] if self.advice and any("out of range" in line for line in lines) else lines)

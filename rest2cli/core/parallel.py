@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
+from rest2cli.physics.columns import keep_freed_memory
+
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
@@ -62,7 +64,8 @@ def _in_threads(
     from concurrent.futures import ThreadPoolExecutor
 
     threads = min(jobs, MOST_THREADS)
-    pool = ThreadPoolExecutor(threads)
+    # A new thread has a heap of its own, so there the call works whatever the caller has allocated before.
+    pool = ThreadPoolExecutor(threads, initializer=keep_freed_memory)
     stack.callback(pool.shutdown, cancel_futures=True)
 
     def submit(item: Item) -> "Future[Result]":
