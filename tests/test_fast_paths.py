@@ -156,6 +156,13 @@ def test_output_messages_and_exit_code_do_not_depend_on_jobs(monkeypatch):
         assert len({rest2(*span, *options, "--jobs", n).output for n in (1, 3)}) == 1
 
 
+def test_a_long_series_that_workers_write_is_the_same():
+    span = ("series", "--lat", 40, "--lon", 0, "--start", "2024-01-01", "--end", "2026-01-01", "--step", "1min")
+    one, two = (rest2(*span, "--beta", 0.1, "--outputs", "ghi", "--jobs", n) for n in (1, 2))
+    assert one.stdout.count("\n") == 1 + 731 * 1440
+    assert (one.stdout, one.stderr) == (two.stdout, two.stderr)
+
+
 def test_one_item_starts_no_thread_and_few_are_taken_ahead():
     assert list(ordered_map(lambda _: threading.current_thread(), [0], 4)) == [threading.current_thread()]
     items = iter(range(1000))

@@ -28,7 +28,6 @@ class _Computed(NamedTuple):
     rows: Rows
     samples: Samples
     values: dict[str, Array]  # for sums, at every sample; else for each row
-    text: bytes
 
 
 class SeriesJob:
@@ -61,16 +60,20 @@ class SeriesJob:
 
     def _write_rows(self, write: Write, progress: Callable[[int], None]) -> "Figure | None":
         write(self._writer.head())
-        for block in self._blocks(progress):
-            write(block.text)
-            if self._plot:
-                self._plot.add(block.samples, block.values)
+        jobs = self._request.jobs
+        # At instants most of the work is writing text, which threads cannot share. For means it is the model.
+        if isinstance(self._writer, CsvWriter) and self._timeline.timing.samples == 1:
+            texts = self._writer.in_workers(((each.rows, each.values) for each in self._plotted(progress, 1)), jobs)
+        else:
+            texts = (self._writer.lines(*each) for each in self._plotted(progress, jobs))
+        for text in texts:
+            write(text)
         return self._plot.of_rows() if self._plot else None
 
     def _write_sums(self, write: Write, progress: Callable[[int], None]) -> "Figure | None":
         period, timeline = str(self._request.period), self._timeline
         sums = Sums(timeline, period, self._outputs)
-        for block in self._blocks(progress):
+        for block in self._blocks(progress, self._request.jobs):
             sums.add(block.samples, block.values)
         totals = sums.totals()
         writer = CsvWriter(list(totals.columns), summed=True)
@@ -89,8 +92,14 @@ class SeriesJob:
             )
         return self._plot.of_sums(totals, period) if self._plot else None
 
-    def _blocks(self, progress: Callable[[int], None]) -> Iterator[_Computed]:
-        for block in ordered_map(self._compute, self._timeline.blocks(), self._request.jobs):
+    def _plotted(self, progress: Callable[[int], None], threads: int) -> Iterator[_Computed]:
+        for block in self._blocks(progress, threads):
+            yield block
+            if self._plot:
+                self._plot.add(block.samples, block.values)
+
+    def _blocks(self, progress: Callable[[int], None], threads: int) -> Iterator[_Computed]:
+        for block in ordered_map(self._compute, self._timeline.blocks(), threads):
             yield block
             self.summary.add(block.samples.cases.findings, block.rows.lines)
             progress(self.summary.cases)
@@ -105,9 +114,9 @@ class SeriesJob:
         if plane:
             sampled |= plane.irradiance(samples, sampled)
         if self._request.period:
-            return _Computed(rows, samples, sampled, b"")
+            return _Computed(rows, samples, sampled)
         values = samples.means(sampled) | {"zenith": samples.zenith}
         if "azimuth" in self._outputs:
             values["azimuth"] = np.where(np.isnan(samples.zenith), np.nan, samples.azimuth(samples.middle))
         values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
-        return _Computed(rows, samples, values, self._writer.lines(rows, samples, values))
+        return _Computed(rows, samples, values)

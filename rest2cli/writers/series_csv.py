@@ -1,9 +1,10 @@
 """Time series as CSV."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import EVERY_OUTPUT, PPFD
 from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array
@@ -12,6 +13,7 @@ from rest2cli.sources.zones import offset_text
 from rest2cli.timeline.samples import Samples
 from rest2cli.writers.digits import Field, RowWriter
 
+_BLOCKS_ALONE = 4  # fewer are written before a worker could start
 _DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
 _TWO_DIGITS = np.array([f"{number:02}" for number in range(100)], "S2")
 _STAMP = np.dtype(
@@ -40,6 +42,11 @@ class CsvWriter:
 
     def timed(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
         return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
+
+    def in_workers(self, blocks: Iterable[tuple[Rows, Mapping[str, Array]]], jobs: int) -> Iterator[bytes]:
+        """The lines of each block. Workers turn the numbers into text, and need no pandas for that."""
+        numbers = (([values[n] for n in self._names], iso_stamps(rows.time, rows.offset)) for rows, values in blocks)
+        return ordered_map(self._rows.labelled_lines, numbers, jobs, in_processes=True, alone=_BLOCKS_ALONE)
 
 
 def iso_stamps(times: Array, offset: Array) -> np.ndarray:
