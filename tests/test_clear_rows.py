@@ -121,3 +121,10 @@ def test_clouds_planted_in_the_surfrad_day_are_not_flagged(here):
         table.iloc[start : start + length, 0] *= factor
     clear = rows_of(table, site=("--lat", 37.7, "--lon", -105.92, "--climatology", "--label", "end"))[0].clear == 1
     assert (clear[planted].sum(), clear.sum() > 300) == (0, True)
+
+
+def test_par_with_no_unit_is_asked_about_and_either_answer_works():
+    options, table = ("validate", "-", *SITE, *HAZE, "--format", "csv"), "time,PAR\n2024-06-01T12:00-06:00,400\n"
+    refused(rest2(*options, stdin=table), "--column par_global='PAR':W/m2 or --column par_global='PAR':umol/m2/s")
+    for unit, name in {"W/m2": "par_global", "umol/m2/s": "ppfd_global"}.items():
+        assert columns(rest2(*options, "--column", f"par_global=PAR:{unit}", stdin=table))["component"] == [name]

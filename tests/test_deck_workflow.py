@@ -46,6 +46,21 @@ def test_a_card_that_was_commented_out_stays_a_comment(line):
 
 
 @pytest.mark.parametrize(
+    "line",
+    [
+        "******** 0.3 0.05 1.5 7",
+        "******0.300 0.05 1.5 7",
+        "###,0.3,0.05,1.5,7",
+        "#####,0.3,0.05,",
+        '"#####";0,3;0,05;1,5;7',
+    ],
+)
+def test_a_line_that_may_be_a_comment_or_a_card_with_a_lost_number_is_warned_of(line):
+    assert re.search(r"line 8: .* was taken as a comment", run(f"{HEAD}{GOOD}{line}\n{GOOD}").stderr)
+    assert run(f"{HEAD}{GOOD}! {line}\n{GOOD}").output == run(HEAD + GOOD * 2).output
+
+
+@pytest.mark.parametrize(
     ("name", "phrase"),
     [("no-card-6", "Card 6 is missing"), ("no-card-7", "Card 7 is missing"), ("extra-card-3", "does not call for")],
 )

@@ -13,6 +13,7 @@ from rest2cli.core.text import Chunk, decode
 from rest2cli.deck import bulk
 from rest2cli.deck.assembler import Assembler, Filled
 from rest2cli.deck.boundaries import HEADER_LINES, is_words, starts_deck
+from rest2cli.deck.grammar import may_be_card
 from rest2cli.deck.header import Header
 from rest2cli.deck.likeness import CARD_2
 from rest2cli.deck.mistakes import DeckError, Mistakes
@@ -95,6 +96,12 @@ class CaseCardReader:
                 return
             if self._assembler.is_comment(text):
                 self.last_comment = number if text.strip() else self.last_comment
+                if may_be_card(text):
+                    self._summary.warn(
+                        "lost",
+                        f"line {number}: {quoted(text.strip())} was taken as a comment, as are any like it. If it is "
+                        "a card, later cases are misnumbered: write its first number. If not, start it with !",
+                    )
                 return
         if CARD_2.match(text) and starts_deck(self._lines_from(scanned, row)):
             title = self._words[-1][0] if self._words else number - (self.last_comment == number - 1)

@@ -36,6 +36,7 @@ _COMMENT = re.compile(r"[!%]|#(?![A-Z/0]+[!?])|//|\*(?![0-9.])|[cC](?:[ \t*=-]|$
 _UNREADABLE = re.compile(
     r'(?<![^ \t,;"])(?:\*{2,}+|(?:#{2,}+|#(?!N/A)[^\W\da-z][^\Wa-z]*+(?:/\w)?[!?]?|Err:\d{3})(?![^ \t,;"]))'
 )
+_FILLED_FIELD = re.compile(r'[ \t"]*+(?:[*#]{5}|[*#]{2,}+"?[,;])')  # wider than a comment's mark, or a whole cell
 _FEWEST_ON_CARD_8 = 4
 _HYPHENATED = re.compile(r"(?<![^ \t,;*])[+-]?[0-9]*+\.[0-9]*+[+-][0-9]++")
 
@@ -68,12 +69,24 @@ def _with_unreadable(text: str, wanted: int, decimal_comma: bool) -> Line | None
     """Only where such marks make up the count of a card. Otherwise they start a comment."""
     if wanted < _FEWEST_ON_CARD_8 or not ("**" in text or "#" in text or "Err" in text):
         return None
-    # Asterisks fill their field, and so may touch the next number.
-    marked = _UNREADABLE.sub(lambda mark: "9e999" + " " * (text[mark.end() : mark.end() + 1] not in ' \t,;"'), text)
+    marked = _marks_as_infinity(text)
     with suppress(AmbiguousError):
         if marked != text and len((line := _read(marked, wanted, decimal_comma)).values) == wanted:
             return line
     return None
+
+
+def may_be_card(comment: str) -> bool:
+    """Whether a comment could also be a card, with more or fewer values than are wanted, that lost its first number."""
+    if not _FILLED_FIELD.match(comment):
+        return False
+    data = _VALUES.match(_marks_as_infinity(comment).replace('"', ""))
+    return data is not None and len(re.findall(_NUMBER, data[0].replace("9e999", ""))) > 1
+
+
+def _marks_as_infinity(text: str) -> str:
+    """Asterisks fill their field, and so may touch the next number."""
+    return _UNREADABLE.sub(lambda mark: "9e999" + " " * (text[mark.end() : mark.end() + 1] not in ' \t,;"'), text)
 
 
 def _read(text: str, wanted: int, decimal_comma: bool) -> Line:
