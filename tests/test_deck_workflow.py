@@ -57,6 +57,7 @@ def test_a_card_that_was_commented_out_stays_a_comment(line):
 )
 def test_a_line_that_may_be_a_comment_or_a_card_with_a_lost_number_is_warned_of(line):
     assert re.search(r"line 8: .* was taken as a comment", run(f"{HEAD}{GOOD}{line}\n{GOOD}").stderr)
+    assert re.search(r"line 7: .* was taken as a comment", run(f"{HEAD}{line}\n{GOOD}").stderr)
     assert run(f"{HEAD}{GOOD}! {line}\n{GOOD}").output == run(HEAD + GOOD * 2).output
 
 

@@ -9,7 +9,7 @@ from rest2cli.core.errors import counted, quoted
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import plain
 from rest2cli.deck.cards import Card, layouts_that_fit
-from rest2cli.deck.grammar import AmbiguousError, Line, read_line
+from rest2cli.deck.grammar import AmbiguousError, Line, may_be_card, read_line
 from rest2cli.deck.mistakes import DeckError, Mistakes
 
 
@@ -141,3 +141,12 @@ class Assembler:
 
     def _other_layouts(self, count: int) -> str:
         return layouts_that_fit(count) if self._is_case else ""
+
+
+def warn_if_it_may_be_a_card(summary: Summary, number: int, comment: str) -> None:
+    if may_be_card(comment):
+        summary.warn(
+            "lost",
+            f"line {number}: {quoted(comment.strip())} was taken as a comment, as are any like it. If it is a card, "
+            "later cases are misnumbered: write its first number. If not, start it with !",
+        )

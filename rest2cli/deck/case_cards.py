@@ -11,9 +11,8 @@ from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import Chunk, decode
 from rest2cli.deck import bulk
-from rest2cli.deck.assembler import Assembler, Filled
+from rest2cli.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
 from rest2cli.deck.boundaries import HEADER_LINES, is_words, starts_deck
-from rest2cli.deck.grammar import may_be_card
 from rest2cli.deck.header import Header
 from rest2cli.deck.likeness import CARD_2
 from rest2cli.deck.mistakes import DeckError, Mistakes
@@ -96,12 +95,7 @@ class CaseCardReader:
                 return
             if self._assembler.is_comment(text):
                 self.last_comment = number if text.strip() else self.last_comment
-                if may_be_card(text):
-                    self._summary.warn(
-                        "lost",
-                        f"line {number}: {quoted(text.strip())} was taken as a comment, as are any like it. If it is "
-                        "a card, later cases are misnumbered: write its first number. If not, start it with !",
-                    )
+                warn_if_it_may_be_a_card(self._summary, number, text)
                 return
         if CARD_2.match(text) and starts_deck(self._lines_from(scanned, row)):
             title = self._words[-1][0] if self._words else number - (self.last_comment == number - 1)

@@ -9,7 +9,7 @@ from rest2cli.core.errors import InputError, printable, quoted
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import Chunk, decode, plain
-from rest2cli.deck.assembler import Assembler, Filled
+from rest2cli.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
 from rest2cli.deck.cards import CARD_2, CARD_3, CARD_4, FIELDS, SWITCHES, VOCABULARY, Card, Switches
 from rest2cli.deck.grammar import AmbiguousError, Line, read_line
 from rest2cli.deck.mistakes import DeckError, Mistakes
@@ -70,7 +70,7 @@ class HeaderReader:
         if switches.idata:
             self._check_site(fixed)
         self._column_names(switches.case_card)
-        if self._next_content(len(switches.case_card.fields)) is None:
+        if self._next_content(switches.case_card) is None:
             raise self._doubt or self._error(f"the deck ends before its first {switches.case_card}")
         return Header(title, switches, fixed, self._lines, self._decimal_comma)
 
@@ -95,11 +95,13 @@ class HeaderReader:
             self._cursor.advance()
         raise InputError(f"{self._mistakes.source}: the file is empty or holds only comments; expected a deck")
 
-    def _next_content(self, width: int = len(CARD_2.fields)) -> str | None:
-        """Pass over blank lines and comments."""
+    def _next_content(self, card: Card = CARD_2) -> str | None:
+        """Pass over blank lines and comments, where this card is due."""
         while (text := self._cursor.peek()) is not None and not text[:1].isdigit():
-            if (line := glance(text, width)) is None or not line.is_blank:
+            if (line := glance(text, len(card.fields))) is None or not line.is_blank:
                 break
+            if self._switches and card == self._switches.case_card:
+                warn_if_it_may_be_a_card(self._summary, self._cursor.number, text)
             self._cursor.advance()
         return text
 
@@ -129,7 +131,7 @@ class HeaderReader:
 
     def _is_misplaced(self, card: Card) -> bool:
         """Whether the card is missing: the next line has more values than it takes, and they fit a later card."""
-        text = self._next_content(len(card.fields))
+        text = self._next_content(card)
         line = glance(text, len(card.fields) + 1) if text else None
         if self._switches is None or self._doubt or line is None or len(line.values) <= len(card.fields):
             return False
@@ -198,7 +200,7 @@ class HeaderReader:
     def _column_names(self, card: Card) -> None:
         """Pass over a row of names, and one of units. A card with a typo is still mostly numbers."""
         for _ in range(2):
-            text = self._next_content(len(card.fields))
+            text = self._next_content(card)
             if text is None or text[0].isdigit() or (line := glance(text, len(card.fields))) is None or line.values:
                 return
             words = [word for word in re.split(r'[\s,;"]+', plain(text)) if word]
