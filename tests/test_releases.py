@@ -1,6 +1,7 @@
 """What a release offered stays. Expected values: each folder of releases/ was written by that release."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -35,20 +36,27 @@ def test_keys_of_results(release):
     assert list(validation.esra_irradiation(45, 10, 3)) == ["bhi", "dhi", "ghi"]
 
 
-@pytest.mark.parametrize(
-    ("name", "command"),
-    [
-        ("results.txt", ("run", "deck.txt")),
-        ("results.csv", ("run", "deck.txt", "--format", "csv")),
-        ("series.csv", ("series", *DAY, "--step", "3h", "--beta", 0.05)),
-        ("linke.csv", ("series", *DAY, "--step", "3h", "--linke", 3)),
-        ("sums.csv", ("series", *DAY, "--sum", "day", "--beta", 0.05)),
-        ("validate.csv", ("validate", "--benchmark", "--model", "rest2", "--format", "csv")),
-    ],
-)
-def test_commands_write_the_same(release, name, command, monkeypatch):
+WRITTEN_BY = {
+    "results.txt": ("run", "deck.txt"),
+    "results.csv": ("run", "deck.txt", "--format", "csv"),
+    "series.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05),
+    "linke.csv": ("series", *DAY, "--step", "3h", "--linke", 3),
+    "sums.csv": ("series", *DAY, "--sum", "day", "--beta", 0.05),
+    "validate.csv": ("validate", "--benchmark", "--model", "rest2", "--format", "csv"),
+    "results-with-inputs.txt": ("run", "deck.txt", "--with-inputs"),
+    "results-with-inputs.csv": ("run", "deck.txt", "--with-inputs", "--format", "csv"),
+    "every-output.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--outputs", "all", "--with-inputs"),
+    "plane.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--surface-tilt", 30),
+    "series-deck.txt": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--format", "deck"),
+    "series.wea": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--format", "wea"),
+    "by-zenith.csv": ("validate", "--benchmark", "--model", "rest2", "--by", "zenith", "--format", "csv"),
+}
+
+
+def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
-    assert rest2(*command).stdout == (release / name).read_text()
+    for name in {path.name for path in release.iterdir()} - {"deck.txt", "surface.json", "turbidity.csv"}:
+        assert rest2(*WRITTEN_BY[name]).stdout == (release / name).read_text(), name
 
 
 def test_turbidity_keeps_its_columns_first(release):
@@ -58,8 +66,12 @@ def test_turbidity_keeps_its_columns_first(release):
 
 
 def test_its_files_still_open(release):
-    compared = rest2("diff", release / "results.txt", release / "results.csv")
-    assert compared.stdout.endswith("same: 3 cases and 15 columns compared\n")
+    for results in release.glob("results*.txt"):
+        compared = rest2("diff", results, results.with_suffix(".csv"))
+        assert re.search(r"same: 3 cases and (15|30) columns compared\n$", compared.stdout)
     written = np.genfromtxt(release / "series.csv", delimiter=",", names=True)["dni"]
-    for name in ("series.csv", "turbidity.csv"):  # beta and AOD are written to four decimals
-        np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
+    for name in ("series.csv", "turbidity.csv", "every-output.csv"):  # beta and AOD are written to four decimals
+        if (release / name).exists():
+            np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
+    for deck in release.glob("series-deck.txt"):
+        np.testing.assert_allclose(run_deck(deck)["Bnorm"], written[written > 0], atol=0.1)
