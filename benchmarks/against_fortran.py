@@ -45,7 +45,7 @@ def make(kind, cards, *where):
     subprocess.run([sys.executable, HERE / "decks.py", kind, str(cards), *(where or ["deck"])], check=True)
 
 
-def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=5):
+def race(label, ours=f"{RUN} deck", theirs="./baseline deck", rounds=9):
     fortran, python = in_turn([theirs, ours], rounds)
     cells = f"{fortran.seconds:.3f} | {python.seconds:.3f} | {fortran.seconds / python.seconds:.2f}"
     print(f"| {label} | {cells} | {python.megabytes:.0f} |", flush=True)
@@ -78,7 +78,7 @@ def main():
     make("plain", cards, "plain")
     make("plain", cards)
     measure(f"./baseline deck > theirs && {RUN} deck | {shlex.quote(REST2)} diff - theirs")  # the same job
-    race(f"{cards:,} cards")
+    race(f"{cards:,} cards", rounds=31)
     race("- from standard input", f"cat deck | {RUN} -")
     race("- `--format csv`", f"{RUN} deck --format csv")
     for kind, label in KINDS.items():

@@ -12,7 +12,7 @@ SERIES = f"{shlex.quote(REST2)} series --latitude 36.6 --longitude -97.5"
 def main():
     print(f"{machine()}\n\n| job | 1 year, s | MB | 10 years, s | MB |\n| --- | --- | --- | --- | --- |")
     costs = {}
-    for end, rounds in ((2016, 7), (2025, 1)):
+    for end, rounds in ((2016, 7), (2025, 3)):
         span = f"{SERIES} --timezone America/Chicago --start 2015-01-01 --end {end}-01-01 --step 1min --beta 0.05"
         # A table of times and aerosols, with two more inputs.
         measure(f"{span} | cut -d, -f1,13 | sed '1s/$/,water,pressure/; 2,$s/$/,1.5,975.2/' > table.csv")

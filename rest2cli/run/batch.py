@@ -1,9 +1,8 @@
 """Decks, one after another, into lines of results."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from rest2cli.core.text import opened, source_name
 from rest2cli.deck import job
@@ -20,8 +19,7 @@ Write = Callable[[bytes], None]
 _Written = tuple[Unnumbered, job.Results | None]
 
 
-@dataclass(frozen=True)
-class RunRequest:
+class RunRequest(NamedTuple):
     csv: bool = False
     header: bool = True
     all_cases: bool = False
