@@ -1,5 +1,6 @@
 """Cards 8, chunk by chunk: plain lines in bulk, and any others by the grammar."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -17,6 +18,9 @@ from rest2cli.deck.header import Header
 from rest2cli.deck.likeness import CARD_2
 from rest2cli.deck.mistakes import DeckError, Mistakes
 from rest2cli.physics.columns import Array, Integers
+
+# Such a line is neither words nor a comment, and need not be read twice more to find that out.
+_STARTS_WITH_NUMBER = re.compile(r'[0-9]|[ \t]*+(?:[0-9]++\.?[0-9]*+|"[0-9]++[.,]?[0-9]*+")[ \t,;]')
 
 
 class Cards(NamedTuple):
@@ -88,7 +92,7 @@ class CaseCardReader:
 
     def _feed(self, scanned: _Scanned, row: int) -> Iterator[Filled]:
         number, text = scanned.chunk.first_line + row, scanned.text(row)
-        if not text[:1].isdigit():
+        if not _STARTS_WITH_NUMBER.match(text):
             if is_words(text, self._assembler.width) and len(self._words) < HEADER_LINES:
                 yield from self._assembler.finish()
                 self._words.append((number, text))
