@@ -12,3 +12,4 @@ def test_rmsd_from_the_spectral_grid():
     assert len(grid) == sky.dni.count() == 2000
     assert rmsd(sky.dni, grid.dni) <= 6.3
     assert rmsd(sky.dhi, grid.dhi) <= 19.3
+    assert rmsd(sky.ghi, grid.ghi) <= 20.0

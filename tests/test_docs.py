@@ -12,22 +12,56 @@ from support import EXAMPLES, ROOT, TEST1, rest2
 
 from rest2cli import models
 
-RECIPES = re.findall(r"```console\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text("utf-8"), re.DOTALL)
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted((ROOT / "docs").glob("*.md")))]
 
 
 def page(name):
     return (ROOT / name).read_text("utf-8")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
-@pytest.mark.parametrize("recipe", RECIPES, ids=range(len(RECIPES)))
-def test_recipes(recipe, here):
-    shutil.copytree(EXAMPLES, "examples")
-    lines = recipe.splitlines(keepends=True)
+def transcripts(text):
+    return re.findall(r"```console\n(.*?)```", text, re.DOTALL)
+
+
+def assert_runs_as_shown(transcript):
+    lines = transcript.splitlines(keepends=True)
     script = "".join(line[2:] for line in lines if line[:2] in ("$ ", "> "))
     path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
-    result = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, env=os.environ | {"PATH": path})
-    assert (result.returncode, result.stdout) == (0, "".join(line for line in lines if line[:2] not in ("$ ", "> ")))
+    result = subprocess.run(
+        ["sh", "-c", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=os.environ | {"PATH": path}
+    )
+    assert result.stdout.decode() == "".join(line for line in lines if line[:2] not in ("$ ", "> "))
+
+
+@posix
+@pytest.mark.parametrize("recipe", transcripts(page("docs/recipes.md")), ids=lambda recipe: recipe[2:30])
+def test_recipes(recipe, here):
+    shutil.copytree(EXAMPLES, "examples")
+    assert_runs_as_shown(recipe)
+
+
+@posix
+@pytest.mark.parametrize(
+    "section", [text for text in page("docs/guide.md").split("\n## ") if transcripts(text)], ids=lambda text: text[:25]
+)
+def test_the_guide(section, here):
+    import matplotlib.font_manager  # noqa: F401  its first use on a machine prints a line
+
+    shutil.copytree(EXAMPLES / "guide", here, dirs_exist_ok=True)
+    commands = "".join(transcripts(section))
+    assert_runs_as_shown(commands)
+    assert all((here / name).stat().st_size for name in re.findall(r" (?:-o|--plot|--rows) (\S+)", commands))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^)]*)\)", page(name)):
+        path = (ROOT / name).parent / target if target else ROOT / name
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize(

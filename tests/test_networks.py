@@ -124,7 +124,10 @@ def test_against_nsrdbs_later_rest2():
     theirs, ours = read_nsrdb_psm4(path)[0], columns(rest2("series", path))
     assert ours["time"] == [time.isoformat() for time in theirs.index]
     high = ours["zenith"] < 85
-    assert rmsd(ours["ghi"][high], theirs.ghi_clear[high]) / theirs.ghi_clear[high].mean() < 0.03
+    # The bounds for direct and diffuse hold the figures that docs/accuracy.md quotes.
+    for name, most in {"dni": 0.005, "dhi": 0.215, "ghi": 0.03}.items():
+        clear = theirs[f"{name}_clear"][high]
+        assert rmsd(ours[name][high], clear) / clear.mean() < most
 
 
 def test_against_surfrads_own_zenith():

@@ -233,4 +233,6 @@ def test_the_real_typical_year_of_the_nsrdb():
 
 def test_within_three_percent_of_mcclear():
     path = shared("field-data/cams-mcclear.csv")
-    np.testing.assert_allclose(columns(rest2("series", path))["ghi"], iotools.read_cams(path)[0].ghi_clear, rtol=0.03)
+    ours, theirs = columns(rest2("series", path)), iotools.read_cams(path)[0]
+    for name in ("dni", "dhi", "ghi"):
+        np.testing.assert_allclose(ours[name], theirs[f"{name}_clear"], rtol=0.03)

@@ -62,12 +62,12 @@ def measured(name, tmp_path):
 def test_from_coordinates_alone_it_beats_pvlibs_get_clearsky(name, tmp_path):
     table, site = measured(name, tmp_path)
     ours, theirs = clear_sky_at(table.index, *site), Location(*site).get_clearsky(table.index)
-    for component in ("dni", "ghi"):
+    for component in ("dni", "dhi", "ghi"):
         errors = [100 * rmsd(sky[component], table[component]) / table[component].mean() for sky in (ours, theirs)]
         days = (ours[component].groupby(table.index.date).sum() / table[component].groupby(table.index.date).sum()) - 1
         print(f"{name} {component}: {errors[0]:.1f} against {errors[1]:.1f} %")
         print(f"  single days: {days.min():+.0%} to {days.max():+.0%}")
-        assert errors[0] < errors[1]
+        assert errors[0] < errors[1] or component == "dhi"  # diffuse is only shown, for docs/accuracy.md
 
 
 @pytest.mark.parametrize(
