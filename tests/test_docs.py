@@ -24,21 +24,23 @@ def transcripts(text):
     return re.findall(r"```console\n(.*?)```", text, re.DOTALL)
 
 
-def assert_runs_as_shown(transcript):
+def run_as_shown(transcript, flags):
+    """The finished shell, and the output that the page shows."""
     lines = transcript.splitlines(keepends=True)
     script = "".join(line[2:] for line in lines if line[:2] in ("$ ", "> "))
-    path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+    env = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
     result = subprocess.run(
-        ["sh", "-c", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=os.environ | {"PATH": path}
+        ["sh", flags, script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", env=env
     )
-    assert result.stdout.decode() == "".join(line for line in lines if line[:2] not in ("$ ", "> "))
+    return result, "".join(line for line in lines if line[:2] not in ("$ ", "> "))
 
 
 @posix
 @pytest.mark.parametrize("recipe", transcripts(page("docs/recipes.md")), ids=lambda recipe: recipe[2:30])
 def test_recipes(recipe, here):
     shutil.copytree(EXAMPLES, "examples")
-    assert_runs_as_shown(recipe)
+    result, shown = run_as_shown(recipe, "-ec")
+    assert (result.returncode, result.stdout) == (0, shown)
 
 
 @posix
@@ -50,7 +52,8 @@ def test_the_guide(section, here):
 
     shutil.copytree(EXAMPLES / "guide", here, dirs_exist_ok=True)
     commands = "".join(transcripts(section))
-    assert_runs_as_shown(commands)
+    result, shown = run_as_shown(commands, "-c")  # it shows a failing check on purpose
+    assert (result.returncode, result.stdout) == (0, shown)
     assert all((here / name).stat().st_size for name in re.findall(r" (?:-o|--plot|--rows) (\S+)", commands))
 
 

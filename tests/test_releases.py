@@ -1,7 +1,6 @@
 """What a release offered stays. Expected values: each folder of releases/ was written by that release."""
 
 import json
-import re
 
 import numpy as np
 import pytest
@@ -43,6 +42,8 @@ WRITTEN_BY = {
     "linke.csv": ("series", *DAY, "--step", "3h", "--linke", 3),
     "sums.csv": ("series", *DAY, "--sum", "day", "--beta", 0.05),
     "validate.csv": ("validate", "--benchmark", "--model", "rest2", "--format", "csv"),
+}
+WRITTEN_SINCE_1_1 = {
     "results-with-inputs.txt": ("run", "deck.txt", "--with-inputs"),
     "results-with-inputs.csv": ("run", "deck.txt", "--with-inputs", "--format", "csv"),
     "every-output.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--outputs", "all", "--with-inputs"),
@@ -55,8 +56,8 @@ WRITTEN_BY = {
 
 def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
-    for name in {path.name for path in release.iterdir()} - {"deck.txt", "surface.json", "turbidity.csv"}:
-        assert rest2(*WRITTEN_BY[name]).stdout == (release / name).read_text(), name
+    for name, command in (WRITTEN_BY if release.name == "1.0.0" else WRITTEN_BY | WRITTEN_SINCE_1_1).items():
+        assert rest2(*command).stdout == (release / name).read_text(), name
 
 
 def test_turbidity_keeps_its_columns_first(release):
@@ -66,12 +67,14 @@ def test_turbidity_keeps_its_columns_first(release):
 
 
 def test_its_files_still_open(release):
-    for results in release.glob("results*.txt"):
-        compared = rest2("diff", results, results.with_suffix(".csv"))
-        assert re.search(r"same: 3 cases and (15|30) columns compared\n$", compared.stdout)
+    compared = rest2("diff", release / "results.txt", release / "results.csv")
+    assert compared.stdout.endswith("same: 3 cases and 15 columns compared\n")
     written = np.genfromtxt(release / "series.csv", delimiter=",", names=True)["dni"]
-    for name in ("series.csv", "turbidity.csv", "every-output.csv"):  # beta and AOD are written to four decimals
-        if (release / name).exists():
-            np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
-    for deck in release.glob("series-deck.txt"):
-        np.testing.assert_allclose(run_deck(deck)["Bnorm"], written[written > 0], atol=0.1)
+    for name in ("series.csv", "turbidity.csv"):  # beta and AOD are written to four decimals
+        np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
+    if release.name != "1.0.0":
+        compared = rest2("diff", release / "results-with-inputs.txt", release / "results-with-inputs.csv")
+        assert compared.stdout.endswith("same: 3 cases and 30 columns compared\n")
+        again = columns(rest2("series", release / "every-output.csv", *SITE))
+        np.testing.assert_allclose(again["dni"], written, atol=0.1)
+        np.testing.assert_allclose(run_deck(release / "series-deck.txt")["Bnorm"], written[written > 0], atol=0.1)
