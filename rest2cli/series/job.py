@@ -63,9 +63,9 @@ class SeriesJob:
         jobs = self._request.jobs
         # At instants most of the work is writing text, which threads cannot share. For means it is the model.
         if isinstance(self._writer, CsvWriter) and self._timeline.timing.samples == 1:
-            texts = self._writer.in_workers(((each.rows, each.values) for each in self._plotted(progress, 1)), jobs)
+            texts = self._writer.in_workers(((each.rows, each.values) for each in self._blocks(progress, 1)), jobs)
         else:
-            texts = (self._writer.lines(*each) for each in self._plotted(progress, jobs))
+            texts = (self._writer.lines(*each) for each in self._blocks(progress, jobs))
         for text in texts:
             write(text)
         return self._plot.of_rows() if self._plot else None
@@ -92,15 +92,11 @@ class SeriesJob:
             )
         return self._plot.of_sums(totals, period) if self._plot else None
 
-    def _plotted(self, progress: Callable[[int], None], threads: int) -> Iterator[_Computed]:
-        for block in self._blocks(progress, threads):
-            yield block
-            if self._plot:
-                self._plot.add(block.samples, block.values)
-
     def _blocks(self, progress: Callable[[int], None], threads: int) -> Iterator[_Computed]:
         for block in ordered_map(self._compute, self._timeline.blocks(), threads):
             yield block
+            if self._plot and not self._request.period:  # sums are drawn from their totals
+                self._plot.add(block.samples, block.values)
             self.summary.add(block.samples.cases.findings, block.rows.lines)
             progress(self.summary.cases)
 

@@ -41,12 +41,15 @@ class CsvWriter:
         return self.timed(rows.time, rows.offset, values)
 
     def timed(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
-        return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
+        return self._rows.labelled_lines(self._labelled(time, offset, values))
 
     def in_workers(self, blocks: Iterable[tuple[Rows, Mapping[str, Array]]], jobs: int) -> Iterator[bytes]:
         """The lines of each block. Workers turn the numbers into text, and need no pandas for that."""
-        numbers = (([values[n] for n in self._names], iso_stamps(rows.time, rows.offset)) for rows, values in blocks)
+        numbers = (self._labelled(rows.time, rows.offset, values) for rows, values in blocks)
         return ordered_map(self._rows.labelled_lines, numbers, jobs, in_processes=True, alone=_BLOCKS_ALONE)
+
+    def _labelled(self, time: Array, offset: Array, values: Mapping[str, Array]) -> tuple[list[Array], np.ndarray]:
+        return [values[name] for name in self._names], iso_stamps(time, offset)
 
 
 def iso_stamps(times: Array, offset: Array) -> np.ndarray:
