@@ -1,15 +1,20 @@
 """What a release offered stays. Expected values: each folder of releases/ was written by that release."""
 
 import json
+import os
+import re
 
 import numpy as np
 import pytest
+import xarray as xr
 from support import ROOT, SITE, columns, rest2
 from surface import surface
 
-from rest2cli import clear_sky, run_deck, sun_position, validation
+from rest2cli import clear_sky, read_table, run_deck, sun_position, validation
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
+# Until 1.2.0, a site with a haze and no height was wrongly put at sea level. This option gives those numbers.
+SITE = (*SITE, "--elevation", 0)
 DAY = (*SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -19,8 +24,10 @@ def test_functions_commands_and_options(release):
     then, now = json.loads((release / "surface.json").read_text()), surface()
     for name, arguments in then["python"].items():
         positional = [argument for argument in arguments if "POSITIONAL" in argument]
-        assert now["python"][name][: len(positional)] == positional, name
-        assert set(arguments) <= set(now["python"][name]), name
+        # An argument that had no default may have gained one.
+        same = [bare if (bare := re.sub(r"=\S+", "", new)) in arguments else new for new in now["python"][name]]
+        assert same[: len(positional)] == positional, name
+        assert set(arguments) <= set(same), name
     for name, options in then["commands"].items():
         assert set(options) <= set(now["commands"][name]), name
     assert set(then["models"]) <= set(now["models"])
@@ -50,6 +57,8 @@ WRITTEN_SINCE_1_1 = {
     "plane.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--surface-tilt", 30),
     "series-deck.txt": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--format", "deck"),
     "series.wea": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--format", "wea"),
+    "turbidity-daily.csv": ("turbidity", "station.csv", *SITE, "--daily"),
+    "rows.csv": ("validate", "station.csv", *SITE, "--beta", 0.06, "--rows", "-", "-o", os.devnull),
     "by-zenith.csv": ("validate", "--benchmark", "--model", "rest2", "--by", "zenith", "--format", "csv"),
 }
 
@@ -78,3 +87,17 @@ def test_its_files_still_open(release):
         again = columns(rest2("series", release / "every-output.csv", *SITE))
         np.testing.assert_allclose(again["dni"], written, atol=0.1)
         np.testing.assert_allclose(run_deck(release / "series-deck.txt")["Bnorm"], written[written > 0], atol=0.1)
+
+
+@pytest.mark.parametrize("name", ["grid.nc", "grid.zarr"])
+def test_its_grids_open_and_are_written_the_same(release, name, here):
+    if release.name == "1.0.0":
+        assert not (release / name).exists()  # it had no grids
+        return
+    then = xr.load_dataset(release / name)
+    rest2("grid", release / "merra2.nc", "--outputs", "dni,ghi,aod550", "-o", name)
+    xr.testing.assert_allclose(xr.load_dataset(name).reset_coords(drop=True), then, rtol=1e-6)
+    cell = read_table(release / name, latitude=26, longitude=12.5)
+    np.testing.assert_array_equal(cell.ghi, then.ghi.sel(lat=26, lon=12.5))
+    assert len(read_table(release / "rows.csv")) == 36
+    assert read_table(release / "turbidity-daily.csv").beta.tolist() == [0.05]

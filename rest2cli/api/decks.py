@@ -44,7 +44,7 @@ def run_deck(
     >>> results["Case#"][:3], results["Bnorm"][:3].round()
     (array([1, 2, 3]), array([600., 805., 906.]))
     """
-    name, headings = os.fspath(path), HEADINGS + INPUT_HEADINGS * with_inputs
+    name, headings = os.fspath(path), HEADINGS + INPUT_HEADINGS if with_inputs else HEADINGS
     with opened(name) as stream:
         deck = Deck(stream, source_name(name))
         done = job.run(deck, lambda results: results.columns(headings, all_cases), with_inputs)

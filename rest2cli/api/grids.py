@@ -9,7 +9,7 @@ import numpy as np
 
 from rest2cli.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_extra
-from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS, chosen_outputs, describe
+from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.summary import Summary
 
 if TYPE_CHECKING:
@@ -48,15 +48,16 @@ def clear_sky_grid(
     Returns
     -------
     xarray.Dataset
-        Backed by Dask, in single precision, with CF attributes. ``attrs["comment"]`` says where each input came from.
+        Backed by Dask, in single precision, with CF attributes. ``attrs["account"]`` says where each input came from.
     """
     require_extra("grid", "clear_sky_grid", "xarray", "dask", "pandas")
     import dask.array
     import xarray as xr
     from dask.delayed import delayed
 
-    from rest2cli.grid.inputs import GRID_INPUTS
-    from rest2cli.grid.plan import GridRequest, Plan
+    from rest2cli.chain.planes import Plane
+    from rest2cli.chain.question import ask
+    from rest2cli.grid.plan import Plan
     from rest2cli.sources.gridded import Gridded
 
     given = {name: value for name, value in constants.items() if value is not None}
@@ -69,14 +70,15 @@ def clear_sky_grid(
             raise InputError(describe(name).complaint(name, value))
     if not all(isinstance(each, xr.Dataset) for each in (dataset, *others)):
         raise InputError("expected xarray Datasets, such as xarray.open_dataset gives")
-    names = chosen_outputs(outputs, (*ANGLES, *SKY_OUTPUTS))
     files = [Gridded(each, f"data set {number}") for number, each in enumerate((dataset, *others), 1)]
-    plan, call = Plan(files, GridRequest(given, variables or {}, model, names)), uuid4().hex
+    plan, call = Plan(files, ask(model, outputs, Plane(), None), given, variables or {}), uuid4().hex
+    names = plan.question.outputs
+    warn(plan.summary().warnings)
 
     rows: dict[int, list[dask.array.Array]] = {}
-    for region, task in plan.tasks():
+    for region in plan.regions():
         shape = (len(names), *(part.stop - part.start for part in region))
-        values = delayed(_outputs)(task, call)
+        values = delayed(_outputs)(plan.task(region), call)
         rows.setdefault(region[0].start, []).append(dask.array.from_delayed(values, shape, np.float32))
     whole = dask.array.concatenate([dask.array.concatenate(row, axis=2) for row in rows.values()], axis=1)
     return plan.dataset({name: whole[place] for place, name in enumerate(names)})

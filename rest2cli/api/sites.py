@@ -1,24 +1,22 @@
 """`clear_sky_at`"""
 
-from collections.abc import Iterable
-from functools import partial
+import os
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from rest2cli import models
-from rest2cli.arrays.broadcast import Values, apply
-from rest2cli.arrays.times import days_of
-from rest2cli.core.cases import Cases, checked_arguments
-from rest2cli.core.engine import place_sun, radiate
+from rest2cli.arrays.broadcast import Values, warn
+from rest2cli.chain.planes import Plane
+from rest2cli.core.cases import checked_arguments
 from rest2cli.core.errors import InputError, require_analysis_extra
-from rest2cli.core.findings import Findings
-from rest2cli.core.quantities import ANGLES, ATMOSPHERE, EVERY_OUTPUT, SKY_OUTPUTS, TURBIDITIES, chosen_outputs
-from rest2cli.physics.columns import Array, Column
-from rest2cli.physics.sun import azimuth
+from rest2cli.core.parallel import usable_cores
+from rest2cli.core.quantities import ATMOSPHERE, TURBIDITIES
+from rest2cli.sources.format import LABELS, Label
+from rest2cli.timeline.options import TimelineOptions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Path = str | os.PathLike[str]
 
 
 def clear_sky_at(
@@ -28,11 +26,22 @@ def clear_sky_at(
     *,
     model: str = "rest2",
     outputs: str | Iterable[str] | None = None,
+    surface_tilt: float | None = None,
+    surface_azimuth: float | None = None,
+    tracker: str | None = None,
+    label: Label | None = None,
+    step: Any = None,
+    sum: str | None = None,
+    timezone: str | None = None,
+    with_inputs: bool = False,
+    climatology: bool = False,
+    atmosphere: Path | Sequence[Path] = (),
+    tolerance: Any = None,
     **inputs: Values,
 ) -> "pd.DataFrame":
-    """The cloudless sky at a site, with the sun placed and its distance applied.
+    """The cloudless sky at a site: `rest2 series` as a function, with the same numbers.
 
-    It can stand where pvlib's ``Location.get_clearsky`` does. The turbidity and the elevation, if they are not given,
+    It can stand where pvlib's ``Location.get_clearsky`` does. The haze and the elevation, if they are not given,
     come from pvlib's maps: that is the usual haze of the month, not that of the day.
 
     Parameters
@@ -42,14 +51,29 @@ def clear_sky_at(
     latitude, longitude
         Degrees, north and east positive. Or, in place of both, a ``pvlib.location.Location``, whose altitude is used.
     model, outputs
-        As in `clear_sky`. The outputs may also be ``"zenith"`` and ``"azimuth"``, in degrees.
+        As in `clear_sky`. The outputs may also be the sun's angles, and those on a plane.
+    surface_tilt, surface_azimuth, tracker
+        A plane: degrees from the horizontal and clockwise from north; or a tracker, ``"single"`` or ``"dual"``.
+    label, step
+        ``"start"``, ``"middle"`` or ``"end"`` gives means over intervals. ``step`` is their length, as in ``"10min"``
+        or as a timedelta: by default, the usual step of the times.
+    sum, timezone
+        Sums by ``"hour"``, ``"day"``, ``"month"`` or ``"year"``, in this zone or else in that of the times.
+    with_inputs
+        Add the inputs, as the model used them.
+    climatology
+        Take the usual haze and water wherever none was given. It is implied with no haze and no ``atmosphere``.
+    atmosphere, tolerance
+        Files to take inputs from, joined by nearest time; and the furthest that they may reach.
     **inputs
         Those of `clear_sky`, such as ``aod550`` or ``water``: each a number, or a value for each time.
+        NaN is a gap, and is filled as an empty cell of a table is, with an `InputWarning`.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each time, and a column for each output.
+        A row for each time or period, and a column for each output. ``attrs["account"]`` says where each input
+        came from. An option in a message, such as ``--step``, stands for the argument of that name.
 
     Examples
     --------
@@ -61,39 +85,41 @@ def clear_sky_at(
     965
     """
     require_analysis_extra("clear_sky_at", "pandas", "pvlib")
-    import pandas as pd
+    from rest2cli.chain.question import ask
+    from rest2cli.inputs.account import account
+    from rest2cli.series.frames import Arguments, length_text
+    from rest2cli.series.job import Series
+    from rest2cli.timeline.opening import open_timeline, reading_of
 
     if unknown := inputs.keys() - (set(ATMOSPHERE) - {"zenith", "distance"}):
         raise TypeError(f"clear_sky_at() got an unexpected keyword argument {min(unknown)!r}")
+    if label not in (None, *LABELS):
+        raise InputError(f"label: expected one of {', '.join(LABELS)}")
     if hasattr(latitude, "longitude") and longitude is None:
         location, latitude, longitude = latitude, latitude.latitude, latitude.longitude
         inputs["elevation"] = location.altitude if inputs.get("elevation") is None else inputs["elevation"]
-    if latitude is None or longitude is None:
+    files = [atmosphere] if isinstance(atmosphere, str | os.PathLike) else atmosphere
+    if (latitude is None or longitude is None) and not files:
         raise InputError("give a latitude and a longitude, or a pvlib Location")
-    names = chosen_outputs(outputs, (*ANGLES, *SKY_OUTPUTS))
-    given, labels = checked_arguments({**inputs, "latitude": latitude, "longitude": longitude})
+    given = {name: x for name, x in {**inputs, "latitude": latitude, "longitude": longitude}.items() if x is not None}
+    checked_arguments(given)
 
-    days = days_of(times)
-    if not isinstance(days, pd.Series):
-        if np.ndim(days) > 1:
-            raise InputError("times: expected one dimension. For a grid, call clear_sky_grid")
-        moments = pd.Timestamp("2000-01-01T12:00Z") + pd.to_timedelta(np.rint(86.4e6 * np.atleast_1d(days)), "ms")
-        days = pd.Series(np.atleast_1d(days), moments)
-    units = {name: EVERY_OUTPUT[name].unit for name in names}
-    return pd.DataFrame(apply(partial(_kernel, model, names), {"days": days, **given}, units, labels))
+    question = ask(model, outputs, Plane(surface_tilt, surface_azimuth, tracker), sum)
+    arguments = Arguments(times, given)
+    lacks_haze = question.model.needs_turbidity and not files and given.keys().isdisjoint(TURBIDITIES)
+    options = TimelineOptions(
+        constants=arguments.constants, timezone=timezone, label=label, step=length_text(step),
+        atmosphere=[os.fspath(path) for path in files], tolerance=length_text(tolerance),
+        climatology=climatology or lacks_haze,
+    )  # fmt: skip
+    reading = reading_of(options)
+    reading = reading._replace(zone=reading.zone or arguments.zone)
+    timeline = open_timeline(options, reading, [question.model], bool(sum), table=arguments.table())
+    series = Series(timeline, question, with_inputs)
+    frame = arguments.frame(series, list(series.blocks(usable_cores())))
 
-
-def _kernel(model_name: str, names: tuple[str, ...], given: dict[str, Column], findings: Findings) -> dict[str, Array]:
-    model, days = models.load(model_name), np.asarray(given["days"])
-    haze = model.needs_turbidity and given.keys().isdisjoint(TURBIDITIES)
-    if haze or given.keys().isdisjoint(("elevation", "pressure")):
-        from rest2cli.models import climatology
-
-        climatology.fill_in(given, days, haze)
-    cases = Cases(given, findings, nan_takes_default=False)
-    findings.note("skipped", "the time is missing", np.isnan(days))
-    orbit, zenith = place_sun(cases, days)
-    angles = {"zenith": zenith}
-    if "azimuth" in names:
-        angles["azimuth"] = np.asarray(azimuth(orbit, cases["latitude"], cases["longitude"]))
-    return radiate(model, cases, zenith, orbit.distance, [name for name in names if name not in ANGLES]) | angles
+    summary = series.summary
+    causes = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
+    warn([*summary.warnings, *causes, *summary.causes(["defaulted"])])
+    frame.attrs["account"] = "\n".join(account(timeline.source, "row", series.description(), summary))
+    return frame

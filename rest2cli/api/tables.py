@@ -5,12 +5,9 @@ from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rest2cli.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, quoted, require_analysis_extra
 from rest2cli.core.quantities import COLUMN_NAMES
-from rest2cli.core.text import opened, source_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,35 +54,34 @@ def read_table(
     import pandas as pd
 
     from rest2cli.sources import zones
-    from rest2cli.sources.table import Reading, Table
+    from rest2cli.sources.reading import read_file, require_named_columns
+    from rest2cli.sources.rows import joined
+    from rest2cli.sources.table import Reading
     from rest2cli.sources.units import own_unit
 
-    columns, name = columns or {}, os.fspath(path)
+    columns = columns or {}
     if date_order not in (None, "dmy", "mdy", "ymd"):
         raise InputError(f"date_order: expected dmy, mdy or ymd, found {quoted(str(date_order))}")
     if unknown := columns.keys() - COLUMN_NAMES:
         raise InputError(f"columns: expected names among {', '.join(COLUMN_NAMES)}; found {quoted(min(unknown))}")
     zone = zones.parse_zone(timezone) if isinstance(timezone, str) else timezone
     site = {key: value for key, value in (("latitude", latitude), ("longitude", longitude)) if value is not None}
-    with opened(name) as stream:
-        table = Table(stream, source_name(name), COLUMN_NAMES, Reading(columns, zone, date_order, site))
-    if absent := [heading for heading in columns.values() if not table.has_heading(heading)]:
-        raise InputError(f"{table.source}: no column is headed {quoted(absent[0])}")
+    table = read_file(os.fspath(path), Reading(COLUMN_NAMES, columns, zone, date_order, site))
+    require_named_columns(columns, [table])
     warn([f"{table.source}: {warning}" for warning in table.warnings])
 
-    blocks = list(table)
-    frame = pd.DataFrame({key: np.concatenate([rows.values[key] for rows in blocks]) for key in table.columns})
+    rows = joined(list(table.blocks))
+    frame = pd.DataFrame({key: rows.values[key] for key in table.columns})
     if table.has_time:
         offsets = table.survey.offsets
         zone = zone or (zones.fixed_zone(min(offsets)) if len(offsets) == 1 else UTC)
-        microseconds = np.rint(1e3 * np.concatenate([rows.time for rows in blocks])) * 1e3
-        index = pd.to_datetime(microseconds, unit="us", utc=True).tz_convert(zone).rename("time")
+        index = zones.index_of(rows.time).tz_convert(zone).rename("time")
         frame = frame.reindex(range(index.size)).set_axis(index)
     frame.attrs = {
         **site,
         **table.site,
-        "format": table.kind,
-        "label": "start" if table.is_daily else table.label or "instant",
+        "format": table.format.name,
+        "label": "start" if table.format.daily else table.format.label or "instant",
         "units": {key: own_unit(key) for key in table.columns},
         "roles": {key: column.role for key, column in table.columns.items()},
     }

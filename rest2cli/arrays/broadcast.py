@@ -115,13 +115,18 @@ def block_of(name: str, array: np.ndarray, shape: tuple[int, ...], rows: slice) 
         block = array.reshape(-1)[rows]
     else:
         block = _flat_part(np.broadcast_to(array, shape), rows.start, rows.stop)
-    values = block.astype(float, copy=False)
-    if array.dtype == np.float32 and name in INPUTS:  # in which 1.1, the end of beta's range, is 1.10000002
-        for end in (INPUTS[name].low, INPUTS[name].high):
-            values = (
-                np.where(block == np.float32(end), end, values) if 0 != np.float32(end) != np.float64(end) else values
-            )
+    values = widened(name, block)
     return values if array.ndim else float(values)
+
+
+def widened(name: str, array: np.ndarray) -> Array:
+    """In double precision. In single precision 1.1, the end of beta's range, is 1.10000002: that becomes 1.1 again."""
+    values = array.astype(float, copy=False)
+    if array.dtype == np.float32 and name in INPUTS:
+        for end in (INPUTS[name].low, INPUTS[name].high):
+            if np.float32(end) not in (0, np.float64(end)):
+                values = np.where(array == np.float32(end), end, values)
+    return values
 
 
 def _flat_part(array: np.ndarray, start: int, stop: int) -> np.ndarray:

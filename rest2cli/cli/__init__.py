@@ -3,13 +3,13 @@
 import gc
 import os
 import signal
-import sys
 
 # As a shell reports a process that the signal ended.
 EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143
 
 # Files and folders that are not yet complete, and must not outlive the command.
 drafts: set[str] = set()
+_COMMAND = os.getpid()
 
 
 def main() -> None:
@@ -18,6 +18,8 @@ def main() -> None:
             signal.signal(number, _stop)
     # No command does large linear algebra, and starting its threads is a tenth of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # After a signal, multiprocessing's helper frees the workers' semaphores, and need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     # Looking for garbage among the imported modules, as they load and again at exit, is another tenth.
     gc.set_threshold(100_000)
     try:
@@ -43,9 +45,7 @@ def discard(draft: str) -> None:
 
 def _stop(number: int, frame: object) -> None:
     """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
-    for draft in list(drafts):
-        discard(draft)
-    if module := sys.modules.get("rest2cli.core.worker"):
-        for worker in list(module.running):
-            worker.kill()
+    if os.getpid() == _COMMAND:  # and not a worker that has just been forked
+        for draft in list(drafts):
+            discard(draft)
     os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

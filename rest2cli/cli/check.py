@@ -3,7 +3,7 @@
 import click
 
 from rest2cli.cli.console import EXIT_UNUSABLE, Progress, complain
-from rest2cli.cli.output import Inputs, goes_to_terminal, open_output, output_option
+from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option
 from rest2cli.cli.run import DEFAULT_DECK
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.text import opened, source_name
@@ -29,7 +29,7 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
     """
     paths = paths or (DEFAULT_DECK,)
     is_sound = True
-    with open_output(output, Inputs(paths)) as write, Progress(not goes_to_terminal(output)) as progress:
+    with open_output(output, InputFiles(paths)) as write, Progress(not goes_to_terminal(output)) as progress:
         for path in paths:
             mistakes = Mistakes(source_name(path), MOST_MISTAKES)
             last: list[InputError] = []
@@ -37,7 +37,7 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
                 with opened(path) as stream:
                     deck = Deck(stream, mistakes.source, mistakes)
                     if len(paths) > 1:
-                        write(f"{'' if path is paths[0] else chr(10)}== {mistakes.source}\n".encode())
+                        write((b"" if path is paths[0] else b"\n") + f"== {mistakes.source}\n".encode())
                     for lines in explain(deck, mistakes):
                         write("".join(f"{line}\n" for line in lines).encode())
                         progress.show("cases", deck.summary.cases)
@@ -47,7 +47,8 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
             for mistake in (found := [*mistakes.kept, *last]):
                 complain(mistake)
             if len(found) > 1:
-                progress.say([f"{mistakes.source}: {counted(len(found), 'mistake')}{'; not read further' * len(last)}"])
+                count = f"{mistakes.source}: {counted(len(found), 'mistake')}"
+                progress.say([f"{count}; not read further" if last else count])
             is_sound &= not found
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)

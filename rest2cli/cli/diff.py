@@ -5,10 +5,10 @@ from math import isfinite
 import click
 
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
-from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.cli.output import InputFiles, open_output, output_option
 from rest2cli.core.parallel import usable_cores
 from rest2cli.core.text import opened, source_name
-from rest2cli.diff.comparison import DiffRequest, compare
+from rest2cli.diff.comparison import DiffOptions, compare
 from rest2cli.diff.reader import ResultsFile
 
 
@@ -34,10 +34,10 @@ def command(a: str, b: str, atol: float | None, rtol: float | None, common: bool
         raise click.UsageError("only one of A and B can be standard input")
     if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol or 0)):
         raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
-    request = DiffRequest(atol, rtol, common, usable_cores())
-    with open_output(output, Inputs([a, b])) as write, opened(a) as stream_a, opened(b) as stream_b:
+    options = DiffOptions(atol, rtol, common, usable_cores())
+    with open_output(output, InputFiles([a, b])) as write, opened(a) as stream_a, opened(b) as stream_b:
         with Progress() as progress:
             files = ResultsFile(stream_a, source_name(a)), ResultsFile(stream_b, source_name(b))
-            same, lines = compare(*files, request, progress.counter("cases"))
+            same, lines = compare(*files, options, progress.counter("cases"))
         write("".join(f"{line}\n" for line in lines).encode())
     raise click.exceptions.Exit(0 if same else EXIT_DIFFERENT)

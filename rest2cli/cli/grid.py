@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
+from rest2cli.chain.planes import Plane
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
-from rest2cli.cli.output import Inputs, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
+from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options
 from rest2cli.cli.table_options import FILES, constant_options, named_columns, take_constants
 from rest2cli.core.errors import InputError, printable, require_extra
-from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS, chosen_outputs
-from rest2cli.core.summary import Summary
+from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS
 
 OFFERED = (*ANGLES, *SKY_OUTPUTS)
 _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day of MERRA-2
@@ -55,9 +55,9 @@ def command(
       rest2 grid era5.nc cams.nc --outputs ghi,dni -o clear.zarr --scheduler tcp://127.0.0.1:8786
     """
     is_zarr = output.rstrip("/\\").lower().endswith(".zarr")
-    require_extra("grid", "rest2 grid", "xarray", "dask", "netCDF4", *["zarr"] * is_zarr)
+    require_extra("grid", "rest2 grid", "xarray", "dask", "netCDF4", "zarr")
     refuse_same_file({"--plot": plot, "-o": output})
-    inputs = Inputs(paths)
+    inputs = InputFiles(paths)
     with (
         open_plot(plot, inputs) as save,
         _whole_or_not(output, paths, is_zarr) as draft,
@@ -65,8 +65,10 @@ def command(
     ):
         import xarray as xr
 
+        from rest2cli.chain.question import ask
         from rest2cli.grid import scheduling, store
-        from rest2cli.grid.plan import GridRequest, Plan
+        from rest2cli.grid.plan import Plan
+        from rest2cli.inputs.account import account
         from rest2cli.sources.gridded import Gridded, open_file
 
         files = []
@@ -74,9 +76,8 @@ def command(
             with open_file(path, printable(path)) as dataset:  # it opens again when it is read
                 files.append(Gridded(dataset, printable(path)))
             progress.show("files opened", len(files), len(paths))
-        names = chosen_outputs(outputs or None, OFFERED)
-        plan, summary = Plan(files, GridRequest(take_constants(constants), variables, model_name, names)), Summary()
-        progress.say(plan.account)
+        plan = Plan(files, ask(model_name, outputs or None, Plane(), None), take_constants(constants), variables)
+        summary = plan.summary()
         picture = None
         if plot:
             from rest2cli.grid.plot import MeanMap
@@ -97,10 +98,8 @@ def command(
                 progress.show("cells", summary.cases, plan.shape[0] * plan.shape[1] * plan.shape[2])
         if picture:
             save(picture.figure())
-    if plan.is_at_sea_level:
-        summary.warn("height", "no file gives the surface pressure, so every cell is taken to be at sea level")
     summary.doubt_daylight("cell")
-    progress.say(summary.report(plan.source, "cell", night_is_skipped=False))
+    progress.say(account(plan.source, "cell", plan.description(), summary))
 
 
 @contextmanager

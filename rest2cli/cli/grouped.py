@@ -1,9 +1,12 @@
-"""Help that lists a command's options under headings."""
+"""Commands with many options: help lists them under headings, and one that is typed twice is named."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import click
+
+from rest2cli.cli.console import say
+from rest2cli.core.errors import quoted
 
 ORDER = ("Site", "Time", "Aerosol", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
@@ -15,6 +18,16 @@ class Option(click.Option):
 
 
 class GroupedCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Click takes the last of a repeated option, and says nothing."""
+        given, _, typed = self.make_parser(ctx).parse_args(list(args))
+        for option in dict.fromkeys(typed):
+            is_single = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+            if is_single and typed.count(option) > 1 and given.get("quiet") is not True:
+                last = quoted(str(given[str(option.name)]))
+                say([f"rest2: warning: {'/'.join(option.opts)} is given more than once. The last is taken: {last}"])
+        return super().parse_args(ctx, args)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {group: [] for group in ORDER}
         for parameter in self.get_params(ctx):

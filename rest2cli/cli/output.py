@@ -30,7 +30,7 @@ class WriteError(OSError):
     """The message names the file."""
 
 
-class Inputs:
+class InputFiles:
     """The files that a command reads, known by identity so that no link or other spelling hides one."""
 
     def __init__(self, paths: Iterable[str | None]) -> None:
@@ -74,7 +74,7 @@ def blamed_on(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_output(path: str | None, inputs: Inputs) -> Iterator[Write]:
+def open_output(path: str | None, inputs: InputFiles) -> Iterator[Write]:
     """An exception inside the block leaves an earlier file as it was."""
     name = "standard output" if path is None or path == "-" else printable(path)
     inputs.protect(1 if path is None or path == "-" else path, name)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rest2cli.cli.output import Inputs, open_output
+from rest2cli.cli.output import InputFiles, open_output
 from rest2cli.core.errors import InputError, quoted, require_analysis_extra
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: 
 
 
 @contextmanager
-def open_plot(path: str | None, inputs: Inputs) -> Iterator["Callable[[Figure], None]"]:
+def open_plot(path: str | None, inputs: InputFiles) -> Iterator["Callable[[Figure], None]"]:
     """Opened before any work, so that a bad path costs no wait. With no path, nothing is saved."""
     if path is None:
         yield lambda figure: None

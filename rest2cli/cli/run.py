@@ -6,11 +6,11 @@ import shlex
 import click
 
 from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain, is_watched, jobs_option, quiet_option
-from rest2cli.cli.output import Inputs, WriteError, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cli.output import InputFiles, WriteError, goes_to_terminal, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.errors import InputError, printable
 from rest2cli.deck.mistakes import DeckError
-from rest2cli.run.batch import Batch, RunRequest
+from rest2cli.run.batch import Batch, RunOptions
 
 DEFAULT_DECK = "REST2_inp.txt"
 
@@ -63,18 +63,18 @@ def command(
     if plot is not None and len(decks) > 1:
         raise click.UsageError("--plot draws one deck at a time")
     refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
-    request, inputs = RunRequest(form == "csv", not no_header, all_cases, with_inputs, jobs), Inputs(decks)
+    options, inputs = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs), InputFiles(decks)
     with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
         picture = None
         if plot:
             from rest2cli.run.plot import DeckPlot
 
             picture = DeckPlot()
-        batch = Batch(request, progress.say, progress.counter("cases"), picture)
+        batch = Batch(options, progress.say, progress.counter("cases"), picture)
         if beside:
             is_sound = _run_beside(batch, decks, inputs, progress)
         else:
-            is_sound = _run_together(batch, decks, output, request.csv, inputs, progress)
+            is_sound = _run_together(batch, decks, output, options.csv, inputs, progress)
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)
         if picture:
@@ -90,7 +90,7 @@ def result_path(deck: str) -> str:
 
 
 def _run_together(
-    batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: Inputs, progress: Progress
+    batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: InputFiles, progress: Progress
 ) -> bool:
     is_sound, has_begun = True, False
     with open_output(output, inputs) as write_out:
@@ -113,7 +113,7 @@ def _run_together(
     return is_sound
 
 
-def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: Inputs, progress: Progress) -> bool:
+def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: InputFiles, progress: Progress) -> bool:
     is_sound = True
     written: dict[str, str] = {}
     for path, ready in batch.ahead(paths):

@@ -1,11 +1,14 @@
 """The choice of a model and of its outputs, for series and grid."""
 
 from collections.abc import Callable
+from functools import partial, wraps
 from typing import Any
 
 import click
 
 from rest2cli import models
+from rest2cli.chain.planes import Plane
+from rest2cli.cli.grouped import Option
 from rest2cli.core.quantities import EVERY_OUTPUT, chosen_outputs
 
 model_option = click.option(
@@ -42,3 +45,19 @@ def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], 
         help="Show each output's name, unit and plane, and exit.",
     )
     return lambda command: outputs(listing(command))
+
+
+def plane_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Hands a command these options as one ``plane``."""
+    option = partial(click.option, cls=Option, group="Plane", type=float, metavar="X")
+
+    @option("--surface-tilt", help="Degrees from the horizontal. Adds poa_global, poa_direct and poa_diffuse.")
+    @option("--surface-azimuth", help="Degrees clockwise from north. Default: facing the equator.")
+    @option(
+        "--tracker", type=click.Choice(["single", "dual"]), metavar=None, help="With single, those two are of its axis."
+    )
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        command(plane=Plane(**{name: given.pop(name) for name in Plane.__dataclass_fields__}), **given)
+
+    return gathered

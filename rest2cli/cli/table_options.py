@@ -10,9 +10,10 @@ import click
 from rest2cli.cli.grouped import Option
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
-from rest2cli.timeline.request import Request
+from rest2cli.sources.format import LABELS
+from rest2cli.timeline.options import TimelineOptions
 
-PLACE, TIME, AEROSOL, AIR, FILES, RESULTS = "Site", "Time", "Aerosol", "Air and ground", "Reading files", "Results"
+PLACE, TIME, AEROSOL, AIR, FILES = "Site", "Time", "Aerosol", "Air and ground", "Reading files"
 _GROUPS = {
     **dict.fromkeys(SITE, PLACE),
     **dict.fromkeys(("zenith", "distance"), TIME),
@@ -62,7 +63,7 @@ def take_constants(options: dict[str, Any]) -> dict[str, float]:
 
 
 def climatology_option() -> click.Parameter:
-    text = "Look up the month's usual haze, and the elevation, where they are not given. Implied with no table."
+    text = "Take the month's usual haze and water where none is given."
     return Option(["--climatology"], AEROSOL, is_flag=True, help=text)
 
 
@@ -75,8 +76,9 @@ def table_options(*without: str) -> list[click.Parameter]:
         Option(
             ["--label"],
             TIME,
-            type=click.Choice(["instant", "start", "end"]),
-            help="What a time stands for: start and end give interval means.",
+            type=click.Choice(LABELS),
+            metavar="WHAT",
+            help="A time is an instant; or the start, middle or end of a mean.",
         ),
         Option(
             ["--column", "columns"],
@@ -88,7 +90,7 @@ def table_options(*without: str) -> list[click.Parameter]:
         ),
         Option(["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."),
         Option(
-            ["--atmosphere"], FILES, metavar="FILE", help="Take inputs from a second table, joined by nearest time."
+            ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by nearest time. Repeatable."
         ),
         Option(
             ["--tolerance"], FILES, metavar="LENGTH", help="The furthest that --atmosphere may reach. Default 30min."
@@ -97,15 +99,16 @@ def table_options(*without: str) -> list[click.Parameter]:
     ]
 
 
-def with_request(command: Callable[..., None]) -> Callable[..., None]:
-    """Hands a command the shared options as one `Request`, and its own as they are."""
+def with_timeline_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Hands a command the shared options as one object, and its own as they are."""
 
     @wraps(command)
-    def gathered(**options: Any) -> None:
-        constants = take_constants(options)
-        shared = {name: options.pop(name) for name in Request.__dataclass_fields__ if name in options}
-        if shared["table"] == shared["atmosphere"] == "-":
+    def gathered(**given: Any) -> None:
+        constants = take_constants(given)
+        shared = {name: given.pop(name) for name in TimelineOptions.__dataclass_fields__ if name in given}
+        options = TimelineOptions(constants=constants, **shared)
+        if options.paths.count("-") > 1:
             raise InputError("only one of the table and --atmosphere can be standard input")
-        command(Request(constants=constants, **shared), **options)
+        command(options, **given)
 
     return gathered

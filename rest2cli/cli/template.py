@@ -2,7 +2,7 @@
 
 import click
 
-from rest2cli.cli.output import Inputs, open_output, output_option
+from rest2cli.cli.output import InputFiles, open_output, output_option
 from rest2cli.deck.cards import CARD_2, SWITCHES, Switches
 from rest2cli.deck.template import template
 
@@ -28,5 +28,5 @@ def command(output: str | None, **switches: int) -> None:
       rest2 template --idata 1 --iwater 1 -o REST2_inp.txt
       rest2 template --iaer 1 | rest2 run -
     """
-    with open_output(output, Inputs([])) as write:
+    with open_output(output, InputFiles([])) as write:
         write(template(Switches(**switches)).encode())

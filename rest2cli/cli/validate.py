@@ -9,12 +9,12 @@ import click
 from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
-from rest2cli.cli.output import Inputs, open_output, output_option, refuse_same_file
+from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.table_options import climatology_option, table_options, with_request
+from rest2cli.cli.table_options import climatology_option, table_options, with_timeline_options
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
-from rest2cli.timeline.request import Request
+from rest2cli.timeline.options import TimelineOptions
 
 GROUP = "Comparison"
 
@@ -25,7 +25,7 @@ GROUP = "Comparison"
     "--clear-test", cls=Option, group=GROUP, type=click.Choice(["reno", "ineichen"]), metavar="TEST",
     help="Compare only the clear rows. reno needs global irradiance or PAR; ineichen needs DNI, and is stricter.",
 )  # fmt: skip
-@click.option("--select-clear", cls=Option, group=GROUP, is_flag=True, help="The same as --clear-test ineichen.")
+@click.option("--select-clear", is_flag=True, hidden=True)  # the first release's name for --clear-test ineichen
 @click.option(
     "--model", "names", cls=Option, group=GROUP, type=click.Choice([*models.NAMES, "all"]), multiple=True,
     metavar="NAME", help=f"Repeatable: {', '.join(models.NAMES)}, or all. Default rest2; for --benchmark cpcr2 too.",
@@ -46,9 +46,9 @@ GROUP = "Comparison"
 @plot_option
 @output_option
 @quiet_option
-@with_request
+@with_timeline_options
 def command(
-    request: Request,
+    options: TimelineOptions,
     clear_test: Literal["reno", "ineichen"] | None,
     select_clear: bool,
     names: tuple[str, ...],
@@ -72,38 +72,39 @@ def command(
       rest2 validate station.csv --atmosphere site.lev15 --clear-test reno --by month --rows rows.csv
       rest2 validate --benchmark --model all
     """
-    if use_benchmark == (request.table is not None):
+    if use_benchmark == (options.table is not None):
         raise click.UsageError("give either a table or --benchmark")
     if select_clear and clear_test == "reno":
         raise click.UsageError("--select-clear is Ineichen's test, and does not go with --clear-test reno")
     if net_ir is not None:
-        request = replace(request, columns={**request.columns, "net_ir": net_ir})
+        options = replace(options, columns={**options.columns, "net_ir": net_ir})
     names = models.NAMES if "all" in names else names or (("rest2", "cpcr2") if use_benchmark else ("rest2",))
     require_analysis_extra("rest2 validate", "pandas")
     refuse_same_file({"--plot": plot, "--rows": rows_path, "the statistics": output or "-"})
 
-    inputs = Inputs([request.table, request.atmosphere])
+    inputs = InputFiles(options.paths)
     with ExitStack() as stack:
         save = stack.enter_context(open_plot(plot, inputs))
         write_rows = None if rows_path is None else stack.enter_context(open_output(rows_path, inputs))
         write, progress = stack.enter_context(open_output(output, inputs)), stack.enter_context(Progress(quiet=quiet))
-        from rest2cli.timeline.account import account
-        from rest2cli.timeline.opening import open_timeline
+        from rest2cli.sources.reading import read_file
+        from rest2cli.timeline.opening import open_timeline, reading_of
         from rest2cli.validation import benchmark, row_file, statistics
-        from rest2cli.validation.comparison import Comparison, ComparisonRequest
+        from rest2cli.validation.comparison import Comparison, reference_of
 
         chosen = [models.load(name) for name in dict.fromkeys(names)]
-        has_net_ir = "net_ir" in request.columns
         if use_benchmark:
-            request = replace(request, table=benchmark.SOURCE, constants={**benchmark.CONSTANTS, **request.constants})
-            timeline = open_timeline(request, chosen, measured=MEASURABLE, stream=benchmark.table())
-        else:
-            measured = [*MEASURABLE, *CLEAR_SKY.values(), *["net_ir"] * has_net_ir]
-            timeline = open_timeline(request, chosen, measured=measured, progress=progress.counter("rows read"))
-        progress.say(account(timeline, chosen))
+            options = replace(options, constants={**benchmark.CONSTANTS, **options.constants})
+        reading = reading_of(options, [*MEASURABLE, *CLEAR_SKY.values(), *options.columns.keys() & {"net_ir"}])
+        table = read_file(benchmark.table(), reading) if use_benchmark else None
+        timeline = open_timeline(
+            options, reading, [*chosen, reference_of(chosen)], progress=progress.counter("lines read"), table=table
+        )
+        if "net_ir" in options.columns and (table or (timeline.table and "net_ir" not in timeline.table.columns)):
+            raise InputError(f"{timeline.source}: --net-ir needs a column of net infrared beside the measurements")
 
-        asked = ComparisonRequest(chosen, "ineichen" if select_clear else clear_test, has_net_ir)
-        comparison = Comparison(timeline, asked, progress.counter("rows", timeline.size))
+        clear_test = "ineichen" if select_clear else clear_test
+        comparison = Comparison(timeline, chosen, clear_test, progress.counter("rows", timeline.size))
         if not comparison.kept.any():
             raise InputError("\n".join(["no row is left to compare", *comparison.report()]))
         clear = comparison.clear_rows() if write_rows else None

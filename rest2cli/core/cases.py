@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
 from rest2cli.physics import atmosphere, turbidity
-from rest2cli.physics.columns import Column, Mask, fill, value_at, within
+from rest2cli.physics.columns import Array, Column, Mask, fill, value_at, within
 from rest2cli.physics.sky import STANDARD_PRESSURE
 
 MOST_HUMID = 105.0  # %, which a sensor may read in fog
@@ -48,14 +48,30 @@ def checked_arguments(arguments: Mapping[str, T | None]) -> tuple[dict[str, T], 
     return by_band(given), by_band({name: name for name in given})
 
 
+class Usual(NamedTuple):
+    """The climatology, for the cases of a block. It comes after what was given, and before the defaults."""
+
+    water: Array
+    is_lowered: Mask  # that water, to suit the map's haze
+    linke: Array  # NaN where a haze was given
+    beta: Callable[[Column, Column, Column], Array]  # that goes with it, for a water, alpha1 and alpha2
+
+
 class Cases:
     """A block of cases. An input is worked out, and checked, when a model first asks for it.
 
     ``given`` holds columns by the names of `INPUTS`. An absent input takes its default. So does a NaN,
-    unless ``nan_takes_default`` is false: then its case is skipped.
+    unless ``nan_takes_default`` is false: then its case is skipped. No case has more than one of the `TURBIDITIES`.
     """
 
-    def __init__(self, given: Mapping[str, Column], findings: Findings, nan_takes_default: bool = True) -> None:
+    def __init__(
+        self,
+        given: Mapping[str, Column],
+        findings: Findings,
+        nan_takes_default: bool = True,
+        usual: Usual | None = None,
+    ) -> None:
+        self._usual = usual
         self.given = given
         self.findings = findings
         self._nan_takes_default = nan_takes_default
@@ -131,20 +147,26 @@ class Cases:
 
     def _water(self) -> Column:
         water, was_given = self._water_as_given()
-        if "linke" not in self.given or "beta" in self.given or "aod550" in self.given or np.all(was_given):
-            return water
-        most = turbidity.most_water(self["linke"], self._pressure_ratio)
-        too_wet = ~was_given & (water > most)
-        cause = f"the default water alone is more turbid than {self.findings.label('linke')}, and was lowered"
-        self.findings.note("adjusted", cause, too_wet, lambda row: f"to {value_at(most, row):.2f} cm")
-        return np.where(too_wet, most, water)[()]
+        lowered = self._usual.is_lowered if self._usual else False
+        if "linke" in self.given:
+            most = turbidity.most_water(self.given["linke"], self._pressure_ratio)
+            too_wet = ~was_given & (water > most)
+            water, lowered = np.where(too_wet, most, water)[()], lowered | too_wet
+        if np.any(lowered):
+            kind = "usual" if self._usual else "default"
+            cause = f"the {kind} water alone is more turbid than the Linke turbidity, and was lowered"
+            self.findings.note("adjusted", cause, lowered & ~was_given, lambda row: f"to {value_at(water, row):.2g} cm")
+        return water
 
     def _water_as_given(self) -> tuple[Column, Mask]:
-        """With the default in place, and where it was not needed."""
+        """With the usual or the default water in place, and where that was not needed."""
         limits, measured = INPUTS["water"], self.given.get("water", np.nan)
+        fallback = self._usual.water if self._usual else limits.default
+        taken = "the usual water" if self._usual else ""
         wanted = np.isnan(measured)
         if "temperature" not in self.given or "humidity" not in self.given:
-            return self._accept("water", limits.default), ~wanted
+            return self._accept("water", fallback, taken), ~wanted
+
         source = f"{self.findings.label('temperature')} and {self.findings.label('humidity')}"
         estimate = self._water_from_weather(wanted, source)
         if "water" in self.given:
@@ -152,10 +174,10 @@ class Cases:
             self.findings.note("defaulted", cause, wanted & ~np.isnan(estimate))
         water = self.findings.check("water", fill(measured, estimate), limits)
         cause, lacking = f"{source.replace(' and ', ' or ')} is missing", np.isnan(water)
-        if self._nan_takes_default and limits.default is not None:
-            taken = f"{self.findings.label('water')} = {limits.with_unit(limits.default)}"
+        if self._nan_takes_default and fallback is not None:
+            taken = taken or f"{self.findings.label('water')} = {limits.with_unit(value_at(fallback, 0))}"
             self.findings.note("defaulted", f"{cause}: took {taken}", lacking)
-            return fill(water, limits.default), ~lacking
+            return fill(water, fallback), ~lacking
         self.findings.note("skipped", cause, lacking)
         return water, ~lacking
 
@@ -173,19 +195,48 @@ class Cases:
             "water", atmosphere.precipitable_water(*weather), limits, f"from {source} is out of range"
         )
 
+    @cached_property
+    def _haze(self) -> dict[str, Column]:
+        """Each measure that was given, checked. A case with none is skipped, unless the climatology has one."""
+        names = [name for name in TURBIDITIES if name in self.given]
+        if len(names) == 1 and not self._usual:
+            return {names[0]: self._accept(names[0], None)}
+        lacking = np.isnan(self._usual.linke if self._usual else np.nan)
+        for name in names:
+            lacking = lacking & np.isnan(self.given[name])
+        self.findings.note("skipped", f"{' or '.join(names) or 'beta'} is missing", lacking)
+        return {name: self.findings.check(name, self.given[name], INPUTS[name]) for name in names}
+
+    @cached_property
+    def _beta_of_depth(self) -> Column:
+        """Where beta or aod550 was given."""
+        beta = self._haze.get("beta", np.nan)
+        if "aod550" not in self._haze:
+            return beta
+        converted = turbidity.beta_from_depth(self._haze["aod550"], self["alpha1"], self["alpha2"], 0.55)
+        return fill(beta, self._derived("beta", "aod550", converted))
+
     def _beta(self) -> Column:
-        if "beta" not in self.given and "aod550" in self.given:
-            beta = turbidity.beta_from_depth(self._accept("aod550", None), self["alpha1"], self["alpha2"], 0.55)
-            return self._derived("beta", "aod550", beta)
-        if "beta" not in self.given and "linke" in self.given:
-            beta = turbidity.beta_from_linke(self["linke"], self["alpha2"], self["water"], self._pressure_ratio)
-            return self._derived("beta", "linke", beta)
-        return self._accept("beta", None)
+        beta = self._beta_of_depth
+        if "linke" in self._haze:
+            converted = turbidity.beta_from_linke(
+                self._haze["linke"], self["alpha2"], self["water"], self._pressure_ratio
+            )
+            beta = fill(beta, self._derived("beta", "linke", converted))
+        if self._usual and not np.isnan(self._usual.linke).all():
+            usual = self._usual.beta(self["water"], self["alpha1"], self["alpha2"])
+            beta = np.where(np.isnan(self._usual.linke), beta, usual)
+        return beta
 
     def _linke(self) -> Column:
-        if "linke" not in self.given and ("beta" in self.given or "aod550" in self.given):
-            return turbidity.linke_from_beta(self["beta"], self["alpha2"], self["water"], self._pressure_ratio)
-        return self._accept("linke", None)
+        linke = self._haze.get("linke", np.nan)
+        if self._usual:
+            linke = fill(linke, self._usual.linke)
+        if self._haze.keys() <= {"linke"} or not np.isnan(linke).any():
+            return linke
+        return fill(
+            linke, turbidity.linke_from_beta(self._beta_of_depth, self["alpha2"], self["water"], self._pressure_ratio)
+        )
 
     def _aod550(self) -> Column:
         return turbidity.optical_depth(self["beta"], self["alpha1"], self["alpha2"], 0.55)

@@ -1,4 +1,4 @@
-"""The one way through for decks, tables and the Python API: sun, range checks, model."""
+"""The one way through for decks, tables, grids and the Python API: sun, range checks, model."""
 
 from collections.abc import Collection
 
@@ -6,35 +6,43 @@ import numpy as np
 
 from rest2cli.core.cases import Cases
 from rest2cli.core.model import Model
+from rest2cli.core.moments import INSTANTS, Moments
 from rest2cli.core.quantities import OUTPUTS, Input
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column, Integers, take, within
-from rest2cli.physics.sky import Sky, extraterrestrial
+from rest2cli.physics.sky import Radiation, Sky, extraterrestrial
 
 CENTURY = 36890.0  # days on either side of the epoch, with room for the whole of 2100
 
 
 def place_sun(cases: Cases, days: Array) -> tuple[sun.Orbit, Array]:
-    """The orbit and the apparent zenith angle. ``days`` may have a leading axis of samples."""
+    """The orbit and the apparent zenith angle."""
     if not within(days, -CENTURY, CENTURY):
-        distant = np.atleast_2d(np.abs(days) > CENTURY)[0]
-        cases.findings.note("suspect", "the year is outside 1900-2100, where the sun's position is less sure", distant)
-    orbit = sun.orbit(days)
+        cause = "the year is outside 1900-2100, where the sun's position is less sure"
+        cases.findings.note("suspect", cause, np.abs(days) > CENTURY)
+    orbit = _orbit(days)
     zenith = sun.true_zenith(orbit, cases["latitude"], cases["longitude"])
     return orbit, np.asarray(sun.apparent_zenith(zenith, *cases.air()))
 
 
+def _orbit(days: Array) -> sun.Orbit:
+    """The cells of a grid come in long runs of one time, and each run takes one orbit."""
+    if days.size < 2 or days[0] != days[1]:
+        return sun.orbit(days)
+    starts = np.flatnonzero(np.diff(days, prepend=np.nan))
+    return sun.Orbit(*(np.repeat(part, np.diff(starts, append=days.size)) for part in sun.orbit(days[starts])))
+
+
 class Daylight:
-    """The moments of a block at which the sun is up and the inputs are sound.
+    """The moments of a block at which the sun is up and the inputs are sound. ``zenith`` is that of every moment."""
 
-    ``zenith`` has a value for each case or, for interval means, a row of them for each sample.
-    """
-
-    def __init__(self, model: Model, cases: Cases, zenith: Column, distance: Column) -> None:
+    def __init__(
+        self, model: Model, cases: Cases, zenith: Column, distance: Column, moments: Moments = INSTANTS
+    ) -> None:
+        self._model, self._cases, self._distance, self._moments = model, cases, distance, moments
         findings = cases.findings
-        self._shape = np.shape(zenith) or (findings.size,)
-        zenith = zenith if isinstance(zenith, np.ndarray) and zenith.ndim else np.full(self._shape, zenith)
-        highest = zenith if zenith.ndim == 1 else zenith.min(axis=0)
+        zenith = zenith if isinstance(zenith, np.ndarray) and zenith.ndim else np.full(findings.size, zenith)
+        highest = moments.by_case(np.minimum, zenith)
         findings.darken(highest > 90.0)
 
         inputs = {name: cases[name] for name in model.inputs}
@@ -42,47 +50,48 @@ class Daylight:
             values = highest if name == "zenith" else cases[name]
             findings.check(name, values, Input("", "", low, high), f"is outside the range of {model.name}")
 
-        lit = findings.lit & (zenith <= 90.0)
-        self._moments: Integers | slice = slice(None) if lit.all() else np.flatnonzero(lit)
-        self._cases = self._moments if lit.size == findings.size else np.nonzero(lit)[1]
-        self._dark = np.where(findings.faulty, np.nan, 0.0)
+        is_lit = moments.of_cases(findings.lit) & (zenith <= 90.0)
+        self.lit: Integers | slice = slice(None) if is_lit.all() else np.flatnonzero(is_lit)
+        self.rows = self.lit if moments.counts is None else moments.of_cases(np.arange(findings.size))[self.lit]
+        self._dark = moments.of_cases(np.where(findings.faulty, np.nan, 0.0))
+
         chosen = {name: self.of_cases(values) for name, values in inputs.items()}
-        chosen["zenith"] = zenith.ravel()[self._moments]
-        chosen["distance"] = self.of_cases(distance)
+        chosen |= {"zenith": zenith[self.lit], "distance": self.of_cases(distance)}
         self.sky = Sky(*(chosen.get(name, np.nan) for name in Sky._fields))
 
     def of_cases(self, values: Column) -> Column:
         """From a value for each case to one for each lit moment."""
-        return take(values, self._cases)
+        return take(values, self.rows)
 
     def spread(self, values: Column) -> Array:
-        """Values for the lit moments, laid out as the block is: 0 in the dark and NaN for a skipped case."""
-        if isinstance(self._moments, slice) and isinstance(values, np.ndarray):
-            return values.reshape(self._shape)
-        whole = np.empty(self._shape)
-        whole[...] = self._dark
-        whole.ravel()[self._moments] = values
+        """From the lit moments to them all: 0 in the dark, and NaN for a skipped case."""
+        if isinstance(self.lit, slice) and isinstance(values, np.ndarray):
+            return values
+        whole = self._dark.copy()
+        whole[self.lit] = values
         return whole
+
+    def outputs(self, radiation: Radiation, wanted: Collection[str]) -> dict[str, Array]:
+        """What was computed for the lit moments, at every moment. An output that the model lacks is NaN."""
+        findings, moments = self._cases.findings, self._moments
+        for guard, acted in radiation.guards.items():
+            if np.count_nonzero(acted):
+                has_acted = self.spread(np.asarray(acted, float)[()]) > 0
+                findings.note("guarded", guard, moments.by_case(np.logical_or, has_acted))
+        outputs = {name: self.spread(values) for name, values in radiation.outputs.items() if name in wanted}
+
+        # These two do not depend on the sun, so they keep their values at night.
+        steady = {"dni_extra": extraterrestrial(self._distance)} if "dni_extra" in wanted else {}
+        if "aod550" in wanted and "beta" in self._model.inputs:
+            steady["aod550"] = self._cases["aod550"]
+        for name, values in steady.items():
+            outputs[name] = moments.of_cases(np.where(findings.faulty, np.nan, values))
+        return {name: outputs[name] if name in outputs else np.full(self._dark.size, np.nan) for name in wanted}
 
 
 def radiate(
     model: Model, cases: Cases, zenith: Column, distance: Column, wanted: Collection[str] = OUTPUTS.keys()
 ) -> dict[str, Array]:
-    """The wanted outputs, shaped as ``zenith`` is. One that the model lacks is NaN."""
-    findings = cases.findings
+    """The wanted outputs on the horizontal, at one instant for each case."""
     daylight = Daylight(model, cases, zenith, distance)
-    computed, guards = model.compute_only(daylight.sky, wanted) if model.compute_only else model.compute(daylight.sky)
-    for guard, acted in guards.items():
-        if np.count_nonzero(acted):
-            moments = daylight.spread(np.asarray(acted, float)[()]) > 0
-            findings.note("guarded", guard, np.asarray(np.atleast_2d(moments).any(axis=0)))
-    outputs = {name: daylight.spread(computed[name]) for name in model.outputs if name in wanted}
-
-    # These two do not depend on the sun, so they keep their values at night.
-    steady = {"dni_extra": extraterrestrial(distance)} if "dni_extra" in wanted else {}
-    if "aod550" in wanted and "beta" in model.inputs:
-        steady["aod550"] = cases["aod550"]
-    blank = np.broadcast_to(np.nan, np.shape(zenith) or findings.size)
-    for name, values in steady.items():
-        outputs[name] = np.where(findings.faulty, blank, values)
-    return {name: outputs[name] if name in outputs else blank.copy() for name in wanted}
+    return daylight.outputs(model.radiation(daylight.sky, wanted), wanted)

@@ -1,6 +1,6 @@
 """What is raised when input cannot be used, and how a user's text is shown in a message."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 
@@ -57,3 +57,11 @@ def quoted(text: str, limit: int = 60) -> str:
 def counted(number: int, noun: str) -> str:
     """A count with its noun: '1 case', '2,000 cases'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(texts: Sequence[str], most: int) -> str:
+    return ", ".join(texts if len(texts) <= most else [*texts[:most], "..."])
+
+
+def and_more(first: str, others: int) -> str:
+    return f"{first} and {others:,} more" if others else first

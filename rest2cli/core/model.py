@@ -14,6 +14,10 @@ class Model(NamedTuple):
     compute: Callable[[Sky], Radiation]
     compute_only: Callable[[Sky, Collection[str]], Radiation] | None = None  # where fewer outputs cost less
 
+    def radiation(self, sky: Sky, wanted: Collection[str]) -> Radiation:
+        """At least those of the wanted outputs that it has."""
+        return self.compute_only(sky, wanted) if self.compute_only else self.compute(sky)
+
     @property
     def needs_turbidity(self) -> bool:
         return "beta" in self.inputs or "linke" in self.inputs

@@ -3,19 +3,16 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from rest2cli.physics.columns import keep_freed_memory
 
-if TYPE_CHECKING:
-    from concurrent.futures import Future
-
-    from rest2cli.core.workers import Answer
-
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# Hands an item over, and gives a function that waits for its result.
+Submit = Callable[[Item], Callable[[], Result]]
 
 # Threads take turns with the interpreter between numpy's calls, so more than these only wait for each other.
 MOST_THREADS = 4
@@ -37,50 +34,44 @@ def ordered_map(
     """
     items = iter(items)
     yield from map(function, islice(items, alone if jobs > 1 else None))
-    pending: deque[Future[Result] | Answer[Result]] = deque()
+
+    jobs = jobs if in_processes else min(jobs, MOST_THREADS)
+    pending: deque[Callable[[], Result]] = deque()
+    submit: Submit[Item, Result] | None = None
     with ExitStack() as stack:
-        submit: Callable[[Item], Future[Result] | Answer[Result]] | None = None
-        most_pending = 0
         while True:
             try:
                 item = next(items)
-                if submit is None:
-                    submit, most_pending = (_in_processes if in_processes else _in_threads)(function, jobs, stack)
-                pending.append(submit(item))
             except StopIteration:
                 break
             except Exception:
-                yield from (answer.result() for answer in pending)
+                yield from (result() for result in pending)
                 raise
-            while pending and (len(pending) >= most_pending or pending[0].done()):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+            if submit is None and in_processes:
+                from rest2cli.core.processes import process_pool
+
+                submit = stack.enter_context(process_pool(function, jobs))
+            submit = submit or stack.enter_context(_thread_pool(function, jobs))
+            pending.append(submit(item))
+            if len(pending) >= 2 * jobs:
+                yield pending.popleft()()
+        yield from (result() for result in pending)
 
 
-def _in_threads(
-    function: Callable[[Item], Result], jobs: int, stack: ExitStack
-) -> tuple[Callable[[Item], "Future[Result]"], int]:
+@contextmanager
+def _thread_pool(function: Callable[[Item], Result], threads: int) -> Iterator[Submit[Item, Result]]:
     from concurrent.futures import ThreadPoolExecutor
 
-    threads = min(jobs, MOST_THREADS)
     # A new thread has a heap of its own, so there the call works whatever the caller has allocated before.
     pool = ThreadPoolExecutor(threads, initializer=keep_freed_memory)
-    stack.callback(pool.shutdown, cancel_futures=True)
 
-    def submit(item: Item) -> "Future[Result]":
+    def submit(item: Item) -> Callable[[], Result]:
         try:
-            return pool.submit(function, item)
+            return pool.submit(function, item).result
         except RuntimeError:  # the system has no room for a thread
             raise MemoryError from None
 
-    return submit, 2 * threads
-
-
-def _in_processes(
-    function: Callable[[Item], Result], jobs: int, stack: ExitStack
-) -> tuple[Callable[[Item], "Answer[Result]"], int]:
-    from rest2cli.core.worker import SLOTS
-    from rest2cli.core.workers import Workers
-
-    return stack.enter_context(Workers(function, jobs - 1)).submit, SLOTS * jobs
+    try:
+        yield submit
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -109,6 +109,7 @@ class Output(NamedTuple):
 
 
 PHOTON_FLUX = "umol/m2/s"
+SUM_UNITS = {"W/m2": "Wh/m2", "klux": "klux h", PHOTON_FLUX: "mol/m2"}
 
 # What every command gives unless others are asked for.
 OUTPUTS = {
@@ -140,14 +141,18 @@ EVERY_OUTPUT = {
     "poa_global": Output("global irradiance on the tilted plane or tracker", "W/m2", 2),
     "poa_direct": Output("direct irradiance on that plane", "W/m2", 2),
     "poa_diffuse": Output("diffuse irradiance on that plane, from sky and ground", "W/m2", 2),
+    "poa_illuminance": Output("global illuminance on that plane", "klux", 3),
+    "poa_ppfd": Output("global photon flux on that plane", PHOTON_FLUX, 2),
 }
+
+
+def output_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names.replace(",", " ").split() if isinstance(names, str) else names))
 
 
 def chosen_outputs(names: str | Iterable[str] | None, offered: Collection[str]) -> tuple[str, ...]:
     """From None for the usual ones, "all", or names."""
-    if names is None:
-        return tuple(OUTPUTS)
-    names = tuple(dict.fromkeys(names.replace(",", " ").split() if isinstance(names, str) else names))
+    names = output_names(OUTPUTS if names is None else names)
     if names == ("all",):
         return tuple(offered)
     if unknown := [name for name in names or [""] if name not in offered]:
@@ -161,14 +166,16 @@ IRRADIANCE = ("dni", "bhi", "dhi", "ghi")
 ILLUMINANCE = ("illuminance_beam", "illuminance_diffuse", "illuminance_global")
 PAR = ("par_beam", "par_diffuse", "par_global")
 PPFD = ("ppfd_beam", "ppfd_diffuse", "ppfd_global")
+PLANE_LIGHT = {"poa_illuminance": ILLUMINANCE, "poa_ppfd": PPFD}  # and what each is made from
 RADIATION = IRRADIANCE + ILLUMINANCE + PAR
 
-SUMMABLE = (*RADIATION, "dni_extra", "illuminance_normal", *PPFD, *PLANE)
+SUMMABLE = (*RADIATION, "dni_extra", "illuminance_normal", *PPFD, *PLANE, *PLANE_LIGHT)
 
 SITE = ("latitude", "longitude", "elevation")
 
 # What a table may hold.
 ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
+GRID_INPUTS = tuple(name for name in ATMOSPHERE if name not in ("zenith", "distance", "latitude", "longitude"))
 MEASURABLE = (*RADIATION, *PPFD)
 CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # by another model, under pvlib's names
 TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second", "hhmm", "am_pm", "zone")

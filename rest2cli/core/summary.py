@@ -1,6 +1,6 @@
 """The one report of a run: cases counted by cause, with the first line of each."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -82,24 +82,17 @@ class Summary:
                 lines.append(f"{cases:,} {kind}: {cause}{where}{': ' if detail else ''}{detail}")
         return lines
 
-    def report(self, source: str, noun: str = "case", night_is_skipped: bool = True) -> list[str]:
-        """Empty after a clean run."""
-        lines = [f"{source}: warning: {message}" for message in self.warnings]
-        causes = self.causes(night=night_is_skipped)
-        if causes:
-            skipped = self.faulty + (self.night if night_is_skipped else 0)
-            lines.append(
-                f"{source}: {counted(self.cases, noun)}: {self.cases - skipped:,} computed, {skipped:,} skipped"
-            )
-            lines += [f"  {cause}" for cause in causes]
-        return lines
-
-
-def listing(group: str, texts: Mapping[str, str]) -> list[str]:
-    """A few lines of an account of inputs, such as "  defaults: ozone = 0.3 atm-cm, albedo = 0.2"."""
-    lines = [f"  {group}:"]
-    for name, text in texts.items():
-        if len(lines[-1]) + len(name) + len(text) > 95:
-            lines.append("   ")
-        lines[-1] += f" {name} = {text},"
-    return [*lines[:-1], lines[-1].rstrip(",")] if texts else []
+    def report(
+        self, source: str, noun: str = "case", night_is_skipped: bool = True, kinds: Collection[Kind] = KINDS
+    ) -> list[str]:
+        """Empty after a clean run. Where most of the daylight was skipped, that comes before the warnings."""
+        warnings = [f"{source}: warning: {message}" for message in self.warnings]
+        if not (causes := self.causes(kinds, night_is_skipped)):
+            return warnings
+        skipped = self.faulty + (self.night if night_is_skipped else 0)
+        counts = [f"{source}: {counted(self.cases, noun)}: {self.cases - skipped:,} computed, {skipped:,} skipped"]
+        counts += [f"  {cause}" for cause in causes]
+        if self.faulty > self.computed and not night_is_skipped:
+            share = f"{self.faulty:,} of {counted(self.faulty + self.computed, f'daylight {noun}')}"
+            return [f"{source}: warning: {share} could not be computed", *counts[1:], *warnings]
+        return warnings + counts

@@ -106,10 +106,6 @@ def lines_of(data: bytes) -> list[str]:
     return [plain(decode(line)) + "\n" for line in data.split(b"\n")[:-1]]
 
 
-def read_lines(stream: BinaryIO, source: str) -> Iterator[str]:
-    return (line for _, data in read_chunks(stream, source) for line in lines_of(data))
-
-
 def pieces_of(stream: BinaryIO, source: str) -> Iterator[bytes]:
     size = max(CHUNK_BYTES, 64)  # the first piece has to show what kind of file it is
     try:

@@ -86,7 +86,7 @@ def may_be_card(comment: str) -> bool:
 
 def _marks_as_infinity(text: str) -> str:
     """Asterisks fill their field, and so may touch the next number."""
-    return _UNREADABLE.sub(lambda mark: "9e999" + " " * (text[mark.end() : mark.end() + 1] not in ' \t,;"'), text)
+    return _UNREADABLE.sub(lambda mark: "9e999" if text[mark.end() : mark.end() + 1] in ' \t,;"' else "9e999 ", text)
 
 
 def _read(text: str, wanted: int, decimal_comma: bool) -> Line:

@@ -19,7 +19,7 @@ _MARGIN = 1 + 1e-7  # for binary fractions: 600.21 - 600.20 is a hair over 0.01
 
 
 @dataclass(frozen=True)
-class DiffRequest:
+class DiffOptions:
     """Values agree within ``atol + rtol * |b|`` or, given neither, one unit of the coarser last digit."""
 
     atol: float | None = None
@@ -35,8 +35,8 @@ class _Column:
     Until then, differences are counted by their size.
     """
 
-    def __init__(self, heading: str, a: Side, b: Side, request: DiffRequest) -> None:
-        self.heading, self._sides, self._request = heading, (a, b), request
+    def __init__(self, heading: str, a: Side, b: Side, options: DiffOptions) -> None:
+        self.heading, self._sides, self._options = heading, (a, b), options
         self._rows = [side.file.headings.index(heading) for side in (a, b)]
         self.worst = (-1.0, 0.0, 0.0, 0.0)  # the gap, its case, and the two values
         # By which of the two were written without an exponent, and by how many of the places the gap passes.
@@ -50,17 +50,17 @@ class _Column:
         rows = rows[~(np.isin(x[rows], NO_VALUE) & np.isin(y[rows], NO_VALUE))] if rows.size else rows
         if not rows.size:
             return
-        x, y, request = x[rows], y[rows], self._request
+        x, y, options = x[rows], y[rows], self._options
         with np.errstate(invalid="ignore", over="ignore"):
             gap = np.nan_to_num(np.abs(x - y), nan=np.inf, posinf=np.inf)
-            if request.atol is None and request.rtol is None:
+            if options.atol is None and options.rtol is None:
                 unit_x, unit_y = (
                     np.zeros(rows.size) if cases.own_unit is None else cases.own_unit[row, rows]
                     for cases, row in zip((a, b), self._rows, strict=True)
                 )
                 allowed, kind = np.maximum(unit_x, unit_y), (unit_x == 0) + 2 * (unit_y == 0)
             else:
-                allowed, kind = (request.atol or 0) + (request.rtol or 0) * np.abs(y), np.zeros(rows.size, int)
+                allowed, kind = (options.atol or 0) + (options.rtol or 0) * np.abs(y), np.zeros(rows.size, int)
         beyond = ~(gap <= allowed * _MARGIN) | np.isinf(gap)
         np.add.at(self._counts, (kind[beyond], np.searchsorted(10.0**_PLACES * _MARGIN, gap[beyond])), 1)
         i = np.where(gap == gap.max(), a.numbers[rows], np.inf).argmin()
@@ -78,16 +78,16 @@ class _Column:
 
 
 def compare(
-    file_a: ResultsFile, file_b: ResultsFile, request: DiffRequest, progress: Callable[[int], None]
+    file_a: ResultsFile, file_b: ResultsFile, options: DiffOptions, progress: Callable[[int], None]
 ) -> tuple[bool, list[str]]:
     """Whether the two agree, and the lines of a report."""
     by_place = not all(CASE in file.headings for file in (file_a, file_b))
     # This process reads the first file, and has the other cores read the second.
     a, b = (
-        Side(file_a, by_place, max(1, request.jobs // 2)),
-        Side(file_b, by_place, request.jobs - request.jobs // 2 + (request.jobs > 1)),
+        Side(file_a, by_place, max(1, options.jobs // 2)),
+        Side(file_b, by_place, options.jobs - options.jobs // 2 + (options.jobs > 1)),
     )
-    columns = [_Column(heading, a, b, request) for heading in _compared(file_a) if heading in file_b.headings]
+    columns = [_Column(heading, a, b, options) for heading in _compared(file_a) if heading in file_b.headings]
     if not columns:
         raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} have no column in common")
     paired = 0
@@ -103,8 +103,8 @@ def compare(
             f"{file_b.source} has {b.count:,}"
         )
 
-    lines = [line for side, other in ((a, file_b), (b, file_a)) for line in _only_in(side, other, request.common)]
-    complete = request.common or not lines
+    lines = [line for side, other in ((a, file_b), (b, file_a)) for line in _only_in(side, other, options.common)]
+    complete = options.common or not lines
     if not paired:
         return False, [*lines, "different: no case is in both files, so no value was compared"]
     if by_place:
@@ -119,7 +119,7 @@ def compare(
     compared = f"{counted(paired, 'case')} and {counted(len(columns), 'column')} compared"
     if complete and not differing:
         return True, [*lines, f"same: {compared}"]
-    hint = ". To leave out what only one file has, add --common" * (not differing)
+    hint = "" if differing else ". To leave out what only one file has, add --common"
     return False, [*lines, f"different: {compared}, {counted(differing, 'value')} beyond the tolerance{hint}"]
 
 

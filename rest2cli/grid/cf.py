@@ -38,5 +38,5 @@ def of_run(model: str, account: list[str]) -> dict[str, str]:
         "title": "Cloudless-sky radiation at the surface",
         "source": f"rest2cli {__version__}, model {model}",
         "references": "Gueymard (2008), Solar Energy 82, 272-285" if model == "rest2" else "rest2cli, docs/models.md",
-        "comment": "\n".join(account),
+        **dict.fromkeys(("comment", "account"), "\n".join(account)),
     }

@@ -57,3 +57,9 @@ def weights(source: np.ndarray | None, target: np.ndarray, period: float | None 
     outside = ~is_exact & ((target < points[below]) | (target > points[above]) | (width > _GAP * step))
     share = np.where(is_exact | outside, 0.0, (target - points[below]) / np.where(width > 0, width, 1.0))
     return Weights(places[below], places[above], share, outside)
+
+
+def containing(begin: Array, length: Array, target: Array) -> Weights:
+    """Each point takes the interval that holds it. The intervals are in order."""
+    place = np.maximum(np.searchsorted(begin, target, side="right") - 1, 0)
+    return Weights(place, place, np.zeros(target.size), (target < begin[0]) | (target >= (begin + length)[place]))

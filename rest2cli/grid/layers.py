@@ -5,16 +5,17 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import xarray as xr
 
-from rest2cli.core.errors import InputError
-from rest2cli.grid.interpolation import Weights, weights
+from rest2cli.core.errors import InputError, and_more
+from rest2cli.grid.interpolation import Weights, containing, weights
 from rest2cli.physics.columns import Array
 from rest2cli.sources.gridded import AXES, Gridded
+from rest2cli.timeline.intervals import timing_of_means
 
 
 class Layer:
     def __init__(self, files: Sequence[Gridded]) -> None:
         self.first, self._files = files[0], files
-        self.source = files[0].source + f" and {len(files) - 1:,} more" * (len(files) > 1)
+        self.source = and_more(files[0].source, len(files) - 1)
         self.times: Array | None = None
         if self.first.times is not None:
             each = [file.times for file in files if file.times is not None]
@@ -26,8 +27,11 @@ class Layer:
     def onto(self, grid: "Layer") -> list[Weights]:
         """For time, latitude and longitude."""
         assert grid.times is not None
+        in_time = weights(self.times, grid.times)
+        if self.times is not None and (means := timing_of_means(self.times)):  # each serves its own period
+            in_time = containing(*means.intervals(self.times), grid.times)
         found = [
-            weights(self.times, grid.times),
+            in_time,
             weights(self.first.latitude, grid.first.latitude),
             weights(self.first.longitude, grid.first.longitude, period=360.0),
         ]

@@ -1,7 +1,6 @@
 """A run on a grid: its inputs, its chunks as Dask tasks, and the data set that it makes."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -9,13 +8,18 @@ import numpy as np
 import xarray as xr
 from dask.delayed import delayed
 
-from rest2cli import models
+from rest2cli.chain.question import Question
 from rest2cli.core.cases import refuse_rivals
-from rest2cli.core.errors import InputError, counted
-from rest2cli.core.quantities import OUTPUTS
-from rest2cli.grid import cf, inputs
-from rest2cli.grid.chunk import Chunk
-from rest2cli.grid.layers import in_layers
+from rest2cli.core.errors import InputError, counted, listed, quoted
+from rest2cli.core.quantities import GRID_INPUTS
+from rest2cli.core.summary import Summary
+from rest2cli.grid import cf
+from rest2cli.grid.chunk import AXES_SOURCE, Chunk, Window
+from rest2cli.grid.layers import Layer, in_layers
+from rest2cli.inputs.account import RECOMPUTED, origins
+from rest2cli.inputs.offers import Offer, displaced, of_options
+from rest2cli.inputs.resolve import resolve
+from rest2cli.sources import grid_variables
 from rest2cli.sources.gridded import AXES, Gridded
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
@@ -23,20 +27,13 @@ CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
 Region = tuple[slice, slice, slice]
 
 
-@dataclass(frozen=True)
-class GridRequest:
-    constants: Mapping[str, float] = field(default_factory=dict)
-    variables: Mapping[str, str] = field(default_factory=dict)  # NAME=VARIABLE[:UNIT]
-    model: str = "rest2"
-    outputs: Sequence[str] = tuple(OUTPUTS)
-
-
 class Plan:
     """Making one reads only coordinates. The first file, with others of its kind, sets the grid and the times."""
 
-    def __init__(self, files: Sequence[Gridded], request: GridRequest) -> None:
-        refuse_rivals(request.constants)
-        self.request, self._layers = request, in_layers(files)
+    def __init__(
+        self, files: Sequence[Gridded], question: Question, constants: Mapping[str, float], named: Mapping[str, str]
+    ) -> None:
+        self.question, self._layers = question, in_layers(files)
         grid = self._layers[0]
         if grid.times is None:
             raise InputError(f"{grid.source}: it has no times, and the first file sets the times of the result")
@@ -44,25 +41,36 @@ class Plan:
         self.latitude, self.longitude = grid.first.latitude, grid.first.longitude
         self.dimensions = tuple(grid.first.names[axis] for axis in AXES)
         self.shape = (self.times.size, self.latitude.size, self.longitude.size)
-        self._origins = inputs.rank(self._layers, request.constants, request.variables)
-        sizes = f"{counted(self.shape[0], 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
-        self.account = [
-            f"{self.source}: {sizes}",
-            *inputs.account(self._layers, self._origins, models.load(request.model)),
-        ]
 
-        self.is_at_sea_level = self._origins.keys().isdisjoint(("pressure", "elevation"))
-
-        self._variables: dict[int, set[str]] = {}
-        for origin in self._origins.values():
-            if origin.layer is not None:
-                self._variables.setdefault(origin.layer, set()).update(origin.variables)
-        for layer, names in self._variables.items():
-            for name in names:
-                self._layers[layer].first.variable(name)  # is checked
+        offered = _variables(self._layers, constants, named)
+        offers = of_options(constants) + [Offer(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
+        for number, layer in enumerate(self._layers):
+            for name, each in offered[number].items():
+                place = f"from {layer.source}"
+                offers.append(Offer(name, "joined", place, each.origin, number, named=each.named, has_gaps=True))
+        self._inputs = resolve(offers, [question.model], climatology=False)
+        self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
+        for offer in (offer for chain in self._inputs.origins.values() for offer in chain):
+            if offer.kind == "joined" and offer.source is not None:
+                self._variables.setdefault(offer.source, {})[offer.name] = offered[offer.source][offer.name]
+        self._check()
         self._weights = {layer: self._layers[layer].onto(grid) for layer in self._variables}
+
         rows = max(1, CHUNK_CELLS // self.shape[2])
         self.chunk_shape = (min(max(1, rows // self.shape[1]), self.shape[0]), min(rows, self.shape[1]), self.shape[2])
+
+    def description(self) -> list[str]:
+        sizes = f"{counted(self.shape[0], 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
+        return [f"{self.source}: {sizes}", *origins(self._inputs), *self.question.description("UTC")]
+
+    def summary(self) -> Summary:
+        """A new one, with what is in doubt before any cell is computed."""
+        summary = Summary()
+        for warning in self.question.warnings:
+            summary.warn(warning, warning)
+        if self._layers[0].first.is_result:
+            summary.warn("result", RECOMPUTED)
+        return summary
 
     def regions(self) -> list[Region]:
         """In the order of time, then of latitude."""
@@ -74,21 +82,15 @@ class Plan:
 
     def task(self, region: Region) -> Any:
         """A Dask task that gives the region's outputs and their summary."""
-        pieces, weights = {}, {}
-        for layer, names in self._variables.items():
-            window, weights[layer] = zip(
-                *(w.part(part) for w, part in zip(self._weights[layer], region, strict=True)), strict=True
-            )
-            pieces[layer] = {name: self._layers[layer].pieces(name, window) for name in names}
-        chunk = Chunk(
-            self.times[region[0]], self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float),
-            self.request.model, self.request.outputs, self._origins,
-            {layer: self._layers[layer].source for layer in weights}, weights,
-        )  # fmt: skip
-        return delayed(chunk.compute, pure=False, traverse=False)(pieces)
-
-    def tasks(self) -> Iterator[tuple[Region, Any]]:
-        return ((region, self.task(region)) for region in self.regions())
+        windows = {}
+        for number, variables in self._variables.items():
+            layer = self._layers[number]
+            parts, weights = zip(*(w.part(p) for w, p in zip(self._weights[number], region, strict=True)), strict=True)
+            pieces = {name: layer.pieces(name, parts) for name in grid_variables.needed(variables)}
+            windows[number] = Window(layer.source, variables, pieces, weights)
+        latitude, longitude = self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float)
+        chunk = Chunk(self.question, self._inputs, self.times[region[0]], latitude, longitude, windows)
+        return delayed(chunk.compute, pure=False, traverse=False)()
 
     def dataset(self, outputs: Mapping[str, Any]) -> xr.Dataset:
         """With these arrays as its variables."""
@@ -97,5 +99,41 @@ class Plan:
         return xr.Dataset(
             {name: (self.dimensions, values, cf.of_output(name)) for name, values in outputs.items()},
             {name: (name, values, cf.AXES[axis]) for name, axis, values in axes},
-            cf.of_run(self.request.model, self.account),
+            cf.of_run(self.question.model.name, self.description()),
         )
+
+    def _check(self) -> None:
+        if self._inputs.lacks_haze:
+            lacking = "no file has" if self._layers[1:] else f"{self.source} has no"
+            raise InputError(
+                f"the model {self.question.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
+                "file of aerosols, give --aod550 or --beta, or name a variable with --variable aod550=VARIABLE"
+            )
+        for number, layer in enumerate(self._layers):
+            if number and number not in self._variables:
+                raise InputError(
+                    f"{layer.source}: it adds no input to those of the options and the files before it. Leave it out, "
+                    f"or name a variable with --variable. It has {_listed([layer])}"
+                )
+            for name in grid_variables.needed(self._variables.get(number, {})):
+                layer.first.variable(name)  # is checked
+
+
+def _variables(
+    layers: Sequence[Layer], constants: Mapping[str, float], named: Mapping[str, str]
+) -> list[dict[str, grid_variables.Variable]]:
+    """For each layer, by input."""
+    refuse_rivals(constants)
+    if twice := sorted(displaced(constants) & named.keys()):
+        raise InputError(f"--variable {twice[0]} would be ignored, because a constant says the same thing")
+    for quantity, request in named.items():
+        if quantity not in GRID_INPUTS:
+            raise InputError(f"--variable: expected a name among {', '.join(GRID_INPUTS)}; found {quoted(quantity)}")
+        if not any((name := request.partition(":")[0]) in layer.first.units for layer in layers):
+            raise InputError(f"{quantity}: no variable is named {quoted(name)}. There are {_listed(layers)}")
+    wanted = set(GRID_INPUTS) - displaced(constants)
+    return [grid_variables.choose(layer.first, wanted, named, "--variable") for layer in layers]
+
+
+def _listed(layers: Sequence[Layer]) -> str:
+    return listed([quoted(name, 30) for layer in layers for name in layer.first.units], 30) or "no variables"

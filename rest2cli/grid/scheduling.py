@@ -22,9 +22,13 @@ _CONNECT_SECONDS = 10
 Computed = Iterator[tuple[Region, tuple[np.ndarray, Summary]]]
 
 
+def _tasks(plan: Plan) -> Iterator[tuple[Region, Any]]:
+    return ((region, plan.task(region)) for region in plan.regions())
+
+
 def on_this_machine(plan: Plan) -> Computed:
     """No task runs while the caller writes, for the HDF5 library must not be entered by two threads."""
-    tasks, cores = plan.tasks(), usable_cores()
+    tasks, cores = _tasks(plan), usable_cores()
     while some := list(islice(tasks, 2 * cores)):
         regions, batch = zip(*some, strict=True)
         yield from zip(regions, compute(*batch, scheduler="threads", num_workers=cores), strict=True)
@@ -42,7 +46,7 @@ def on_cluster(plan: Plan, address: str) -> Computed:
             f"--scheduler: no Dask scheduler answers at {quoted(address)}: {printable(str(error))}"
         ) from None
     with client:
-        tasks = plan.tasks()
+        tasks = _tasks(plan)
         pending: deque[tuple[Region, Any]] = deque()
         while True:
             threads = max(1, sum(client.nthreads().values()))  # workers come and go

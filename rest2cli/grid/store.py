@@ -21,7 +21,7 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
     plan.dataset({}).to_netcdf(path, engine="netcdf4", encoding=_of_axes(plan))
     with _as_os_error(), netCDF4.Dataset(path, "a") as file:
         variables = []
-        for name in plan.request.outputs:
+        for name in plan.question.outputs:
             variable = file.createVariable(
                 name, "f4", plan.dimensions, compression="zlib", complevel=1, shuffle=True,
                 chunksizes=plan.chunk_shape, fill_value=np.nan, chunk_cache=1,
@@ -38,10 +38,10 @@ def zarr_store(path: str, plan: Plan) -> Iterator[Put]:
     import zarr
 
     blank = dask.array.full(plan.shape, np.nan, dtype=np.float32, chunks=plan.chunk_shape)
-    template = plan.dataset(dict.fromkeys(plan.request.outputs, blank))
+    template = plan.dataset(dict.fromkeys(plan.question.outputs, blank))
     template.to_zarr(path, mode="w-", compute=False, zarr_format=2, consolidated=True, encoding=_of_axes(plan))
     group = zarr.open_group(path, mode="r+")
-    yield _putter([group[name] for name in plan.request.outputs])
+    yield _putter([group[name] for name in plan.question.outputs])
 
 
 def _of_axes(plan: Plan) -> dict[str, dict[str, Any]]:

@@ -33,3 +33,11 @@ def precipitable_water(temperature: Column, humidity: Column) -> Column:
     density = 2.167 * humidity * saturation / kelvin  # g/m3
     scale_height = 0.4976 + 1.5265 * theta + np.exp(13.6897 * theta - 14.9188 * theta**3)  # km
     return 0.1 * scale_height * density
+
+
+def usual_water(latitude: Column, day_of_year: Column, elevation: Column) -> Column:
+    """In cm, at an elevation in m: our fit to the monthly means of NASA's MERRA-2 over land, good to about 35 %."""
+    s = np.sin(np.radians(np.clip(latitude, -66.0, 66.0)))
+    season = np.cos(2 * np.pi * (day_of_year - 205) / 365.25)
+    yearly = polynomial(s * s, (1.541, -3.202, 1.462))
+    return np.exp(yearly + s * season * (1.653 - 1.162 * np.abs(s) + 0.451 * s) - 0.393 * elevation / 1000.0)

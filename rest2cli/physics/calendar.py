@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from rest2cli.physics.columns import Array, Column, Integers
+from rest2cli.physics.columns import Array, Integers
+
+DAY = 86400.0  # seconds
+PERIODS = {"hour": "h", "day": "D", "month": "M", "year": "Y"}  # as numpy names them
 
 
-def month_bounds(year: Array, month: Column, months: int = 1) -> tuple[Array, Array]:
+def period_starts(first: float, last: float, period: str) -> Array:
+    """In seconds since 1970: those of every period from the one that holds ``first`` to the one after ``last``."""
+    ends = np.floor([first, last]).astype(np.int64).astype("datetime64[s]").astype(f"datetime64[{PERIODS[period]}]")
+    return np.arange(ends[0], ends[1] + 2).astype("datetime64[s]").astype(float)
+
+
+def month_bounds(year: np.ndarray, month: np.ndarray | float, months: int = 1) -> tuple[Array, Array]:
     """Days from 1970-01-01 to the start of each month, and to the start of the one ``months`` later."""
     count = (12 * (year - 1970) + month - 1).astype(np.int64)
     earliest = count.min()

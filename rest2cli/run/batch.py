@@ -19,7 +19,7 @@ Write = Callable[[bytes], None]
 _Written = tuple[Unnumbered, job.Results | None]
 
 
-class RunRequest(NamedTuple):
+class RunOptions(NamedTuple):
     csv: bool = False
     header: bool = True
     all_cases: bool = False
@@ -32,15 +32,15 @@ class Batch:
 
     def __init__(
         self,
-        request: RunRequest,
+        options: RunOptions,
         report: Callable[[list[str]], None],
         progress: Callable[[int], None],
         plot: "DeckPlot | None" = None,
     ) -> None:
         self.skipped = False
-        self._request, self._report, self._progress, self._plot = request, report, progress, plot
-        self._writer = ResultsWriter(request.csv, request.with_inputs)
-        self._needs_inputs = request.with_inputs or plot is not None
+        self._options, self._report, self._progress, self._plot = options, report, progress, plot
+        self._writer = ResultsWriter(options.csv, options.with_inputs)
+        self._needs_inputs = options.with_inputs or plot is not None
         self._cases = 0
 
     def ahead(self, paths: Sequence[str]) -> Iterator[tuple[str, Ready | None]]:
@@ -48,7 +48,7 @@ class Batch:
 
     def run(self, path: str, ready: Ready | None, write: Write, with_headings: bool) -> None:
         plotted = self._plot is not None
-        then = partial(_written, self._writer, self._request.all_cases, plotted)
+        then = partial(_written, self._writer, self._options.all_cases, plotted)
         if ready:
             self._write(
                 ready.deck, job.accounted(ready.deck, [job.put_to_use(ready.results, then)]), write, with_headings
@@ -56,14 +56,14 @@ class Batch:
         else:
             with opened(path) as stream:
                 deck = Deck(stream, source_name(path))
-                blocks = job.run(deck, then, self._needs_inputs, 1 if plotted else self._request.jobs)
+                blocks = job.run(deck, then, self._needs_inputs, 1 if plotted else self._options.jobs)
                 self._write(deck, blocks, write, with_headings)
 
     def _write(self, deck: Deck, blocks: Iterator[tuple[int, _Written]], write: Write, headings: bool) -> None:
         earlier = self._cases
         try:
             for before, (lines, results) in blocks:
-                if headings and self._request.header:
+                if headings and self._options.header:
                     write(self._writer.head(deck.header.title))
                     headings = False
                 write(self._writer.numbered(lines, before, deck.source))

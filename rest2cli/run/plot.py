@@ -8,6 +8,7 @@ from rest2cli.deck.cards import DATE_FIELDS, FIELDS, INPUT_HEADINGS
 from rest2cli.deck.header import Header
 from rest2cli.deck.job import Results
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
+from rest2cli.writers.figures import with_unit
 from rest2cli.writers.sky_plot import USUAL, DailyPeaks, Thinned, against_number, against_time, swept
 
 _INPUTS = [field for field in INPUT_HEADINGS if field not in DATE_FIELDS]
@@ -46,5 +47,5 @@ class DeckPlot:
             return against_number(title, note, columns["Case#"], outputs, "Case#", joined=False)
         field, limits = sweep.names[0], FIELDS[sweep.names[0]]
         meaning = limits.meaning.removesuffix(" below 700 nm") if len(sweep.names) > 1 else limits.meaning
-        label = f"{' and '.join(sweep.names)}, {meaning}{f' ({limits.unit})' * bool(limits.unit)}"
+        label = with_unit(f"{' and '.join(sweep.names)}, {meaning}", limits.unit)
         return against_number(title, note, columns[field], outputs, label, joined=sweep.alone)

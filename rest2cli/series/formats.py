@@ -1,67 +1,74 @@
-"""The writer for each of ``--format``'s choices, with what it cannot hold said beforehand."""
+"""The bytes for each of ``--format``'s choices, with what it cannot hold said beforehand."""
 
 import os
-from collections.abc import Mapping
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from rest2cli.core.errors import InputError
-from rest2cli.core.summary import Summary
-from rest2cli.physics.columns import Array
-from rest2cli.series.request import SeriesRequest
+from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.inputs.resolve import HAZE
+from rest2cli.physics.calendar import period_starts
+from rest2cli.series.job import Series
 from rest2cli.sources import zones
-from rest2cli.sources.rows import Rows
-from rest2cli.timeline.samples import Samples
 from rest2cli.timeline.timeline import Timeline
-from rest2cli.writers.decks import MOST_CARDS, DeckWriter
+from rest2cli.writers import decks, wea
+from rest2cli.writers.block import Block
 from rest2cli.writers.series_csv import CsvWriter
 from rest2cli.writers.site import Site
-from rest2cli.writers.wea import WeaWriter
 
 
-class Writer(Protocol):
-    def head(self) -> bytes: ...
+def written(form: str, series: Series, blocks: Iterable[Block], account: Callable[[], list[str]]) -> Iterator[bytes]:
+    """Nothing is computed until the first bytes are asked for. ``account`` is called after the last block."""
+    summed = bool(series.question.period)
+    if form == "csv":
+        return CsvWriter(series.names, summed).table(blocks)
+    if form == "xlsx":
+        require_analysis_extra("--format xlsx", "openpyxl")
+        from rest2cli.writers.workbook import MOST_ROWS, workbook
 
-    def lines(self, rows: Rows, samples: Samples, values: Mapping[str, Array]) -> bytes: ...
-
-
-def writer_for(request: SeriesRequest, timeline: Timeline, names: list[str], summary: Summary) -> Writer:
-    if request.form == "csv":
-        return CsvWriter(names)
-    site = _site(timeline, request.form)
-    return WeaWriter(site) if request.form == "wea" else _deck_writer(timeline, site, summary)
+        period = series.question.period
+        rows = period_starts(*series.timeline.ends, period).size - 1 if period else series.timeline.size
+        if rows > MOST_ROWS:
+            raise InputError(f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add --sum")
+        return workbook(blocks, series.names, summed, account)
+    site = _site(series.timeline, form)
+    return wea.tape(blocks, site, series.summary) if form == "wea" else _deck(series, blocks, site)
 
 
 def _site(timeline: Timeline, form: str) -> Site:
-    if not timeline.site.keys() >= {"latitude", "longitude"}:
-        raise InputError(f"--format {form} is for one site. Give --latitude and --longitude")
+    site = timeline.inputs.site
+    if not site.keys() >= {"latitude", "longitude"} or timeline.inputs.given("zenith"):
+        raise InputError(f"--format {form} is for times at one site. Give --latitude and --longitude, and no zenith")
     assert timeline.zone is not None
-    longitude = (timeline.site["longitude"] + 180.0) % 360.0 - 180.0
-    offset = zones.standard_offset(timeline.zone, timeline.first)
+    longitude = (site["longitude"] + 180.0) % 360.0 - 180.0
+    offset = zones.standard_offset(timeline.zone, timeline.ends[0])
     if not zones.is_local(offset, longitude) or not -12 <= offset / 3600 <= 14:
         offset = float(zones.nominal_offset(longitude))
     name = os.path.basename(timeline.source) if timeline.table else "clear_sky"
-    return Site(name, timeline.site["latitude"], longitude, timeline.site.get("elevation", 0.0), offset)
+    return Site(name, site["latitude"], longitude, site.get("elevation", 0.0), offset)
 
 
-def _deck_writer(timeline: Timeline, site: Site, summary: Summary) -> DeckWriter:
-    origins = timeline.origins
-    if "distance" in origins:
+def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes]:
+    timeline, summary, inputs = series.timeline, series.summary, series.timeline.inputs
+    if inputs.given("distance"):
         raise InputError("a deck takes the sun's distance from its dates, and has no place for a given one")
-    if timeline.size > MOST_CARDS:
-        summary.warn("cards", f"the deck has {timeline.size:,} cards, and the original program takes {MOST_CARDS:,}")
+    if timeline.size > decks.MOST_CARDS:
+        limit = f"the original program takes {decks.MOST_CARDS:,}"
+        summary.warn("cards", f"the deck has {timeline.size:,} cards, and {limit}")
     if timeline.timing.label != "instant":
         summary.warn("means", "a card is one instant: each is for the middle of its row's interval, not for the mean")
-    from_weather = "water" not in origins and origins.keys() >= {"temperature", "humidity"}
-    if "temperature" in origins and not from_weather:
+
+    # Where T or RH is missing, a deck takes the default water. So it can have them only if the series does the same.
+    water, takes_linke = inputs.origins["water"][0], any(offer.name == "linke" for offer in inputs.given(HAZE))
+    from_weather = water.kind == "estimate" and not (water.has_gaps and (inputs.looks_up("water") or takes_linke))
+    if inputs.given("temperature") and not from_weather:
         summary.warn("refraction", "a card with w has no T, so refraction is for 15 C: values near the horizon differ")
-    no2 = None
-    if origin := origins.get("no2"):
-        no2 = origin.value
-        if table := timeline.table_of(origin):
-            column = table.columns["no2"]
-            no2 = float(np.clip(column.mean, 0.0, 0.03))
-            if column.lowest != column.highest:
-                summary.warn("no2", f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm")
-    return DeckWriter(site, no2, from_weather)
+
+    origin = inputs.origins["no2"][0]
+    no2 = origin.value
+    if origin.source is not None:
+        extent = timeline.tables[origin.source].survey.extents["no2"]
+        no2 = float(np.clip(extent.total / max(extent.count, 1), 0.0, 0.03))
+        if extent.lowest != extent.highest or origin.has_gaps:
+            summary.warn("no2", f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm")
+    return decks.dated_deck(blocks, site, no2, from_weather)

@@ -1,118 +1,78 @@
-"""The work of ``rest2 series``: rows or sums, written and plotted."""
+"""The work of ``rest2 series`` and `clear_sky_at`: blocks of rows or sums, and the account of them."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from rest2cli.core.errors import counted
+from rest2cli.chain import steps
+from rest2cli.chain.question import Question
+from rest2cli.chain.samples import Samples
+from rest2cli.core.errors import InputError, counted
 from rest2cli.core.parallel import ordered_map
-from rest2cli.core.quantities import ANGLES, PLANE
-from rest2cli.physics.columns import Array
-from rest2cli.series.formats import writer_for
-from rest2cli.series.request import SeriesRequest, chosen_outputs, lacking, shown_inputs
+from rest2cli.core.quantities import INPUTS
+from rest2cli.inputs.account import RECOMPUTED
+from rest2cli.physics.columns import BLOCK_SIZE, Array
 from rest2cli.sources import zones
 from rest2cli.sources.rows import Rows
-from rest2cli.timeline.samples import Samples
 from rest2cli.timeline.sums import Sums
 from rest2cli.timeline.timeline import Timeline
-from rest2cli.writers.series_csv import CsvWriter
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Write = Callable[[bytes], None]
+from rest2cli.writers.block import Block
 
 
-class _Computed(NamedTuple):
-    rows: Rows
-    samples: Samples
-    values: dict[str, Array]  # for sums, at every sample; else for each row
+class Series:
+    """``summary`` is complete once all blocks have been taken."""
 
+    def __init__(self, timeline: Timeline, question: Question, with_inputs: bool = False) -> None:
+        if with_inputs and question.period:
+            raise InputError("--with-inputs is for rows, and does not go with --sum")
+        if timeline.inputs.given("zenith"):
+            question = question.without_azimuth()
+        self.timeline, self.question, self.summary = timeline, question, timeline.summary()
+        self._inputs = self._shown_inputs() if with_inputs else []
+        self.names = [*question.outputs, *(["coverage"] if question.period else self._inputs)]
+        self._sums = Sums(timeline, question.period) if question.period else None
+        for warning in question.warnings:
+            self.summary.warn(warning, warning)
+        if timeline.table and timeline.table.format.is_result:
+            self.summary.warn("result", RECOMPUTED)
 
-class SeriesJob:
-    def __init__(self, timeline: Timeline, request: SeriesRequest) -> None:
-        self._timeline, self._request = timeline, request
-        self._outputs = chosen_outputs(request, timeline)
-        self._inputs = shown_inputs(request, timeline, self._outputs)
-        self.summary = timeline.summary()
-        self._writer = writer_for(request, timeline, [*self._outputs, *self._inputs], self.summary)
-        if names := lacking(request):
-            self.summary.warn("lacking", f"the model {request.model.name} does not give {', '.join(names)}")
-        self._plot = None
-        if request.plotted:
-            from rest2cli.series.plot import SeriesPlot
+    def description(self) -> list[str]:
+        return self.timeline.description() + self.question.description(str(self.timeline.zone))
 
-            self._plot = SeriesPlot(timeline, request, self._outputs)
-
-    @property
-    def account(self) -> list[str]:
-        plane, period = self._request.plane, self._request.period
-        return [f"  plane: {plane}"] * bool(plane) + [f"  sums: by {period} in {self._timeline.zone}"] * bool(period)
-
-    def run(self, write: Write, progress: Callable[[int], None]) -> "Figure | None":
-        """The figure, if one was asked for."""
-        figure = self._write_sums(write, progress) if self._request.period else self._write_rows(write, progress)
-        self.summary.doubt_daylight()
-        if self._request.form == "wea" and self.summary.faulty:
-            self.summary.warn("wea", "a WEA file has no way to write a skipped row, so those are left out")
-        return figure
-
-    def _write_rows(self, write: Write, progress: Callable[[int], None]) -> "Figure | None":
-        write(self._writer.head())
-        jobs = self._request.jobs
-        # At instants most of the work is writing text, which threads cannot share. For means it is the model.
-        if isinstance(self._writer, CsvWriter) and self._timeline.timing.samples == 1:
-            texts = self._writer.in_workers(((each.rows, each.values) for each in self._blocks(progress, 1)), jobs)
-        else:
-            texts = (self._writer.lines(*each) for each in self._blocks(progress, jobs))
-        for text in texts:
-            write(text)
-        return self._plot.of_rows() if self._plot else None
-
-    def _write_sums(self, write: Write, progress: Callable[[int], None]) -> "Figure | None":
-        period, timeline = str(self._request.period), self._timeline
-        sums = Sums(timeline, period, self._outputs)
-        for block in self._blocks(progress, self._request.jobs):
-            sums.add(block.samples, block.values)
-        totals = sums.totals()
-        writer = CsvWriter(list(totals.columns), summed=True)
-        write(writer.head())
-        for start in range(0, totals.start.size, 1 << 15):
-            some = slice(start, start + (1 << 15))
-            write(
-                writer.timed(totals.start[some], totals.offset[some], {n: c[some] for n, c in totals.columns.items()})
-            )
-        if gaps := int(np.count_nonzero(totals.columns["coverage"] < 1)):
-            periods = counted(totals.start.size, period)
-            self.summary.warn("gaps", f"gaps in {gaps:,} of {periods}: such a sum is of the covered part only")
-        if period != "hour" and not zones.is_local(totals.offset[0], timeline.longitude):
-            self.summary.warn(
-                "zone", f"each {period} starts at midnight {timeline.zone}, which is not the site's night"
-            )
-        return self._plot.of_sums(totals, period) if self._plot else None
-
-    def _blocks(self, progress: Callable[[int], None], threads: int) -> Iterator[_Computed]:
-        for block in ordered_map(self._compute, self._timeline.blocks(), threads):
-            yield block
-            if self._plot and not self._request.period:  # sums are drawn from their totals
-                self._plot.add(block.samples, block.values)
-            self.summary.add(block.samples.cases.findings, block.rows.lines)
+    def blocks(self, threads: int = 1, progress: Callable[[int], None] = lambda rows: None) -> Iterator[Block]:
+        question, timeline, sums = self.question, self.timeline, self._sums
+        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(), threads):
+            if sums:
+                sums.add(samples, sampled)
+            else:
+                values = steps.means(question, samples, sampled)
+                values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
+                yield Block(rows.time, rows.offset, values, samples.middle, samples.length, samples.cases)
+            self.summary.add(samples.cases.findings, rows.lines)
             progress(self.summary.cases)
+        if sums:
+            yield from self._periods(*sums.totals())
 
-    def _compute(self, rows: Rows) -> _Computed:
-        model, plane = self._request.model, self._request.plane
-        samples = self._timeline.sample(rows, model)
-        wanted = [name for name in self._outputs if name not in (*ANGLES, *PLANE)]
-        sampled = samples.radiate(
-            model, [*wanted, *("dni", "ghi", "dhi", "dni_extra") * bool(plane)], also=["albedo"] * bool(plane)
-        )
-        if plane:
-            sampled |= plane.irradiance(samples, sampled)
-        if self._request.period:
-            return _Computed(rows, samples, sampled)
-        values = samples.means(sampled) | {"zenith": samples.zenith}
-        if "azimuth" in self._outputs:
-            values["azimuth"] = np.where(np.isnan(samples.zenith), np.nan, samples.azimuth(samples.middle))
-        values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
-        return _Computed(rows, samples, values)
+    def _compute(self, rows: Rows) -> tuple[Rows, Samples, dict[str, Array]]:
+        samples = self.timeline.sample(rows, self.question.model)
+        return rows, samples, steps.shine(self.question, samples)
+
+    def _periods(self, start: Array, length: Array, totals: dict[str, Array]) -> Iterator[Block]:
+        period, zone, values = str(self.question.period), self.timeline.zone, steps.sums(totals, length)
+        assert zone is not None
+        offset = zones.offsets(start, zone)
+        if gaps := int(np.count_nonzero(values["coverage"] < 1)):
+            periods = counted(start.size, period)
+            self.summary.warn("gaps", f"gaps in {gaps:,} of {periods}: such a sum is of the covered part only")
+        if period != "hour" and not zones.is_local(offset[0], self.timeline.longitude):
+            self.summary.warn("zone", f"each {period} starts at midnight {zone}, which is not the site's night")
+        for some in (slice(first, first + BLOCK_SIZE) for first in range(0, start.size, BLOCK_SIZE)):
+            part = {name: column[some] for name, column in values.items()}
+            yield Block(start[some], offset[some], part, start[some] + length[some] / 2, length[some])
+
+    def _shown_inputs(self) -> Sequence[str]:
+        """The temperature is among them only if it was given."""
+        used = {"zenith", "distance", *self.question.model.inputs} - set(self.question.outputs)
+        if not self.timeline.inputs.given("temperature"):
+            used.discard("temperature")
+        return [name for name in INPUTS if name in used]

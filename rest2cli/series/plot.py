@@ -1,73 +1,81 @@
 """A series as a picture: its rows for up to two weeks, each day's peak for longer, or its sums."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from rest2cli.chain.question import Question
 from rest2cli.core.errors import InputError
-from rest2cli.core.quantities import ANGLES, PLANE, describe
-from rest2cli.physics.columns import Array
-from rest2cli.series.request import SeriesRequest, lacking
+from rest2cli.core.quantities import ANGLES, TURBIDITIES
+from rest2cli.inputs.resolve import HAZE
 from rest2cli.sources import zones
-from rest2cli.timeline.samples import Samples
-from rest2cli.timeline.sums import Totals
 from rest2cli.timeline.timeline import Timeline
 from rest2cli.writers import sky_plot
+from rest2cli.writers.block import Block
+from rest2cli.writers.figures import input_label
 from rest2cli.writers.sky_plot import USUAL, DailyPeaks, Thinned
+
+_SHOWN = (*USUAL, "illuminance_normal", "ppfd_global", "ppfd_beam", "ppfd_diffuse", "poa_global")
 
 
 class SeriesPlot:
-    def __init__(self, timeline: Timeline, request: SeriesRequest, outputs: list[str]) -> None:
-        self._timeline, self._zone = timeline, str(timeline.zone)
-        if request.outputs and request.outputs != ("all",):
-            self._names = [name for name in outputs if name not in lacking(request)]
-        else:
-            shown = (*USUAL, "illuminance_normal", "ppfd_global", "ppfd_beam", "ppfd_diffuse", PLANE[0])
-            self._names = [name for name in outputs if name in shown and name in (*request.model.outputs, *PLANE)]
+    def __init__(self, timeline: Timeline, question: Question) -> None:
+        self._timeline, self._zone, self._period = timeline, str(timeline.zone), question.period
+        self._names = [name for name in question.outputs if question.named or name in _SHOWN]
+        self._names = [name for name in self._names if name not in question.lacking]
         if not self._names:
-            raise InputError(f"--plot: the model {request.model.name} gives none of those outputs")
-        site = ", ".join(
-            f"{name} {timeline.site[name]:g}" for name in ("latitude", "longitude") if name in timeline.site
-        )
-        self._title = (
-            f"Clear sky by {request.model.name}: {os.path.basename(timeline.source) if timeline.table else site}"
-        )
-        self._inputs = [name for name in timeline.origins if name in ("aod550", "linke", *request.model.inputs)]
-        self._rows, self._peaks = Thinned(), None
-        if timeline.has_time and DailyPeaks.suit(timeline.first, timeline.last, timeline.size):
-            self._names = [name for name in self._names if name not in ANGLES] or self._names
-            self._peaks = DailyPeaks(timeline.first, timeline.last, self._names, timeline.usual_step)
+            raise InputError(f"--plot: the model {question.model.name} gives none of those outputs")
+        inputs = timeline.inputs
+        site = ", ".join(f"{name} {value:g}" for name, value in inputs.site.items() if name != "elevation")
+        subject = os.path.basename(timeline.source) if timeline.table else site
+        self._title = f"Clear sky by {question.model.name}: {subject}"
+        # By the name that a case has it under, the user's own name for each input that may be swept.
+        offers = {name: inputs.given(name) for name in (HAZE, *question.model.inputs) if name not in TURBIDITIES}
+        self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in offers.items() if o}
 
-    def add(self, samples: Samples, values: Mapping[str, Array]) -> None:
-        outputs = {name: values[name] for name in self._names}
-        middle, zone = self._timeline.on_calendar(samples.middle), self._timeline.zone
+        self._rows, self._peaks = Thinned(), None
+        if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
+            self._names = [name for name in self._names if name not in ANGLES] or self._names
+            self._peaks = DailyPeaks(*timeline.ends, self._names, timeline.usual_step)
+
+    def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        for block in blocks:
+            self._add(block)
+            yield block
+
+    def _add(self, block: Block) -> None:
+        outputs = {name: block.values[name] for name in self._names}
+        if block.cases is None:
+            start, coverage = block.time + block.offset, block.values["coverage"]
+            self._rows.add({"clock": start, "length": block.length, "coverage": coverage, **outputs})
+            return
+        middle, zone = self._timeline.on_calendar(block.middle), self._timeline.zone
         offset = zones.offsets(middle, zone) if zone else 0.0
         if self._peaks:
             self._peaks.add(middle + offset, 240.0 * self._timeline.longitude - offset, outputs)
             return
-        given = {f"input {name}": np.broadcast_to(samples.cases.given[name], middle.size) for name in self._inputs}
-        self._rows.add({"clock": middle + offset, "input zenith": samples.zenith, **given, **outputs})
+        given = {f"input {name}": np.broadcast_to(block.cases.given[name], middle.size) for name in self._inputs}
+        self._rows.add({"clock": middle + offset, "input zenith": block.values["zenith"], **given, **outputs})
 
-    def of_rows(self) -> Figure:
+    def figure(self) -> Figure:
         if self._peaks:
             return self._peaks.figure(self._title, self._zone)
-        columns, note = self._rows.columns(), self._rows.note
-        outputs = {name: columns[name] for name in self._names}
-        inputs = {name: columns[f"input {name}"] for name in self._inputs}
-        if self._timeline.has_time and (self._timeline.first < self._timeline.last or not sky_plot.swept(inputs, "")):
-            return sky_plot.against_time(self._title, note, columns["clock"], outputs, self._zone)
-        inputs |= {} if self._timeline.has_time else {"zenith": columns["input zenith"]}
-        if not (sweep := sky_plot.swept(inputs, "zenith")):
-            rows = np.arange(1.0, columns["clock"].size + 1)
-            return sky_plot.against_number(self._title, note, rows, outputs, "Row", joined=False)
-        name = "zenith" if sweep.names[0] == "zenith" else self._timeline.origins[sweep.names[0]].name
-        label = f"{name}, {describe(name).meaning}{f' ({describe(name).unit})' * bool(describe(name).unit)}"
-        return sky_plot.against_number(self._title, note, inputs[sweep.names[0]], outputs, label, sweep.alone)
+        columns, note, timeline = self._rows.columns(), self._rows.note, self._timeline
+        clock, outputs = columns["clock"], {name: columns[name] for name in self._names}
+        if self._period:
+            whole = columns["coverage"] == 1
+            return sky_plot.of_sums(self._title, self._period, clock, columns["length"], outputs, whole, self._zone)
 
-    def of_sums(self, totals: Totals, period: str) -> Figure:
-        sums, whole = {name: totals.columns[name] for name in self._names}, totals.columns["coverage"] == 1
-        return sky_plot.of_sums(
-            self._title, period, totals.start + totals.offset, totals.length, sums, whole, self._zone
-        )
+        inputs = {name: columns[f"input {name}"] for name in self._inputs}
+        if timeline.has_time and (timeline.ends[0] < timeline.ends[1] or not sky_plot.swept(inputs, "")):
+            return sky_plot.against_time(self._title, note, clock, outputs, self._zone)
+        if not timeline.has_time:
+            inputs["zenith"] = columns["input zenith"]
+        if not (sweep := sky_plot.swept(inputs, "zenith")):
+            return sky_plot.against_number(
+                self._title, note, np.arange(1.0, clock.size + 1), outputs, "Row", joined=False
+            )
+        label = input_label(self._inputs.get(sweep.names[0], "zenith"))
+        return sky_plot.against_number(self._title, note, inputs[sweep.names[0]], outputs, label, sweep.alone)

@@ -1,4 +1,4 @@
-"""The tables that people have, each read into one `table.Table`. Nothing downstream knows a provider.
+"""The tables that people have, each read in one direction into a `table.Table`. Nothing downstream knows a provider.
 
-file -> containers -> a provider's Format, or that of a plain table -> delimited cells -> Table -> sense
+bytes (containers) -> layout (providers) -> typed blocks (delimited, or grid_cell for NetCDF) -> checks -> Table
 """

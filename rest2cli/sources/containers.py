@@ -1,4 +1,4 @@
-"""Tables inside gzip, zip, Excel, Parquet and NetCDF files, handed on as text. A row keeps its number as a line's."""
+"""Tables inside gzip, zip, Excel and Parquet files, handed on as text. A row keeps its number as a line's."""
 
 import csv
 import gzip
@@ -8,7 +8,7 @@ import tempfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import IO, BinaryIO
@@ -17,48 +17,47 @@ import pandas as pd
 
 from rest2cli.core.errors import (
     InputError,
+    listed,
     printable,
     quoted,
     require_analysis_extra,
-    require_extra,
     writing_temporary_file,
 )
 from rest2cli.core.text import CHUNK_BYTES, pieces_of
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_DAMAGE = (OSError, EOFError, ValueError, KeyError, SyntaxError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _DEEPEST = 3  # containers inside each other
 _ROWS_AT_ONCE = 8192
 # What providers and file managers pack beside a table. AERONET's total optical depths come beside its AOD.
 _NO_TABLE = ("readme", "licen", "__macosx", ".ds_store", ".pdf", ".htm", ".tot_lev")
 
 
-def unpacked(
-    stream: BinaryIO, source: str, remarks: list[str], site: Mapping[str, float], named: Collection[str]
-) -> Iterator[bytes]:
-    """The table's text, in pieces. ``remarks`` gains a word on any choice that was made.
-
-    Of a grid, it is the cell at the ``site``, with the variables that are known or ``named``.
-    """
-    pieces = pieces_of(stream, source)
-    for depth in range(_DEEPEST):
+@contextmanager
+def unpacked(stream: BinaryIO, source: str, remarks: list[str]) -> Iterator[Iterator[bytes] | str]:
+    """The table's text in pieces or, for NetCDF, a path. ``remarks`` gains a word on any choice that was made."""
+    pieces, path = pieces_of(stream, source), getattr(stream, "name", None)
+    for _ in range(_DEEPEST):
         first = next(pieces, b"")
         pieces = chain([first], pieces)
         if first.startswith(_GZIP):
-            pieces = _gunzipped(pieces, source)
+            pieces, path = _gunzipped(pieces, source), None
         elif first.startswith(_ZIP):
-            pieces = _unzipped(pieces, source, remarks)
+            pieces, path = _unzipped(pieces, source, remarks), None
         elif first.startswith(_PARQUET):
             pieces = _parquet_as_text(pieces, source)
-        elif first.startswith(_NETCDF):
-            return _netcdf_as_text(pieces, None if depth else getattr(stream, "name", None), source, site, named)
         else:
             break
-    return pieces
-
-
-def frame_as_text(frame: pd.DataFrame, header: bool = True) -> bytes:
-    return frame.to_csv(header=header, index=not isinstance(frame.index, pd.RangeIndex), lineterminator="\n").encode()
+    if not first.startswith(_NETCDF):
+        yield pieces
+    elif isinstance(path, str) and os.path.isfile(path):
+        yield path
+    else:  # the library reads a file by its name, so one that came through a pipe or an archive is copied
+        with tempfile.TemporaryDirectory() as folder:
+            with writing_temporary_file(), open(path := os.path.join(folder, "copy.nc"), "wb") as copy:
+                copy.writelines(pieces)
+            yield path
 
 
 @contextmanager
@@ -73,16 +72,7 @@ def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[byte
             yield copy
         except InputError:
             raise
-        except (
-            OSError,
-            EOFError,
-            ValueError,
-            KeyError,
-            SyntaxError,
-            RuntimeError,
-            zlib.error,
-            zipfile.BadZipFile,
-        ) as error:
+        except _DAMAGE as error:
             raise InputError(f"{source}: this {kind} file cannot be read: {printable(str(error))[:100]}") from None
 
 
@@ -101,8 +91,8 @@ def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[str]) -> Itera
             raise InputError(f"{source}: this is an office document, but no .xlsx workbook. Save it as .xlsx or CSV")
         tables = [name for name in names if not any(word in name.lower() for word in _NO_TABLE)] or names
         if len(tables) != 1:
-            listed = ", ".join(map(quoted, tables[:5])) + ", ..." * (len(tables) > 5)
-            raise InputError(f"{source}: the archive holds {len(tables)} files ({listed}). Unpack it, and name one")
+            files = listed([quoted(name) for name in tables[:6]], 5)
+            raise InputError(f"{source}: the archive holds {len(tables)} files ({files}). Unpack it, and name one")
         remarks.append(f"unpacked: {quoted(tables[0], 200)}")
         with archive.open(tables[0]) as member:
             yield from iter(lambda: member.read(CHUNK_BYTES), b"")
@@ -135,19 +125,6 @@ def _parquet_as_text(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
         raise InputError(f"{source}: reading a Parquet file needs pyarrow. Run: pip install pyarrow") from None
     with _opened(pieces, source, "Parquet") as file:
         for number, batch in enumerate(ParquetFile(file).iter_batches(_ROWS_AT_ONCE)):
-            yield frame_as_text(batch.to_pandas(), header=not number)
-
-
-def _netcdf_as_text(
-    pieces: Iterator[bytes], path: object, source: str, site: Mapping[str, float], named: Collection[str]
-) -> Iterator[bytes]:
-    """The library reads a file by its name, so one that came through a pipe or an archive is copied first."""
-    require_extra("grid", "reading NetCDF", "xarray", "netCDF4")
-    from rest2cli.sources.grid_cell import cell_as_text
-
-    with tempfile.TemporaryDirectory() as folder:
-        if not (isinstance(path, str) and os.path.isfile(path)):
-            with writing_temporary_file(), open(path := os.path.join(folder, "copy.nc"), "wb") as copy:
-                copy.writelines(pieces)
-        text = cell_as_text(path, source, site, named)
-    return (text[start : start + CHUNK_BYTES] for start in range(0, len(text), CHUNK_BYTES))
+            frame = batch.to_pandas()
+            has_index = not isinstance(frame.index, pd.RangeIndex)
+            yield frame.to_csv(header=not number, index=has_index, lineterminator="\n").encode()

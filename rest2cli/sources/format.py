@@ -1,11 +1,12 @@
 """What a provider knows about its own file. Each module of `providers` gives a `Format`."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from rest2cli.physics.columns import Array
 
-Label = Literal["instant", "start", "end"]
+Label = Literal["instant", "start", "middle", "end"]
+LABELS = get_args(Label)
 
 
 class Field(NamedTuple):
@@ -52,4 +53,5 @@ class Format(NamedTuple):
     step_by_day: bool = False  # each UTC day may have a step of its own
     continuous: bool = False  # it has no gaps, so each row may stand for the half step on either side
     typical: bool = False  # it may be a typical year, with each month from another year
+    is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
     warnings: Sequence[str] = ()

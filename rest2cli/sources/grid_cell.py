@@ -1,36 +1,45 @@
-"""One cell of a NetCDF file as a table: its variables are the columns, with their units in the headings."""
+"""The cell of a NetCDF file that is nearest to a site, as a table."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from rest2cli.core.errors import InputError
-from rest2cli.sources.delimited.headings import recognise
-from rest2cli.sources.grid_variables import of_interest, unit_of
+from rest2cli.core.quantities import ATMOSPHERE
+from rest2cli.sources import grid_variables
+from rest2cli.sources.format import Format, Layout
 from rest2cli.sources.gridded import Gridded, loaded, open_file
-from rest2cli.sources.providers.netcdf import first_line
+from rest2cli.sources.table import Column, Reading, Table, in_memory
 
 
-def cell_as_text(path: str, source: str, site: Mapping[str, float], named: Collection[str]) -> bytes:
-    """The cell that is nearest to the site. A variable that is neither known nor ``named`` is left empty."""
+def read_cell(path: str, source: str, reading: Reading) -> Table:
     with open_file(path, source) as dataset:
         grid = Gridded(dataset, source)
         if grid.times is None:
             raise InputError(f"{source}: it has no times")
-        cell = {axis: _nearest(grid, axis, site) for axis in ("latitude", "longitude")}
-        wanted = of_interest(grid.units) | {request.partition(":")[0] for request in named}
-        table = {"time": np.strings.add(grid.times.astype(np.int64).astype("datetime64[s]").astype(str), "Z")}
-        for name, stated in grid.units.items():
-            if name not in wanted and recognise(name):  # as z is: in a table it would have another meaning
-                continue
-            values = np.array(np.nan)
-            if name in wanted:
-                values = loaded(grid.variable(name).isel(cell, missing_dims="ignore"), source).ravel()
-            unit = "".join(mark for mark in unit_of(name, stated) if mark not in "()[]")
-            table[f"{name} ({unit})" if unit else name] = np.broadcast_to(values, grid.times.size).astype(float)
-    line = first_line(grid.latitude[cell["latitude"]], grid.longitude[cell["longitude"]])
-    return (line + pd.DataFrame(table).to_csv(index=False, lineterminator="\n")).encode()
+        cell = {axis: _nearest(grid, axis, reading.site) for axis in ("latitude", "longitude")}
+        variables = grid_variables.choose(grid, reading.wanted, reading.columns, "--column")
+        read = {
+            name: loaded(grid.variable(name).isel(cell, missing_dims="ignore"), source).ravel()
+            for name in grid_variables.needed(variables)
+        }
+    values = {
+        name: np.broadcast_to(column, grid.times.size).astype(float)
+        for name, column in grid_variables.values(variables, read).items()
+    }
+    columns = {
+        name: Column(each.origin, "input" if name in ATMOSPHERE else "model", each.named, is_total=each.is_total)
+        for name, each in variables.items()
+    }
+    site = {axis: float(f"{getattr(grid, axis)[place]:.6g}") for axis, place in cell.items()}
+    kind = "NetCDF, the cell at latitude {latitude:g}, longitude {longitude:g}".format(**site)
+    format = Format(kind, Layout(0, "", [*grid.units]), site=site, continuous=True, is_result=grid.is_result)
+    return replace(
+        in_memory(source, format, columns, grid.times, values),
+        unused=[name for name in grid.units if name not in read],
+        found=[name for name, request in reading.columns.items() if request.partition(":")[0] in grid.units],
+    )
 
 
 def _nearest(grid: Gridded, axis: str, site: Mapping[str, float]) -> int:

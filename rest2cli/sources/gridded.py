@@ -49,6 +49,7 @@ class Gridded:
 
     def __init__(self, dataset: xr.Dataset, source: str) -> None:
         self.source = source
+        self.is_result = str(dataset.attrs.get("source", "")).startswith("rest2cli")
         found = {axis: _coordinate(dataset, axis) for axis in AXES}
         for axis in AXES[1:]:
             if (name := found[axis]) is None or dataset[name].ndim > 1:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rest2cli.physics.columns import Array, Integers, Mask
 
 
@@ -10,9 +12,13 @@ class Rows(NamedTuple):
     time: Array  # seconds since 1970 UTC; NaN if missing
     offset: Array  # of the time from UTC, seconds
     values: dict[str, Array]  # in our vocabulary and units
-    length: Array | None = None  # seconds, where rows are not all equally long
 
     def part(self, rows: slice | Mask) -> "Rows":
         values = {name: column[rows] for name, column in self.values.items()}
-        length = None if self.length is None else self.length[rows]
-        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values, length)
+        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values)
+
+
+def joined(blocks: list[Rows]) -> Rows:
+    lines, time, offset = (np.concatenate([rows[field] for rows in blocks]) for field in range(3))
+    values = {name: np.concatenate([rows.values[name] for rows in blocks]) for name in blocks[0].values}
+    return Rows(lines, time, offset, values)

@@ -1,79 +1,45 @@
 """The one check of sense that every table goes through: do its values fit their units, the site and the sun?"""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from rest2cli.core.errors import counted
-from rest2cli.core.quantities import PAR
 from rest2cli.physics import sun
 from rest2cli.physics.atmosphere import site_pressure
-from rest2cli.physics.columns import Array
 from rest2cli.sources import zones
 from rest2cli.sources.rows import Rows
 from rest2cli.sources.survey import Survey
+from rest2cli.sources.table import Reading, Table
 
-# The values that occur on the ground: in our own unit first, and then in others.
-_FRACTION = {"": (0, 1), "%": (1.5, 100)}
-USUAL: dict[str, Mapping[str, tuple[float, float]]] = {
-    "pressure": {"hPa": (150, 1100), "Pa": (15_000, 110_000), "kPa": (45, 110)},
-    "ozone": {"atm-cm": (0.05, 0.7), "DU": (50, 700), "kg/m2": (0.001, 0.015)},
-    "temperature": {"C": (-90, 60), "K": (180, 335)},
-    "water": {"cm": (0, 10), "mm": (0, 90)},
-    "albedo": _FRACTION,
-    "ssa": _FRACTION,
-    "zenith": {"degrees": (0, 180)},
-    "elevation": {"m": (-90, 90)},  # here, the values that could also be the sun's
-    **{name: {"W/m2": (-50, 750)} for name in PAR},
-}
+NEAR_ENOUGH = 100.0  # km, for a file's site to be the one that was asked for
 _PRESSURE_DOUBT = 0.06  # of the usual value; storms and highs stay within it
 _NIGHT_ZENITH, _NIGHT_LIGHT = 96.0, 50.0  # degrees, W/m2
 _ROWS_TO_PLACE = 1000  # of each block
 
 
-class Spread:
-    """How one column's values lie, in bounded memory."""
-
-    def __init__(self, name: str) -> None:
-        self.count, self.total = 0, 0.0
-        self.lowest, self.highest = np.inf, -np.inf
-        self._within = dict.fromkeys(USUAL.get(name, {}), 0)
-        self._name = name
-
-    def add(self, values: Array) -> None:
-        self.count += int(np.count_nonzero(~np.isnan(values)))
-        self.total += float(np.nansum(values))
-        self.lowest = float(np.fmin.reduce(values, initial=self.lowest))
-        self.highest = float(np.fmax.reduce(values, initial=self.highest))
-        for unit, (low, high) in USUAL.get(self._name, {}).items():
-            self._within[unit] += int(np.count_nonzero((values >= low) & (values <= high)))
-
-    @property
-    def share_in_own_unit(self) -> float:
-        return next(iter(self._within.values()), self.count) / self.count if self.count else 1.0
-
-    def only_other_unit(self) -> str | None:
-        """Where our unit does not fit the column, and just one other does."""
-        fitting = [unit for unit, count in self._within.items() if count >= 0.9 * self.count > 0]
-        return fitting[0] if len(fitting) == 1 and self.share_in_own_unit < 0.9 else None
-
-    def is_photon_flux(self) -> bool:
-        """Sunlight never has this much PAR in W/m2."""
-        return self._name in PAR and self.share_in_own_unit < 0.98 and self.highest < 4000
-
-    def is_something_else(self, has_sun_angles: bool) -> bool:
-        """For a column whose heading has a second meaning."""
-        if self._name == "elevation":
-            return self.share_in_own_unit == 1 and (has_sun_angles or self.highest - self.lowest > 1)
-        return self.share_in_own_unit < 0.5 and (self._name == "pressure" or not self.only_other_unit())
+def checked(table: Table, reading: Reading) -> Table:
+    table.warnings.extend(_doubts(table, reading.site))
+    return table
 
 
-def doubts(blocks: Callable[[], Iterable[Rows]], survey: Survey, site: Mapping[str, float]) -> Iterator[str]:
-    """``site`` outranks any columns of latitude, longitude and elevation."""
+def kilometres(site: tuple[float, float], other: Mapping[str, float]) -> float:
+    """Along a great circle."""
+    (lat1, lon1), (lat2, lon2) = np.radians([site, (other["latitude"], other["longitude"])])
+    cosine = np.sin(lat1) * np.sin(lat2) + np.cos(lat1) * np.cos(lat2) * np.cos(lon1 - lon2)
+    return float(6371.0 * np.arccos(np.clip(cosine, -1.0, 1.0)))
+
+
+def _doubts(table: Table, asked: Mapping[str, float]) -> Iterator[str]:
+    survey, site = table.survey, {**table.format.site, **asked}
+    if {"latitude", "longitude"} <= asked.keys() & table.site.keys():
+        own = table.site["latitude"], table.site["longitude"]
+        if (distance := kilometres(own, asked)) > NEAR_ENOUGH:
+            yield f"the file is of latitude {own[0]:g}, longitude {own[1]:g}, {distance:,.0f} km from the site"
     if not survey.in_order and len(survey.sites) < 2:
-        yield from _repeated_times(blocks())
+        yield from _repeated_times(table.blocks)
     checks = [_zone, _pressure, _light_at_night]
-    for rows in blocks():
+    for rows in table.blocks:
         sample = rows.part(slice(None, None, 1 + rows.lines.size // _ROWS_TO_PLACE))
         sample.values.update({name: np.full(sample.lines.size, value) for name, value in site.items()})
         for check in checks[:]:

@@ -3,7 +3,7 @@
 import pickle
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
 from rest2cli.core.errors import writing_temporary_file
@@ -14,10 +14,12 @@ T = TypeVar("T")
 
 
 class Spool(Generic[T]):
-    def __init__(self) -> None:
+    def __init__(self, blocks: Iterable[T] = ()) -> None:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, buffering=0)  # noqa: SIM115
         self._starts = [0]
         weakref.finalize(self, self._file.close)
+        for block in blocks:
+            self.append(block)
 
     def append(self, block: T) -> None:
         data = memoryview(pickle.dumps(block, pickle.HIGHEST_PROTOCOL))

@@ -1,12 +1,12 @@
-"""What a table's times are like as a whole: their span, order and step. Rows may come in any order."""
+"""What a table is like as a whole: the span, order and step of its times, and the extent of its values."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
-from rest2cli.physics.calendar import month_bounds
+from rest2cli.physics.calendar import DAY, month_bounds
 from rest2cli.physics.columns import Array
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.sources.format import Format
 from rest2cli.sources.rows import Rows
 
@@ -14,13 +14,32 @@ _TIMES_FOR_STEP = 20_000
 _MOST_SITES = 2000
 
 
+class Extent:
+    """How one column's values lie, in bounded memory."""
+
+    def __init__(self) -> None:
+        self.count, self.total = 0, 0.0
+        self.lowest, self.highest = np.inf, -np.inf
+
+    def add(self, values: Array) -> None:
+        known = ~np.isnan(values)
+        self.count += int(np.count_nonzero(known))
+        with np.errstate(invalid="ignore"):  # infinities of both signs
+            self.total += float(values.sum(where=known))
+        self.lowest = float(np.fmin.reduce(values, initial=self.lowest))
+        self.highest = float(np.fmax.reduce(values, initial=self.highest))
+
+
 class Survey:
+    """Rows may come in any order."""
+
     def __init__(self, blocks: Iterable[Rows], format: Format) -> None:
         self.size = 0
         self.last = -np.inf
         self.offsets: set[float] = set()
         self.in_order = True  # each time is later than the one before
         self.sites: set[tuple[float, float]] = set()  # from columns of latitude and longitude; not past a limit
+        self.extents: dict[str, Extent] = defaultdict(Extent)
         self._format = format
         self._earliest = np.empty(0)
         self._months: list[int] = []  # since 1970, as they come
@@ -49,15 +68,15 @@ class Survey:
             return None
         return 2000 if self._leap_day_rows > 1 else 1990
 
-    def lengths(self, time: Array) -> Array | None:
+    def lengths(self, time: Array) -> Array:
         """Of each row, where days differ in their step."""
-        if self.shortest_step == self.usual_step or self.usual_step is None:
-            return None
         days, which = np.unique(np.nan_to_num(time // DAY), return_inverse=True)
         return np.array([60.0 * self._step_of_day.get(day, 0) or self.usual_step for day in days.tolist()])[which]
 
     def _add(self, rows: Rows) -> None:
         self.size += rows.lines.size
+        for name, values in rows.values.items():
+            self.extents[name].add(values)
         if {"latitude", "longitude"} <= rows.values.keys() and len(self.sites) < _MOST_SITES:
             places = np.unique(rows.values["latitude"] + 1j * rows.values["longitude"])
             self.sites |= {(place.real, place.imag) for place in places[~np.isnan(places)].tolist()}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
 from rest2cli.sources.delimited import dates
 
@@ -43,12 +44,12 @@ def offset_text(seconds: float) -> str:
 
 def standard_offset(zone: tzinfo, time: float) -> float:
     """The zone's offset without daylight saving: the lesser of those a half-year apart."""
-    return float(offsets(time + np.array([-91.0, 0.0, 91.0, 182.0]) * dates.DAY, zone).min())
+    return float(offsets(time + np.array([-91.0, 0.0, 91.0, 182.0]) * DAY, zone).min())
 
 
 def is_local(offset: float, longitude: float) -> bool:
     """Whether clocks at this longitude could show this offset."""
-    return abs((offset - 240.0 * longitude + dates.DAY / 2) % dates.DAY - dates.DAY / 2) <= LOCAL_ENOUGH
+    return abs((offset - 240.0 * longitude + DAY / 2) % DAY - DAY / 2) <= LOCAL_ENOUGH
 
 
 def fixed_zone(seconds: float) -> tzinfo:
@@ -89,6 +90,11 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
             f"--timezone {offset_text(standard_offset(zone, clock[row]))}; if not, write each time with its offset"
         )
     return times + fraction
+
+
+def index_of(times: Array) -> pd.DatetimeIndex:
+    """In UTC, to the millisecond."""
+    return pd.to_datetime(np.rint(1e3 * times) * 1e3, unit="us", utc=True)
 
 
 def _index(times: Array) -> pd.DatetimeIndex:

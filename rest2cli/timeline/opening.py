@@ -1,93 +1,144 @@
-"""From a `Request` to a `Timeline`: reads the tables, and settles what their times stand for."""
+"""From the user's options to a `Timeline`: reads the tables, and hands their offers to `resolve`."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
-from typing import BinaryIO
+from collections.abc import Collection, Sequence
+
+import numpy as np
 
 from rest2cli.core.cases import refuse_rivals
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
-from rest2cli.core.text import opened, source_name
+from rest2cli.inputs.offers import Kind, Offer, displaced, of_options
+from rest2cli.inputs.resolve import resolve
+from rest2cli.sources.delimited.headings import resembles
+from rest2cli.sources.reading import Progress, read_file, require_named_columns
 from rest2cli.sources.table import Reading, Table
 from rest2cli.sources.zones import parse_zone
 from rest2cli.timeline.atmosphere import Atmosphere
-from rest2cli.timeline.inputs import displaced
 from rest2cli.timeline.intervals import timing_of
-from rest2cli.timeline.request import Request
+from rest2cli.timeline.options import TimelineOptions
 from rest2cli.timeline.span import Span, parse_duration
 from rest2cli.timeline.timeline import Timeline
 
 
-def open_timeline(
-    request: Request,
-    models: Sequence[Model],
-    *,
-    measured: Collection[str] = (),
-    unwanted: Collection[str] = (),
-    summed: bool = False,
-    progress: Callable[[int], None] = lambda rows: None,
-    stream: BinaryIO | None = None,
-) -> Timeline:
-    """``measured`` are columns to read besides the inputs, less those ``unwanted``. ``stream`` replaces the file."""
-    reading, tolerance = _checked(request)
-    # A column that a constant outranks is not read, so that its faults do not matter.
-    inputs = set(ATMOSPHERE) - displaced(request.constants) - set(unwanted)
-
-    def read(path: str, wanted: Collection[str], reading: Reading) -> Table:
-        with opened(path) as file:
-            return Table(file, source_name(path), wanted, reading, progress)
-
-    table = atmosphere = None
-    if request.table is not None:
-        wanted = {*inputs, *measured}
-        table = Table(stream, request.table, wanted, reading) if stream else read(request.table, wanted, reading)
-    if request.atmosphere is not None:
-        beside = reading._replace(site={**(table.site if table else {}), **reading.site}, step=None)
-        atmosphere = Atmosphere(read(request.atmosphere, inputs - {"zenith", "distance"}, beside), tolerance)
-    _require_named_columns(request, [t for t in (table, atmosphere and atmosphere.table) if t])
-
-    needs_haze = any(model.needs_turbidity for model in models)
-    if table is None:
-        if needs_haze and atmosphere is None and request.constants.keys().isdisjoint(TURBIDITIES):
-            request = replace(request, climatology=True)
-        site = {**(atmosphere.table.site if atmosphere else {}), **reading.site}
-        if "zenith" not in request.constants and not site.keys() >= {"latitude", "longitude"} and atmosphere is None:
-            raise InputError("placing the sun needs --latitude and --longitude, or --lat and --lon for short")
-        step = reading.step or 3600.0
-        # A sum is an integral over the span: neither the labels nor a long step may change it.
-        label, step = ("start", min(step, 3600.0)) if summed else (request.label or "instant", step)
-        span = Span(str(request.start), request.end, step, reading.zone, label, site.get("longitude"))
-        timing = timing_of(None, label, step, span.zone, summed)
-        return Timeline(span, request, timing._replace(until=span.last) if summed else timing, atmosphere, needs_haze)
-    if not table.has_time and (summed or request.label in ("start", "end")):
-        raise InputError(f"{table.source}: interval means and sums need a time column (--column time=HEADING)")
-    if summed:
-        table.require_one_site("--sum")
-    return Timeline(
-        table, request, timing_of(table, request.label, reading.step, reading.zone, summed), atmosphere, needs_haze
-    )
-
-
-def _checked(request: Request) -> tuple[Reading, float | None]:
-    refuse_rivals(request.constants)
-    if twice := sorted(displaced(request.constants) & request.columns.keys()):
+def reading_of(options: TimelineOptions, measured: Collection[str] = (), unwanted: Collection[str] = ()) -> Reading:
+    """``measured`` are columns to read besides the inputs. One that a constant outranks is not read."""
+    refuse_rivals(options.constants)
+    if twice := sorted(displaced(options.constants) & options.columns.keys()):
         raise InputError(f"--column {twice[0]} would be ignored, because a constant says the same thing")
-    step = None if request.step is None else parse_duration(request.step, "--step")
-    tolerance = None if request.tolerance is None else parse_duration(request.tolerance, "--tolerance")
+    step = None if options.step is None else parse_duration(options.step, "--step")
     if step == 0:
         raise InputError("--step: expected 1s or more")
-    if tolerance is not None and request.atmosphere is None:
+    zone = None if options.timezone is None else parse_zone(options.timezone)
+    site = {name: options.constants[name] for name in SITE if name in options.constants}
+    wanted = {*ATMOSPHERE, *measured} - displaced(options.constants) - set(unwanted)
+    return Reading(wanted, options.columns, zone, options.date_order, site, step)
+
+
+def open_timeline(
+    options: TimelineOptions,
+    reading: Reading,
+    models: Sequence[Model],
+    summed: bool = False,
+    progress: Progress = lambda rows: None,
+    table: Table | None = None,
+) -> Timeline:
+    """``table`` stands in for a file."""
+    if options.table is not None:
+        table = read_file(options.table, reading, progress)
+    atmospheres = _atmospheres(options, reading, table, progress)
+    tables = [*(each.table for each in atmospheres), *filter(None, [table])]
+    require_named_columns(options.columns, tables)
+
+    offers = of_options(options.constants)
+    for number, each in enumerate(tables):
+        offers += _offers(each, number, "own" if each is table else "joined")
+    offers, zenith_scale = _settle_zenith(offers, table)
+    has_zenith = any(offer.name == "zenith" for offer in offers)
+    climatology = options.climatology
+    if not tables and options.constants.keys().isdisjoint(TURBIDITIES):
+        climatology |= any(model.needs_turbidity for model in models)
+    if climatology and has_zenith:
+        raise InputError("the climatology needs times, --latitude and --longitude. With a zenith, give --beta")
+    inputs = resolve(offers, models, climatology)
+    if inputs.lacks_haze:
+        _ask_for_haze(models, tables, has_zenith)
+
+    rows: Table | Span
+    if table is None:
+        step = reading.step or 3600.0
+        # A sum is an integral over the span: neither the labels nor a long step may change it.
+        label, step = ("start", min(step, 3600.0)) if summed else (options.label or "instant", step)
+        rows = Span(str(options.start), options.end, step, reading.zone, label, inputs.site.get("longitude"))
+        timing = timing_of(None, label, step, rows.zone, summed)._replace(last=rows.last if summed else np.inf)
+    else:
+        if not table.has_time and (summed or options.label not in (None, "instant")):
+            raise InputError(f"{table.source}: interval means and sums need a time column (--column time=HEADING)")
+        if summed:
+            table.require_one_site("--sum")
+        rows, timing = table, timing_of(table, options.label, reading.step, reading.zone, summed)
+    if has_zenith and timing.label != "instant":
+        raise InputError("interval means and sums need times, --latitude and --longitude, not a given zenith")
+    return Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale)
+
+
+def _atmospheres(
+    options: TimelineOptions, reading: Reading, table: Table | None, progress: Progress
+) -> list[Atmosphere]:
+    tolerance = None if options.tolerance is None else parse_duration(options.tolerance, "--tolerance")
+    if tolerance is not None and not options.atmosphere:
         raise InputError("--tolerance goes with --atmosphere")
-    zone = None if request.timezone is None else parse_zone(request.timezone)
-    site = {name: request.constants[name] for name in SITE if name in request.constants}
-    return Reading(request.columns, zone, request.date_order, site, step), tolerance
+    if options.atmosphere and table and not table.has_time:
+        raise InputError(f"{table.source}: --atmosphere joins by time, and there is no time column")
+    wanted = set(reading.wanted).intersection(ATMOSPHERE) - {"zenith", "distance"}
+    beside = reading._replace(wanted=wanted, site={**(table.site if table else {}), **reading.site}, step=None)
+    return [Atmosphere(read_file(path, beside, progress), tolerance) for path in options.atmosphere]
 
 
-def _require_named_columns(request: Request, tables: list[Table]) -> None:
-    """Between them, the tables must have every column that the user named."""
-    for name, heading in request.columns.items():
-        if not any(table.has_heading(heading) for table in tables):
-            headings = [quoted(heading, 30) for table in tables for heading in table.headings]
-            shown = ", ".join(headings[:40]) + ", ..." * (len(headings) > 40) or "none, as there is no table"
-            raise InputError(f"{name}: no column is headed {quoted(heading)}. The headings are {shown}")
+def _offers(table: Table, source: int, kind: Kind) -> list[Offer]:
+    """A column with no value in it has no say, unless nothing else could stand in for it."""
+    place, extents, site = f"from {table.source}", table.survey.extents, table.site
+    offers = [Offer(name, kind, place, f"{value:g}", value=value) for name, value in table.format.site.items()]
+    has_haze = any(extents[name].count for name in TURBIDITIES)
+    for name, column in table.columns.items():
+        count = extents[name].count
+        if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_haze)):
+            has_gaps = count < table.survey.size or (kind == "joined" and name not in SITE)
+            offers.append(
+                Offer(name, kind, place, column.origin, source, site.get(name, np.nan), column.named, has_gaps)
+            )
+    return offers
+
+
+def _settle_zenith(offers: list[Offer], table: Table | None) -> tuple[list[Offer], float | None]:
+    """The sun is placed from time and site if possible. A zenith column is then a check: give its scale."""
+    zenith = next((offer for offer in offers if offer.name == "zenith"), None)
+    in_radians = False
+    if table and zenith and zenith.kind == "own":
+        in_radians = 0 < table.survey.extents["zenith"].highest <= 3.1416 and not table.columns["zenith"].has_unit
+    has_time = table is None or table.has_time
+    if has_time and {"latitude", "longitude"} <= {offer.name for offer in offers} and not (zenith and zenith.is_chosen):
+        scale = 180 / np.pi if in_radians else 1.0
+        return [offer for offer in offers if offer is not zenith], scale if zenith else None
+    if table is None and zenith is None:
+        raise InputError("placing the sun needs --latitude and --longitude, or --lat and --lon for short")
+    if table and zenith is None:
+        lacking = "--latitude and --longitude" if has_time else "a time column (--column time=HEADING)"
+        raise InputError(f"{table.source}: placing the sun needs {lacking}, or else a zenith column")
+    if table and zenith and in_radians:
+        raise InputError(
+            f"{table.source}: the zenith in {zenith.text} is never above 3.14, so it may be in radians. "
+            f"State the unit with --column zenith={zenith.text}:rad or :deg"
+        )
+    return offers, None
+
+
+def _ask_for_haze(models: Sequence[Model], tables: Sequence[Table], has_zenith: bool) -> None:
+    model = next(model for model in models if model.needs_turbidity)
+    alike = ((resembles(heading), heading) for table in tables for heading in table.unused)
+    hints = [f"--column {name}={quoted(heading)}" for name, heading in alike if name in TURBIDITIES]
+    climatology = "" if has_zenith else "; or take the site's monthly average with --climatology"
+    raise InputError(
+        f"the model {model.name} needs the turbidity, which has no default. Give --beta, --aod550 or --linke, "
+        f"or name a column, as in {' or '.join(hints) or '--column beta=HEADING'}{climatology}"
+    )

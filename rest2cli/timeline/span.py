@@ -8,10 +8,10 @@ from math import ceil, isfinite, isnan
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import BLOCK_SIZE
 from rest2cli.sources import zones
 from rest2cli.sources.delimited import dates
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.sources.rows import Rows
 
 MAX_ROWS = 10**9
@@ -59,7 +59,8 @@ class Span:
         if self.size > MAX_ROWS:
             raise InputError(f"that would be {self.size:,} rows; the limit is {MAX_ROWS:,}. Give a longer --step")
 
-    def __iter__(self) -> Iterator[Rows]:
+    @property
+    def blocks(self) -> Iterator[Rows]:
         for start in range(0, self.size, BLOCK_SIZE):
             steps = np.arange(start, min(start + BLOCK_SIZE, self.size))
             time = self._origin + (steps + self._shift) * self.step

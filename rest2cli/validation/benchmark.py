@@ -29,4 +29,6 @@ def table() -> io.BytesIO:
     writer = csv.DictWriter(text, list({name: None for row in rows.values() for name in row}))
     writer.writeheader()
     writer.writerows(rows.values())
-    return io.BytesIO(text.getvalue().encode())
+    file = io.BytesIO(text.getvalue().encode())
+    file.name = SOURCE
+    return file

@@ -1,7 +1,6 @@
 """Models beside measurements, on the same rows for all of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -27,20 +26,20 @@ _DAY_ZENITH = 85.0  # degrees
 _GLOBALS = ("ghi", "ppfd_global", "par_global", "illuminance_global")
 
 
-@dataclass(frozen=True)
-class ComparisonRequest:
-    models: Sequence[Model]
-    clear_test: ClearTest | None = None  # that leaves out the rows which are not clear
-    corrects_offsets: bool = False
+def reference_of(models: Sequence[Model]) -> Model:
+    """That tells the clear rows. Only REST2 gives PAR and light, but it needs a turbidity, as a few others do not."""
+    return rest2.MODEL if any(model.needs_turbidity for model in models) else models[0]
 
 
 class Comparison:
-    def __init__(self, timeline: Timeline, request: ComparisonRequest, progress: Callable[[int], None]) -> None:
-        self.timeline, self.models, self.source = timeline, request.models, timeline.source
-        self.clear_test = request.clear_test
+    """With a ``clear_test``, the rows that are not clear are left out."""
+
+    def __init__(
+        self, timeline: Timeline, models: Sequence[Model], clear_test: ClearTest | None, progress: Callable[[int], None]
+    ) -> None:
+        self.timeline, self.models, self.source = timeline, models, timeline.source
+        self.clear_test, self.reference = clear_test, reference_of(models)
         self._notes: list[str] = []
-        # Only REST2 gives PAR and light, and it is the best. It needs a turbidity, as a few others do not.
-        self.reference = rest2.MODEL if any(model.needs_turbidity for model in self.models) else self.models[0]
         self.readings = read_beside_models(timeline, self.models, self.reference, self._notes, progress)
         self.components = list(self.readings.measured)
         self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
@@ -49,7 +48,7 @@ class Comparison:
         for cause, rows in self.readings.skipped.items():
             self._leave_out(cause, rows)
         self._drop_impossible()
-        if request.corrects_offsets:
+        if self.readings.net_ir is not None:
             self._correct_thermal_offsets()
         self._select()
 
@@ -75,7 +74,7 @@ class Comparison:
         return readings.measured[self.main] / np.where(modelled > 0, modelled, np.nan)
 
     def report(self) -> list[str]:
-        """Each row that is left out is counted once, under its first reason."""
+        """The account. Each row that is left out is counted once, under its first reason."""
         lines = [self._count(rows, "left out", cause) + self._detail(cause) for cause, rows in self._left_out.items()]
         for name, values in self.readings.measured.items():
             if (rows := self.kept & np.isnan(values)).any():
@@ -85,7 +84,12 @@ class Comparison:
         used = int(np.count_nonzero(self.kept))
         head = f"{self.source}: {counted(self.kept.size, 'row')}: {used:,} compared, {self.kept.size - used:,} left out"
         warnings = [f"{self.source}: warning: {warning}" for warning in summaries[0].warnings]
-        return [*warnings, head, *(f"  {line}" for line in (*lines, *self._notes, *remarks))]
+        return [
+            *warnings,
+            *self.timeline.description(),
+            head,
+            *(f"  {line}" for line in (*lines, *self._notes, *remarks)),
+        ]
 
     def _select(self) -> None:
         """Flag the rows whose components do not add up and, with a clear test, keep only sound and clear ones."""
@@ -112,8 +116,7 @@ class Comparison:
     def _correct_thermal_offsets(self) -> None:
         """Of the pyranometers, each by its own fit. A reading with no net infrared cannot be corrected."""
         net_ir, measured, zenith = self.readings.net_ir, self.readings.measured, self.readings.zenith
-        if net_ir is None:
-            raise InputError(f"{self.source}: --net-ir needs a column of net infrared beside the measurements")
+        assert net_ir is not None
         if not (pyranometers := [name for name in ("dhi", "ghi") if name in measured]):
             raise InputError(f"{self.source}: --net-ir corrects dhi and ghi, and the table has neither")
         for name in pyranometers:

@@ -27,7 +27,7 @@ def spectral_correction(wavelength: ArrayLike, direct: ArrayLike, diffuse: Array
         Spectral irradiance at those wavelengths: the beam at the calibration, and the sky that is measured.
     response
         The sensor's absorptance times its domes' transmittance. For a black and white sensor, take the black's
-        absorptance less the white's.
+        absorptance minus the white's.
 
     Examples
     --------

@@ -4,6 +4,7 @@ import numpy as np
 
 from rest2cli.arrays.broadcast import Values, apply
 from rest2cli.arrays.named import Named
+from rest2cli.chain.samples import sample
 from rest2cli.core.cases import Cases, checked_arguments
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import INPUTS
@@ -70,5 +71,5 @@ def _convert(arguments: dict[str, Values], wanted: str) -> Values:
 
 def _retrieve(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
     cases = Cases(given, findings, nan_takes_default=False)
-    zenith = cases["zenith"]
-    return retrieval.retrieve(cases, given.get("dni", np.nan), zenith, zenith, cases["distance"])
+    samples = sample(cases, np.zeros(findings.size), np.zeros(findings.size), is_dated=False)
+    return retrieval.retrieve(samples, given.get("dni", np.nan))

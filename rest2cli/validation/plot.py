@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from rest2cli import models
 from rest2cli.core.quantities import EVERY_OUTPUT, IRRADIANCE
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.writers.figures import as_dates, label_dates, tidy, titled, unit_text
@@ -31,7 +31,9 @@ _HIGH_SUN = 75.0  # degrees of zenith, beyond which a ratio says more of the dom
 def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
     """Irradiance where it was measured, else what was. ``clear`` is None where it cannot be told."""
     components = [name for name in comparison.components if name in IRRADIANCE] or comparison.components
-    over_time = 2 * comparison.timeline.has_time - (comparison.timeline.has_time and clear is None)
+    over_time = 0  # panels
+    if comparison.timeline.has_time:
+        over_time = 1 if clear is None else 2
     inches = (max(9.5, 3.8 * len(components)), 6.8 + 2.3 * over_time)
     figure = titled(inches, f"Models against {os.path.basename(comparison.source)}")
     grid = figure.add_gridspec(over_time + 2, len(components), height_ratios=[0.72] * over_time + [1, 1])
@@ -91,7 +93,7 @@ def _draw_ratio(axis: Axes, comparison: Comparison, clock: Array, clear: Mask) -
     rows = clear & ~np.isnan(ratio + clock)
     is_high = (rows & (zenith < _HIGH_SUN)).any()
     rows &= zenith < (_HIGH_SUN if is_high else 90)
-    label = f"clear rows{f', zenith under {_HIGH_SUN:g}°' * bool(is_high)}"
+    label = f"clear rows, zenith under {_HIGH_SUN:g}°" if is_high else "clear rows"
     _dots(axis, as_dates(clock[_thinned(rows)]), ratio[_thinned(rows)], _CLEAR, label)
     axis.axhline(1, color="0.3", linewidth=0.8)
     if rows.any():
@@ -119,4 +121,4 @@ def _draw_errors(scatter: Axes, errors: Axes, comparison: Comparison, component:
     scatter.plot(limits, limits, color="0.3", linewidth=0.8)
     scatter.set(title=component, xlim=limits, ylim=limits, xlabel=f"Measured ({unit})", ylabel=f"Modelled ({unit})")
     errors.axhline(0, color="0.3", linewidth=0.8)
-    errors.set(xlabel="Zenith angle (degrees)", ylabel=f"Modelled less measured ({unit})")
+    errors.set(xlabel="Zenith angle (degrees)", ylabel=f"Modelled minus measured ({unit})")

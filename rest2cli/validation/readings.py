@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rest2cli.chain import steps
+from rest2cli.chain.question import Question
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
@@ -91,7 +93,8 @@ def _add_model(
 ) -> Findings:
     samples = timeline.sample(rows, model)
     targets = [readings.modelled.get(model.name, {}), readings.reference if is_reference else {}]
-    means = samples.means(samples.radiate(model, [*dict.fromkeys(name for target in targets for name in target)]))
+    question = Question(model, tuple(dict.fromkeys(name for target in targets for name in target)))
+    means = steps.means(question, samples, steps.shine(question, samples))
     for target in targets:
         for name, values in target.items():
             values[part] = means[name]
@@ -99,8 +102,7 @@ def _add_model(
         cases, air = samples.cases, samples.cases.air()
         readings.middle[part], readings.zenith[part], readings.pressure[part] = samples.middle, samples.zenith, air[0]
         if "dni" in readings.measured:
-            dni = readings.measured["dni"][part]
-            readings.linke[part] = esra_linke(dni, samples.sampled_zenith, samples.distance, *air)
+            readings.linke[part] = esra_linke(samples, readings.measured["dni"][part])
         elif model.needs_turbidity:
             readings.linke[part] = cases["linke"]
     return samples.cases.findings

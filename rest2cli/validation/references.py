@@ -8,7 +8,7 @@ from rest2cli.sources.table import Table
 
 def reference_columns(table: Table, components: Iterable[str], remarks: list[str]) -> dict[str, str]:
     """By component: the measurement or, in a file of modelled irradiance, the clear sky if it has one."""
-    filled = {name: column for name, column in table.columns.items() if not column.is_empty}
+    filled = {name: column for name, column in table.columns.items() if table.survey.extents[name].count}
     is_measured = any(column.role == "measurement" for column in filled.values())
     references = {}
     for name in components:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.timeline.span import duration_text
 
 SHORTEST_STEP, LONGEST_STEP = 60.0, 1800.0  # seconds

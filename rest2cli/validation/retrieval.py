@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rest2cli.chain.samples import Samples
 from rest2cli.core.cases import Cases
 from rest2cli.core.engine import Daylight
 from rest2cli.core.quantities import INPUTS
@@ -20,18 +21,18 @@ _HALVINGS = 26  # to within 1e-8
 _ROUNDING = 1e-9  # of DNI, at the ends of beta's range
 
 
-def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, distance: Column) -> dict[str, Array]:
+def retrieve(samples: Samples, dni: Column) -> dict[str, Array]:
     """Beta by bisection, which is safe because DNI falls as beta rises; and Linke turbidity by Kasten's formula.
 
     For an interval, beta is the one whose mean over the samples matches. NaN at night and where none fits.
     """
-    findings = cases.findings
+    cases, findings, zenith, distance = samples.cases, samples.cases.findings, samples.zenith, samples.distance
     findings.skip_by_day("dni is missing", np.isnan(dni))
-    daylight = Daylight(MODEL, cases, sampled_zenith, distance)
+    daylight = Daylight(MODEL, cases, samples.sampled_zenith, distance, samples.moments)
     beam = dni_by_beta(daylight.sky)
 
     def modelled(beta: Column) -> Array:
-        return np.atleast_2d(daylight.spread(beam(daylight.of_cases(beta)))).mean(axis=0)
+        return samples.moments.mean(daylight.spread(beam(daylight.of_cases(beta))))
 
     limits = INPUTS["beta"]
     beta, reach = np.full(findings.size, (limits.low + limits.high) / 2), (limits.high - limits.low) / 2
@@ -51,7 +52,7 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
         lambda row: f"water = {value_at(cases['water'], row):.2f} cm",
     )
     low, high = esra.MODEL.ranges["linke"]
-    linke_esra = esra_linke(dni, sampled_zenith, distance, *cases.air())
+    linke_esra = esra_linke(samples, dni)
     linke_esra = np.where(lit & (linke_esra >= low) & (linke_esra <= high), linke_esra, np.nan)
     findings.note("skipped", f"no beta fits: dni is below that for beta = {limits.high:g}, as under cloud", too_dim)
     beta[~findings.lit] = np.nan
@@ -59,20 +60,21 @@ def retrieve(cases: Cases, dni: Column, sampled_zenith: Column, zenith: Column, 
     return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke), "linke_esra": linke_esra}
 
 
-def esra_linke(dni: Column, sampled_zenith: Column, distance: Column, pressure: Column, temperature: Column) -> Array:
+def esra_linke(samples: Samples, dni: Column) -> Array:
     """Eq. 35 of Rigollier et al. (2000): the Linke turbidity with which ESRA's beam is the measured one.
 
     For an interval it has to match the mean of the samples. The first of Newton's steps is eq. 35 itself.
     """
-    zenith = np.atleast_2d(sampled_zenith)
+    zenith, moments = samples.sampled_zenith, samples.moments
+    pressure, temperature = (moments.of_cases(np.broadcast_to(x, samples.zenith.size)) for x in samples.cases.air())
     elevation = np.maximum(90.0 - unrefracted(np.minimum(zenith, 90.0), pressure, temperature), 0.0)
     slant = -np.log(esra.beam_transmittance(1.0, esra.beam_air_mass(elevation, pressure)))
-    share = dni / esra.above_atmosphere(distance)
-    target = np.log(np.where((share > 0) & (zenith <= 90).any(axis=0), share, np.nan))
+    share = dni / esra.above_atmosphere(samples.distance)
+    target = np.log(np.where((share > 0) & moments.by_case(np.logical_or, zenith <= 90), share, np.nan))
     linke = np.zeros(target.shape)
-    for _ in range(1 if len(zenith) == 1 else 6):
-        beams = np.where(zenith <= 90, np.exp(-np.clip(linke, -50, 50) * slant), 0.0) + 1e-300
-        linke += (np.log(beams.mean(axis=0)) - target) * beams.sum(axis=0) / (beams * slant).sum(axis=0)
+    for _ in range(1 if moments.counts is None else 6):
+        beams = np.where(zenith <= 90, np.exp(-moments.of_cases(np.clip(linke, -50, 50)) * slant), 0.0) + 1e-300
+        linke += (np.log(moments.mean(beams)) - target) * moments.mean(beams) / moments.mean(beams * slant)
     return linke
 
 

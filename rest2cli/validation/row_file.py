@@ -23,4 +23,4 @@ def write_rows(comparison: Comparison, clear: Mask, write: Callable[[bytes], Non
     write(writer.head())
     for start in range(0, clear.size, BLOCK_SIZE):
         rows = slice(start, start + BLOCK_SIZE)
-        write(writer.timed(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))
+        write(writer.lines(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))

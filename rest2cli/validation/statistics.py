@@ -1,4 +1,4 @@
-"""The table that ``rest2 validate`` prints. Differences are model less measurement."""
+"""The table that ``rest2 validate`` prints. Differences are model minus measurement."""
 
 from itertools import groupby
 from math import isfinite, nan
@@ -70,27 +70,22 @@ def as_text(rows: list[Score], by: str | None) -> str:
         by_model = [[*some] for _, some in groupby((r for r in filled if r.component == component), lambda r: r.model)]
         by_model.sort(key=lambda some: sum(row.n * row.rmsd**2 for row in some))
         meaning, unit, _, _ = EVERY_OUTPUT[component]
-        table = [
-            [
-                "model",
-                *[_BANDS.get(by or "", "")] * bool(by),
-                "rows",
-                "measured",
-                "bias",
-                "bias %",
-                "RMS error",
-                "RMS %",
-            ]
-        ]
-        table[0] += ["within 2.2 %"] * (component == "dhi")
-        for row in (row for some in by_model for row in some):
-            cells = [f"{row.n:,.0f}", _number(row.mean, 1), _number(row.mbd, 2, "+"), _number(row.mbd_percent, 2, "+")]
-            cells += [_number(row.rmsd, 2), _number(row.rmsd_percent, 2)]
-            cells += [f"{row.within_standard_percent:.0f} % of rows"] * (component == "dhi")
-            table.append([row.model, *[row.band] * bool(by), *cells])
+        cells = [_cells(row, by) for some in by_model for row in some]
+        table = [[*cells[0]], *([*row.values()] for row in cells)]
         title = f"{meaning[0].upper()}{meaning[1:].partition(',')[0]} ({component}), {unit}"
-        tables.append(f"{title}\n{_aligned(table, 1 + bool(by))}")
-    return "\n".join([*tables, "Measured is the mean. Bias is model less measurement. Percentages are of the mean.\n"])
+        tables.append(f"{title}\n{_aligned(table, 2 if by else 1)}")
+    return "\n".join([*tables, "Measured is the mean. Bias is model minus measurement. Percentages are of the mean.\n"])
+
+
+def _cells(row: Score, by: str | None) -> dict[str, str]:
+    """By heading."""
+    cells = {"model": row.model, _BANDS[by]: row.band} if by else {"model": row.model}
+    cells |= {"rows": f"{row.n:,.0f}", "measured": _number(row.mean, 1)}
+    cells |= {"bias": _number(row.mbd, 2, "+"), "bias %": _number(row.mbd_percent, 2, "+")}
+    cells |= {"RMS error": _number(row.rmsd, 2), "RMS %": _number(row.rmsd_percent, 2)}
+    if row.component == "dhi":
+        cells["within 2.2 %"] = f"{row.within_standard_percent:.0f} % of rows"
+    return cells
 
 
 def _aligned(table: list[list[str]], words: int) -> str:

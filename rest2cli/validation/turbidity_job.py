@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from rest2cli.chain.samples import Samples
 from rest2cli.core.errors import InputError
 from rest2cli.models.geometry import air_mass
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.sky import extraterrestrial
 from rest2cli.sources import zones
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.sources.rows import Rows
-from rest2cli.timeline.samples import Samples
 from rest2cli.timeline.timeline import Timeline
 from rest2cli.validation import retrieval, selection
 from rest2cli.validation.references import reference_columns
@@ -28,7 +28,8 @@ class TurbidityJob:
     def __init__(self, timeline: Timeline, progress: Callable[[int], None]) -> None:
         assert timeline.table is not None
         self._timeline, self._progress = timeline, progress
-        columns = reference_columns(timeline.table, ["dni"], timeline.remarks)
+        self.remarks: list[str] = []
+        columns = reference_columns(timeline.table, ["dni"], self.remarks)
         if not columns:
             raise InputError(f"{timeline.source}: found no measured dni. Name it with --column dni=HEADING")
         self._dni = columns["dni"]
@@ -38,13 +39,13 @@ class TurbidityJob:
         writer = CsvWriter(["zenith", *retrieval.COLUMNS])
         write(writer.head())
         for rows, samples, found in self._retrieved():
-            write(writer.timed(rows.time, rows.offset, {"zenith": samples.zenith, **found}))
+            write(writer.lines(rows.time, rows.offset, {"zenith": samples.zenith, **found}))
 
     def write_days(self, write: Write) -> None:
         """The mean of the morning's and the afternoon's means. Its time is local midnight."""
         timeline = self._timeline
         step, zone = selection.step_of(timeline, "--daily"), timeline.zone
-        if "zenith" in timeline.origins or zone is None:
+        if timeline.inputs.given("zenith") or zone is None:
             raise InputError(f"{timeline.source}: --daily needs times, --latitude and --longitude")
         blocks = [self._for_days(*block) for block in self._retrieved()]
         c = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
@@ -70,7 +71,7 @@ class TurbidityJob:
             [*retrieval.COLUMNS, "linke_morning", "linke_afternoon", *counts], decimals=dict.fromkeys(counts, 0)
         )
         midnight = zones.from_clock(days * DAY, zone)
-        write(writer.head() + writer.timed(midnight, zones.offsets(midnight, zone), columns | counts))
+        write(writer.head() + writer.lines(midnight, zones.offsets(midnight, zone), columns | counts))
         self._doubt_days(columns, reached=np.isin(days, day[in_range]))
 
     def _doubt_days(self, columns: dict[str, Array], reached: Mask) -> None:
@@ -101,12 +102,7 @@ class TurbidityJob:
     def _retrieved(self) -> Iterator[tuple[Rows, Samples, dict[str, Array]]]:
         for rows in self._timeline.blocks():
             samples = self._timeline.sample(rows, retrieval.MODEL)
-            dni = rows.values[self._dni]
-            yield (
-                rows,
-                samples,
-                retrieval.retrieve(samples.cases, dni, samples.sampled_zenith, samples.zenith, samples.distance),
-            )
+            yield rows, samples, retrieval.retrieve(samples, rows.values[self._dni])
             self.summary.add(samples.cases.findings, rows.lines)
             self._progress(self.summary.cases)
 

@@ -49,10 +49,6 @@ class RowWriter:
         """``labels``, of a bytes dtype, are a first column for CSV. They hold no blank, comma or quote."""
         return self.squeezed(self.padded(columns, labels))
 
-    def labelled_lines(self, block: tuple[Sequence[Array], np.ndarray]) -> bytes:
-        """`lines`, with its arguments as one item for a worker."""
-        return self.lines(*block)
-
     def padded(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
         """With every field at its full width, in CSV too."""
         pieces = []

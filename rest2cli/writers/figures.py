@@ -8,6 +8,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rest2cli.core.quantities import describe
 from rest2cli.physics.columns import Array
 
 
@@ -37,6 +38,14 @@ def tidy(axis: Axes) -> Axes:
 
 def unit_text(unit: str) -> str:
     return unit.replace("m2", "m²").replace("umol", "\N{MICRO SIGN}mol")
+
+
+def with_unit(words: str, unit: str) -> str:
+    return f"{words} ({unit_text(unit)})" if unit else words
+
+
+def input_label(name: str) -> str:
+    return with_unit(f"{name}, {describe(name).meaning}", describe(name).unit)
 
 
 def as_dates(clock: Array) -> np.ndarray:

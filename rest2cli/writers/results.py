@@ -47,7 +47,7 @@ class ResultsWriter:
     def head(self, title: str) -> bytes:
         """CSV has no title, so that its first line is the headings, as other programs expect."""
         if self._csv:
-            return (",".join(self.headings) + ",Deck" * self._names_deck + "\n").encode()
+            return ",".join([*self.headings, "Deck"] if self._names_deck else self.headings).encode() + b"\n"
         headings = "".join(heading.rjust(field.width) for heading, field in self._fields.items())
         return f"{title}\n{headings}\n".encode()
 

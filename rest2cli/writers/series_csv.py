@@ -4,16 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rest2cli.core.parallel import ordered_map
-from rest2cli.core.quantities import EVERY_OUTPUT, PPFD
+from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX
 from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array
-from rest2cli.sources.rows import Rows
 from rest2cli.sources.zones import offset_text
-from rest2cli.timeline.samples import Samples
+from rest2cli.writers.block import Block
 from rest2cli.writers.digits import Field, RowWriter
 
-_BLOCKS_ALONE = 4  # fewer are written before a worker could start
 _DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
 _TWO_DIGITS = np.array([f"{number:02}" for number in range(100)], "S2")
 _STAMP = np.dtype(
@@ -25,31 +22,29 @@ _STAMP = np.dtype(
 )
 
 
+def decimals_of(name: str, summed: bool = False) -> int:
+    if name not in EVERY_OUTPUT:
+        return _DECIMALS.get(name, 4)
+    return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals
+
+
 class CsvWriter:
     """``time``, then the named columns. NaN is an empty cell."""
 
     def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
         self._names = list(names)
-        places = {name: output.decimals for name, output in EVERY_OUTPUT.items()} | _DECIMALS | dict(decimals)
-        places |= dict.fromkeys(PPFD, 4) if summed else {}
-        self._rows = RowWriter((Field(9, places.get(name, 4)) for name in self._names), csv=True)
+        self._rows = RowWriter((Field(9, decimals.get(name, decimals_of(name, summed))) for name in names), csv=True)
 
     def head(self) -> bytes:
         return ",".join(["time", *self._names]).encode() + b"\n"
 
-    def lines(self, rows: Rows, samples: Samples, values: Mapping[str, Array]) -> bytes:
-        return self.timed(rows.time, rows.offset, values)
+    def lines(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
+        return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
 
-    def timed(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
-        return self._rows.labelled_lines(self._labelled(time, offset, values))
-
-    def in_workers(self, blocks: Iterable[tuple[Rows, Mapping[str, Array]]], jobs: int) -> Iterator[bytes]:
-        """The lines of each block. Workers turn the numbers into text, and need no pandas for that."""
-        numbers = (self._labelled(rows.time, rows.offset, values) for rows, values in blocks)
-        return ordered_map(self._rows.labelled_lines, numbers, jobs, in_processes=True, alone=_BLOCKS_ALONE)
-
-    def _labelled(self, time: Array, offset: Array, values: Mapping[str, Array]) -> tuple[list[Array], np.ndarray]:
-        return [values[name] for name in self._names], iso_stamps(time, offset)
+    def table(self, blocks: Iterable[Block]) -> Iterator[bytes]:
+        yield self.head()
+        for block in blocks:
+            yield self.lines(block.time, block.offset, block.values)
 
 
 def iso_stamps(times: Array, offset: Array) -> np.ndarray:

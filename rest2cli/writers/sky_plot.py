@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rest2cli.core.quantities import EVERY_OUTPUT, PPFD
+from rest2cli.core.quantities import EVERY_OUTPUT, SUM_UNITS
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Column, Mask
-from rest2cli.writers.figures import as_dates, label_dates, new_figure, unit_text
+from rest2cli.writers.figures import as_dates, label_dates, new_figure, with_unit
 
-DAY = 86400.0  # seconds
 USUAL = (
     "ghi", "dni", "dhi", "illuminance_global", "illuminance_beam", "illuminance_diffuse",
     "par_global", "par_beam", "par_diffuse",
@@ -37,9 +37,12 @@ _PANELS = {
         "poa_global": "global on the plane", "poa_direct": "direct on the plane",
         "poa_diffuse": "diffuse on the plane", "dni_extra": "extraterrestrial",
     },
-    ("Illuminance", "Light exposure"): {**_on_the_horizontal("illuminance"), "illuminance_normal": "direct normal"},
+    ("Illuminance", "Light exposure"): {
+        **_on_the_horizontal("illuminance"), "illuminance_normal": "direct normal",
+        "poa_illuminance": "global on the plane",
+    },
     ("PAR", "PAR"): _on_the_horizontal("par"),
-    ("Photon flux", "Light integral"): _on_the_horizontal("ppfd"),
+    ("Photon flux", "Light integral"): {**_on_the_horizontal("ppfd"), "poa_ppfd": "global on the plane"},
     ("Aerosol optical depth", ""): {"aod550": "at 550 nm", "aod_broadband": "broadband"},
     ("Sun's position", ""): {"zenith": "zenith", "azimuth": "azimuth"},
 }  # fmt: skip
@@ -98,7 +101,9 @@ class DailyPeaks:
         span = slice(has_rows.argmax(), has_rows.size - has_rows[::-1].argmax())
         clock, partial = (self._first_day + 0.5 + np.arange(has_rows.size)) * DAY, has_rows & ~self._has_noon
         partial[span.start] = partial[span.stop - 1] = False  # a series may start and stop at any hour
-        note = "highest value of each day" + "; grey marks a day with no row near noon" * bool(partial.any())
+        note = "highest value of each day"
+        if partial.any():
+            note += "; grey marks a day with no row near noon"
         peaks = {name: np.where(self._has_noon, values, np.nan)[span] for name, values in self._peaks.items()}
         figure = against_time(title, note, clock[span], peaks, zone)
         for axis in figure.axes:
@@ -146,14 +151,12 @@ def of_sums(
 ) -> Figure:
     """Bars over their periods or, for many periods, lines. ``start`` is local time."""
     as_bars = start.size <= _MOST_BARS
-    marks = "hatched bars are" if as_bars else "grey marks periods"
-    note = f"sums by {period}" + f"; {marks} only partly covered" * (not whole.all())
+    note = f"sums by {period}"
+    if not whole.all():
+        note += f"; {'hatched bars are' if as_bars else 'grey marks periods'} only partly covered"
     figure, panels = _panels(title, note, list(sums))
     for axis, (_, total_name), labels in panels:
-        first = next(iter(labels))
-        unit, scale = "mol/m2" if first in PPFD else {"W/m2": "Wh/m2", "klux": "klux h"}[EVERY_OUTPUT[first].unit], 1.0
-        if period != "hour" and first not in PPFD:
-            unit, scale = {"Wh/m2": "kWh/m2", "klux h": "Mlux h"}[unit], 1e-3
+        unit, scale = sum_unit(next(iter(labels)), period)
         for place, (name, label) in enumerate(labels.items()):
             values, colour, width = scale * sums[name], _COLOURS[label], 0.84 * length / len(labels)
             if not as_bars:
@@ -165,7 +168,7 @@ def of_sums(
             axis.bar(left[~whole], values[~whole], days[~whole], align="edge", **look)  # type: ignore[arg-type]
         if not as_bars:
             _shade(axis, start[~whole], length[~whole])
-        _finish(axis, f"{total_name} ({unit_text(unit)})")
+        _finish(axis, with_unit(total_name, unit))
     bottom = figure.axes[-1]
     label_dates(bottom, np.array([start[0], start[-1] + length[-1] - 1]), zone)
     if as_bars and period != "hour":  # each name stands under its own bars
@@ -178,13 +181,19 @@ def of_sums(
     return figure
 
 
+def sum_unit(name: str, period: str) -> tuple[str, float]:
+    """That in which sums are drawn, and the factor to it."""
+    unit = SUM_UNITS[EVERY_OUTPUT[name].unit]
+    larger = {"Wh/m2": "kWh/m2", "klux h": "Mlux h"}
+    return (larger[unit], 1e-3) if unit in larger and period != "hour" else (unit, 1.0)
+
+
 def _lines(title: str, note: str, x: np.ndarray, outputs: Mapping[str, Array], joined: bool) -> Figure:
     figure, panels = _panels(title, note, list(outputs))
     for axis, (panel_name, _), labels in panels:
         for name, label in labels.items():
             _line(axis, x, outputs[name], label, joined)
-        unit = unit_text(EVERY_OUTPUT[next(iter(labels))].unit)
-        _finish(axis, f"{panel_name} ({unit})" if unit else panel_name)
+        _finish(axis, with_unit(panel_name, EVERY_OUTPUT[next(iter(labels))].unit))
     return figure
 
 

@@ -111,7 +111,7 @@ class Cells:
 
     def _wrong_width(self, line: int, row: list[str]) -> InputError:
         width = len(self.headings)
-        hint = ". Decimal commas need quotes or semicolons" * (len(row) > width and self._separator == ",")
+        hint = ". Decimal commas need quotes or semicolons" if len(row) > width and self._separator == "," else ""
         return InputError(
             f"{self.source}, line {line}: expected {width} cells, found {len(row)}: "
             f"{quoted(self._separator.join(row))}{hint}"

@@ -124,10 +124,10 @@ def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, in
     how = conversion(name, unit)
     # Beside a pure number or a time, brackets hold a remark: "alpha (440-870 nm)".
     if how is None and name not in TIME_PARTS and (insisted or own_unit(name)):
-        known = list(UNITS.get(name, [""]))
+        known = list(UNITS.get(name, ["1"]))
         raise InputError(
             f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
-            f"{', '.join(known) or 'none'}. State it, as in --column {name}={heading}{':' * bool(known[0])}{known[0]}"
+            f"{', '.join(known)}. State it, as in --column {name}={heading}:{known[0]}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
     return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, False)

@@ -6,9 +6,10 @@ from datetime import date
 from functools import lru_cache
 from math import inf, nan
 
+from rest2cli.physics.calendar import DAY
+
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1700, 2201)
-DAY = 86400.0  # seconds
 LONGEST = 64  # characters of a date and time
 
 UNKNOWN = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
@@ -118,4 +119,4 @@ def offset(text: str) -> float | None:
 
 
 def narrow_column_hint(cell: str) -> str:
-    return ". A spreadsheet shows that in a narrow column: widen it, and save again" * cell.startswith("###")
+    return ". A spreadsheet shows that in a narrow column: widen it, and save again" if cell.startswith("###") else ""

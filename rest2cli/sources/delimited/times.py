@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.physics.calendar import month_bounds
+from rest2cli.physics.calendar import DAY, month_bounds
 from rest2cli.physics.columns import Array, Integers
 from rest2cli.sources import zones
 from rest2cli.sources.delimited import dates
 from rest2cli.sources.delimited.block import Block
 from rest2cli.sources.delimited.cells import Cells
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.sources.delimited.numbers import NumberReader
 from rest2cli.sources.delimited.time_columns import TimeColumns
 
@@ -223,7 +222,8 @@ class TimeReader:
     def _part(self, block: Block, part: str, low: int, high: int, whole: bool = True) -> Array:
         values = self._numbers.read(block, self._places[part])
         bad = (values < low) | (values > high) | (whole & (values > np.floor(values)))
-        self._refuse(block, part, bad, f"expected a {'whole ' * whole}number from {low} to {high} for the {part}")
+        kind = "whole number" if whole else "number"
+        self._refuse(block, part, bad, f"expected a {kind} from {low} to {high} for the {part}")
         return values
 
     def _refuse(self, block: Block, part: str, rows: np.ndarray, expected: str, hint: str = "") -> None:

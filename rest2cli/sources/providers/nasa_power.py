@@ -3,8 +3,8 @@
 import re
 
 from rest2cli.core.errors import InputError
+from rest2cli.physics.calendar import DAY
 from rest2cli.sources import reanalysis, zones
-from rest2cli.sources.delimited.dates import DAY
 from rest2cli.sources.delimited.head import Head
 from rest2cli.sources.format import Field, Format
 

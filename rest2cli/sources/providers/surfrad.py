@@ -34,9 +34,9 @@ def _net_infrared(values: Array) -> dict[str, Array]:
     return {"net_ir": np.where((sky_flag == 0) & (case_flag == 0), sky - emitted, np.nan)}
 
 
-# The file's own netir is sky less ground. A thermal offset follows the sky less the instrument.
+# The file's own netir is sky minus ground. A thermal offset follows the sky minus the instrument.
 NET_IR = Derived(
-    {"net_ir": "dw_ir less the emission of the pyrgeometer's case"},
+    {"net_ir": "dw_ir minus the emission of the pyrgeometer's case"},
     ("dw_ir", "dw_ir_flag", "dw_casetemp", "dw_casetemp_flag"),
     _net_infrared,
     instead_of="netir",

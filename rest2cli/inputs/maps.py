@@ -1,0 +1,69 @@
+"""The maps of elevation and of monthly Linke turbidity that come with pvlib, for whole columns of places.
+
+pvlib's own functions look up one place at a time. The tests hold these to them.
+"""
+
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from rest2cli.core.errors import require_analysis_extra
+from rest2cli.physics.columns import Array, Column
+
+CELLS_A_DEGREE = 12
+_SEA = 255  # in the map of elevation
+_TILE = (135, 270)  # cells that the file compresses together
+_MAPS = {"Altitude": "Altitude.h5", "LinkeTurbidity": "LinkeTurbidities.h5"}
+
+# The map averages coasts with the sea floor, and shows the bed of some ice sheets. Dry land lies well below sea level
+# only in these basins: south, north, west and east.
+_DEPRESSIONS = {
+    "Dead Sea and Jordan": (30.5, 33.0, 35.1, 35.8),
+    "Turpan": (42.4, 43.1, 88.5, 90.0),
+    "Danakil": (13.0, 14.6, 40.0, 41.0),
+    "Qattara": (28.8, 30.5, 26.2, 29.0),
+    "Death Valley and Salton": (32.5, 36.8, -117.2, -115.2),
+    "Caspian": (43.0, 49.0, 45.0, 55.0),
+}
+
+
+def elevation(latitude: Column, longitude: Column) -> Array:
+    """In m: the mean of a cell some 9 km wide, in steps of 28 m. It is 0 at sea."""
+    code, longitude = _cells("Altitude", latitude, longitude), (longitude + 180.0) % 360.0 - 180.0
+    height = np.where(code == _SEA, 0.0, 28.0 * code - 450.0)
+    is_basin = np.zeros(height.shape, bool)
+    for south, north, west, east in _DEPRESSIONS.values() if (height < 0).any() else ():
+        is_basin |= (latitude > south) & (latitude < north) & (longitude > west) & (longitude < east)
+    return np.where(is_basin, height, np.maximum(height, 0.0))
+
+
+def monthly_linke(latitude: Column, longitude: Column) -> Array:
+    """With the twelve months along a last axis."""
+    return _cells("LinkeTurbidity", latitude, longitude) / 20.0
+
+
+def _cells(name: str, latitude: Column, longitude: Column) -> np.ndarray:
+    """A place that is missing or out of range gets some cell. Its case is skipped anyway."""
+    degrees = (np.nan_to_num(x, posinf=0, neginf=0) for x in np.broadcast_arrays(latitude, longitude))
+    south, east = 90.0 - next(degrees), (next(degrees) + 180.0) % 360.0
+    rows = np.rint(south * CELLS_A_DEGREE - 0.5).clip(0, 180 * CELLS_A_DEGREE - 1).astype(np.intp).ravel()
+    columns = np.rint(east * CELLS_A_DEGREE - 0.5).clip(0, 360 * CELLS_A_DEGREE - 1).astype(np.intp).ravel()
+    tiles = rows // _TILE[0] * 100 + columns // _TILE[1]
+    depth = () if name == "Altitude" else (12,)
+    found = np.empty((rows.size, *depth), np.uint8)
+    for tile in np.flatnonzero(np.bincount(tiles)).tolist():
+        here = tiles == tile
+        found[here] = _tile(name, *divmod(tile, 100))[rows[here] % _TILE[0], columns[here] % _TILE[1]]
+    return found.reshape(np.shape(south) + depth)
+
+
+@lru_cache(512)
+def _tile(name: str, row: int, column: int) -> np.ndarray:
+    require_analysis_extra("looking up the elevation or the haze", "pvlib", "h5py")
+    import h5py
+
+    pvlib = find_spec("pvlib")  # it is slow to import
+    with h5py.File(Path(str(pvlib and pvlib.origin)).with_name("data") / _MAPS[name], "r") as file:
+        return file[name][row * _TILE[0] : (row + 1) * _TILE[0], column * _TILE[1] : (column + 1) * _TILE[1]]

@@ -1,0 +1,88 @@
+"""From a file to a checked `Table`.
+
+It is read whole before anything is computed. Some things are known only at the last row, such as the order of day and
+month, a unit or the time step; and a bad file then gives no output at all.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from typing import BinaryIO
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, listed, quoted, require_extra
+from rest2cli.core.text import opened, source_name
+from rest2cli.sources import sense
+from rest2cli.sources.containers import unpacked
+from rest2cli.sources.delimited.reader import read_text
+from rest2cli.sources.table import Reading, Table
+
+Progress = Callable[[int], None]
+
+
+def read_file(file: str | BinaryIO, reading: Reading, progress: Progress = lambda rows: None) -> Table:
+    """``file`` is a path, or a stream with a name."""
+    table = _typed(file, reading, progress)
+    if table.has_time and np.isnan(table.survey.first):
+        raise InputError(f"{table.source}: no row has a time in {table.time_origin}")
+    table = _of_one_site(table, reading.site)
+    table = _as_rates(table, reading.step)
+    return sense.checked(table, reading)
+
+
+def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -> None:
+    """Between them, the tables must have every column that the user named."""
+    for name, heading in columns.items():
+        if not any(name in table.found for table in tables):
+            headings = [quoted(heading, 30) for table in tables for heading in table.format.layout.headings]
+            known = f"The headings are {listed(headings, 40)}" if headings else "There is no table"
+            raise InputError(f"{name}: no column is headed {quoted(heading)}. {known}")
+
+
+def _typed(file: str | BinaryIO, reading: Reading, progress: Progress) -> Table:
+    source, remarks = source_name(file if isinstance(file, str) else file.name), list[str]()
+    if isinstance(file, str) and any(os.path.exists(os.path.join(file, mark)) for mark in (".zgroup", "zarr.json")):
+        return _cell(file, source, reading)
+    with (
+        opened(file) if isinstance(file, str) else nullcontext(file) as stream,
+        unpacked(stream, source, remarks) as content,
+    ):
+        if isinstance(content, str):
+            return _cell(content, source, reading)
+        return read_text(content, source, reading, remarks, progress)
+
+
+def _cell(path: str, source: str, reading: Reading) -> Table:
+    require_extra("grid", "reading NetCDF", "xarray", "netCDF4")
+    from rest2cli.sources.grid_cell import read_cell
+
+    return read_cell(path, source, reading)
+
+
+def _of_one_site(table: Table, asked: Mapping[str, float]) -> Table:
+    """Of several sites, only the rows of the one that was asked for are kept."""
+    if not (table.has_several_sites and asked.keys() >= {"latitude", "longitude"}):
+        return table
+    sites = table.survey.sites
+    distance, (latitude, longitude) = min((sense.kilometres(site, asked), site) for site in sites)
+    nearest = f"latitude {latitude:g}, longitude {longitude:g}"
+    if distance > sense.NEAR_ENOUGH:
+        raise InputError(
+            f"{table.source}: none of its {len(sites)} sites is within {sense.NEAR_ENOUGH:g} km of "
+            f"latitude {asked['latitude']:g}, longitude {asked['longitude']:g}. The nearest is at {nearest}"
+        )
+    return table.changed(
+        lambda rows: rows.part((rows.values["latitude"] == latitude) & (rows.values["longitude"] == longitude)),
+        f"of its {len(sites)} sites, only that at {nearest} is read",
+    )
+
+
+def _as_rates(table: Table, step: float | None) -> Table:
+    """From Wh/m2 in each row to W/m2."""
+    if not (totals := [name for name, column in table.columns.items() if column.is_total]):
+        return table
+    if not (step := step or (table.survey.usual_step if table.survey.is_regular else None)):
+        origin = table.columns[totals[0]].origin
+        raise InputError(f"{table.source}: {origin} is a sum over each row. Say how long a row lasts with --step")
+    return table.scaled(dict.fromkeys(totals, 3600 / step))

@@ -1,0 +1,26 @@
+"""What the user said of the rows and their inputs, for series, validate or turbidity. Nothing here needs an extra."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from rest2cli.sources.format import Label
+
+
+@dataclass(frozen=True)
+class TimelineOptions:
+    table: str | None = None  # a path; or else a span, from start to end
+    start: str | None = None
+    end: str | None = None
+    constants: Mapping[str, float] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # NAME=HEADING[:UNIT]
+    timezone: str | None = None
+    label: Label | None = None
+    step: str | None = None
+    date_order: str | None = None
+    atmosphere: Sequence[str] = ()
+    tolerance: str | None = None
+    climatology: bool = False
+
+    @property
+    def paths(self) -> list[str]:
+        return [path for path in (self.table, *self.atmosphere) if path is not None]

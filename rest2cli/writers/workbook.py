@@ -1,0 +1,42 @@
+"""Time series as an Excel workbook: real dates and numbers, and the account on a second sheet."""
+
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+
+from rest2cli.core.errors import printable
+from rest2cli.sources.zones import offset_text
+from rest2cli.writers.block import Block
+from rest2cli.writers.series_csv import decimals_of
+
+MOST_ROWS = 1_048_575  # that Excel holds under the headings
+
+
+def workbook(
+    blocks: Iterable[Block], names: Sequence[str], summed: bool, account: Callable[[], list[str]]
+) -> Iterator[bytes]:
+    """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
+    book = openpyxl.Workbook(write_only=True)
+    results, notes = book.create_sheet("results"), book.create_sheet("account")
+
+    def text(words: str) -> object:
+        cell = WriteOnlyCell(results, printable(words))
+        cell.data_type = "s"  # and never a formula
+        return cell
+
+    results.freeze_panes, results.column_dimensions["A"].width = "A2", 20
+    results.append(["time", *names, "utc_offset"])
+    for block in blocks:
+        clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
+        numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
+        cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
+        offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
+        for row in zip(clock, *cells, offsets, strict=True):
+            results.append(row)
+    for line in account():
+        notes.append([text(line)])
+    book.save(file := io.BytesIO())
+    yield file.getvalue()
