@@ -1,7 +1,7 @@
 """`read_table`"""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
@@ -14,20 +14,21 @@ if TYPE_CHECKING:
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     *,
     timezone: str | tzinfo | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     latitude: float | None = None,
     longitude: float | None = None,
+    shift: str | None = None,
 ) -> "pd.DataFrame":
     """Read any file that `rest2 series` reads, in our names and units.
 
     Parameters
     ----------
     path
-        A provider's file or a plain table, as docs/files.md lists them.
+        A provider's file or a plain table, as docs/files.md lists them. Or several of one kind and site.
     timezone
         A name or an offset such as ``"-07:00"``: for times that carry no zone, and for the index.
     columns
@@ -36,13 +37,16 @@ def read_table(
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates such as 01/02/2024.
     latitude, longitude
         The site, where the file has none, or has several to choose from.
+    shift
+        A length to add to the times, such as ``"-1h"``.
 
     Returns
     -------
     pandas.DataFrame
         With a zone-aware index, if the file has times. ``attrs`` holds ``latitude``, ``longitude`` and ``elevation``
-        where they are known; ``format``; ``label``, which is "instant", "start" or "end"; and by column, ``units``
-        and ``roles`` ("input", "measurement" or "model"). What looks wrong comes as one `InputWarning`.
+        where they are known; ``format``; ``label``, which is "instant", "start", "middle" or "end"; and by column,
+        ``units`` and ``roles`` ("input", "measurement" or "model").
+        What looks wrong, or was corrected, comes as one `InputWarning`.
 
     Raises
     ------
@@ -54,10 +58,11 @@ def read_table(
     import pandas as pd
 
     from rest2cli.sources import zones
-    from rest2cli.sources.reading import read_file, require_named_columns
+    from rest2cli.sources.reading import read_files, require_named_columns
     from rest2cli.sources.rows import joined
     from rest2cli.sources.table import Reading
     from rest2cli.sources.units import own_unit
+    from rest2cli.timeline.span import parse_shift
 
     columns = columns or {}
     if date_order not in (None, "dmy", "mdy", "ymd"):
@@ -66,7 +71,12 @@ def read_table(
         raise InputError(f"columns: expected names among {', '.join(COLUMN_NAMES)}; found {quoted(min(unknown))}")
     zone = zones.parse_zone(timezone) if isinstance(timezone, str) else timezone
     site = {key: value for key, value in (("latitude", latitude), ("longitude", longitude)) if value is not None}
-    table = read_file(os.fspath(path), Reading(COLUMN_NAMES, columns, zone, date_order, site))
+    paths = [os.fspath(each) for each in ([path] if isinstance(path, str | os.PathLike) else path)]
+    if not paths:
+        raise InputError("path: expected at least one file")
+    table = read_files(paths, Reading(COLUMN_NAMES, columns, zone, date_order, site, shift=parse_shift(shift)))
+    if table.lacks:
+        raise InputError("\n".join(table.lacks.values()))
     require_named_columns(columns, [table])
     warn([f"{table.source}: {warning}" for warning in table.warnings])
 

@@ -1,11 +1,12 @@
 """``rest2 series``"""
 
+import csv
 import os
 
 import click
 
 from rest2cli.chain.planes import Plane
-from rest2cli.cli.console import Progress, jobs_option, quiet_option
+from rest2cli.cli.console import EXIT_SKIPPED, Progress, jobs_option, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
@@ -19,13 +20,19 @@ from rest2cli.timeline.options import TimelineOptions
 _BY_ENDING = ("xlsx", "wea")
 
 
+def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> list[str]:
+    """A heading that has a comma goes in double quotes, as in CSV."""
+    return [heading for headings in csv.reader(texts, skipinitialspace=True) for heading in headings]
+
+
 @click.command("series", cls=GroupedCommand)
-@click.argument("table", required=False)
+@click.argument("tables", nargs=-1, metavar="[TABLE]...")
 @click.option("--start", cls=Option, group=TIME, metavar="TIME", help="With no table: 2024-06-01, or 2024-06-01T06:00.")
 @click.option("--end", cls=Option, group=TIME, metavar="TIME", help="The series stops just before this time.")
 @plane_options
 @outputs_options(tuple(EVERY_OUTPUT))
 @click.option("--with-inputs", is_flag=True, help="Add the inputs, as the model used them.")
+@click.option("--keep", metavar="HEADING,...", multiple=True, callback=_headings, help="Copy these columns, or all.")
 @click.option("--sum", "period", type=click.Choice(PERIODS), metavar="PERIOD", help="By hour, day, month or year.")
 @click.option(
     "--format", "form", type=click.Choice(["csv", "deck", *_BY_ENDING]), metavar="KIND",
@@ -34,6 +41,7 @@ _BY_ENDING = ("xlsx", "wea")
 @model_option
 @plot_option
 @output_option
+@click.option("--strict", is_flag=True, help="Exit with 1 if a daylight row is skipped.")
 @jobs_option
 @quiet_option
 @with_timeline_options
@@ -47,6 +55,7 @@ def command(
     model_name: str,
     plot: str | None,
     output: str | None,
+    strict: bool,
     jobs: int,
     quiet: bool,
 ) -> None:
@@ -54,7 +63,7 @@ def command(
 
     With no table, coordinates are enough: the usual haze of the month and the elevation are looked up.
     TABLE is a CSV, Excel or NetCDF file, or a download from AERONET, NSRDB, BSRN and others; - is standard input.
-    An option outranks a column.
+    Several files of one site are one table. An option outranks a column.
 
     \b
     Examples:
@@ -63,13 +72,14 @@ def command(
           --outputs ghi,ppfd_global --plot day.png
       rest2 series site.lev15 --surface-tilt 30 -o site.csv
     """
-    if (options.table is None) == (options.start is None) or (options.table and options.end):
+    if bool(options.tables) == (options.start is not None) or (options.tables and options.end):
         raise click.UsageError("give either a table, or --start and --end")
     if period and options.start and options.end is None:
         raise click.UsageError("--sum needs --end")
     ending = os.path.splitext(output or "")[1][1:].lower()
     form = form or (ending if ending in _BY_ENDING else "csv")
     for_tables = {"--sum": period, "--outputs": outputs, "--with-inputs": with_inputs, "a plane": plane}
+    for_tables["--keep"] = bool(options.keep)
     for_tables["--model"] = form == "deck" and model_name != "rest2"
     if form not in ("csv", "xlsx") and (clash := [name for name, given in for_tables.items() if given]):
         raise click.UsageError(f"--format {form} has no place for {clash[0]}")
@@ -113,6 +123,7 @@ def command(
         if plot:
             save(picture.figure())
     progress.say(told())
+    raise click.exceptions.Exit(EXIT_SKIPPED if strict and series.summary.faulty else 0)
 
 
 command.params += [climatology_option(), *table_options()]

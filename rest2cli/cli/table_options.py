@@ -88,6 +88,7 @@ def table_options(*without: str) -> list[click.Parameter]:
             callback=named_columns,
             help="Where a quantity is, as in water=vapour:mm. Repeatable.",
         ),
+        Option(["--shift"], FILES, metavar="LENGTH", help="Add this to the table's times, as in 30min or -1h."),
         Option(["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."),
         Option(
             ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by nearest time. Repeatable."
@@ -108,7 +109,7 @@ def with_timeline_options(command: Callable[..., None]) -> Callable[..., None]:
         shared = {name: given.pop(name) for name in TimelineOptions.__dataclass_fields__ if name in given}
         options = TimelineOptions(constants=constants, **shared)
         if options.paths.count("-") > 1:
-            raise InputError("only one of the table and --atmosphere can be standard input")
+            raise InputError("only one file can be standard input")
         command(options, **given)
 
     return gathered

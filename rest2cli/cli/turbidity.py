@@ -14,7 +14,7 @@ _WITHOUT_EFFECT = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")
 
 
 @click.command("turbidity", cls=GroupedCommand)
-@click.argument("table")
+@click.argument("tables", nargs=-1, required=True, metavar="TABLE...")
 @click.option("--daily", is_flag=True, help="One row a day, from the clear rows at air masses 1.8 to 2.2.")
 @output_option
 @quiet_option

@@ -20,7 +20,7 @@ GROUP = "Comparison"
 
 
 @click.command("validate", cls=GroupedCommand)
-@click.argument("table", required=False)
+@click.argument("tables", nargs=-1, metavar="[TABLE]...")
 @click.option(
     "--clear-test", cls=Option, group=GROUP, type=click.Choice(["reno", "ineichen"]), metavar="TEST",
     help="Compare only the clear rows. reno needs global irradiance or PAR; ineichen needs DNI, and is stricter.",
@@ -72,7 +72,7 @@ def command(
       rest2 validate station.csv --atmosphere site.lev15 --clear-test reno --by month --rows rows.csv
       rest2 validate --benchmark --model all
     """
-    if use_benchmark == (options.table is not None):
+    if use_benchmark == bool(options.tables):
         raise click.UsageError("give either a table or --benchmark")
     if select_clear and clear_test == "reno":
         raise click.UsageError("--select-clear is Ineichen's test, and does not go with --clear-test reno")

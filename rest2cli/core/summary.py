@@ -1,12 +1,13 @@
 """The one report of a run: cases counted by cause, with the first line of each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple, get_args
 
 import numpy as np
 
 from rest2cli.core.errors import counted
 from rest2cli.core.findings import NIGHT, Findings, Kind
+from rest2cli.core.text import LINES_A_FILE, line_text
 from rest2cli.physics.columns import Integers
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -21,7 +22,8 @@ class Tally(NamedTuple):
 class Summary:
     """Stays the same size however many cases go through it."""
 
-    def __init__(self) -> None:
+    def __init__(self, files: Sequence[str] = ()) -> None:
+        self.files = files
         self.cases = self.night = self.faulty = 0
         self.tallies: dict[tuple[Kind, str], Tally] = {}
         self._warnings: dict[str, str] = {}
@@ -78,7 +80,7 @@ class Summary:
         for kind, cause in sorted(self.tallies, key=lambda k: (KINDS.index(k[0]), self.tallies[k].line, k[1])):
             if kind in kinds and (night or cause != NIGHT):
                 cases, line, detail = self.tallies[kind, cause]
-                where = f"; first at line {line}" if line else ""
+                where = f"; first at {line_text(line, self.files)}" if line % LINES_A_FILE else ""
                 lines.append(f"{cases:,} {kind}: {cause}{where}{': ' if detail else ''}{detail}")
         return lines
 

@@ -3,7 +3,7 @@
 import codecs
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import BinaryIO, NamedTuple
@@ -15,6 +15,7 @@ from rest2cli.core.errors import InputError, printable
 CHUNK_BYTES = 1 << 20
 _CHUNKS_WORTH_A_WORKER = 18
 MAX_LINE_BYTES = 1 << 16
+LINES_A_FILE = 1 << 40
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -176,3 +177,9 @@ def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
             piece = piece.removeprefix(b"\n")
         after_return = piece.endswith(b"\r")
         yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
+
+
+def line_text(line: int, files: Sequence[str] = ()) -> str:
+    """Where a table is made of several files, each one's lines are counted from a multiple of `LINES_A_FILE`."""
+    file, line = divmod(line, LINES_A_FILE)
+    return f"line {line} of {files[file]}" if files else f"line {line}"

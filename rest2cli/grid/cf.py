@@ -17,10 +17,11 @@ _STANDARD_NAMES = {
     "par_diffuse": "surface_diffuse_downwelling_photosynthetic_radiative_flux_in_air",
     "ppfd_global": "surface_downwelling_photosynthetic_photon_flux_in_air",
     "aod550": "atmosphere_optical_thickness_due_to_ambient_aerosol_particles",
-    "dni_extra": "solar_irradiance",
     "zenith": "solar_zenith_angle",
     "azimuth": "solar_azimuth_angle",
 }
+# CF's optical thickness is for the whole spectrum unless a coordinate names its wavelength.
+WAVELENGTH = ((), 550e-9, {"standard_name": "radiation_wavelength", "long_name": "wavelength of aod550", "units": "m"})
 _UNITS = {"W/m2": "W m-2", "klux": "klx", PHOTON_FLUX: "umol m-2 s-1", "degrees": "degree", "": "1"}
 _UNDER_ANY_SKY = ("aod550", "aod_broadband", "dni_extra", "zenith", "azimuth")
 

@@ -16,6 +16,7 @@ from rest2cli.grid.interpolation import Weights
 from rest2cli.inputs.resolve import Inputs, Source
 from rest2cli.physics.columns import BLOCK_SIZE, Array, keep_freed_memory
 from rest2cli.sources import grid_variables
+from rest2cli.sources.checks.water import misfit
 from rest2cli.sources.gridded import loaded
 
 AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
@@ -60,7 +61,19 @@ class Chunk:
             found = steps.means(self.question, samples, steps.shine(self.question, samples))
             results[:, cells] = [found[name] for name in names]
             summary.add(samples.cases.findings)
+            if cells.start == 0:
+                self._doubt_water(samples, summary)
         return results.reshape(-1, *shape), summary
+
+    def _doubt_water(self, samples: Samples, summary: Summary) -> None:
+        offer = next(iter(self.inputs.given("water")), None)
+        if offer is None or offer.source is None:
+            return
+        column, given = self.windows[offer.source].variables["water"].as_column(), samples.cases.given
+        time = samples.middle[::7]
+        found = misfit(lambda name: np.broadcast_to(given.get(name, np.nan), samples.begin.size)[::7], time)
+        if found and not column.is_insisted:
+            summary.warn("water", found.warning(column, "--variable"))
 
     def _samples(self, shape: tuple[int, int, int]) -> Iterator[tuple[slice, Samples]]:
         sources = {layer: window.read() for layer, window in self.windows.items()}

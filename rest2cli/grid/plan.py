@@ -61,7 +61,8 @@ class Plan:
 
     def description(self) -> list[str]:
         sizes = f"{counted(self.shape[0], 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
-        return [f"{self.source}: {sizes}", *origins(self._inputs), *self.question.description("UTC")]
+        remarks = [f"  {layer.source}: {remark}" for layer in self._layers for remark in layer.first.remarks]
+        return [f"{self.source}: {sizes}", *remarks, *origins(self._inputs), *self.question.description("UTC")]
 
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any cell is computed."""
@@ -96,11 +97,17 @@ class Plan:
         """With these arrays as its variables."""
         time = self.times.astype(np.int64).astype("datetime64[s]").astype("datetime64[ns]")
         axes = zip(self.dimensions, AXES, (time, self.latitude, self.longitude), strict=True)
-        return xr.Dataset(
+        coordinates: dict[str, Any] = {name: (name, values, cf.AXES[axis]) for name, axis, values in axes}
+        if "aod550" in self.question.outputs:
+            coordinates["wavelength"] = cf.WAVELENGTH
+        dataset = xr.Dataset(
             {name: (self.dimensions, values, cf.of_output(name)) for name, values in outputs.items()},
-            {name: (name, values, cf.AXES[axis]) for name, axis, values in axes},
+            coordinates,
             cf.of_run(self.question.model.name, self.description()),
         )
+        for name in outputs:
+            dataset[name].encoding["coordinates"] = "wavelength" if name == "aod550" else None
+        return dataset
 
     def _check(self) -> None:
         if self._inputs.lacks_haze:

@@ -20,6 +20,8 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
 
     plan.dataset({}).to_netcdf(path, engine="netcdf4", encoding=_of_axes(plan))
     with _as_os_error(), netCDF4.Dataset(path, "a") as file:
+        if "coordinates" in file.ncattrs():  # where xarray lists those that no variable has yet
+            file.delncattr("coordinates")
         variables = []
         for name in plan.question.outputs:
             variable = file.createVariable(
@@ -27,6 +29,8 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
                 chunksizes=plan.chunk_shape, fill_value=np.nan, chunk_cache=1,
             )  # fmt: skip
             variable.setncatts(cf.of_output(name))
+            if name == "aod550":
+                variable.coordinates = "wavelength"
             variable.set_auto_maskandscale(False)
             variables.append(variable)
         yield _putter(variables)

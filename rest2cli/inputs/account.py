@@ -8,7 +8,7 @@ from rest2cli.inputs.resolve import ESTIMATES, Inputs
 
 RECOMPUTED = (
     "this is a result of rest2, which holds the haze but not the other inputs that it was computed from. So these "
-    "numbers may differ from its own. To get those, compute from the original inputs, or read the file itself"
+    "numbers may differ from its own. Compute from the original inputs, or copy its own with series --keep all"
 )
 _WIDTH = 120
 _ORDER = ("option", "own", "joined", "map", "estimate", "default")

@@ -21,7 +21,7 @@ def written(form: str, series: Series, blocks: Iterable[Block], account: Callabl
     """Nothing is computed until the first bytes are asked for. ``account`` is called after the last block."""
     summed = bool(series.question.period)
     if form == "csv":
-        return CsvWriter(series.names, summed).table(blocks)
+        return CsvWriter(series.names, summed).table(blocks, series.kept)
     if form == "xlsx":
         require_analysis_extra("--format xlsx", "openpyxl")
         from rest2cli.writers.workbook import MOST_ROWS, workbook
@@ -30,7 +30,7 @@ def written(form: str, series: Series, blocks: Iterable[Block], account: Callabl
         rows = period_starts(*series.timeline.ends, period).size - 1 if period else series.timeline.size
         if rows > MOST_ROWS:
             raise InputError(f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add --sum")
-        return workbook(blocks, series.names, summed, account)
+        return workbook(blocks, series.names, series.kept, summed, account)
     site = _site(series.timeline, form)
     return wea.tape(blocks, site, series.summary) if form == "wea" else _deck(series, blocks, site)
 

@@ -30,6 +30,7 @@ class Series:
         self.timeline, self.question, self.summary = timeline, question, timeline.summary()
         self._inputs = self._shown_inputs() if with_inputs else []
         self.names = [*question.outputs, *(["coverage"] if question.period else self._inputs)]
+        self.kept = self._kept_headings()
         self._sums = Sums(timeline, question.period) if question.period else None
         for warning in question.warnings:
             self.summary.warn(warning, warning)
@@ -47,7 +48,15 @@ class Series:
             else:
                 values = steps.means(question, samples, sampled)
                 values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
-                yield Block(rows.time, rows.offset, values, samples.middle, samples.length, samples.cases)
+                yield Block(
+                    rows.time,
+                    rows.offset,
+                    values,
+                    samples.middle,
+                    samples.length,
+                    samples.cases,
+                    [*rows.texts.values()],
+                )
             self.summary.add(samples.cases.findings, rows.lines)
             progress(self.summary.cases)
         if sums:
@@ -69,6 +78,13 @@ class Series:
         for some in (slice(first, first + BLOCK_SIZE) for first in range(0, start.size, BLOCK_SIZE)):
             part = {name: column[some] for name, column in values.items()}
             yield Block(start[some], offset[some], part, start[some] + length[some] / 2, length[some])
+
+    def _kept_headings(self) -> list[str]:
+        """One that we have too gets an ending, so that no two columns have the same heading."""
+        kept = self.timeline.table.kept if self.timeline.table else ()
+        if kept and self.question.period:
+            raise InputError("--keep is for rows, and does not go with --sum")
+        return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
 
     def _shown_inputs(self) -> Sequence[str]:
         """The temperature is among them only if it was given."""

@@ -7,6 +7,7 @@ from rest2cli.physics.columns import Array
 
 Label = Literal["instant", "start", "middle", "end"]
 LABELS = get_args(Label)
+SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # how far into a mean's interval its time lies
 
 
 class Field(NamedTuple):
@@ -38,6 +39,13 @@ class Layout(NamedTuple):
     rewrite: Callable[[Iterator[str]], Iterator[str]] | None = None
 
 
+class OtherClock(NamedTuple):
+    """Some of a provider's hourly files have their times half an hour before the middle of what they stand for."""
+
+    doubt: str
+    is_mean: bool  # of the hour from that time on; or else an instant
+
+
 class Format(NamedTuple):
     name: str
     layout: Layout
@@ -45,6 +53,8 @@ class Format(NamedTuple):
     derived: Sequence[Derived] = ()
     site: Mapping[str, float] = {}
     offset: float | None = None  # of its times from UTC, seconds
+    shift: float = 0.0  # that it says to add to its times, seconds
+    date_order: str | None = None
     label: Label | None = None
     step: float | None = None  # how long a row lasts, seconds
     modelled: bool = False  # its irradiance is a model's, not an instrument's
@@ -54,4 +64,10 @@ class Format(NamedTuple):
     continuous: bool = False  # it has no gaps, so each row may stand for the half step on either side
     typical: bool = False  # it may be a typical year, with each month from another year
     is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
+    flagged_as: str = "flagged"
     warnings: Sequence[str] = ()
+    # What the provider is known to do both ways. `checks` settles it by the values.
+    other_clock: OtherClock | None = None
+    either_side: bool = False  # of Greenwich
+    water_may_be_in_tenths: bool = False  # of a mm
+    may_be_sums: bool = False  # its irradiance: Wh/m2 in place of W/m2

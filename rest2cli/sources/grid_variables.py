@@ -12,6 +12,7 @@ from rest2cli.sources import reanalysis
 from rest2cli.sources.delimited.headings import recognise
 from rest2cli.sources.format import Derived
 from rest2cli.sources.gridded import Gridded
+from rest2cli.sources.table import Column, Role
 from rest2cli.sources.units import UNITS, Conversion, conversion, own_unit
 
 # For a variable that has lost its units attribute.
@@ -23,10 +24,11 @@ class Variable(NamedTuple):
     names: Sequence[str]  # in the file
     how: Conversion | Derived
     named: bool = False  # by the user
+    is_insisted: bool = False  # who also stated its unit
 
-    @property
-    def is_total(self) -> bool:
-        return isinstance(self.how, Conversion) and self.how.is_total
+    def as_column(self, role: Role = "input") -> Column:
+        scale, _, is_total = self.how if isinstance(self.how, Conversion) else Conversion()
+        return Column(self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.is_insisted)
 
 
 def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], option: str) -> dict[str, Variable]:
@@ -35,7 +37,9 @@ def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], opt
     for quantity, request in named.items():
         name, _, unit = request.partition(":")
         if name in grid.units and quantity in wanted:
-            chosen[quantity] = _variable(grid, quantity, name, unit, option)._replace(named=True)
+            chosen[quantity] = _variable(grid, quantity, name, unit, option)._replace(
+                named=True, is_insisted=bool(unit)
+            )
 
     # In a grid, a single letter such as z or w has another meaning than on a card.
     meanings = {name: recognise(name) for name in grid.units if len(name) > 1}
@@ -62,7 +66,7 @@ def needed(variables: Mapping[str, Variable]) -> set[str]:
 def values(variables: Mapping[str, Variable], read: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """In our units, from the variables as the file has them."""
     found: dict[str, np.ndarray] = {}
-    for quantity, (_, names, how, _) in variables.items():
+    for quantity, (_, names, how, *_) in variables.items():
         if isinstance(how, Conversion):
             stated = read[names[0]]
             found[quantity] = stated if how == Conversion() else stated.astype(float) * how.scale + how.shift

@@ -1,18 +1,28 @@
 """A gridded data set, in whatever layout it was downloaded, as variables on time, latitude and longitude."""
 
 import os
+from calendar import isleap
 from collections.abc import Hashable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from rest2cli.arrays.times import days_of
 from rest2cli.core.errors import InputError, printable, quoted
 from rest2cli.physics.columns import Array
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
+from rest2cli.sources.classic_netcdf import require_whole
 
 AXES = ("time", "latitude", "longitude")
-_NAMES = {"time": ("valid_time", "time", "t"), "latitude": ("latitude", "lat"), "longitude": ("longitude", "lon")}
+_NAMES = {
+    "time": ("valid_time", "time", "date", "t"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon"),
+}
 # ERA5's older files hold its final and its preliminary run side by side, each missing where the other is not.
 RUNS = "expver"
 
@@ -23,7 +33,11 @@ def open_file(path: str, source: str) -> xr.Dataset:
         raise InputError(f"{source}: cannot be read: No such file or directory")
     engine = "zarr" if os.path.isdir(path) else "netcdf4"
     try:
+        if engine == "netcdf4":
+            require_whole(os.path.abspath(path), source)
         return xr.open_dataset(os.path.abspath(path), engine=engine, cache=False, decode_timedelta=False)
+    except InputError:
+        raise
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(f"{source}: {_other_kind(path) or f'cannot be read as NetCDF: {_cause(error)}'}") from None
 
@@ -62,6 +76,7 @@ class Gridded:
         if self.latitude.size > 1 and len(self._dimensions) == 1 and dataset[found["longitude"]].ndim:
             raise InputError(f"{source}: expected a regular grid, found a list of places")
         self.times: Array | None = None
+        self.calendar = ""  # if its dates had to be converted
         self._steps: dict[Hashable, xr.Variable | slice] = {}
         if found["time"] is not None:
             self._order_times(dataset[found["time"]])
@@ -73,6 +88,10 @@ class Gridded:
     def units(self) -> dict[str, str]:
         """Each variable's name, with what the file says of its unit."""
         return {name: str(variable.attrs.get("units", "")) for name, variable in self._variables.items()}
+
+    @property
+    def remarks(self) -> list[str]:
+        return [f"its dates were moved from the calendar {quoted(self.calendar)} to ours"] if self.calendar else []
 
     def variable(self, name: str) -> xr.Variable:
         """Still unread. Its dimensions are those of `AXES` that it has, and perhaps `RUNS`."""
@@ -94,13 +113,14 @@ class Gridded:
     def _order_times(self, time: xr.DataArray) -> None:
         """Of two forecasts for one time, that with the shorter lead is taken."""
         try:
-            days = np.asarray(days_of(xr.DataArray(time.to_numpy())))
+            days = np.asarray(days_of(xr.DataArray(_real_dates(time))))
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
         seconds = np.rint((days + UNIX_DAYS_AT_EPOCH) * 86400.0)
         lead_axes = tuple(i for i, name in enumerate(time.dims) if name in ("forecast_period", "step", "leadtime"))
         lead = seconds - np.nanmin(seconds, axis=lead_axes, keepdims=True) if lead_axes else 0.0 * seconds
         order = np.lexsort((lead.ravel(), seconds.ravel()))[: np.count_nonzero(~np.isnan(seconds))]
+        self.calendar = getattr(time.to_numpy().flat[0], "calendar", "") if time.size else ""
         self.times, firsts = np.unique(seconds.ravel()[order], return_index=True)
         if not self.times.size:
             raise InputError(f"{self.source}: it has no times")
@@ -111,6 +131,36 @@ class Gridded:
             self._steps = {name: xr.Variable("time", rows) for name, rows in zip(time.dims, places, strict=True)}
         if time.ndim != 1:
             self.names["time"] = "time"
+
+
+def _real_dates(time: xr.DataArray) -> np.ndarray:
+    """From a climate model's calendar, or from numbers such as 20230101."""
+    values = time.to_numpy()
+    if values.dtype.kind in "iuf":
+        if not ((values >= 1700_00_00) & (values < 2201_00_00)).all():
+            raise InputError(f"expected times in {quoted(str(time.name))}, with units such as 'hours since 1900-01-01'")
+        return (
+            pd.to_datetime(values.ravel().astype(np.int64).astype(str), errors="coerce")
+            .to_numpy()
+            .reshape(values.shape)
+        )
+    if values.dtype.kind == "O" and values.size and hasattr(values.flat[0], "calendar"):
+        is_monthly = all(moment.day in (1, 15, 16) for moment in values.flat)
+        return np.array([_real_date(moment, is_monthly) for moment in values.flat], "datetime64[s]").reshape(
+            values.shape
+        )
+    return values
+
+
+def _real_date(moment: Any, is_monthly: bool) -> datetime | None:
+    """The days of a 360-day year are spread over the real one. Any other date stays as it is, if it exists."""
+    clock = timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
+    with suppress(ValueError):
+        if moment.calendar == "360_day" and not is_monthly:
+            days = round((moment.dayofyr - 1) * (365 + isleap(moment.year)) / 360)
+            return datetime(moment.year, 1, 1) + timedelta(days) + clock
+        return datetime(moment.year, moment.month, moment.day) + clock
+    return None
 
 
 def loaded(variable: xr.Variable, source: str) -> np.ndarray:

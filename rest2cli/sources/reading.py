@@ -5,7 +5,7 @@ month, a unit or the time step; and a bad file then gives no output at all.
 """
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from typing import BinaryIO
 
@@ -13,12 +13,19 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, listed, quoted, require_extra
 from rest2cli.core.text import opened, source_name
-from rest2cli.sources import sense
+from rest2cli.sources.checks import checked
+from rest2cli.sources.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.sources.containers import unpacked
 from rest2cli.sources.delimited.reader import read_text
+from rest2cli.sources.joining import join
 from rest2cli.sources.table import Reading, Table
 
 Progress = Callable[[int], None]
+
+
+def read_files(paths: Sequence[str], reading: Reading, progress: Progress = lambda rows: None) -> Table:
+    tables = (read_file(path, reading, progress) for path in paths)
+    return next(tables) if len(paths) == 1 else join(tables)
 
 
 def read_file(file: str | BinaryIO, reading: Reading, progress: Progress = lambda rows: None) -> Table:
@@ -26,9 +33,13 @@ def read_file(file: str | BinaryIO, reading: Reading, progress: Progress = lambd
     table = _typed(file, reading, progress)
     if table.has_time and np.isnan(table.survey.first):
         raise InputError(f"{table.source}: no row has a time in {table.time_origin}")
+    if reading.shift and not table.has_time:
+        raise InputError(f"{table.source}: --shift moves the times, and there are none")
+    if shift := table.format.shift + reading.shift:
+        table = table.shifted(shift)
     table = _of_one_site(table, reading.site)
     table = _as_rates(table, reading.step)
-    return sense.checked(table, reading)
+    return checked(table, reading)
 
 
 def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -> None:
@@ -65,11 +76,11 @@ def _of_one_site(table: Table, asked: Mapping[str, float]) -> Table:
     if not (table.has_several_sites and asked.keys() >= {"latitude", "longitude"}):
         return table
     sites = table.survey.sites
-    distance, (latitude, longitude) = min((sense.kilometres(site, asked), site) for site in sites)
+    distance, (latitude, longitude) = min((kilometres(site, asked), site) for site in sites)
     nearest = f"latitude {latitude:g}, longitude {longitude:g}"
-    if distance > sense.NEAR_ENOUGH:
+    if distance > NEAR_ENOUGH:
         raise InputError(
-            f"{table.source}: none of its {len(sites)} sites is within {sense.NEAR_ENOUGH:g} km of "
+            f"{table.source}: none of its {len(sites)} sites is within {NEAR_ENOUGH:g} km of "
             f"latitude {asked['latitude']:g}, longitude {asked['longitude']:g}. The nearest is at {nearest}"
         )
     return table.changed(

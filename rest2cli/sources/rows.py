@@ -1,5 +1,6 @@
 """The form in which a table or a span is handed on."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,16 @@ class Rows(NamedTuple):
     time: Array  # seconds since 1970 UTC; NaN if missing
     offset: Array  # of the time from UTC, seconds
     values: dict[str, Array]  # in our vocabulary and units
+    texts: Mapping[str, np.ndarray] = {}  # the cells to keep, by heading
 
     def part(self, rows: slice | Mask) -> "Rows":
         values = {name: column[rows] for name, column in self.values.items()}
-        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values)
+        texts = {heading: cells[rows] for heading, cells in self.texts.items()}
+        return Rows(self.lines[rows], self.time[rows], self.offset[rows], values, texts)
 
 
 def joined(blocks: list[Rows]) -> Rows:
+    """Without their texts."""
     lines, time, offset = (np.concatenate([rows[field] for rows in blocks]) for field in range(3))
     values = {name: np.concatenate([rows.values[name] for rows in blocks]) for name in blocks[0].values}
     return Rows(lines, time, offset, values)

@@ -28,7 +28,12 @@ class Spool(Generic[T]):
             while data:
                 data = data[self._file.write(data) :]
 
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __getitem__(self, place: int) -> T:
+        self._file.seek(self._starts[place])
+        return pickle.loads(self._file.read(self._starts[place + 1] - self._starts[place]))
+
     def __iter__(self) -> Iterator[T]:
-        for start, end in zip(self._starts, self._starts[1:], strict=False):
-            self._file.seek(start)
-            yield pickle.loads(self._file.read(end - start))
+        return map(self.__getitem__, range(len(self)))

@@ -28,6 +28,10 @@ class Reading(NamedTuple):
     date_order: str | None = None
     site: Mapping[str, float] = {}
     step: float | None = None
+    label: str | None = None
+    shift: float = 0.0  # seconds to add to the times
+    keep: Sequence[str] = ()  # headings, or "all"
+    is_joined: bool = False  # to other rows, which are the ones that --label and --shift are for
 
 
 class Column(NamedTuple):
@@ -36,6 +40,9 @@ class Column(NamedTuple):
     named: bool = False  # by the user
     has_unit: bool = True  # that the file or the user stated
     is_total: bool = False  # over a row's interval, as Wh/m2 are
+    heading: str = ""  # in quotes, as an option would name it
+    scale: float = 1.0  # from the file's unit to ours
+    is_insisted: bool = False  # the user stated its unit
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,9 @@ class Table:
     has_dates_only: bool = False
     unused: Sequence[str] = ()  # headings
     found: Collection[str] = ()  # the names of `Reading.columns` whose headings it has
+    kept: Sequence[str] = ()  # the headings of the rows' texts
+    files: Sequence[str] = ()  # if it is made of several
+    lacks: Mapping[str, str] = field(default_factory=dict)  # the "zone" or the "site", with what to say of it
     remarks: Sequence[str] = ()  # on how it was read
     warnings: list[str] = field(default_factory=list)
 
@@ -83,16 +93,24 @@ class Table:
         blocks = Spool(rows for rows in map(change, self.blocks) if rows.lines.size)
         return replace(self, blocks=blocks, remarks=[*self.remarks, remark] if remark else self.remarks)
 
-    def scaled(self, factors: Mapping[str, float], remark: str = "") -> "Table":
+    def shifted(self, seconds: float) -> "Table":
+        return self.changed(lambda rows: rows._replace(time=rows.time + seconds))
+
+    def scaled(self, factors: Mapping[str, float]) -> "Table":
         def scale(rows: Rows) -> Rows:
             return rows._replace(values=rows.values | {name: rows.values[name] * x for name, x in factors.items()})
 
-        return self.changed(scale, remark)
+        return self.changed(scale)
 
 
 def in_memory(
-    source: str, format: Format, columns: Mapping[str, Column], time: Array, values: dict[str, Array]
+    source: str,
+    format: Format,
+    columns: Mapping[str, Column],
+    time: Array,
+    values: dict[str, Array],
+    texts: Mapping[str, np.ndarray] = {},
 ) -> Table:
     """From numbers. Times are in UTC."""
-    rows = Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), values)
+    rows = Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), values, texts)
     return Table(source, format, columns, [rows], time_origin="its times")

@@ -32,6 +32,7 @@ _FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
         "Wh/m2": Conversion(1, is_total=True),
         "kWh/m2 kWh/m2/day kW-hr/m2/day": Conversion(1000, is_total=True),
         "J/m2": Conversion(1 / 3600, is_total=True),
+        "kJ/m2": Conversion(1e3 / 3600, is_total=True),
         "MJ/m2 MJ/m2/day MJ/hr": Conversion(1e6 / 3600, is_total=True),
     }
 )
@@ -42,7 +43,7 @@ UNITS = {
     **dict.fromkeys((*IRRADIANCE, *CLEAR_SKY.values(), *PAR, "net_ir"), _FLUX),
     **dict.fromkeys(PPFD, _table({"umol/m2/s umolm-2s-1 umol/s/m2 umols-1m-2 umolPhotonm-2s-1 uE/m2/s umol": 1})),
     **dict.fromkeys(ILLUMINANCE, _table({"klux klx": 1, "lux lx": 1e-3})),
-    "water": _table({"cm g/cm2 atm-cm": 1, "mm kg/m2 kgm-2": 0.1}),
+    "water": _table({"cm g/cm2 atm-cm": 1, "mm kg/m2 kgm-2": 0.1, "0.1mm": 0.01}),
     "ozone": _GAS | _table({"kg/m2 kgm-2": 1 / 2.1415e-2}),  # a Dobson unit of ozone is 2.1415e-5 kg/m2
     "no2": _GAS,
     "pressure": _table({"hPa mb mbar millibar": 1, "Pa": 0.01, "kPa": 10, "bar": 1000, "atm": 1013.25})

@@ -10,11 +10,9 @@ from rest2cli.core.errors import InputError
 from rest2cli.physics.calendar import DAY, civil_dates, month_bounds
 from rest2cli.physics.columns import Array, Column
 from rest2cli.sources import zones
+from rest2cli.sources.format import SHARE_BEFORE
 from rest2cli.sources.table import Table
 from rest2cli.timeline.span import duration_text
-
-# How far into its interval a label lies.
-_SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 class Timing(NamedTuple):
@@ -32,7 +30,7 @@ class Timing(NamedTuple):
     lengths: Callable[[Array], Array] | None = None  # where each row has a length of its own, of the step or less
 
     def __str__(self) -> str:
-        if self.label in _SHARE_BEFORE:
+        if self.label in SHARE_BEFORE:
             length = f"up to {duration_text(self.step)}" if self.lengths else duration_text(self.step)
             return f"means over {length}, labelled by their {self.label}"
         if self.label == "within":
@@ -55,8 +53,8 @@ class Timing(NamedTuple):
             end = self._after(begin, step)
         else:
             length = self.lengths(time) if self.lengths else step
-            begin = self._after(time, -_SHARE_BEFORE[self.label] * length)
-            end = np.minimum(self._after(time, (1 - _SHARE_BEFORE[self.label]) * length), self.last)
+            begin = self._after(time, -SHARE_BEFORE[self.label] * length)
+            end = np.minimum(self._after(time, (1 - SHARE_BEFORE[self.label]) * length), self.last)
         return begin, end - begin
 
     def _after(self, time: Array, seconds: Column) -> Array:

@@ -5,19 +5,20 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from rest2cli.core.cases import refuse_rivals
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
 from rest2cli.inputs.offers import Kind, Offer, displaced, of_options
-from rest2cli.inputs.resolve import resolve
-from rest2cli.sources.delimited.headings import resembles
-from rest2cli.sources.reading import Progress, read_file, require_named_columns
+from rest2cli.inputs.resolve import Inputs, resolve
+from rest2cli.sources.checks.headings import look_alikes
+from rest2cli.sources.joining import continues, join
+from rest2cli.sources.reading import Progress, read_file, read_files, require_named_columns
 from rest2cli.sources.table import Reading, Table
 from rest2cli.sources.zones import parse_zone
 from rest2cli.timeline.atmosphere import Atmosphere
 from rest2cli.timeline.intervals import timing_of
 from rest2cli.timeline.options import TimelineOptions
-from rest2cli.timeline.span import Span, parse_duration
+from rest2cli.timeline.span import Span, parse_duration, parse_shift
 from rest2cli.timeline.timeline import Timeline
 
 
@@ -32,7 +33,17 @@ def reading_of(options: TimelineOptions, measured: Collection[str] = (), unwante
     zone = None if options.timezone is None else parse_zone(options.timezone)
     site = {name: options.constants[name] for name in SITE if name in options.constants}
     wanted = {*ATMOSPHERE, *measured} - displaced(options.constants) - set(unwanted)
-    return Reading(wanted, options.columns, zone, options.date_order, site, step)
+    return Reading(
+        wanted,
+        options.columns,
+        zone,
+        options.date_order,
+        site,
+        step,
+        options.label,
+        parse_shift(options.shift),
+        options.keep,
+    )
 
 
 def open_timeline(
@@ -44,8 +55,10 @@ def open_timeline(
     table: Table | None = None,
 ) -> Timeline:
     """``table`` stands in for a file."""
-    if options.table is not None:
-        table = read_file(options.table, reading, progress)
+    if options.tables:
+        table = read_files(options.tables, reading, progress)
+    if table is None and (reading.shift or reading.keep):
+        raise InputError(f"{'--shift' if reading.shift else '--keep'} is for a table, and there is none")
     atmospheres = _atmospheres(options, reading, table, progress)
     tables = [*(each.table for each in atmospheres), *filter(None, [table])]
     require_named_columns(options.columns, tables)
@@ -61,8 +74,7 @@ def open_timeline(
     if climatology and has_zenith:
         raise InputError("the climatology needs times, --latitude and --longitude. With a zenith, give --beta")
     inputs = resolve(offers, models, climatology)
-    if inputs.lacks_haze:
-        _ask_for_haze(models, tables, has_zenith)
+    _ask_for_all(inputs, models, tables, table)
 
     rows: Table | Span
     if table is None:
@@ -79,7 +91,7 @@ def open_timeline(
         rows, timing = table, timing_of(table, options.label, reading.step, reading.zone, summed)
     if has_zenith and timing.label != "instant":
         raise InputError("interval means and sums need times, --latitude and --longitude, not a given zenith")
-    return Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale)
+    return Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale, reading.wanted)
 
 
 def _atmospheres(
@@ -91,8 +103,15 @@ def _atmospheres(
     if options.atmosphere and table and not table.has_time:
         raise InputError(f"{table.source}: --atmosphere joins by time, and there is no time column")
     wanted = set(reading.wanted).intersection(ATMOSPHERE) - {"zenith", "distance"}
-    beside = reading._replace(wanted=wanted, site={**(table.site if table else {}), **reading.site}, step=None)
-    return [Atmosphere(read_file(path, beside, progress), tolerance) for path in options.atmosphere]
+    site = {**(table.site if table and not table.lacks else {}), **reading.site}
+    beside = Reading(wanted, reading.columns, reading.zone, reading.date_order, site, is_joined=True)
+    records: list[list[Table]] = []
+    for each in (read_file(path, beside, progress) for path in options.atmosphere):
+        if records and each.has_time and all(continues(part, each) for part in records[-1]):
+            records[-1].append(each)
+        else:
+            records.append([each])
+    return [Atmosphere(join(parts) if parts[1:] else parts[0], tolerance) for parts in records]
 
 
 def _offers(table: Table, source: int, kind: Kind) -> list[Offer]:
@@ -120,11 +139,6 @@ def _settle_zenith(offers: list[Offer], table: Table | None) -> tuple[list[Offer
     if has_time and {"latitude", "longitude"} <= {offer.name for offer in offers} and not (zenith and zenith.is_chosen):
         scale = 180 / np.pi if in_radians else 1.0
         return [offer for offer in offers if offer is not zenith], scale if zenith else None
-    if table is None and zenith is None:
-        raise InputError("placing the sun needs --latitude and --longitude, or --lat and --lon for short")
-    if table and zenith is None:
-        lacking = "--latitude and --longitude" if has_time else "a time column (--column time=HEADING)"
-        raise InputError(f"{table.source}: placing the sun needs {lacking}, or else a zenith column")
     if table and zenith and in_radians:
         raise InputError(
             f"{table.source}: the zenith in {zenith.text} is never above 3.14, so it may be in radians. "
@@ -133,12 +147,26 @@ def _settle_zenith(offers: list[Offer], table: Table | None) -> tuple[list[Offer
     return offers, None
 
 
-def _ask_for_haze(models: Sequence[Model], tables: Sequence[Table], has_zenith: bool) -> None:
-    model = next(model for model in models if model.needs_turbidity)
-    alike = ((resembles(heading), heading) for table in tables for heading in table.unused)
-    hints = [f"--column {name}={quoted(heading)}" for name, heading in alike if name in TURBIDITIES]
-    climatology = "" if has_zenith else "; or take the site's monthly average with --climatology"
-    raise InputError(
-        f"the model {model.name} needs the turbidity, which has no default. Give --beta, --aod550 or --linke, "
-        f"or name a column, as in {' or '.join(hints) or '--column beta=HEADING'}{climatology}"
-    )
+def _ask_for_all(inputs: Inputs, models: Sequence[Model], tables: Sequence[Table], table: Table | None) -> None:
+    """One message for all that is missing."""
+    lacks = {what: words for each in tables for what, words in each.lacks.items()}
+    if not inputs.given("zenith"):
+        if table and not table.has_time:
+            lacks["site"] = (
+                f"{table.source}: placing the sun needs a zenith column, or else a time column (--column time=HEADING)"
+            )
+        elif not (inputs.given("latitude") and inputs.given("longitude")):
+            lacks["site"] = "placing the sun needs --latitude and --longitude, or --lat and --lon for short"
+    if inputs.lacks_haze:
+        model = next(model for model in models if model.needs_turbidity)
+        columns = " or ".join(look_alikes(tables, TURBIDITIES)) or "--column beta=HEADING"
+        lacks["haze"] = (
+            f"the model {model.name} needs the turbidity, which has no default. Give --beta, --aod550 or --linke, "
+            f"or name a column, as in {columns}"
+        )
+        if not inputs.given("zenith"):
+            lacks["haze"] += "; or take the site's monthly average with --climatology"
+    if len(lacks) > 1:
+        raise InputError("\n  ".join([f"{len(lacks)} things are missing:", *lacks.values()]))
+    if lacks:
+        raise InputError(*lacks.values())

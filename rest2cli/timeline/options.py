@@ -8,7 +8,7 @@ from rest2cli.sources.format import Label
 
 @dataclass(frozen=True)
 class TimelineOptions:
-    table: str | None = None  # a path; or else a span, from start to end
+    tables: Sequence[str] = ()  # paths; or else a span, from start to end
     start: str | None = None
     end: str | None = None
     constants: Mapping[str, float] = field(default_factory=dict)
@@ -16,6 +16,8 @@ class TimelineOptions:
     timezone: str | None = None
     label: Label | None = None
     step: str | None = None
+    shift: str | None = None
+    keep: Sequence[str] = ()
     date_order: str | None = None
     atmosphere: Sequence[str] = ()
     tolerance: str | None = None
@@ -23,4 +25,4 @@ class TimelineOptions:
 
     @property
     def paths(self) -> list[str]:
-        return [path for path in (self.table, *self.atmosphere) if path is not None]
+        return [*self.tables, *self.atmosphere]

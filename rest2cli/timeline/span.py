@@ -29,6 +29,13 @@ def parse_duration(text: str, option: str) -> float:
     return seconds
 
 
+def parse_shift(text: str | None) -> float:
+    if text is None:
+        return 0.0
+    seconds = parse_duration(text[1:] if text[:1] in ("+", "-") else text, "--shift")
+    return -seconds if text.startswith("-") else seconds
+
+
 def duration_text(seconds: float) -> str:
     length, unit = next(pair for pair in ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s")) if seconds % pair[0] == 0)
     return f"{seconds / length:g} {unit}"

@@ -1,6 +1,6 @@
 """Rows of a table or a span as blocks of cases with the sun placed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
@@ -11,11 +11,14 @@ import numpy as np
 from rest2cli.chain.samples import SAMPLE_SECONDS, Samples, sample
 from rest2cli.core.errors import counted
 from rest2cli.core.model import Model
+from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary
 from rest2cli.inputs.account import origins
-from rest2cli.inputs.resolve import Inputs, Source
+from rest2cli.inputs.resolve import HAZE, Inputs, Source
 from rest2cli.physics.columns import BLOCK_SIZE, Array, keep_freed_memory
-from rest2cli.sources import sense, zones
+from rest2cli.sources import zones
+from rest2cli.sources.checks.headings import look_alikes
+from rest2cli.sources.checks.site import doubt_zone
 from rest2cli.sources.rows import Rows
 from rest2cli.sources.survey import in_year
 from rest2cli.sources.table import Table
@@ -34,6 +37,7 @@ class Timeline:
     inputs: Inputs
     chosen_zone: tzinfo | None = None
     zenith_scale: float | None = None  # to degrees, of a zenith column that only checks where the sun is placed
+    wanted: Collection[str] = ()  # of the table
 
     @property
     def table(self) -> Table | None:
@@ -108,15 +112,27 @@ class Timeline:
             if table.has_time and table.format.layout.line:
                 title += f"; time from {table.time_origin}"
             lines += table.remarks
+        if options := look_alikes(self.tables, self._lacking()):
+            lines.append(f"not used, but may be meant: {' '.join(options)}")
         if self.typical_year:
             lines.append(f"a typical year: sums and plots show its months as those of {self.typical_year}")
         for each in self.atmospheres:
             lines += [f"joined to {each.table.source}: {each.timing}, each taken {each.within}", *each.table.remarks]
         return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(self.inputs)]
 
+    def _lacking(self) -> set[str]:
+        """The inputs that no option or file gives, and the measurements that the table was not found to have."""
+        names = {name for name in self.inputs.origins if not self.inputs.given(name)}
+        if HAZE in names:
+            names.update(TURBIDITIES)
+        names |= {both for both, bands in BOTH_BANDS.items() if names.issuperset(bands)}
+        if self.table and self.table.format.plain:
+            names |= set(MEASURABLE).intersection(self.wanted) - self.table.columns.keys()
+        return names
+
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any row is computed."""
-        summary = Summary()
+        summary = Summary(self.table.files if self.table else ())
         used = {offer.source for offers in self.inputs.origins.values() for offer in offers}
         for number, table in enumerate(self.tables):
             if "humidity" in table.columns:
@@ -127,7 +143,7 @@ class Timeline:
                 summary.warn(table.source, f"{table.source} adds no input to those that outrank it")
         if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
             offset = zones.standard_offset(self.rows.zone, self.rows.first)
-            if doubt := sense.doubt_zone(offset, self.longitude):
+            if doubt := doubt_zone(offset, self.longitude):
                 summary.warn(doubt, doubt)
         return summary
 

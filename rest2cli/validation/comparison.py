@@ -9,6 +9,7 @@ from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
+from rest2cli.core.text import line_text
 from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.timeline.timeline import Timeline
@@ -161,8 +162,13 @@ class Comparison:
             self._left_out[cause], self.kept = newly, self.kept & ~newly
 
     def _count(self, rows: Mask, verdict: str, cause: str) -> str:
-        return f"{np.count_nonzero(rows):,} {verdict}: {cause}; first at line {self.readings.lines[rows][0]}"
+        return f"{np.count_nonzero(rows):,} {verdict}: {cause}; first at {self._line(self.readings.lines[rows][0])}"
+
+    def _line(self, line: int) -> str:
+        return line_text(line, self.readings.summaries[0].files)
 
     def _detail(self, cause: str) -> str:
         tallies = (summary.tallies.get(("skipped", cause)) for summary in self.readings.summaries)
-        return next((f" (at line {tally.line}: {tally.detail})" for tally in tallies if tally and tally.detail), "")
+        return next(
+            (f" (at {self._line(tally.line)}: {tally.detail})" for tally in tallies if tally and tally.detail), ""
+        )

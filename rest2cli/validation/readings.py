@@ -7,14 +7,15 @@ import numpy as np
 
 from rest2cli.chain import steps
 from rest2cli.chain.question import Question
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.physics.columns import Array, Integers, Mask
-from rest2cli.sources.delimited.headings import key
+from rest2cli.sources.checks.headings import look_alikes
 from rest2cli.sources.rows import Rows
+from rest2cli.sources.table import Table
 from rest2cli.timeline.timeline import Timeline
 from rest2cli.validation.references import reference_columns
 from rest2cli.validation.retrieval import esra_linke
@@ -41,11 +42,11 @@ class Readings:
     summaries: list[Summary]  # one for each model
 
 
-def _why_no_measurement(unused: Sequence[str]) -> str:
-    if par := next((heading for heading in unused if key(heading) == "par"), None):
-        option = f"--column par_global={quoted(par)}"
-        return f"{quoted(par)} may be in W/m2 or in photons. Say which: {option}:W/m2 or {option}:umol/m2/s"
-    return "found no measured dni, dhi or ghi. Name them, as in --column ghi=HEADING"
+def _why_no_measurement(table: Table) -> str:
+    if par := next((warning for warning in table.warnings if "in photons" in warning), None):
+        return par
+    options = " ".join(look_alikes([table], MEASURABLE)) or "--column ghi=HEADING"
+    return f"found no measured dni, dhi or ghi. Name them, as in {options}"
 
 
 def read_beside_models(
@@ -54,7 +55,7 @@ def read_beside_models(
     assert timeline.table is not None
     columns = reference_columns(timeline.table, MEASURABLE, remarks)
     if not columns:
-        raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table.unused)}")
+        raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table)}")
     size, start = timeline.size, 0
 
     def blank(names: Sequence[str]) -> dict[str, Array]:

@@ -1,6 +1,9 @@
 """The form in which a series reaches its writers and its plot."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from rest2cli.core.cases import Cases
 from rest2cli.physics.columns import Array
@@ -15,3 +18,4 @@ class Block(NamedTuple):
     middle: Array  # of each one's interval
     length: Array
     cases: Cases | None = None  # of rows
+    texts: Sequence[np.ndarray] = ()  # the columns that are kept

@@ -8,6 +8,7 @@ import numpy as np
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.deck.cards import INPUT_HEADINGS
 from rest2cli.physics.columns import Array
+from rest2cli.writers.cells import text_cell
 from rest2cli.writers.digits import Field, RowWriter
 
 UNKNOWN = -999.9
@@ -64,7 +65,7 @@ class ResultsWriter:
         if before and cases.numbers.size:
             text = _renumbered(text, self._numbers.lines([before + cases.numbers]), cases.numbers.size)
         text = self._rows.squeezed(text)
-        return text.replace(b"\n", f",{_text_cell(deck)}\n".encode()) if self._names_deck else text
+        return text.replace(b"\n", f",{text_cell(deck)}\n".encode()) if self._names_deck else text
 
 
 def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
@@ -75,9 +76,3 @@ def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
     lines = bytearray(text)
     np.ndarray(count, f"V{width}", lines, 0, (length,))[:] = np.ndarray(count, f"V{width}", numbers, 0, (width + 1,))
     return lines  # type: ignore[return-value]
-
-
-def _text_cell(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from taking it for a formula."""
-    text = f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"') else text

@@ -9,6 +9,7 @@ from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array
 from rest2cli.sources.zones import offset_text
 from rest2cli.writers.block import Block
+from rest2cli.writers.cells import text_cell
 from rest2cli.writers.digits import Field, RowWriter
 
 _DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
@@ -41,10 +42,18 @@ class CsvWriter:
     def lines(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
         return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
 
-    def table(self, blocks: Iterable[Block]) -> Iterator[bytes]:
-        yield self.head()
+    def table(self, blocks: Iterable[Block], kept: Sequence[str] = ()) -> Iterator[bytes]:
+        """``kept`` are the headings of the blocks' texts."""
+        yield _with_texts(self.head(), [[heading] for heading in kept])
         for block in blocks:
-            yield self.lines(block.time, block.offset, block.values)
+            yield _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
+
+
+def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:
+    if not columns:
+        return lines
+    rows = zip(lines.decode().splitlines(), *(map(text_cell, column) for column in columns), strict=True)
+    return "".join(",".join(row) + "\n" for row in rows).encode()
 
 
 def iso_stamps(times: Array, offset: Array) -> np.ndarray:

@@ -12,6 +12,8 @@ from rest2cli.writers.site import Site
 
 def tape(blocks: Iterable[Block], site: Site, summary: Summary) -> Iterator[bytes]:
     """Month, day, the hour at which the sun is to be placed, and direct normal and diffuse horizontal W/m2."""
+    # gendaymtx refuses a zone beyond the date line's, and a name that starts with an underscore.
+    site = site._replace(name=site.word.lstrip("_") or "clear_sky", offset=min(site.offset, 12 * 3600.0))
     # Radiance counts longitude to the west, and names a zone by its meridian.
     yield (
         f"place {site.word}\nlatitude {site.latitude:zg}\nlongitude {-site.longitude:zg}\n"

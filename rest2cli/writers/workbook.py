@@ -16,7 +16,7 @@ MOST_ROWS = 1_048_575  # that Excel holds under the headings
 
 
 def workbook(
-    blocks: Iterable[Block], names: Sequence[str], summed: bool, account: Callable[[], list[str]]
+    blocks: Iterable[Block], names: Sequence[str], kept: Sequence[str], summed: bool, account: Callable[[], list[str]]
 ) -> Iterator[bytes]:
     """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
     book = openpyxl.Workbook(write_only=True)
@@ -28,13 +28,13 @@ def workbook(
         return cell
 
     results.freeze_panes, results.column_dimensions["A"].width = "A2", 20
-    results.append(["time", *names, "utc_offset"])
+    results.append(["time", *names, *map(text, kept), "utc_offset"])
     for block in blocks:
         clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
         numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
         cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
         offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
-        for row in zip(clock, *cells, offsets, strict=True):
+        for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
             results.append(row)
     for line in account():
         notes.append([text(line)])

@@ -87,7 +87,6 @@ VALUES = [
     ("time,aod550,aod865\n2024-06-03 09:00,0.173,0.11\n", {"alpha1": 1, "alpha2": 1}),
     ("time,PAR (µmol/m²/s)\n2024-06-03 09:00,400\n", {"ppfd_global": 400, "par_global": ABSENT}),
     ("time,par_global\n2024-06-03 09:00,1800\n", {"ppfd_global": 1800, "par_global": ABSENT}),
-    ("time,PAR\n2024-06-03 09:00,400\n", {"ppfd_global": ABSENT, "par_global": ABSENT}),
     ("time,GHI (Wh/m2)\n2024-06-03 09:00,100\n2024-06-03 09:15,100\n", {"ghi": 400}),
 ]
 

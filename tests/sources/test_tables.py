@@ -68,7 +68,7 @@ ERRORS = {
     "impossible split date": (timed("year,month,day,hour", "2024,6,1,9", "2024,6,31,9"), "line 3", "no day 31"),
     "impossible clock": (timed("time", "2024-06-01 09:00", "2024-06-01 25:00"), "line 3", "expected a time"),
     "abbreviation": (timed("time", "2024-06-01 09:00 CST", "2024-06-01 10:00 CST"), "abbreviation is ambiguous"),
-    "day number": (timed("time", "45444.375", "45456.6"), "spreadsheet's day number"),
+    "day number": (timed("time", "45444.375", "45456.6"), "Excel's count of days"),
     "dates alone": (timed("date", "2024-06-01", "2024-06-02"), "no time of day"),
     "typo": (CLEAN.replace("0.25", "O.25"), "line 3, column 'beta': expected a number, found 'O.25'"),
     "short row": (CLEAN[:-5], "line 3: expected 4 cells"),

@@ -24,8 +24,8 @@ class Cells:
         self.closing_line = 0  # of the words after the last row, such as a legend
         self._separator, self._chunks = layout.separator, head.chunks
         self._doubt: InputError | None = None  # the error to raise if a row follows those words
-        self._after_blank = False
-        self._last_above = layout.line
+        self._after_blank = self._has_rows = False
+        self._last_above = self._heading_line = layout.line
         lines = head.lines
         if layout.rewrite:
             self._chunks = _rechunked(layout.rewrite(line for _, data in head.chunks for line in lines_of(data)))
@@ -106,12 +106,19 @@ class Cells:
                     raise self._doubt or self._wrong_width(line, row)
             if self._doubt:
                 raise self._doubt
-            self._after_blank = False
+            self._after_blank, self._has_rows = False, True
             yield line, row[:width]
 
     def _wrong_width(self, line: int, row: list[str]) -> InputError:
         width = len(self.headings)
-        hint = ". Decimal commas need quotes or semicolons" if len(row) > width and self._separator == "," else ""
+        hint = ""
+        if len(row) > width:
+            has_points = any(re.search(r"\d\.\d", cell) for cell in row)
+            if self._separator == "," and not has_points:
+                hint = ". Decimal commas need quotes or semicolons"
+            if not self._has_rows:
+                hint += ". Or else the" if hint else ". The"
+                hint += f" headings on line {self._heading_line} have fewer cells than the rows: give each column one"
         return InputError(
             f"{self.source}, line {line}: expected {width} cells, found {len(row)}: "
             f"{quoted(self._separator.join(row))}{hint}"

@@ -20,7 +20,8 @@ class Choice(NamedTuple):
     conversion: Conversion
     origin: str  # for the account on standard error
     named: bool  # by the user
-    doubtful: bool  # its heading has a second meaning
+    insisted: bool  # on its unit
+    doubtful: bool = False  # its heading has a second meaning
 
 
 def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping[str, str]) -> dict[str, Choice]:
@@ -130,4 +131,4 @@ def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, in
             f"{', '.join(known)}. State it, as in --column {name}={heading}:{known[0]}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
-    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, False)
+    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, insisted)

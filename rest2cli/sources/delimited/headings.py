@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, TIME_PARTS
+from rest2cli.core.quantities import COLUMN_NAMES, TIME_PARTS
 from rest2cli.sources import reanalysis
 from rest2cli.sources.format import Field
 from rest2cli.sources.units import conversion, normalised
@@ -57,7 +57,7 @@ _SYNONYMS = {
     "par_global": "par",
     "ppfd_global": "ppfd ppfdin",
 }
-# These also stand for rain, time, height, geopotential and the sun's elevation. `sense` looks at their values.
+# These also stand for rain, time, height, geopotential and the sun's elevation. `spread` looks at their values.
 TWO_MEANINGS = ("p", "t", "z", "omega", "elevation", "altitude", "elev")
 
 
@@ -116,11 +116,3 @@ def _recognise(heading: str) -> Meaning | None:
 def _is_unit(name: str, text: str) -> bool:
     names = (name, "ppfd_global") if name.startswith("par_") else (name,)
     return text not in ("1", "01") and any(conversion(name, text) for name in names)  # alpha_1 is a band
-
-
-def resembles(heading: str) -> str | None:
-    """The input that a heading such as merra_BETA may hold. It is suggested, never assumed."""
-    words = re.split(r"[\W_]+", heading[:LONGEST])
-    fields = (_FIELD_BY_KEY.get(key(word)) for word in words if len(word) > 1)
-    found = next((field.name for field in fields if field and field.name in ATMOSPHERE), None)
-    return "aod550" if key(heading) in ("aod", "aot") else found if len(words) == 2 else None

@@ -1,15 +1,15 @@
 """From a text's bytes to its layout, and on to typed blocks."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import UTC
 
 import numpy as np
 
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError, listed, quoted
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.core.text import chunks_of
 from rest2cli.deck.likeness import looks_like_deck
 from rest2cli.physics.calendar import DAY
-from rest2cli.physics.columns import Array, Integers
 from rest2cli.sources import providers, zones
 from rest2cli.sources.delimited.cells import Cells
 from rest2cli.sources.delimited.columns import choose, find
@@ -32,13 +32,17 @@ def read_text(
     cells = Cells(head, format.layout)
     numbers = NumberReader(cells)
     time_parts = time_columns(cells, choose(cells, format, TIME_PARTS, reading.columns), format.plain)
-    times = TimeReader(cells, time_parts, numbers, reading.date_order) if time_parts else None
+    times = TimeReader(cells, time_parts, numbers, reading.date_order or format.date_order) if time_parts else None
     values = ValueReader(cells, format, numbers, reading.wanted, reading.columns)
 
-    as_read: Spool[tuple[Integers, Clocks | None, dict[str, Array]]] = Spool()
+    kept = _kept(cells, reading.keep)
+
+    as_read: Spool[tuple[Rows, Clocks | None]] = Spool()
     for block in cells.blocks():
         block.parse({*values.places, *(times.numeric if times else ())})
-        as_read.append((block.lines, times.read(block) if times else None, values.read(block)))
+        clocks, unknown = times.read(block) if times else None, np.full(block.lines.size, np.nan)
+        texts = {heading: np.array(block.cells(place), object) for heading, place in kept.items()}
+        as_read.append((Rows(block.lines, unknown, unknown, values.read(block), texts), clocks))
         progress(int(block.lines[-1]))
 
     # The last row may settle the decimal mark, the order of a date or a unit.
@@ -50,10 +54,10 @@ def read_text(
         remarks.append(f"passed over: the words under the last row, from line {cells.closing_line}")
 
     blocks: Spool[Rows] = Spool()
-    for lines, clocks, raw in as_read:
-        unknown = np.full(lines.size, np.nan)
-        rows = Rows(lines, unknown, unknown, values.in_our_units(raw))
-        blocks.append(_with_instants(rows, times, clocks, format, reading, source) if times and clocks else rows)
+    lacks: dict[str, str] = {}
+    for rows, clocks in as_read:
+        rows = rows._replace(values=values.in_our_units(rows.values))
+        blocks.append(_with_instants(rows, times, clocks, format, reading, source, lacks) if times and clocks else rows)
 
     time_places = list(time_parts.places.values()) if time_parts else []
     headings = cells.headings
@@ -66,9 +70,27 @@ def read_text(
         has_dates_only=times is not None and not times.has_clock and not format.daily,
         unused=[heading for i, heading in enumerate(headings) if i not in {*time_places, *values.places}],
         found=[name for name, request in reading.columns.items() if find(cells, request)],
+        kept=list(kept),
+        lacks=lacks,
         remarks=remarks,
         warnings=[*format.warnings, *values.warnings],
     )
+
+
+def _kept(cells: Cells, headings: Sequence[str]) -> dict[str, int]:
+    if list(headings) == ["all"] and "all" not in cells.headings:
+        places = list(range(len(cells.headings)))
+    else:
+        found = {heading: find(cells, heading) for heading in headings}
+        if absent := [heading for heading, place in found.items() if place is None or place[1]]:
+            known = listed([quoted(heading, 30) for heading in cells.headings], 40)
+            raise InputError(f"--keep: {cells.source} has no column {quoted(absent[0])}. The headings are {known}")
+        places = [place[0] for place in found.values() if place]
+    kept: dict[str, int] = {}
+    for place in places:
+        heading = cells.headings[place] or "index"
+        kept[f"{heading}_{place + 1}" if heading in kept else heading] = place
+    return kept
 
 
 def _format_of(head: Head, requests: Collection[str]) -> Format:
@@ -81,9 +103,9 @@ def _format_of(head: Head, requests: Collection[str]) -> Format:
 
 
 def _with_instants(
-    rows: Rows, times: TimeReader, clocks: Clocks, format: Format, reading: Reading, source: str
+    rows: Rows, times: TimeReader, clocks: Clocks, format: Format, reading: Reading, source: str, lacks: dict[str, str]
 ) -> Rows:
-    """A time's own offset comes first, then the file's zone, then the user's."""
+    """A time's own offset comes first, then the file's zone, then the user's. With none, ``lacks`` says so."""
     clock, offset = times.clock_times(clocks), clocks.offset
     zone = times.zone or reading.zone
     if format.daily:
@@ -99,9 +121,11 @@ def _with_instants(
     time = clock - offset
     if (bare := np.isnan(offset) & ~np.isnan(clock)).any():
         if zone is None:
-            raise InputError(
+            zone = UTC
+            lacks.setdefault(
+                "zone",
                 f"{source}, line {rows.lines[bare][0]}: the time has no zone. Give --timezone with a name or an "
-                "offset, as in --timezone UTC, --timezone America/Chicago or --timezone -06:00"
+                "offset, as in --timezone UTC, --timezone America/Chicago or --timezone -06:00",
             )
         is_whole_day = format.daily or not times.has_clock
         where = None if is_whole_day else lambda row: f"{source}, line {rows.lines[bare][row]}"

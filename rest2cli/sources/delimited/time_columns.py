@@ -22,6 +22,7 @@ class TimeColumns(NamedTuple):
     places: dict[str, int]  # by part. The "stamp" holds a date, and may hold a clock time too
     order: str | None
     is_unix: bool
+    is_excel: bool
     zone: tzinfo | None
     label: Label | None
 
@@ -57,6 +58,7 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
         places,
         order=next((order for order, pattern in _ORDER_IN_HEADING.items() if re.search(pattern, text)), None),
         is_unix=bool(re.search("unix|epoch", text)),
+        is_excel="excel" in text,
         zone=next(filter(None, (_zone_in(cells.source, words) for words in said)), None) if plain else None,
         label=label,
     )

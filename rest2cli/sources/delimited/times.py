@@ -22,6 +22,7 @@ from rest2cli.sources.delimited.time_columns import TimeColumns
 # The ways to read a date.
 _READINGS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "unix": "seconds since 1970"}
 _YEAR_FIRST, _UNIX = 2, 3
+_EXCEL_1970 = 25569  # Excel's number for 1 January 1970
 _COUNT = re.compile(r"\d{9,10}(\.\d+)?|\d{13}")
 _NUMERIC_PARTS = ("year", "month", "day", "doy", "hour", "minute", "second", "hhmm")
 
@@ -53,6 +54,7 @@ class TimeReader:
         self.zone: tzinfo | None = columns.zone
         self.has_clock = not self._places.keys().isdisjoint(("time", "hhmm", "hour", "minute", "second"))
         self.numeric = [place for part, place in self._places.items() if part in _NUMERIC_PARTS]
+        self._is_excel = columns.is_excel
         self._order = "unix" if columns.is_unix else order or columns.order
         self._possible = [i for i, name in enumerate(_READINGS) if name in (self._order or name, "unix")]
         self._disputes: dict[tuple[int, int], str] = {}
@@ -64,6 +66,12 @@ class TimeReader:
         in_stamp, offset = zeros, zeros + np.nan
         if "stamp" not in self._places:
             days, self._possible = np.tile(self._split_dates(block), (len(_READINGS), 1)), [0]
+        elif self._is_excel:
+            number = self._part(block, "stamp", 61, 109_939, whole=False)  # from March 1900 to 2200
+            midnight, in_stamp = np.divmod(np.rint((number - _EXCEL_1970) * DAY), DAY)
+            days, self._possible = np.tile(midnight * DAY, (len(_READINGS), 1)), [0]
+            self._stamp_has_clock |= bool((in_stamp > 0).any())
+            self.has_clock |= self._stamp_has_clock
         elif _COUNT.fullmatch(self._cells.first_row[self._places["stamp"]]):
             days, self.has_clock, self._stamp_has_clock = self._counts(block), True, True
         else:
@@ -137,7 +145,8 @@ class TimeReader:
             if not impossible[:, row].all():
                 hint = ", which is not in the order of the other dates or of --date-order"
             elif re.fullmatch(r"\d{5}([.,]\d+)?", cell):
-                hint = ", which may be a spreadsheet's day number: format the column as dates"
+                option = f"--column {'date' if self.has_clock else 'time'}={quoted(self._cells.headings[column])}:excel"
+                hint = f", which may be Excel's count of days since 1900. If so, give {option}"
             raise InputError(
                 f"{self._cells.where(block, row, column)}: expected a date from {dates.YEARS[0]} to "
                 f"{dates.YEARS[-1]}, such as 2024-06-01 12:00, found {quoted(cell)}{hint}"

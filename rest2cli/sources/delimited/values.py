@@ -1,26 +1,27 @@
 """A table's quantities, block by block: read, cleared of fill values, and brought to our units."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from rest2cli.core.errors import InputError
+from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
 from rest2cli.physics.columns import Array
 from rest2cli.sources import reanalysis
 from rest2cli.sources.delimited.block import Block
 from rest2cli.sources.delimited.cells import Cells
 from rest2cli.sources.delimited.columns import Choice, choose, place_of
-from rest2cli.sources.delimited.headings import key, recognise
+from rest2cli.sources.delimited.headings import LONGEST, key, recognise
 from rest2cli.sources.delimited.numbers import NumberReader
 from rest2cli.sources.delimited.spread import Spread
 from rest2cli.sources.format import Derived, Format
 from rest2cli.sources.table import Column, Role
 from rest2cli.sources.units import Conversion, conversion
 
-# Read for the check of sense even where they are not wanted. Then no fault in them matters.
-_FOR_SENSE = ("ghi", "dni", "latitude", "longitude")
+# Read for the checks even where they are not wanted. Then no fault in them matters.
+_FOR_CHECKS = ("ghi", "dni", "dhi", "ghi_clear", "ppfd_global", "zenith", "latitude", "longitude")
 
 
 class ValueReader:
@@ -31,9 +32,12 @@ class ValueReader:
         self._choices = choose(cells, format, set(wanted) - set(TIME_PARTS), named)
         self._derived = self._choose_derived(wanted)
         self._extra: dict[str, Choice] = {}
-        with suppress(InputError):
-            self._extra = choose(cells, format, set(_FOR_SENSE) - set(wanted), {})
+        for name in set(_FOR_CHECKS) - set(wanted):
+            with suppress(InputError):
+                self._extra |= choose(cells, format, [name], named)
         self._extra = {name: choice for name, choice in self._extra.items() if not choice.conversion.is_total}
+        self._spare_numbers = NumberReader(cells)
+        self._flagged: Counter[str] = Counter()
         self._spreads = {name: Spread(name) for name in (*self._choices, *self._derived)}
         self._settled: dict[str, tuple[str, Conversion]] = {}
         self.warnings: list[str] = []
@@ -45,6 +49,13 @@ class ValueReader:
         }
         self._place_of = {h: place for h in headings if h and (place := place_of(cells.headings, h)) is not None}
         self.places = {*(choice.place for choice in choices), *self._place_of.values()}
+        bare = [h for i, h in enumerate(cells.headings) if key(h) == "par" and i not in self.places]
+        if bare and format.plain and "par_global" in wanted:
+            option = f"--column par_global={quoted(bare[0])}"
+            self.warnings.append(
+                f"{quoted(bare[0])} is not used: it may be in W/m2 or in photons. "
+                f"Say which: {option}:W/m2 or {option}:umol/m2/s"
+            )
 
     def read(self, block: Block) -> dict[str, Array]:
         values = {
@@ -57,8 +68,9 @@ class ValueReader:
         for name, spread in self._spreads.items():
             spread.add(values[name])
         for name, choice in self._extra.items():
-            plain = block.numbers(choice.place)
-            values[name] = np.full(block.lines.size, np.nan) if plain is None else self._cleared(block, choice, plain)
+            values[name] = np.full(block.lines.size, np.nan)
+            with suppress(InputError):
+                values[name] = self._cleared(block, choice, self._spare_numbers.read(block, choice.place))
         return values
 
     def finish(self, remarks: list[str]) -> dict[str, Column]:
@@ -83,8 +95,18 @@ class ValueReader:
                     f"{origin} is taken for direct normal. If it is horizontal, give --column bhi={origin}"
                 )
             self._settled[name] = settled, how
-            stated = (choice.named, bool(choice.field.unit), choice.conversion.is_total) if choice else ()
-            columns[settled] = Column(origin, self._role(settled, choice), *stated)
+            columns[settled] = Column(origin, self._role(settled, choice))
+            if choice:
+                columns[settled] = columns[settled]._replace(
+                    named=choice.named,
+                    has_unit=bool(choice.field.unit),
+                    is_total=choice.conversion.is_total,
+                    heading=quoted(self._cells.headings[choice.place], LONGEST),
+                    scale=choice.conversion.scale * how.scale,
+                    is_insisted=choice.insisted,
+                )
+        if flagged := [f"{count:,} of {name}" for name, count in self._flagged.items() if count and name in columns]:
+            remarks.append(f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}")
         return columns
 
     def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:
@@ -114,7 +136,9 @@ class ValueReader:
         if choice.field.missing:
             values[np.isin(values, choice.field.missing)] = np.nan
         if choice.field.flag in self._place_of:
-            values[self._numbers.read(block, self._place_of[choice.field.flag]) != 0] = np.nan
+            is_flagged = (self._numbers.read(block, self._place_of[choice.field.flag]) != 0) & ~np.isnan(values)
+            self._flagged[choice.field.name] += int(np.count_nonzero(is_flagged))
+            values[is_flagged] = np.nan
         scale, shift, _ = choice.conversion
         return values if (scale, shift) == (1, 0) else values * scale + shift
 

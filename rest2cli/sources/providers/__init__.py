@@ -10,8 +10,8 @@ from rest2cli.sources.format import Format
 
 # pvlib's frames come before their providers, because they keep some of those headings.
 PROVIDERS = (
-    "pvlib_frames", "aeronet", "ameriflux", "bsrn", "epw", "mcclear", "midc", "nasa_power", "nsrdb", "pangaea",
-    "pvgis", "results", "surfrad", "tmy3",
+    "pvlib_frames", "aeronet", "ameriflux", "bsrn", "epw", "era5", "mcclear", "midc", "nasa_power", "nsrdb",
+    "open_meteo", "pangaea", "pvgis", "results", "solaranywhere", "solargis", "surfrad", "tmy3",
 )  # fmt: skip
 
 

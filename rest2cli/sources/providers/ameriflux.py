@@ -2,6 +2,8 @@
 
 import re
 
+from rest2cli.core.errors import quoted
+from rest2cli.core.quantities import MEASURABLE
 from rest2cli.sources.delimited.head import Head
 from rest2cli.sources.format import Field, Format
 
@@ -23,10 +25,21 @@ def recognise(head: Head) -> Format | None:
     if not (layout := head.with_headings("TIMESTAMP_START", "TIMESTAMP_END")):
         return None
     columns = {
-        heading: field
+        heading: field._replace(flag=f"{heading}_QC") if field.name in MEASURABLE else field
         for qualifier in _QUALIFIERS
         for name, field in VARIABLES.items()
         for heading in layout.headings
         if re.fullmatch(f"(?i){name}(?:{qualifier})", re.sub(r"\W", "_", heading))
     }
-    return Format("AmeriFlux", layout, {"TIMESTAMP_START": Field("time"), **columns}, label="start")
+    # A filled input is as good as any. A filled irradiance is no measurement: FLUXNET marks each with a QC above 0.
+    best = {field.name: heading for heading, field in reversed(columns.items()) if field.flag}
+    unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and f"{h}_QC" not in layout.headings]
+    warnings = [f"{quoted(heading)} is gap-filled, and no column says where" for heading in unmarked]
+    return Format(
+        "AmeriFlux",
+        layout,
+        {"TIMESTAMP_START": Field("time"), **columns},
+        label="start",
+        flagged_as="gap-filled",
+        warnings=warnings,
+    )

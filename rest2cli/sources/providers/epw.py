@@ -7,6 +7,7 @@ from functools import partial
 from rest2cli.core.errors import InputError
 from rest2cli.sources.delimited.head import Head, split
 from rest2cli.sources.format import Field, Format, Layout
+from rest2cli.sources.providers import pvgis
 
 # The file has no headings. These are the names that pvlib gives its fields.
 HEADINGS = """year month day hour minute data_source_unct temp_air temp_dew relative_humidity atmospheric_pressure etr
@@ -38,13 +39,7 @@ def recognise(head: Head) -> Format | None:
     if rows[last - 1][2] != "1":
         raise InputError(f"{head.source}, line {last}: expected an EPW file with one record an hour")
     latitude, longitude, zone, elevation = rows[first][6:10]
-    warnings = []
-    if head.search("^COMMENTS 2.(Irradiance Time Offset)") and head.offset(zone):
-        warnings.append(
-            "the hours are read in the zone of the first line, as EnergyPlus reads them. PVGIS may have written "
-            "them in UTC: compare the file's irradiance with the sun before you rely on the two together"
-        )
-    return Format(
+    format = Format(
         "EPW",
         Layout(last, separator, HEADINGS, partial(_filled_out, separator)),
         {part: Field(part) for part in ("year", "month", "day", "hour")} | VALUES,
@@ -54,8 +49,12 @@ def recognise(head: Head) -> Format | None:
         step=3600,
         modelled=True,
         typical=True,
-        warnings=warnings,
+        water_may_be_in_tenths=True,
     )
+    # PVGIS writes the site's zone in the first line, but instants in UTC below it.
+    if (shift := pvgis.time_offset(head)) is not None:
+        return format._replace(name="EPW from PVGIS", offset=0.0, shift=shift, label=None)
+    return format
 
 
 def _filled_out(separator: str, lines: Iterator[str]) -> Iterator[str]:

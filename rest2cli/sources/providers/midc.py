@@ -23,14 +23,19 @@ PATTERNS = {
 
 
 def recognise(head: Head) -> Format | None:
+    step = None
     for zone, hours in ZONES.items():
         if layout := head.with_headings("DATE (MM/DD/YYYY)", zone):
             times = {"DATE (MM/DD/YYYY)": Field("date"), zone: Field("time")}
         elif layout := head.with_headings("Year", "DOY", zone):
             times = {"Year": Field("year"), "DOY": Field("doy"), zone: Field("hhmm")}
+        elif layout := head.with_headings("DATE (MM/DD/YYYY)", f"HOUR-{zone}"):
+            times, step = {"DATE (MM/DD/YYYY)": Field("date"), f"HOUR-{zone}": Field("hour")}, 3600
         else:
             continue
-        return Format("MIDC", layout, times | instruments(layout.headings), offset=3600.0 * hours, label="end")
+        return Format(
+            "MIDC", layout, times | instruments(layout.headings), offset=3600.0 * hours, label="end", step=step
+        )
     return None
 
 
@@ -39,5 +44,5 @@ def instruments(headings: list[str]) -> dict[str, Field]:
         heading: Field(name)
         for name, pattern in PATTERNS.items()
         for heading in headings
-        if re.fullmatch(pattern, heading[:200], re.IGNORECASE)
+        if re.fullmatch(f"(?:Avg )?{pattern}", heading[:200], re.IGNORECASE)
     }

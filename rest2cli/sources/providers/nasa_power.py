@@ -18,7 +18,7 @@ def recognise(head: Head) -> Format | None:
         raise InputError(f"{head.source}: expected NASA POWER's hourly or daily data, as CSV")
     columns = _TIMES | {
         name: field._replace(unit=head.search(rf'^"?{re.escape(name)} .*\(([^()]*)\)') or field.unit)
-        for name, field in reanalysis.VARIABLES.items()
+        for name, field in {"PW": Field("water", "cm"), **reanalysis.VARIABLES}.items()
         if name in layout.headings
     }
     site = head.site(

@@ -52,9 +52,10 @@ def recognise(head: Head) -> Format | None:
         Layout(2, " ", HEADINGS),
         COLUMNS,
         [NET_IR],
-        # Every station is in the United States, and the longitude is written with either sign.
+        # The longitude is written with either sign. NOAA's own stations are all west.
         site=head.site(latitude=site[1], longitude=f"-{site[2]}", elevation=site[3]),
         offset=0.0,
         label="end",
         step_by_day=True,
+        either_side=True,
     )

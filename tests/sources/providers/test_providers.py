@@ -12,7 +12,7 @@ import pytest
 from pvlib import iotools
 from support import CASES, columns, refused, rest2, shared
 
-from rest2cli import InputWarning, read_table
+from rest2cli import read_table
 
 PVLIB_DATA = Path(pvlib.__file__).with_name("data")
 SITE = {"latitude": 40, "longitude": -105, "elevation": 1600}
@@ -199,10 +199,9 @@ def test_the_typical_years_that_ship_with_pvlib(saved):
 
 def test_a_real_epw():
     path = shared("field-data/pvgis-three-days.epw")
-    with pytest.warns(InputWarning, match="PVGIS may have written them in UTC"):
-        table = read_table(path)
-    # pvlib labels an hour by its start, and the file by its end.
-    same(table, iotools.read_epw(path)[0], WEATHER | {"pressure": ("atmospheric_pressure", 0.01)}, shift="1h")
+    table = read_table(path)
+    # pvlib reads the first row as the hour from 00:00+01:00. It is the instant 1 h - 0.8239 h in UTC.
+    same(table, iotools.read_epw(path)[0], WEATHER | {"pressure": ("atmospheric_pressure", 0.01)}, shift="4234s")
 
 
 def test_a_real_ameriflux_file():
