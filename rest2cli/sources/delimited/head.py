@@ -80,6 +80,11 @@ class Head:
     def site(self, **texts: str | None) -> dict[str, float]:
         """From the text of a latitude, longitude and elevation. One that is None is left out."""
         stated = {name: text for name, text in texts.items() if text is not None}
+        height, marks = stated.get("elevation", ""), "[.,]" if any("," in text for text in stated.values()) else ","
+        if re.fullmatch(rf"[1-9]{marks}\d{{3}}", height):
+            raise InputError(
+                f"{self.source}: its elevation {quoted(height)} may have a thousands separator. Write it without one"
+            )
         return {name: self.number(text, name, INPUTS[name].low, INPUTS[name].high) for name, text in stated.items()}
 
     def offset(self, hours: str) -> float:

@@ -2,6 +2,7 @@
 
 from rest2cli.sources import reanalysis
 from rest2cli.sources.delimited.head import Head
+from rest2cli.sources.delimited.headings import key, without_brackets
 from rest2cli.sources.format import Field, Format
 
 # Each is summed over the hour that ends at its time, however far apart the rows are.
@@ -10,11 +11,9 @@ _FROM_PVLIB = {"ghi", "bhi"}  # which has made them W/m2
 
 
 def recognise(head: Head) -> Format | None:
-    layout = head.with_headings("valid_time")
-    if not layout or {*SUMS, *reanalysis.VARIABLES, "t2m", "temp_air", *_FROM_PVLIB}.isdisjoint(layout.headings):
+    if not (layout := head.with_headings("valid_time")):
         return None
-    has_offsets = head.search(r"(:\d\d\+00:00)")
-    if not SUMS.keys().isdisjoint(layout.headings) or (has_offsets and _FROM_PVLIB.intersection(layout.headings)):
+    keys = {key(without_brackets(heading)) for heading in layout.headings}
+    if keys & SUMS.keys() or (keys & _FROM_PVLIB and head.search(r"(:\d\d\+00:00)")):
         return Format("ERA5", layout, SUMS, offset=0.0, label="end", step=3600, modelled=True, plain=True)
-    is_era5 = not {*reanalysis.VARIABLES, "t2m"}.isdisjoint(layout.headings)
-    return Format("ERA5", layout, offset=0.0, plain=True) if is_era5 else None
+    return Format("ERA5", layout, offset=0.0, plain=True) if keys & set(map(key, reanalysis.VARIABLES)) else None

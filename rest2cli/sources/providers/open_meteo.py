@@ -3,6 +3,7 @@
 from rest2cli.core.errors import InputError
 from rest2cli.sources.delimited.columns import place_of
 from rest2cli.sources.delimited.head import Head, split
+from rest2cli.sources.delimited.headings import key
 from rest2cli.sources.format import Field, Format
 
 MEANS = {
@@ -26,16 +27,16 @@ def recognise(head: Head) -> Format | None:
     above, layout = head.with_headings("latitude", "longitude", "utc_offset_seconds"), head.with_headings("time")
     if not above or not layout or layout.line <= above.line:
         return None
-    if "location_id" in above.headings:
+    stated = dict(zip(map(key, above.headings), split(head.lines[above.line], above.separator), strict=False))
+    if "locationid" in stated:
         raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each by itself")
-    stated = dict(zip(above.headings, split(head.lines[above.line], above.separator), strict=False))
     has_means = any(place_of(layout.headings, name) is not None for name in MEANS)
     return Format(
         "Open-Meteo",
         layout,
         INPUTS | (MEANS if has_means else {f"{name}_instant": field for name, field in MEANS.items()}),
         site=head.site(**{name: stated.get(name) for name in ("latitude", "longitude", "elevation")}),
-        offset=head.number(stated.get("utc_offset_seconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600),
+        offset=head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600),
         label="end" if has_means else None,
         modelled=True,
     )

@@ -199,3 +199,16 @@ def test_a_grid_result_follows_cf(here):
         assert "standard_name" not in found.dni_extra.attrs
         assert (found.aod550.coordinates, found.ghi.attrs.get("coordinates")) == ("wavelength", None)
         assert (found.wavelength.standard_name, found.wavelength.item()) == ("radiation_wavelength", 550e-9)
+
+
+@pytest.mark.parametrize("name", ["open-meteo.csv", "era5-accumulated.csv"])
+def test_letter_case_does_not_matter(name):
+    table = (TABLES / name).read_text("utf-8")
+    assert (
+        rest2("series", "-", *HAZE, stdin=table.upper()).stdout == rest2("series", "-", *HAZE, stdin=table).stdout != ""
+    )
+
+
+def test_a_thousands_separator_in_a_header():
+    table = (TABLES / "solaranywhere.csv").read_text().replace("1600", '"1,600"')
+    refused(rest2("series", "-", *HAZE, stdin=table), "'1,600' may have a thousands separator")
