@@ -1,43 +1,71 @@
 """``rest2 diff``"""
 
+from collections.abc import Sequence
 from math import isfinite
 
 import click
 
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
-from rest2cli.cli.output import InputFiles, open_output, output_option
-from rest2cli.core.parallel import usable_cores
+from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.text import opened, source_name
-from rest2cli.diff.comparison import DiffOptions, compare
+from rest2cli.diff import report
+from rest2cli.diff.comparison import compare
+from rest2cli.diff.differences import Differences, Tolerance
+from rest2cli.diff.pairing import Cases
 from rest2cli.diff.reader import ResultsFile
 
 
 @click.command("diff")
 @click.argument("a")
 @click.argument("b")
-@click.option("--atol", type=float, help="Allow this absolute difference.")
-@click.option("--rtol", type=float, help="Allow this fraction of B's value, on top of --atol.")
+@click.option("--atol", type=float, help="Allow this absolute difference. Default: one unit of the last digit.")
+@click.option("--rtol", type=float, default=0.0, help="Allow this fraction of B's value, on top of that.")
 @click.option("--common", is_flag=True, help="Compare only the cases and columns that both files have.")
+@click.option(
+    "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
+)
+@plot_option
 @output_option
-def command(a: str, b: str, atol: float | None, rtol: float | None, common: bool, output: str | None) -> None:
+def command(
+    a: str, b: str, atol: float | None, rtol: float, common: bool, form: str, plot: str | None, output: str | None
+) -> None:
     """Compare two result files by Case# and heading.
 
-    Widths, banner lines and format may differ. With neither --atol nor --rtol, values may differ by one unit
-    of the coarser file's last digit. The exit code is 1 if a value differs or a case or column is missing.
+    Widths, banner lines and format may differ, and headings may be the manual's or names such as DNI.
+    The exit code is 1 if a value differs or a case or column is missing.
 
     \b
     Examples:
       rest2 run | rest2 diff - REST2_out.txt
-      rest2 diff new.csv reference_out.txt --common --atol 0.4
+      rest2 diff new.csv reference_out.txt --common --rtol 0.001 --plot diff.png
     """
     if a == b == "-":
         raise click.UsageError("only one of A and B can be standard input")
-    if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol or 0)):
+    if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol)):
         raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
-    options = DiffOptions(atol, rtol, common, usable_cores())
-    with open_output(output, InputFiles([a, b])) as write, opened(a) as stream_a, opened(b) as stream_b:
-        with Progress() as progress:
-            files = ResultsFile(stream_a, source_name(a)), ResultsFile(stream_b, source_name(b))
-            same, lines = compare(*files, options, progress.counter("cases"))
+    refuse_same_file({"--plot": plot, "the results": output or "-"})
+    files, sources = InputFiles([a, b]), (source_name(a), source_name(b))
+
+    with open_plot(plot, files) as save, open_output(output, files) as write, Progress() as progress:
+        if plot:
+            from rest2cli.diff.plot import DiffPlot
+
+            picture = DiffPlot()
+
+        def watch(columns: Sequence[Differences], x: Cases, y: Cases) -> None:
+            progress.show("cases", int(x.numbers[-1]))
+            if plot:
+                picture.add(columns, x, y)
+
+        with opened(a) as stream_a, opened(b) as stream_b:
+            file_a, file_b = map(ResultsFile, (stream_a, stream_b), sources)
+            comparison = compare(file_a, file_b, Tolerance(atol, rtol), common, watch)
+        progress.wipe()
+        lines = report.as_csv(comparison) if form == "csv" else report.as_text(comparison)
         write("".join(f"{line}\n" for line in lines).encode())
-    raise click.exceptions.Exit(0 if same else EXIT_DIFFERENT)
+        if form == "csv":
+            progress.say(comparison.notes if comparison.is_same else [*comparison.notes, report.verdict(comparison)])
+        if plot:
+            save(picture.figure(comparison, sources))
+    raise click.exceptions.Exit(0 if comparison.is_same else EXIT_DIFFERENT)

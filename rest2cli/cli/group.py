@@ -19,6 +19,7 @@ SECTIONS = {
         "run": "Compute the cases of a deck.",
         "check": "List a deck's mistakes, and show how it is understood.",
         "template": "Print a commented deck to start from.",
+        "sweep": "Compute every combination of some values of the inputs.",
         "diff": "Compare two result files.",
     },
     "Sites, measurements and maps": {

@@ -8,7 +8,7 @@ import click
 from rest2cli.cli.console import say
 from rest2cli.core.errors import quoted
 
-ORDER = ("Site", "Time", "Aerosol", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
+ORDER = ("Site", "Time", "Sun", "Aerosol", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
 
 class Option(click.Option):

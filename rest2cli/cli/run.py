@@ -63,7 +63,8 @@ def command(
     if plot is not None and len(decks) > 1:
         raise click.UsageError("--plot draws one deck at a time")
     refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
-    options, inputs = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs), InputFiles(decks)
+    options = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs, len(decks) > 1 and not beside)
+    inputs = InputFiles(decks)
     with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
         picture = None
         if plot:

@@ -16,7 +16,7 @@ from rest2cli.timeline.options import TimelineOptions
 PLACE, TIME, AEROSOL, AIR, FILES = "Site", "Time", "Aerosol", "Air and ground", "Reading files"
 _GROUPS = {
     **dict.fromkeys(SITE, PLACE),
-    **dict.fromkeys(("zenith", "distance"), TIME),
+    **dict.fromkeys(("zenith", "distance"), "Sun"),
     **dict.fromkeys((*TURBIDITIES, "alpha", "alpha1", "alpha2", "ssa", "ssa1", "ssa2"), AEROSOL),
 }
 _SHORT = {"latitude": ["--lat"], "longitude": ["--lon"]}
@@ -43,7 +43,9 @@ def named_columns(ctx: click.Context, parameter: click.Parameter, requests: tupl
     return columns
 
 
-def constant_options(*without: str) -> list[click.Parameter]:
+def constant_options(*without: str, as_text: bool = False) -> list[click.Parameter]:
+    """An option for each input. Its value is a number in range or, ``as_text``, whatever was typed."""
+    kind: dict[str, Any] = {} if as_text else {"type": float, "callback": _in_range}
     options: list[click.Parameter] = []
     for name in dict.fromkeys((*_GROUPS, *ATMOSPHERE)):
         if name not in without:
@@ -52,7 +54,7 @@ def constant_options(*without: str) -> list[click.Parameter]:
             text = f"{limits.meaning[0].upper()}{limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
             flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
-            options.append(Option(flags, group, type=float, metavar="X", callback=_in_range, help=text))
+            options.append(Option(flags, group, metavar="X", help=text, **kind))
     return options
 
 

@@ -10,14 +10,23 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.parallel import ordered_map
+from rest2cli.core.quantities import OUTPUTS, SKY_OUTPUTS
 from rest2cli.core.text import Chunk, chunks_before_workers, lines_of, read_chunks, trimmed
 from rest2cli.deck import bulk
-from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS
+from rest2cli.deck.cards import HEADINGS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.physics.columns import Array, Integers, keep_freed_memory
+from rest2cli.sources.delimited.headings import recognise
+from rest2cli.sources.units import Conversion, conversion
 
-CASE = "Case#"
+CASE, TEXTS = "Case#", ("Deck", "time")
+# How a file says that it has no value, besides an empty cell: ours, and what a version of the original program prints.
+NO_VALUE = (-999.9, -9.999)
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in (*HEADINGS, *INPUT_HEADINGS)}
-_KNOWN["mnth"] = "Month"
+_KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE}
+_BY_NAME = {name: output.heading for name, output in OUTPUTS.items()} | {
+    name: field for field, name in VOCABULARY.items() if field in INPUT_HEADINGS
+}
+_KNOWN |= {name.replace("_", ""): heading for name, heading in _BY_NAME.items()}
 _EXPONENT = re.compile(r"(?:\.([0-9]{0,99}))?[eEdD]([+-]?[0-9]{1,2})$")
 _CASE_NUMBER = re.compile(r"[0-9]+(?:\.0*)?")
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")  # Fortran leaves no blank before a full field
@@ -27,7 +36,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(,)[0-9]{3}\.|(\.)[0-9]{3},)[0-
 class Printed(NamedTuple):
     """A block of cases, as precise as they were printed."""
 
-    values: Array  # a row for each heading; NaN for asterisks, NaN or an empty cell
+    values: Array  # a row for each heading; NaN for asterisks or NaN
     place: Integers  # for each heading: of the last digit of its finest value, as a power of ten
     own_unit: Array | None  # like the values: the last digit of each that has an exponent, and 0 for any other
 
@@ -44,7 +53,9 @@ class ResultsFile:
                     self.headings, self._lines = headings, _Lines(source, headings, _separator(text))
                     self._chunks = chain([Chunk(first_line + place, data.split(b"\n", place)[-1])], self._chunks)
                     return
-        raise InputError(f"{source}: found no line of headings with Case# or Bnorm in it; expected a results file")
+        raise InputError(
+            f"{source}: found no line of headings with names such as Case#, Bnorm or dni; expected a results file"
+        )
 
     def blocks(self, jobs: int) -> Iterator[Printed]:
         keep_freed_memory()
@@ -56,6 +67,8 @@ def _first_headings(line: str) -> list[str]:
     cells, ours = _cells(line, _separator(line)), [*HEADINGS, *INPUT_HEADINGS, "Deck"]
     if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
         return ours[: len(cells)]
+    if len(cells) == len(HEADINGS) + 1 and "," in line and _is_case(cells, 0) and not _is_number(cells[-1]):
+        return [*HEADINGS, "Deck"]
     return _headings(line)
 
 
@@ -70,9 +83,9 @@ class _Lines:
         """Plain lines in bulk, as a deck's are. A chunk with an exponent or a decimal comma is read line by line."""
         has_names = self.headings[-1] == "Deck"
         numeric = len(self.headings) - has_names
-        if self._separator in (None, ",") and self._key is not None and (self._separator or b"," not in chunk.data):
+        if self._separator in (None, ",") and (self._separator or b"," not in chunk.data):
             values, plain, odd, line_ends, decimals = bulk.scan(chunk.data, numeric, with_comments=has_names)
-            is_whole = (values[self._key] == np.abs(np.floor(values[self._key]))).all()
+            is_whole = self._key is None or (values[self._key] == np.abs(np.floor(values[self._key]))).all()
             if is_whole and decimals is not None and plain.size:
                 starts = np.append(0, line_ends + 1)
                 others = [(row, lines_of(chunk.data[starts[row] : starts[row + 1]])[0]) for row in odd.tolist()]
@@ -85,7 +98,7 @@ class _Lines:
     def _row(self, number: int, line: str) -> list[str] | None:
         """The cells of a case; None for the headings, a title or a banner."""
         cells, width = _cells(line, self._separator), len(self.headings)
-        if _is_case(cells, self._key) if self._key is not None else 2 * _decimals(line) >= width:
+        if _is_case(cells, self._key) if self._key is not None else _is_values(cells, width):
             if len(cells) >= width and not any(cells[width:]):
                 return cells[:width]
             if not re.search("[A-Za-z]{4}", line):  # words make it a title
@@ -118,6 +131,8 @@ class _Lines:
         return Printed(values.reshape(shape).T, finest, own_unit.reshape(shape).T if own_unit.any() else None)
 
     def _number(self, cell: str, line: int, heading: str) -> float:
+        if not cell:
+            return NO_VALUE[0]
         try:
             return float(re.sub("[dD]", "e", cell)) if cell.strip("*") else np.nan
         except ValueError:
@@ -132,6 +147,17 @@ class _Lines:
 
 def _is_case(cells: list[str], place: int) -> bool:
     return place < len(cells) and bool(_CASE_NUMBER.fullmatch(cells[place]))
+
+
+def _is_values(cells: list[str], width: int) -> bool:
+    """Mostly numbers, and empty cells among them."""
+    numbers = sum(map(_is_number, cells))
+    return numbers > 0 and 2 * (numbers + cells[:width].count("")) >= width and (numbers > 1 or len(cells) >= width)
+
+
+def _is_number(cell: str) -> bool:
+    """Or what stands where a number would."""
+    return bool(re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+\.?(?:[eEdD][-+]?[0-9]+)?|\*+|(?i:nan)", cell))
 
 
 def _decimals(line: str) -> int:
@@ -157,14 +183,27 @@ def _with_point(cell: str) -> str:
     return cell.replace(",", ".") if re.fullmatch(r"[+-]?[0-9]*+,[0-9]*+(?:[eEdD][+-]?[0-9]+)?", cell) else cell
 
 
+def _ours(name: str) -> str:
+    """By the manual's heading, our name for it, or a usual synonym. One in another unit stays as it is."""
+    if heading := _KNOWN.get(re.sub(r"[\W_]", "", name.lower())):
+        return heading
+    meaning = recognise(name) if name.lower() not in ("direct", "par") else None  # which have two meanings
+    if meaning and conversion(meaning.field.name, meaning.stated or meaning.field.unit) == Conversion():
+        return _BY_NAME.get(meaning.field.name, name)
+    return name
+
+
 def _headings(line: str) -> list[str]:
-    names = trimmed(_cells(re.sub(r"(?i)case +#", CASE, line), _separator(line)))
-    known = [_KNOWN.get(re.sub(r"[\W_]", "", name.lower()), name) for name in names]
-    count = sum(name in HEADINGS for name in known)
+    separator = _separator(line)
+    names = trimmed(_cells(re.sub(r"(?i)case +#", CASE, line), separator))
+    known = [_ours(name) for name in names]
+    count = sum(name in HEADINGS or name in SKY_OUTPUTS for name in known)
     if len(set(known)) < len(known):
         return []
     if CASE not in known:  # then a sentence that mentions some headings is no line of them
-        return known if "Bnorm" in known and count > 2 and 2 * count > len(known) else []
+        ours = count + sum(name in INPUT_HEADINGS or bool(recognise(name)) for name in known if name not in HEADINGS)
+        is_sentence = not separator and ours < len(known) and "Bnorm" not in names
+        return known if count and ours > 1 and 2 * ours > len(known) and not is_sentence else []
     # "Case 2 of the study" is a title.
     is_headings = (count > 1 and 4 * count >= min(len(known), 16)) or (
         names[0] == CASE and len(names) < 4 and not _is_case(names, 1)

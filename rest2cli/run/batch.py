@@ -25,6 +25,7 @@ class RunOptions(NamedTuple):
     all_cases: bool = False
     with_inputs: bool = False
     jobs: int = 1
+    several: bool = False  # decks go into one output
 
 
 class Batch:
@@ -39,7 +40,7 @@ class Batch:
     ) -> None:
         self.skipped = False
         self._options, self._report, self._progress, self._plot = options, report, progress, plot
-        self._writer = ResultsWriter(options.csv, options.with_inputs)
+        self._writer = ResultsWriter(options.csv, options.with_inputs, options.several)
         self._needs_inputs = options.with_inputs or plot is not None
         self._cases = 0
 

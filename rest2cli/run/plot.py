@@ -1,15 +1,17 @@
-"""A deck's results as a picture: against time, the zenith angle, the one input that varies, or else Case#."""
+"""A deck's results as a picture: against time, as a sweep of its inputs, against the zenith angle, or else Case#."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from rest2cli.core.quantities import OUTPUTS
-from rest2cli.deck.cards import DATE_FIELDS, FIELDS, INPUT_HEADINGS
+from rest2cli.deck.cards import DATE_FIELDS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.deck.header import Header
 from rest2cli.deck.job import Results
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
-from rest2cli.writers.figures import with_unit
-from rest2cli.writers.sky_plot import USUAL, DailyPeaks, Thinned, against_number, against_time, swept
+from rest2cli.writers.decks import SWEEP_TITLE
+from rest2cli.writers.figures import input_label
+from rest2cli.writers.sky_plot import USUAL, DailyPeaks, Thinned, against_number, against_time
+from rest2cli.writers.sweep_plot import sweep_figure
 
 _INPUTS = [field for field in INPUT_HEADINGS if field not in DATE_FIELDS]
 _HEADINGS = {name: OUTPUTS[name].heading for name in USUAL}
@@ -24,6 +26,7 @@ class DeckPlot:
         self._header = header
         columns = {name: results.every_case[heading] for name, heading in _HEADINGS.items()}
         columns |= {name: results.every_case[name] for name in ("Case#", "days", *_INPUTS)}
+        columns |= {field: results.fields[field] for field in ("T", "RH") if field in results.fields}
         columns["days"] = np.where(np.isnan(results.every_case["Z"]), np.nan, columns["days"])  # a bad date
         columns["Case#"] = before + columns["Case#"]
         shown = slice(None) if header.switches.idata else results.findings.lit
@@ -42,10 +45,14 @@ class DeckPlot:
             peaks.add(clock, 240.0 * fixed["Longit"] - 3600.0 * fixed["Zone"] * (1 - fixed["Jhour"]), outputs)
             return peaks.figure(title, zone)
         # On one date, the zenith angle follows the pressure by refraction.
-        inputs = {field: columns[field] for field in _INPUTS if field != "Z" or not self._header.switches.idata}
-        if not (sweep := swept(inputs, "Z")):
-            return against_number(title, note, columns["Case#"], outputs, "Case#", joined=False)
-        field, limits = sweep.names[0], FIELDS[sweep.names[0]]
-        meaning = limits.meaning.removesuffix(" below 700 nm") if len(sweep.names) > 1 else limits.meaning
-        label = with_unit(f"{' and '.join(sweep.names)}, {meaning}", limits.unit)
-        return against_number(title, note, columns[field], outputs, label, joined=sweep.alone)
+        fields = [field for field in _INPUTS if field != "Z" or not self._header.switches.idata]
+        if self._header.switches.iwater:
+            fields = [*(field for field in fields if field != "w"), "T", "RH"]
+        lit = columns["dni"] > 0
+        inputs = {VOCABULARY[field]: np.nan_to_num(columns[field][lit]) for field in fields}
+        words = title.replace("_", " ") if title == SWEEP_TITLE else title
+        if not note and (figure := sweep_figure(words, inputs, {name: x[lit] for name, x in outputs.items()}, False)):
+            return figure
+        if "Z" in fields and np.unique(columns["Z"]).size > 1:
+            return against_number(title, note, columns["Z"], outputs, input_label("zenith"), joined=False)
+        return against_number(title, note, columns["Case#"], outputs, "Case#", joined=False)

@@ -53,8 +53,7 @@ def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes
     if inputs.given("distance"):
         raise InputError("a deck takes the sun's distance from its dates, and has no place for a given one")
     if timeline.size > decks.MOST_CARDS:
-        limit = f"the original program takes {decks.MOST_CARDS:,}"
-        summary.warn("cards", f"the deck has {timeline.size:,} cards, and {limit}")
+        summary.warn("cards", decks.too_many_cards(timeline.size))
     if timeline.timing.label != "instant":
         summary.warn("means", "a card is one instant: each is for the middle of its row's interval, not for the mean")
 

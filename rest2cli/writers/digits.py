@@ -11,11 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX
 from rest2cli.physics.columns import Array, Mask
 
+_DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
 _WORD = 8  # bytes
 _TABLE = 10_000  # entries: four digits
 _PAGE = 2048  # rows at a time, to stay in the processor's cache
+
+
+def decimals_of(name: str, summed: bool = False) -> int:
+    if name not in EVERY_OUTPUT:
+        return _DECIMALS.get(name, 4)
+    return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals
 
 
 class Field(NamedTuple):

@@ -38,9 +38,10 @@ class Unnumbered(NamedTuple):
 
 
 class ResultsWriter:
-    def __init__(self, csv: bool, with_inputs: bool = False) -> None:
+    def __init__(self, csv: bool, with_inputs: bool = False, several: bool = False) -> None:
+        """CSV names each row's deck if there are ``several``, or with the inputs."""
         self._fields = FIELDS | INPUT_FIELDS if with_inputs else FIELDS
-        self._csv, self._names_deck = csv, csv and with_inputs
+        self._csv, self._names_deck = csv, csv and (with_inputs or several)
         self._rows = RowWriter(self._fields.values(), csv)
         self._numbers = RowWriter([FIELDS["Case#"]], csv=False)
         self.headings = tuple(self._fields)
@@ -52,9 +53,9 @@ class ResultsWriter:
         headings = "".join(heading.rjust(field.width) for heading, field in self._fields.items())
         return f"{title}\n{headings}\n".encode()
 
-    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool]]:
+    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool, bool]]:
         """Its tables of digits are made more quickly than they are sent."""
-        return ResultsWriter, (self._csv, len(self._fields) > len(FIELDS))
+        return ResultsWriter, (self._csv, len(self._fields) > len(FIELDS), self._names_deck)
 
     def unnumbered(self, columns: Sequence[Array]) -> Unnumbered:
         return Unnumbered(self._rows.padded(columns), columns[0])

@@ -4,15 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX
 from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array
 from rest2cli.sources.zones import offset_text
 from rest2cli.writers.block import Block
 from rest2cli.writers.cells import text_cell
-from rest2cli.writers.digits import Field, RowWriter
+from rest2cli.writers.digits import Field, RowWriter, decimals_of
 
-_DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
 _TWO_DIGITS = np.array([f"{number:02}" for number in range(100)], "S2")
 _STAMP = np.dtype(
     {
@@ -21,12 +19,6 @@ _STAMP = np.dtype(
         "offsets": [0, 2, 5, 8, 11, 14, 17, 19],
     }
 )
-
-
-def decimals_of(name: str, summed: bool = False) -> int:
-    if name not in EVERY_OUTPUT:
-        return _DECIMALS.get(name, 4)
-    return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals
 
 
 class CsvWriter:

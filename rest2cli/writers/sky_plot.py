@@ -52,7 +52,7 @@ _MOST_BARS = 62
 class Thinned:
     """Rows for a plot, in bounded memory: past a limit, every other one is dropped."""
 
-    _MOST = 200_000
+    MOST = 200_000
 
     def __init__(self) -> None:
         self._blocks: list[Mapping[str, Array]] = []
@@ -62,7 +62,7 @@ class Thinned:
         rows = slice(-self._seen % self._stride, None, self._stride)
         self._blocks.append({name: column[rows].copy() for name, column in columns.items()})
         self._seen += len(next(iter(columns.values())))
-        if self._seen > self._MOST * self._stride:  # by an odd factor, which is less apt to keep step with a sweep
+        if self._seen > self.MOST * self._stride:  # by an odd factor, which is less apt to keep step with a sweep
             self._blocks, self._stride = [{name: c[::3].copy() for name, c in self.columns().items()}], 3 * self._stride
 
     def columns(self) -> dict[str, Array]:

@@ -10,7 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from rest2cli.core.errors import printable
 from rest2cli.sources.zones import offset_text
 from rest2cli.writers.block import Block
-from rest2cli.writers.series_csv import decimals_of
+from rest2cli.writers.digits import decimals_of
 
 MOST_ROWS = 1_048_575  # that Excel holds under the headings
 

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from support import EXAMPLES, TEST1, refused, rest2
+from support import EXAMPLES, TEST1, columns, refused, rest2
 
 from rest2cli.core import text as text_files
 
@@ -146,3 +146,56 @@ def test_the_report_does_not_depend_on_blocks_order_or_bulk_reading(monkeypatch)
         with monkeypatch.context() as patch:
             patch.setattr(text_files, "CHUNK_BYTES", chance.choice([100, 700, 1 << 20]))
             assert diff(content).stdout == expected
+
+
+def compare(here, a, b, *options):
+    (here / "a").write_text(a)
+    (here / "b").write_text(b)
+    return rest2("diff", "a", "b", *options)
+
+
+def test_rtol_keeps_the_allowance_for_rounding(here):
+    files = "Case#,Bnorm,tau\n1,600.47,0.0433\n", "Case#,Bnorm,tau\n1,600.5,0.043\n"
+    codes = [
+        compare(here, *files, *options).exit_code for options in ((), ("--rtol", 1e-6), ("--atol", 0, "--rtol", 1e-3))
+    ]
+    assert codes == [0, 0, 1]
+
+
+def test_the_worst_failure_is_shown_with_its_percent_and_the_bias(here):
+    files = "Case#,Bnorm\n1,1005.00\n2,10.50\n3,20.00\n", "Case#,Bnorm\n1,1000.00\n2,10.00\n3,20.00\n"
+    result = compare(here, *files, "--rtol", 0.01)
+    assert result.stdout.splitlines()[1].split() == ["Bnorm", "1", "0.5", "2", "10.5", "10", "+5.000", "+1.83"]
+    result = compare(here, *files, "--rtol", 0.01, "--format", "csv", "--plot", "a.svg")
+    assert (
+        result.stdout == "column,compared,differ,worst,case,a,b,worst_percent,bias\nBnorm,3,1,0.5,2,10.5,10,5,1.83333\n"
+    )
+    assert (result.exit_code, "1 value beyond the tolerance" in (here / "a.svg").read_text("utf-8")) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "reference",
+    ["case,DNI,DHI,GHI\n1,600.5,51.2,189\n2,804.7,75.7,456\n",
+     "BNI;diffuse;GHI (W/m2)\n600,5;51,2;189\n804,7;75,7;456\n",
+     "Direct and diffuse\ndni dhi ghi\n600 51 189\n805 76 456\n"],
+)  # fmt: skip
+def test_a_reference_under_usual_names(here, reference):
+    ours = "Case#,Bnorm,Dhor,Ghor\n1,600.47,51.21,188.91\n2,804.72,75.66,455.91\n"
+    result = compare(here, ours, reference)
+    assert result.stdout.endswith("same: 2 cases and 3 columns compared\n")
+    assert ("paired in order" in result.stdout) == ("case" not in reference)
+
+
+def test_a_column_in_another_unit_is_not_compared(here):
+    result = compare(here, "Case#,Bnorm,Ghor\n1,600.47,188.91\n", "case,dni,ghi (kW/m2)\n1,600.47,0.189\n")
+    assert "1 column missing from b: Ghor" in result.stdout
+
+
+def test_several_decks_in_one_csv_are_named(here):
+    for name in ("=a", "b"):
+        (here / name).write_bytes(TEST1.read_bytes())
+    assert "Deck" not in columns(rest2("run", "b", "--format", "csv"))
+    result = rest2("run", "=a", "b", "--format", "csv")
+    assert columns(result)["Deck"] == ["'=a"] * 30 + ["b"] * 30
+    bare = rest2("run", "=a", "b", "--format", "csv", "--no-header").stdout
+    assert compare(here, result.stdout, bare).stdout.endswith("same: 60 cases and 15 columns compared\n")

@@ -183,3 +183,10 @@ def test_a_gap_in_an_array_is_filled_with_a_warning():
         sky = clear_sky_at(times, 40, -105, beta=0.1, water=[np.nan, 1.5])
     assert sky.dni.iloc[0] == pytest.approx(sky.dni.iloc[1], abs=0.01)
     assert clear_sky_at(times[:0], 40, -105).shape == (0, len(OUTPUTS))
+
+
+def test_a_track_takes_each_places_climatology():
+    table = "time,lat,lon\n2023-01-15T12:00Z,40,5\n2023-01-15T13:00Z,46.5,8\n"
+    found = columns(rest2("series", "-", "--climatology", stdin=table))
+    each = [clear_sky_at(*row).dni.item() for row in (("2023-01-15T12:00Z", 40, 5), ("2023-01-15T13:00Z", 46.5, 8))]
+    np.testing.assert_allclose(found["dni"], each, atol=0.005)

@@ -174,9 +174,9 @@ def test_a_decks_name_stays_text_in_csv(here):
     ("text", "label"),
     [
         ((EXAMPLES / "Test3" / "REST2_inp.txt").read_text(), "2009-06-21 to 2009-06-22 (UT)"),
-        (HEAD + GOOD + "60 0.3 0.05 1.5\n", "Z, apparent zenith angle"),
+        (HEAD + GOOD + "60 0.3 0.05 1.5\n", "zenith, apparent zenith angle"),
         (HEAD + GOOD + "30 0.3 0.15 1.5\n", "beta, Angstrom turbidity"),
-        (deck(*LAYOUTS[16][1:], SKY, [{"p": 900}, {"p": 800}]), "p, station pressure (hPa)"),
+        (deck(*LAYOUTS[16][1:], SKY, [{"p": 900}, {"p": 800}]), "pressure, station pressure (hPa)"),
         (HEAD + GOOD + "30 0.4 0.15 2\n", "Case#"),
         (HEAD + "130 0.3 0.05 1.5\n", "Case#"),
     ],

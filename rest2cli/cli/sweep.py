@@ -1,0 +1,68 @@
+"""``rest2 sweep``"""
+
+import click
+
+from rest2cli.cli.console import Progress, jobs_option, quiet_option
+from rest2cli.cli.grouped import GroupedCommand
+from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.sky_options import model_option, outputs_options
+from rest2cli.cli.table_options import constant_options
+from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
+from rest2cli.sweep.axis import Axis
+from rest2cli.sweep.job import Sweep
+
+
+@click.command("sweep", cls=GroupedCommand)
+@outputs_options(tuple(SKY_OUTPUTS))
+@click.option("--with-inputs", is_flag=True, help="Add the other inputs, as the model used them.")
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "deck"]), default="csv", help="CSV (the default), or a deck of cards."
+)
+@model_option
+@plot_option
+@output_option
+@jobs_option
+@quiet_option
+def command(
+    outputs: tuple[str, ...],
+    with_inputs: bool,
+    form: str,
+    model_name: str,
+    plot: str | None,
+    output: str | None,
+    jobs: int,
+    quiet: bool,
+    **typed: str | None,
+) -> None:
+    """Compute every combination of some values of the inputs.
+
+    Each input takes a number, a list such as 0.02,0.1,0.3, or FIRST:LAST:STEP with both ends included. The CSV has
+    the inputs that vary, in the order typed, the last varying fastest; then the outputs.
+    The limit is 100 million cases.
+
+    \b
+    Examples:
+      rest2 sweep --zenith 0:85:5 --beta 0.02,0.1,0.3 --water 2
+      rest2 sweep --zenith 0:85:1 --beta 0.02,0.1,0.3 --water 0.5,4 --plot sweep.png -o sweep.csv
+      rest2 sweep --zenith 60 --aod550 0:1:0.1 --format deck -o REST2_inp.txt
+    """
+    if form == "deck" and (with_inputs or (outputs and not plot)):
+        raise click.UsageError(f"--format deck has no place for {'--with-inputs' if with_inputs else '--outputs'}")
+    refuse_same_file({"--plot": plot, "the results": output or "-"})
+    sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model_name)
+    names, files = chosen_outputs(outputs or None, SKY_OUTPUTS), InputFiles([])
+
+    with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
+        if plot:
+            from rest2cli.sweep.plot import figure
+
+            save(figure(sweep, names if outputs else ()))
+        for data in sweep.deck(jobs) if form == "deck" else sweep.csv(names, with_inputs, jobs):
+            write(data)
+            if not goes_to_terminal(output):
+                progress.show("cases", sweep.summary.cases, sweep.size)
+    progress.say(sweep.summary.report("sweep", night_is_skipped=False))
+
+
+command.params += constant_options("latitude", "longitude", as_text=True)
