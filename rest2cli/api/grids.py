@@ -25,6 +25,16 @@ def clear_sky_grid(
     model: str = "rest2",
     outputs: str | Iterable[str] | None = None,
     variables: Mapping[str, str] | None = None,
+    sum: str | None = None,
+    climatology: bool = False,
+    surface_tilt: float | None = None,
+    surface_azimuth: float | None = None,
+    tracker: str | None = None,
+    max_angle: float | None = None,
+    gcr: float | None = None,
+    backtrack: bool | None = None,
+    uncertainty: bool = False,
+    input_error: Mapping[str, str | float] | None = None,
     **constants: float | None,
 ) -> "xr.Dataset":
     """The cloudless sky on a grid, from MERRA-2, ERA5 or CAMS data as it was downloaded: `rest2 grid`, but lazy.
@@ -38,8 +48,12 @@ def clear_sky_grid(
         It sets the grid and the times.
     *others
         More inputs. They are interpolated onto that grid, and never extrapolated.
-    model, outputs
+    model, outputs, climatology, uncertainty, input_error
         As in `clear_sky_at`.
+    surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack
+        A plane, likewise.
+    sum
+        Sums by ``"day"``, ``"month"`` or ``"year"``, in UTC. ``coverage`` is the share of the period that each is of.
     variables
         Where a quantity is, as in ``{"water": "vapour:kg/m2"}``.
     **constants
@@ -71,8 +85,9 @@ def clear_sky_grid(
     if not all(isinstance(each, xr.Dataset) for each in (dataset, *others)):
         raise InputError("expected xarray Datasets, such as xarray.open_dataset gives")
     files = [Gridded(each, f"data set {number}") for number, each in enumerate((dataset, *others), 1)]
-    plan, call = Plan(files, ask(model, outputs, Plane(), None), given, variables or {}), uuid4().hex
-    names = plan.question.outputs
+    plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
+    question = ask(model, outputs, plane, sum, input_errors=input_error or ({} if uncertainty else None))
+    plan, call, names = Plan(files, question, given, variables or {}, climatology), uuid4().hex, question.columns
     warn(plan.summary().warnings)
 
     rows: dict[int, list[dask.array.Array]] = {}

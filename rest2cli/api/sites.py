@@ -1,7 +1,7 @@
 """`clear_sky_at`"""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rest2cli.arrays.broadcast import Values, warn
@@ -9,7 +9,7 @@ from rest2cli.chain.planes import Plane
 from rest2cli.core.cases import checked_arguments
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.parallel import usable_cores
-from rest2cli.core.quantities import ATMOSPHERE, TURBIDITIES
+from rest2cli.core.quantities import ATMOSPHERE, OUTPUTS
 from rest2cli.sources.format import LABELS, Label
 from rest2cli.timeline.options import TimelineOptions
 
@@ -21,7 +21,7 @@ Path = str | os.PathLike[str]
 
 def clear_sky_at(
     times: Values,
-    latitude: Any,
+    latitude: Any = None,
     longitude: Values = None,
     *,
     model: str = "rest2",
@@ -29,6 +29,13 @@ def clear_sky_at(
     surface_tilt: float | None = None,
     surface_azimuth: float | None = None,
     tracker: str | None = None,
+    max_angle: float | None = None,
+    gcr: float | None = None,
+    backtrack: bool | None = None,
+    horizon: "Path | pd.Series | None" = None,
+    sites: "Path | pd.DataFrame | None" = None,
+    uncertainty: bool = False,
+    input_error: Mapping[str, str | float] | None = None,
     label: Label | None = None,
     step: Any = None,
     sum: str | None = None,
@@ -54,6 +61,14 @@ def clear_sky_at(
         As in `clear_sky`. The outputs may also be the sun's angles, and those on a plane.
     surface_tilt, surface_azimuth, tracker
         A plane: degrees from the horizontal and clockwise from north; or a tracker, ``"single"`` or ``"dual"``.
+    max_angle, gcr, backtrack
+        Of a single-axis tracker, as in pvlib.
+    horizon
+        The skyline: a file, or heights by azimuth, as pvlib's ``get_pvgis_horizon`` gives them.
+    sites
+        In place of the coordinates: a file or a DataFrame with a row for each site. The result has a ``site`` column.
+    uncertainty, input_error
+        Add ``NAME_low`` and ``NAME_high``, the 95 % range; and the inputs' errors, as in ``{"aod550": "10%"}``.
     label, step
         ``"start"``, ``"middle"`` or ``"end"`` gives means over intervals. ``step`` is their length, as in ``"10min"``
         or as a timedelta: by default, the usual step of the times.
@@ -87,8 +102,9 @@ def clear_sky_at(
     require_analysis_extra("clear_sky_at", "pandas", "pvlib")
     from rest2cli.chain.question import ask
     from rest2cli.inputs.account import account
-    from rest2cli.series.frames import Arguments, length_text
+    from rest2cli.series.frames import Arguments, horizon_from, length_text, sites_from
     from rest2cli.series.job import Series
+    from rest2cli.series.sites import SitesSeries, plane_of
     from rest2cli.timeline.opening import open_timeline, reading_of
 
     if unknown := inputs.keys() - (set(ATMOSPHERE) - {"zenith", "distance"}):
@@ -99,27 +115,32 @@ def clear_sky_at(
         location, latitude, longitude = latitude, latitude.latitude, latitude.longitude
         inputs["elevation"] = location.altitude if inputs.get("elevation") is None else inputs["elevation"]
     files = [atmosphere] if isinstance(atmosphere, str | os.PathLike) else atmosphere
-    if (latitude is None or longitude is None) and not files:
+    if (latitude is None or longitude is None) and not files and sites is None:
         raise InputError("give a latitude and a longitude, or a pvlib Location")
     given = {name: x for name, x in {**inputs, "latitude": latitude, "longitude": longitude}.items() if x is not None}
     checked_arguments(given)
 
-    question = ask(model, outputs, Plane(surface_tilt, surface_azimuth, tracker), sum)
+    plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
+    listed = None if sites is None else sites_from(sites)
+    errors = input_error or ({} if uncertainty else None)
+    question = ask(
+        model, outputs, plane_of(listed, plane) if listed else plane, sum, tuple(OUTPUTS), horizon_from(horizon), errors
+    )
     arguments = Arguments(times, given)
-    lacks_haze = question.model.needs_turbidity and not files and given.keys().isdisjoint(TURBIDITIES)
     options = TimelineOptions(
         constants=arguments.constants, timezone=timezone, label=label, step=length_text(step),
-        atmosphere=[os.fspath(path) for path in files], tolerance=length_text(tolerance),
-        climatology=climatology or lacks_haze,
+        atmosphere=[os.fspath(path) for path in files], tolerance=length_text(tolerance), climatology=climatology,
     )  # fmt: skip
-    reading = reading_of(options)
-    reading = reading._replace(zone=reading.zone or arguments.zone)
-    timeline = open_timeline(options, reading, [question.model], bool(sum), table=arguments.table())
-    series = Series(timeline, question, with_inputs)
+    series: Series | SitesSeries
+    if listed:
+        series = SitesSeries(listed, options, question, plane, with_inputs, arguments.table())
+    else:
+        timeline = open_timeline(options, reading_of(options), [question.model], bool(sum), table=arguments.table())
+        series = Series(timeline, question, with_inputs)
     frame = arguments.frame(series, list(series.blocks(usable_cores())))
 
     summary = series.summary
     causes = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
     warn([*summary.warnings, *causes, *summary.causes(["defaulted"])])
-    frame.attrs["account"] = "\n".join(account(timeline.source, "row", series.description(), summary))
+    frame.attrs["account"] = "\n".join(account(series.source, "row", series.description(), summary))
     return frame

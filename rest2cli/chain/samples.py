@@ -1,16 +1,16 @@
 """A block of cases with the sun placed at each moment at which they are sampled."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.chain.sampling import MINUTE, moments_of
 from rest2cli.core.cases import Cases
 from rest2cli.core.engine import place_sun
 from rest2cli.core.moments import INSTANTS, Moments
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column, Integers, take
-
-SAMPLE_SECONDS = 60.0  # an interval's mean is that of the middles of its minutes
 
 
 class Samples(NamedTuple):
@@ -37,8 +37,18 @@ class Samples(NamedTuple):
         return np.broadcast_to(self.distance if name == "distance" else self.cases[name], self.begin.size)
 
 
-def sample(cases: Cases, begin: Array, length: Array, is_dated: bool = True) -> Samples:
-    """An interval of no length is an instant. A zenith angle that was given takes the place of time and site."""
+def sample(
+    cases: Cases,
+    begin: Array,
+    length: Array,
+    is_dated: bool = True,
+    is_smooth: bool = True,
+    offset: Column | None = None,
+) -> Samples:
+    """An interval of no length is an instant. A zenith angle that was given takes the place of time and site.
+
+    ``is_smooth`` and ``offset`` are as in `moments_of`.
+    """
     findings, middle = cases.findings, begin + length / 2
     findings.note("skipped", "the time is missing", np.isnan(middle) & is_dated)
     distance = cases["distance"] if "distance" in cases.given or not is_dated else None
@@ -51,14 +61,11 @@ def sample(cases: Cases, begin: Array, length: Array, is_dated: bool = True) -> 
         findings.note("skipped", f"{name} is missing", np.isnan(cases.given[name]))
     orbit, zenith = place_sun(cases, sun.days_from_epoch(middle))
     zenith, distance = np.where(findings.faulty, np.nan, zenith), orbit.distance if distance is None else distance
-    if not (length > SAMPLE_SECONDS).any():
+    if not (length > MINUTE).any():
         return Samples(cases, begin, length, zenith, distance, INSTANTS, middle, zenith)
 
-    counts = np.ceil(np.fmax(length / SAMPLE_SECONDS, 1.0)).astype(np.int64)
-    rows = np.repeat(np.arange(counts.size), counts)
-    weights = 1.0 / counts[rows]
-    times = begin[rows] + length[rows] * weights * (np.arange(rows.size) - (counts.cumsum() - counts)[rows] + 0.5)
-    return Samples(cases, begin, length, zenith, distance, Moments(counts, weights), times, _zenith(cases, times, rows))
+    moments, times, rows = moments_of(begin, length, partial(_zenith, cases), is_smooth, offset)
+    return Samples(cases, begin, length, zenith, distance, moments, times, _zenith(cases, times, rows))
 
 
 def _zenith(cases: Cases, times: Array, rows: Integers) -> Array:

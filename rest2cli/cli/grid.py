@@ -12,12 +12,11 @@ from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
 from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
 from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.sky_options import model_option, outputs_options
-from rest2cli.cli.table_options import FILES, constant_options, named_columns, take_constants
+from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
+from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns, take_constants
 from rest2cli.core.errors import InputError, printable, require_extra
-from rest2cli.core.quantities import ANGLES, SKY_OUTPUTS
+from rest2cli.core.quantities import EVERY_OUTPUT
 
-OFFERED = (*ANGLES, *SKY_OUTPUTS)
 _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day of MERRA-2
 
 
@@ -28,7 +27,16 @@ _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day
     "--variable", "variables", cls=Option, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
     callback=named_columns, help="Where a quantity is, as in water=vapour:kg/m2. Repeatable.",
 )  # fmt: skip
-@outputs_options(OFFERED)
+@plane_options
+@outputs_options(tuple(EVERY_OUTPUT))
+@click.option(
+    "--sum",
+    "period",
+    type=click.Choice(["day", "month", "year"]),
+    metavar="PERIOD",
+    help="By day, month or year, in UTC.",
+)
+@uncertainty_options
 @model_option
 @plot_option
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this dask.distributed cluster.")
@@ -38,6 +46,10 @@ def command(
     output: str,
     variables: dict[str, str],
     outputs: tuple[str, ...],
+    plane: Plane,
+    period: str | None,
+    input_errors: dict[str, str] | None,
+    climatology: bool,
     model_name: str,
     plot: str | None,
     scheduler: str | None,
@@ -51,7 +63,7 @@ def command(
 
     \b
     Examples:
-      rest2 grid MERRA2_*aer*.nc4 MERRA2_*slv*.nc4 MERRA2_*rad*.nc4 -o clear.nc --plot map.png
+      rest2 grid MERRA2_*aer*.nc4 MERRA2_*slv*.nc4 MERRA2_*rad*.nc4 --sum month -o clear.nc --plot map.png
       rest2 grid era5.nc cams.nc --outputs ghi,dni -o clear.zarr --scheduler tcp://127.0.0.1:8786
     """
     is_zarr = output.rstrip("/\\").lower().endswith(".zarr")
@@ -66,40 +78,30 @@ def command(
         import xarray as xr
 
         from rest2cli.chain.question import ask
-        from rest2cli.grid import scheduling, store
+        from rest2cli.grid import job
         from rest2cli.grid.plan import Plan
         from rest2cli.inputs.account import account
         from rest2cli.sources.gridded import Gridded, open_file
 
-        files = []
+        question, files = ask(model_name, outputs or None, plane, period, input_errors=input_errors), []
         for path in paths:
             with open_file(path, printable(path)) as dataset:  # it opens again when it is read
                 files.append(Gridded(dataset, printable(path)))
             progress.show("files opened", len(files), len(paths))
-        plan = Plan(files, ask(model_name, outputs or None, Plane(), None), take_constants(constants), variables)
-        summary = plan.summary()
-        picture = None
+        plan, picture = Plan(files, question, take_constants(constants), variables, climatology), None
         if plot:
-            from rest2cli.grid.plot import MeanMap
+            from rest2cli.grid.plot import GridPlot
 
-            picture = MeanMap(plan)
-        chunks = scheduling.on_this_machine(plan) if scheduler is None else scheduling.on_cluster(plan, scheduler)
-        open_store = store.zarr_store if is_zarr else store.netcdf_store
-        with (
-            xr.set_options(file_cache_maxsize=_OPEN_FILES),
-            blamed_on(printable(output)),
-            open_store(draft, plan) as put,
-        ):
-            for region, (values, counts) in chunks:
-                put(region, values)
-                summary.merge(counts)
-                if picture:
-                    picture.add(region, values)
-                progress.show("cells", summary.cases, plan.shape[0] * plan.shape[1] * plan.shape[2])
-        if picture:
-            save(picture.figure())
+            picture = GridPlot(plan)
+        counter = progress.counter("chunks", len(plan.regions()))
+        with xr.set_options(file_cache_maxsize=_OPEN_FILES):
+            with blamed_on(printable(output)):
+                summary = job.run(plan, draft, is_zarr, scheduler, picture.means if picture else None, counter)
+            if picture:
+                save(picture.figure(scheduler))
+
     summary.doubt_daylight("cell")
-    progress.say(account(plan.source, "cell", plan.description(), summary))
+    progress.say(account(plan.source, "cell", plan.description(summary), summary))
 
 
 @contextmanager
@@ -125,4 +127,4 @@ def _whole_or_not(output: str, inputs: tuple[str, ...], is_zarr: bool) -> Iterat
         take_place(draft, path)
 
 
-command.params += constant_options("zenith", "distance", "latitude", "longitude")
+command.params += [climatology_option(), *constant_options("zenith", "distance", "latitude", "longitude")]

@@ -17,7 +17,7 @@ model_option = click.option(
     type=click.Choice(models.NAMES),
     default="rest2",
     metavar="NAME",
-    help=f"One of {', '.join(models.NAMES)}. Default rest2.",
+    help=f"{', '.join(models.NAMES)}.",
 )
 
 
@@ -42,7 +42,7 @@ def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], 
         is_eager=True,
         expose_value=False,
         callback=list_them,
-        help="Show each output's name, unit and plane, and exit.",
+        help="Show the outputs and their units, and exit.",
     )
     return lambda command: outputs(listing(command))
 
@@ -51,13 +51,39 @@ def plane_options(command: Callable[..., None]) -> Callable[..., None]:
     """Hands a command these options as one ``plane``."""
     option = partial(click.option, cls=Option, group="Plane", type=float, metavar="X")
 
-    @option("--surface-tilt", help="Degrees from the horizontal. Adds poa_global, poa_direct and poa_diffuse.")
-    @option("--surface-azimuth", help="Degrees clockwise from north. Default: facing the equator.")
+    @option("--surface-tilt", help="Degrees from horizontal. Adds the poa outputs.")
+    @option("--surface-azimuth", help="Clockwise from north. Default: to the equator.")
     @option(
-        "--tracker", type=click.Choice(["single", "dual"]), metavar=None, help="With single, those two are of its axis."
+        "--tracker",
+        type=click.Choice(["single", "dual"]),
+        metavar="KIND",
+        help="single, on an axis set by those two; or dual.",
     )
+    @option("--max-angle", help="How far a single axis turns. Default 90.")
+    @option("--gcr", help="Its ground coverage ratio. Default 0.286.")
+    @click.option("--backtrack/--no-backtrack", cls=Option, group="Plane", default=None, help="Default: it backtracks.")
     @wraps(command)
     def gathered(**given: Any) -> None:
         command(plane=Plane(**{name: given.pop(name) for name in Plane.__dataclass_fields__}), **given)
 
     return gathered
+
+
+def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Hands a command these options as ``input_errors``, which is None unless ranges are asked for."""
+
+    @click.option("--uncertainty", is_flag=True, help="Add each result's 95 % range.")
+    @click.option("--input-error", metavar="NAME=X[%]", multiple=True, help="An input's 95 % error. Repeatable.")
+    @wraps(command)
+    def gathered(uncertainty: bool, input_error: tuple[str, ...], **given: Any) -> None:
+        errors = dict(text.partition("=")[::2] for text in input_error)
+        if len(errors) < len(input_error):
+            raise click.UsageError("--input-error: an input is named twice")
+        command(input_errors=errors if errors or uncertainty else None, **given)
+
+    return gathered
+
+
+horizon_option = click.option(
+    "--horizon", cls=Option, group="Site", metavar="FILE", help="The skyline: from PVGIS, or azimuth and height."
+)

@@ -11,6 +11,7 @@ from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
 from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.sky_options import horizon_option, uncertainty_options
 from rest2cli.cli.table_options import climatology_option, table_options, with_timeline_options
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
@@ -43,6 +44,8 @@ GROUP = "Comparison"
 @click.option(
     "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
 )
+@horizon_option
+@uncertainty_options
 @plot_option
 @output_option
 @quiet_option
@@ -57,6 +60,8 @@ def command(
     by: str | None,
     rows_path: str | None,
     form: str,
+    horizon: str | None,
+    input_errors: dict[str, str] | None,
     plot: str | None,
     output: str | None,
     quiet: bool,
@@ -82,17 +87,18 @@ def command(
     require_analysis_extra("rest2 validate", "pandas")
     refuse_same_file({"--plot": plot, "--rows": rows_path, "the statistics": output or "-"})
 
-    inputs = InputFiles(options.paths)
+    inputs = InputFiles([*options.paths, horizon])
     with ExitStack() as stack:
         save = stack.enter_context(open_plot(plot, inputs))
         write_rows = None if rows_path is None else stack.enter_context(open_output(rows_path, inputs))
         write, progress = stack.enter_context(open_output(output, inputs)), stack.enter_context(Progress(quiet=quiet))
         from rest2cli.sources.reading import read_file
-        from rest2cli.timeline.opening import open_timeline, reading_of
+        from rest2cli.timeline.opening import horizon_of, open_timeline, reading_of
         from rest2cli.validation import benchmark, row_file, statistics
-        from rest2cli.validation.comparison import Comparison, reference_of
+        from rest2cli.validation.comparison import Comparison, questions_for, reference_of
 
         chosen = [models.load(name) for name in dict.fromkeys(names)]
+        asked = questions_for(chosen, horizon_of(horizon), input_errors)
         if use_benchmark:
             options = replace(options, constants={**benchmark.CONSTANTS, **options.constants})
         reading = reading_of(options, [*MEASURABLE, *CLEAR_SKY.values(), *options.columns.keys() & {"net_ir"}])
@@ -104,14 +110,13 @@ def command(
             raise InputError(f"{timeline.source}: --net-ir needs a column of net infrared beside the measurements")
 
         clear_test = "ineichen" if select_clear else clear_test
-        comparison = Comparison(timeline, chosen, clear_test, progress.counter("rows", timeline.size))
+        comparison = Comparison(timeline, asked, clear_test, progress.counter("rows", timeline.size))
         if not comparison.kept.any():
             raise InputError("\n".join(["no row is left to compare", *comparison.report()]))
         clear = comparison.clear_rows() if write_rows else None
         progress.say(comparison.report())
-        write(
-            (statistics.as_csv if form == "csv" else statistics.as_text)(statistics.scores(comparison, by), by).encode()
-        )
+        as_table = statistics.as_csv if form == "csv" else statistics.as_text
+        write(as_table(statistics.scores(comparison, by), by, input_errors is not None).encode())
         if write_rows and clear is not None:
             row_file.write_rows(comparison, clear, write_rows)
         if plot:

@@ -1,5 +1,6 @@
 """The one report of a run: cases counted by cause, with the first line of each."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple, get_args
 
@@ -26,6 +27,7 @@ class Summary:
         self.files = files
         self.cases = self.night = self.faulty = 0
         self.tallies: dict[tuple[Kind, str], Tally] = {}
+        self.variances: dict[tuple[str, str], float] = defaultdict(float)  # of a range, by output and cause
         self._warnings: dict[str, str] = {}
 
     @property
@@ -49,6 +51,15 @@ class Summary:
         if not self.computed:
             self.warn("nothing", f"no daylight {noun} was computed{'' if self.faulty else ': the sun is down in all'}")
 
+    def take_warnings(self) -> list[str]:
+        warnings, self._warnings = self.warnings, {}
+        return warnings
+
+    def at_line(self, line: int) -> "Summary":
+        """With all that it has counted laid at one line."""
+        self.tallies = {key: tally._replace(line=line) for key, tally in self.tallies.items()}
+        return self
+
     def has_warned(self, topic: str) -> bool:
         return topic in self._warnings
 
@@ -70,6 +81,8 @@ class Summary:
             self.night + later.night,
             self.faulty + later.faulty,
         )
+        for pair, squares in later.variances.items():
+            self.variances[pair] += squares
         for key, tally in later.tallies.items():
             earlier = self.tallies.get(key, tally._replace(cases=0))
             self.tallies[key] = earlier._replace(cases=earlier.cases + tally.cases)

@@ -45,13 +45,16 @@ class Chunk(NamedTuple):
     data: bytes
 
 
-def source_name(path: str) -> str:
-    return "standard input" if path == "-" else printable(path)
+def source_name(path: str | BinaryIO) -> str:
+    return "standard input" if path == "-" else printable(path if isinstance(path, str) else path.name)
 
 
 @contextmanager
-def opened(path: str) -> Iterator[BinaryIO]:
-    """A file to read, or standard input for ``-``."""
+def opened(path: str | BinaryIO) -> Iterator[BinaryIO]:
+    """A file to read; standard input for ``-``; or a stream that is open already."""
+    if not isinstance(path, str):
+        yield path
+        return
     if path == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")

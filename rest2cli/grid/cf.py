@@ -1,8 +1,11 @@
 """Attributes by the CF conventions."""
 
 from rest2cli import __version__
-from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX
+from rest2cli.chain.question import Question
+from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
 
+BOUNDS = "time_bnds"
+TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "standard", "dtype": "float64", "_FillValue": None}
 AXES = {
     "time": {"standard_name": "time", "long_name": "time, UTC", "axis": "T"},
     "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north", "axis": "Y"},
@@ -23,14 +26,28 @@ _STANDARD_NAMES = {
 # CF's optical thickness is for the whole spectrum unless a coordinate names its wavelength.
 WAVELENGTH = ((), 550e-9, {"standard_name": "radiation_wavelength", "long_name": "wavelength of aod550", "units": "m"})
 _UNITS = {"W/m2": "W m-2", "klux": "klx", PHOTON_FLUX: "umol m-2 s-1", "degrees": "degree", "": "1"}
+_UNITS |= {"Wh/m2": "W h m-2", "klux h": "klx h", "mol/m2": "mol m-2"}
 _UNDER_ANY_SKY = ("aod550", "aod_broadband", "dni_extra", "zenith", "azimuth")
 
 
-def of_output(name: str) -> dict[str, str]:
-    meaning, unit, _, _ = EVERY_OUTPUT[name]
-    standard = {"standard_name": _STANDARD_NAMES[name]} if name in _STANDARD_NAMES else {}
-    long_name = meaning if name in _UNDER_ANY_SKY else f"clear-sky {meaning}"
-    return {**standard, "long_name": long_name, "units": _UNITS[unit], "cell_methods": "time: point"}
+def of_column(name: str, question: Question) -> dict[str, str]:
+    if name == "coverage":
+        return {"long_name": "share of the period that the sums are of", "units": "1"}
+    output = name.removesuffix("_low").removesuffix("_high")
+    meaning, unit, _, _ = EVERY_OUTPUT[output]
+    found = {"long_name": meaning if output in _UNDER_ANY_SKY else f"clear-sky {meaning}"}
+    if question.period:
+        found["long_name"] += f", summed over the {question.period}"
+        found |= {"units": _UNITS[SUM_UNITS[unit]], "cell_methods": "time: sum"}
+    else:
+        found |= {"units": _UNITS[unit], "cell_methods": "time: point"}
+        if name in _STANDARD_NAMES:
+            found["standard_name"] = _STANDARD_NAMES[name]
+    if name != output:
+        found["long_name"] += f": {name.rpartition('_')[2]} end of its 95 % range"
+    if beside := [each for each in (f"{name}_low", f"{name}_high", "coverage") if each in question.columns]:
+        found["ancillary_variables"] = " ".join(beside)
+    return found
 
 
 def of_run(model: str, account: list[str]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""One chunk of a grid: read, interpolated, and sent through the chain. This is all that a Dask worker runs."""
+"""Some steps of a part of the grid: read, interpolated, and sent through the chain. This is what a Dask worker runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,30 +13,43 @@ from rest2cli.chain.question import Question
 from rest2cli.chain.samples import Samples, sample
 from rest2cli.core.summary import Summary
 from rest2cli.grid.interpolation import Weights
+from rest2cli.grid.time_axis import Steps
 from rest2cli.inputs.resolve import Inputs, Source
-from rest2cli.physics.columns import BLOCK_SIZE, Array, keep_freed_memory
+from rest2cli.physics.columns import Array, keep_freed_memory
 from rest2cli.sources import grid_variables
 from rest2cli.sources.checks.water import misfit
 from rest2cli.sources.gridded import loaded
 
 AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
 
+# By layer, and by the variable's name in its files: a piece from each file, still unread.
+Pieces = Mapping[int, Mapping[str, Sequence[xr.Variable]]]
+
+
+class Computed(NamedTuple):
+    values: np.ndarray  # the question's columns along a first axis, in single precision
+    summary: Summary
+
+
+class Totals(NamedTuple):
+    amounts: dict[str, Array]  # with a last axis of periods, latitudes and longitudes in one
+    summary: Summary
+
 
 class Window(NamedTuple):
-    """The part of a layer that a chunk needs, still unread."""
+    """How a layer's pieces become a chunk's inputs."""
 
     source: str
     variables: Mapping[str, grid_variables.Variable]
-    pieces: Mapping[str, Sequence[xr.Variable]]  # by name in the files: one from each file
     weights: Sequence[Weights]  # for time, latitude and longitude
 
-    def read(self) -> Source:
+    def read(self, pieces: Mapping[str, Sequence[xr.Variable]]) -> Source:
         """In our units, and in shapes that broadcast to the chunk's."""
         time, north, east = (along.outside for along in self.weights)
         beyond = time[:, None, None] | north[:, None] | east if time.any() or north.any() or east.any() else False
         read = {}
-        for name, pieces in self.pieces.items():
-            values = np.concatenate([loaded(piece, self.source) for piece in pieces])
+        for name, parts in pieces.items():
+            values = np.concatenate([loaded(part, self.source) for part in parts])
             for axis, along in enumerate(self.weights):
                 values = along.apply(values, axis)
             read[name] = values if beyond is False else np.where(beyond, np.nan, values)
@@ -47,23 +60,53 @@ class Window(NamedTuple):
 class Chunk:
     question: Question
     inputs: Inputs
-    times: Array
+    steps: Steps
     latitude: Array
     longitude: Array
     windows: Mapping[int, Window]  # by layer
 
-    def compute(self) -> tuple[np.ndarray, Summary]:
-        """The outputs, one after another along a first axis, in single precision."""
-        keep_freed_memory()
-        shape, names = (self.times.size, self.latitude.size, self.longitude.size), self.question.outputs
-        results, summary = np.empty((len(names), int(np.prod(shape))), np.float32), Summary()
-        for cells, samples in self._samples(shape):
-            found = steps.means(self.question, samples, steps.shine(self.question, samples))
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.steps.begin.size, self.latitude.size, self.longitude.size
+
+    def instants(self, pieces: Pieces) -> Computed:
+        names, summary = self.question.columns, Summary()
+        results = np.empty((len(names), int(np.prod(self.shape))), np.float32)
+        for cells, samples, sampled in self._shone(pieces, summary):
+            found = steps.means(self.question, samples, sampled, summary)
             results[:, cells] = [found[name] for name in names]
-            summary.add(samples.cases.findings)
-            if cells.start == 0:
+        return Computed(results.reshape(-1, *self.shape), summary)
+
+    def totals(self, pieces: Pieces, periods: range) -> Totals:
+        """What its steps add to these periods."""
+        area, totals = self.latitude.size * self.longitude.size, Totals({}, Summary())
+        for cells, samples, sampled in self._shone(pieces, totals.summary):
+            step, place = np.divmod(np.arange(cells.start, cells.stop), area)
+            place += (self.steps.period[step] - periods.start) * area
+            for name, values in steps.amounts(samples, sampled).items():
+                total = totals.amounts.setdefault(name, np.zeros((*values.shape[:-1], len(periods) * area)))
+                for row, amounts in zip(
+                    np.atleast_2d(total), np.atleast_2d(samples.moments.by_case(np.add, values)), strict=True
+                ):
+                    np.add.at(row, place, amounts)
+        return totals
+
+    def _shone(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
+        keep_freed_memory()
+        question, shape = self.question, self.shape
+        sources = {layer: window.read(pieces[layer]) for layer, window in self.windows.items()}
+        sources[AXES_SOURCE] = Source({"latitude": self.latitude[:, None], "longitude": self.longitude})
+        size, at_once = int(np.prod(shape)), question.rows_at_once(float(self.steps.length.max()))
+        for start in range(0, size, at_once):
+            cells = slice(start, min(start + at_once, size))
+            begin, length = (np.asarray(block_of("", x[:, None, None], shape, cells)) for x in self.steps[:2])
+            parts = {number: _part(source, shape, cells) for number, source in sources.items()}
+            cases = self.inputs.cases(question.model, parts, begin + length / 2)
+            samples = sample(cases, begin, length, is_smooth=question.is_smooth)
+            yield cells, samples, steps.shine(question, samples)
+            summary.add(cases.findings)
+            if not start:
                 self._doubt_water(samples, summary)
-        return results.reshape(-1, *shape), summary
 
     def _doubt_water(self, samples: Samples, summary: Summary) -> None:
         offer = next(iter(self.inputs.given("water")), None)
@@ -75,15 +118,23 @@ class Chunk:
         if found and not column.is_insisted:
             summary.warn("water", found.warning(column, "--variable"))
 
-    def _samples(self, shape: tuple[int, int, int]) -> Iterator[tuple[slice, Samples]]:
-        sources = {layer: window.read() for layer, window in self.windows.items()}
-        sources[AXES_SOURCE] = Source({"latitude": self.latitude[:, None], "longitude": self.longitude})
-        size = int(np.prod(shape))
-        for start in range(0, size, BLOCK_SIZE):
-            cells = slice(start, min(start + BLOCK_SIZE, size))
-            time = np.asarray(block_of("", self.times[:, None, None], shape, cells))
-            parts = {number: _part(source, shape, cells) for number, source in sources.items()}
-            yield cells, sample(self.inputs.cases(self.question.model, parts, time), time, np.zeros(time.size))
+
+def added(earlier: Totals, later: Totals) -> Totals:
+    """A new object, for Dask may need its arguments again."""
+    summary = Summary()
+    summary.merge(earlier.summary)
+    summary.merge(later.summary)
+    return Totals({name: total + later.amounts[name] for name, total in earlier.amounts.items()}, summary)
+
+
+def summed(totals: Totals, question: Question, lengths: Array, shape: tuple[int, int, int]) -> Computed:
+    """``lengths`` are those of the periods."""
+    summary = Summary()
+    summary.merge(totals.summary)
+    found = steps.sums(question, totals.amounts, np.repeat(lengths, shape[1] * shape[2]), summary)
+    if (found["coverage"] < 1).any():
+        summary.warn("gaps", "some sums are of only a part of their period: the variable coverage is under 1 there")
+    return Computed(np.array([found[name] for name in question.columns], np.float32).reshape(-1, *shape), summary)
 
 
 def _part(source: Source, shape: tuple[int, ...], cells: slice) -> Source:

@@ -24,12 +24,11 @@ class Layer:
             self._file_of = np.repeat(np.arange(len(each)), [times.size for times in each])[places]
             self._step_of = np.concatenate([np.arange(times.size) for times in each])[places]
 
-    def onto(self, grid: "Layer") -> list[Weights]:
+    def onto(self, grid: "Layer", times: Array) -> list[Weights]:
         """For time, latitude and longitude."""
-        assert grid.times is not None
-        in_time = weights(self.times, grid.times)
+        in_time = weights(self.times, times)
         if self.times is not None and (means := timing_of_means(self.times)):  # each serves its own period
-            in_time = containing(*means.intervals(self.times), grid.times)
+            in_time = containing(*means.intervals(self.times), times)
         found = [
             in_time,
             weights(self.first.latitude, grid.first.latitude),

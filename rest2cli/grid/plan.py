@@ -1,6 +1,8 @@
 """A run on a grid: its inputs, its chunks as Dask tasks, and the data set that it makes."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -14,8 +16,9 @@ from rest2cli.core.errors import InputError, counted, listed, quoted
 from rest2cli.core.quantities import GRID_INPUTS
 from rest2cli.core.summary import Summary
 from rest2cli.grid import cf
-from rest2cli.grid.chunk import AXES_SOURCE, Chunk, Window
+from rest2cli.grid.chunk import AXES_SOURCE, Chunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
+from rest2cli.grid.time_axis import time_axis
 from rest2cli.inputs.account import RECOMPUTED, origins
 from rest2cli.inputs.offers import Offer, displaced, of_options
 from rest2cli.inputs.resolve import resolve
@@ -23,6 +26,7 @@ from rest2cli.sources import grid_variables
 from rest2cli.sources.gridded import AXES, Gridded
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
+_SUM_CELLS = 53_000  # whose totals are kept together: a quarter of that globe
 
 Region = tuple[slice, slice, slice]
 
@@ -31,38 +35,57 @@ class Plan:
     """Making one reads only coordinates. The first file, with others of its kind, sets the grid and the times."""
 
     def __init__(
-        self, files: Sequence[Gridded], question: Question, constants: Mapping[str, float], named: Mapping[str, str]
+        self,
+        files: Sequence[Gridded],
+        question: Question,
+        constants: Mapping[str, float],
+        named: Mapping[str, str],
+        climatology: bool,
     ) -> None:
         self.question, self._layers = question, in_layers(files)
-        grid = self._layers[0]
-        if grid.times is None:
-            raise InputError(f"{grid.source}: it has no times, and the first file sets the times of the result")
-        self.source, self.times = grid.source, grid.times
-        self.latitude, self.longitude = grid.first.latitude, grid.first.longitude
+        self.asking = partial(Plan, files, constants=constants, named=named, climatology=climatology)
+        grid, self.axis = self._layers[0], time_axis(self._layers, question.period)
+        self.source, self.latitude, self.longitude = grid.source, grid.first.latitude, grid.first.longitude
         self.dimensions = tuple(grid.first.names[axis] for axis in AXES)
-        self.shape = (self.times.size, self.latitude.size, self.longitude.size)
+        self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
 
         offered = _variables(self._layers, constants, named)
         offers = of_options(constants) + [Offer(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
         for number, layer in enumerate(self._layers):
             for name, each in offered[number].items():
                 place = f"from {layer.source}"
-                offers.append(Offer(name, "joined", place, each.origin, number, named=each.named, has_gaps=True))
-        self._inputs = resolve(offers, [question.model], climatology=False)
+                offers.append(
+                    Offer(
+                        name, "joined", place, each.origin, number, named=each.named, has_gaps=True, trust="reanalysis"
+                    )
+                )
+        self._inputs = resolve(offers, [question.model], climatology)
         self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
         for offer in (offer for chain in self._inputs.origins.values() for offer in chain):
             if offer.kind == "joined" and offer.source is not None:
                 self._variables.setdefault(offer.source, {})[offer.name] = offered[offer.source][offer.name]
         self._check()
-        self._weights = {layer: self._layers[layer].onto(grid) for layer in self._variables}
+        self._weights = {layer: self._layers[layer].onto(grid, self.axis.steps.time) for layer in self._variables}
 
-        rows = max(1, CHUNK_CELLS // self.shape[2])
-        self.chunk_shape = (min(max(1, rows // self.shape[1]), self.shape[0]), min(rows, self.shape[1]), self.shape[2])
+        rows = min(self.shape[1], max(1, (_SUM_CELLS if question.period else CHUNK_CELLS) // self.shape[2]))
+        self._steps_at_once = max(1, CHUNK_CELLS // (rows * self.shape[2]))
+        times = self._steps_at_once * self.shape[0] // self.axis.steps.begin.size
+        self.chunk_shape = (min(max(1, times), self.shape[0]), rows, self.shape[2])
 
-    def description(self) -> list[str]:
-        sizes = f"{counted(self.shape[0], 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
+    @property
+    def can_be_summed(self) -> bool:
+        with suppress(InputError):
+            return bool(time_axis(self._layers, "day"))
+        return False
+
+    def description(self, summary: Summary) -> list[str]:
+        period, axis = self.question.period, self.axis
+        title = f"{counted(self.shape[0], period or 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
+        if period and (partial_ones := int(np.count_nonzero(axis.covered < axis.lengths))):
+            title += f"; the files cover {partial_ones:,} only in part"
         remarks = [f"  {layer.source}: {remark}" for layer in self._layers for remark in layer.first.remarks]
-        return [f"{self.source}: {sizes}", *remarks, *origins(self._inputs), *self.question.description("UTC")]
+        about = self.question.description("UTC", self._inputs, summary)
+        return [f"{self.source}: {title}", *remarks, *origins(self._inputs), *about]
 
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any cell is computed."""
@@ -82,39 +105,61 @@ class Plan:
         return list(product(times, latitudes, longitudes))
 
     def task(self, region: Region) -> Any:
-        """A Dask task that gives the region's outputs and their summary."""
-        windows = {}
-        for number, variables in self._variables.items():
-            layer = self._layers[number]
-            parts, weights = zip(*(w.part(p) for w, p in zip(self._weights[number], region, strict=True)), strict=True)
-            pieces = {name: layer.pieces(name, parts) for name in grid_variables.needed(variables)}
-            windows[number] = Window(layer.source, variables, pieces, weights)
-        latitude, longitude = self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float)
-        chunk = Chunk(self.question, self._inputs, self.times[region[0]], latitude, longitude, windows)
-        return delayed(chunk.compute, pure=False, traverse=False)()
+        """A Dask task that gives the region's `Computed`. A sum takes in a chunk of steps at a time."""
+        steps, periods = self.axis.steps_of(region[0]), range(region[0].start, region[0].stop)
+        if not self.question.period:
+            chunk, pieces = self._chunk(slice(steps.start, steps.stop), region)
+            return delayed(chunk.instants, pure=False, traverse=False)(pieces)
+        totals = None
+        for first in steps[:: self._steps_at_once]:
+            chunk, pieces = self._chunk(slice(first, min(first + self._steps_at_once, steps.stop)), region)
+            more = delayed(partial(chunk.totals, periods=periods), pure=False, traverse=False)(pieces)
+            totals = more if totals is None else delayed(added)(totals, more)
+        shape = (len(periods), chunk.latitude.size, chunk.longitude.size)
+        finish = partial(summed, question=self.question, lengths=self.axis.lengths[region[0]], shape=shape)
+        return delayed(finish, pure=False, traverse=False)(totals)
 
     def dataset(self, outputs: Mapping[str, Any]) -> xr.Dataset:
         """With these arrays as its variables."""
-        time = self.times.astype(np.int64).astype("datetime64[s]").astype("datetime64[ns]")
-        axes = zip(self.dimensions, AXES, (time, self.latitude, self.longitude), strict=True)
+        question, time = self.question, self.dimensions[0]
+        start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
+        axes = zip(self.dimensions, AXES, (start, self.latitude, self.longitude), strict=True)
         coordinates: dict[str, Any] = {name: (name, values, cf.AXES[axis]) for name, axis, values in axes}
-        if "aod550" in self.question.outputs:
+        if "aod550" in question.outputs:
             coordinates["wavelength"] = cf.WAVELENGTH
         dataset = xr.Dataset(
-            {name: (self.dimensions, values, cf.of_output(name)) for name, values in outputs.items()},
+            {name: (self.dimensions, values, cf.of_column(name, question)) for name, values in outputs.items()},
             coordinates,
-            cf.of_run(self.question.model.name, self.description()),
+            cf.of_run(question.model.name, self.description(Summary())),
         )
         for name in outputs:
             dataset[name].encoding["coordinates"] = "wavelength" if name == "aod550" else None
+        if question.period:
+            dataset[cf.BOUNDS] = (time, "bnds"), np.column_stack([start, end])
+            dataset[time].attrs["bounds"] = cf.BOUNDS
+        for name in (time, cf.BOUNDS) if question.period else (time,):
+            dataset[name] = dataset[name].astype("datetime64[ns]")
+            dataset[name].encoding = dict(cf.TIME_ENCODING)
+        for name in self.dimensions[1:]:
+            dataset[name].encoding["_FillValue"] = None
         return dataset
+
+    def _chunk(self, steps: slice, region: Region) -> tuple[Chunk, Pieces]:
+        windows, pieces = {}, {}
+        for number, variables in self._variables.items():
+            layer, along = self._layers[number], zip(self._weights[number], (steps, *region[1:]), strict=True)
+            parts, weights = zip(*(axis.part(points) for axis, points in along), strict=True)
+            pieces[number] = {name: layer.pieces(name, parts) for name in grid_variables.needed(variables)}
+            windows[number] = Window(layer.source, variables, weights)
+        latitude, longitude = self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float)
+        return Chunk(self.question, self._inputs, self.axis.steps.part(steps), latitude, longitude, windows), pieces
 
     def _check(self) -> None:
         if self._inputs.lacks_haze:
             lacking = "no file has" if self._layers[1:] else f"{self.source} has no"
             raise InputError(
                 f"the model {self.question.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
-                "file of aerosols, give --aod550 or --beta, or name a variable with --variable aod550=VARIABLE"
+                "file of aerosols; give --aod550, --beta or --climatology; or name one with --variable aod550=VARIABLE"
             )
         for number, layer in enumerate(self._layers):
             if number and number not in self._variables:

@@ -1,7 +1,4 @@
-"""Runs a plan's tasks a few at a time, on this machine or a cluster, and hands their results over in order.
-
-Only the caller writes. So a worker needs no lock on the output, and one that dies costs no more than its chunk.
-"""
+"""Runs Dask tasks a few at a time, on this machine or a cluster, and hands their results over in order."""
 
 import logging
 from collections import deque
@@ -9,32 +6,27 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-import numpy as np
 from dask.base import compute
 
 from rest2cli.core.errors import InputError, printable, quoted, require_extra
 from rest2cli.core.parallel import usable_cores
-from rest2cli.core.summary import Summary
-from rest2cli.grid.plan import Plan, Region
 
 _CONNECT_SECONDS = 10
 
-Computed = Iterator[tuple[Region, tuple[np.ndarray, Summary]]]
+
+def results(tasks: Iterator[Any], scheduler: str | None) -> Iterator[Any]:
+    return _on_this_machine(tasks) if scheduler is None else _on_cluster(tasks, scheduler)
 
 
-def _tasks(plan: Plan) -> Iterator[tuple[Region, Any]]:
-    return ((region, plan.task(region)) for region in plan.regions())
-
-
-def on_this_machine(plan: Plan) -> Computed:
+def _on_this_machine(tasks: Iterator[Any]) -> Iterator[Any]:
     """No task runs while the caller writes, for the HDF5 library must not be entered by two threads."""
-    tasks, cores = _tasks(plan), usable_cores()
-    while some := list(islice(tasks, 2 * cores)):
-        regions, batch = zip(*some, strict=True)
-        yield from zip(regions, compute(*batch, scheduler="threads", num_workers=cores), strict=True)
+    cores = usable_cores()
+    while batch := list(islice(tasks, 2 * cores)):
+        yield from compute(*batch, scheduler="threads", num_workers=cores)
 
 
-def on_cluster(plan: Plan, address: str) -> Computed:
+def _on_cluster(tasks: Iterator[Any], address: str) -> Iterator[Any]:
+    """The scheduler gives the task of a worker that dies to another."""
     require_extra("grid", "--scheduler", "distributed")
     from distributed import Client, KilledWorker
 
@@ -45,19 +37,16 @@ def on_cluster(plan: Plan, address: str) -> Computed:
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {quoted(address)}: {printable(str(error))}"
         ) from None
+
     with client:
-        tasks = _tasks(plan)
-        pending: deque[tuple[Region, Any]] = deque()
+        pending: deque[Any] = deque()
         while True:
             threads = max(1, sum(client.nthreads().values()))  # workers come and go
-            pending += (
-                (region, client.compute(task)) for region, task in islice(tasks, max(0, 2 * threads - len(pending)))
-            )
+            pending += map(client.compute, islice(tasks, max(0, 2 * threads - len(pending))))
             if not pending:
                 return
-            region, future = pending.popleft()
             try:
-                yield region, future.result()
+                yield pending.popleft().result()
             except (KilledWorker, ImportError) as error:
                 raise InputError(
                     f"the cluster could not compute a chunk: {printable(str(error))[:200]}. Each worker needs "

@@ -2,33 +2,34 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rest2cli.core.errors import InputError, printable
 from rest2cli.grid import cf
 from rest2cli.grid.plan import Plan, Region
 
 Put = Callable[[Region, np.ndarray], None]
-
-_TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard", "dtype": "float64", "_FillValue": None}
 
 
 @contextmanager
 def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
     import netCDF4
 
-    plan.dataset({}).to_netcdf(path, engine="netcdf4", encoding=_of_axes(plan))
+    plan.dataset({}).to_netcdf(path, engine="netcdf4")
     with _as_os_error(), netCDF4.Dataset(path, "a") as file:
         if "coordinates" in file.ncattrs():  # where xarray lists those that no variable has yet
             file.delncattr("coordinates")
         variables = []
-        for name in plan.question.outputs:
+        for name in plan.question.columns:
             variable = file.createVariable(
                 name, "f4", plan.dimensions, compression="zlib", complevel=1, shuffle=True,
                 chunksizes=plan.chunk_shape, fill_value=np.nan, chunk_cache=1,
             )  # fmt: skip
-            variable.setncatts(cf.of_output(name))
+            variable.setncatts(cf.of_column(name, plan.question))
             if name == "aod550":
                 variable.coordinates = "wavelength"
             variable.set_auto_maskandscale(False)
@@ -38,18 +39,25 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
 
 @contextmanager
 def zarr_store(path: str, plan: Plan) -> Iterator[Put]:
+    """Its `Put` can be sent to any worker that sees the same path."""
     import dask.array
-    import zarr
 
     blank = dask.array.full(plan.shape, np.nan, dtype=np.float32, chunks=plan.chunk_shape)
-    template = plan.dataset(dict.fromkeys(plan.question.outputs, blank))
-    template.to_zarr(path, mode="w-", compute=False, zarr_format=2, consolidated=True, encoding=_of_axes(plan))
-    group = zarr.open_group(path, mode="r+")
-    yield _putter([group[name] for name in plan.question.outputs])
+    template = plan.dataset(dict.fromkeys(plan.question.columns, blank))
+    template.to_zarr(path, mode="w-", compute=False, zarr_format=2, consolidated=True)
+    yield partial(_put_in_zarr, path, plan.question.columns)
+    for scrap in Path(path).rglob("*.partial"):  # of a worker that was killed as it wrote
+        scrap.unlink()
 
 
-def _of_axes(plan: Plan) -> dict[str, dict[str, Any]]:
-    return {plan.dimensions[0]: dict(_TIME), **{name: {"_FillValue": None} for name in plan.dimensions[1:]}}
+def _put_in_zarr(path: str, names: list[str], region: Region, outputs: np.ndarray) -> None:
+    import zarr
+
+    if not Path(path, ".zgroup").exists():
+        raise InputError(
+            f"a worker cannot see the folder {printable(str(Path(path).parent))}. Share it, or write NetCDF"
+        )
+    _putter([zarr.open_array(Path(path, name), mode="r+", zarr_format=2) for name in names])(region, outputs)
 
 
 def _putter(variables: list[Any]) -> Put:

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from rest2cli.core.errors import require_analysis_extra
-from rest2cli.physics.columns import Array, Column
+from rest2cli.physics.columns import Array, Column, Mask
 
 CELLS_A_DEGREE = 12
-_SEA = 255  # in the map of elevation
+_SEA, _LOWLAND = 255, 16  # in the map of elevation: no value, and -2 m
 _TILE = (135, 270)  # cells that the file compresses together
 _MAPS = {"Altitude": "Altitude.h5", "LinkeTurbidity": "LinkeTurbidities.h5"}
 
@@ -37,6 +37,11 @@ def elevation(latitude: Column, longitude: Column) -> Array:
     for south, north, west, east in _DEPRESSIONS.values() if (height < 0).any() else ():
         is_basin |= (latitude > south) & (latitude < north) & (longitude > west) & (longitude < east)
     return np.where(is_basin, height, np.maximum(height, 0.0))
+
+
+def is_land(latitude: Column, longitude: Column) -> Mask:
+    """The map goes on for some way off each coast, below sea level."""
+    return (elevation(latitude, longitude) != 0) | (_cells("Altitude", latitude, longitude) == _LOWLAND)
 
 
 def monthly_linke(latitude: Column, longitude: Column) -> Array:

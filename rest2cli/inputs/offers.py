@@ -10,6 +10,9 @@ from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES
 # A value that the user gave; a file that is joined to the rows or cells; the rows' own table. `resolve` adds the rest:
 # what rests on the maps, what follows from other inputs, and the manual's defaults.
 Kind = Literal["option", "joined", "own", "map", "estimate", "default"]
+# How far it can be trusted: as a sun photometer or a reanalysis; of unknown origin; from temperature and humidity; or
+# as a value that is merely usual.
+Trust = Literal["photometer", "reanalysis", "unknown", "weather", "usual"]
 
 
 class Offer(NamedTuple):
@@ -21,6 +24,7 @@ class Offer(NamedTuple):
     value: float = nan  # if it is known to be the same in every row
     named: bool = False  # a column that the user chose
     has_gaps: bool = False  # or may have
+    trust: Trust = "unknown"
 
     @property
     def is_chosen(self) -> bool:

@@ -13,7 +13,7 @@ from rest2cli.core.model import Model
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SITE, TURBIDITIES
 from rest2cli.inputs import maps
 from rest2cli.inputs.climatology import UsualAir
-from rest2cli.inputs.offers import Offer
+from rest2cli.inputs.offers import Offer, Trust
 from rest2cli.inputs.stray_alpha import bring_into_range
 from rest2cli.physics.atmosphere import pressure_elevation
 from rest2cli.physics.columns import Array, Column, Mask, fill
@@ -21,8 +21,8 @@ from rest2cli.physics.columns import Array, Column, Mask, fill
 HAZE = "haze"  # beta, aod550 and linke compete as one input
 MAPS, ESTIMATES = "from pvlib's maps", "estimated"
 _MONTHLY = "the month's average, not that day's"
-USUAL_WATER = Offer("water", "map", ESTIMATES, "usual for the latitude, season and height")
-WATER_FROM_WEATHER = Offer("water", "estimate", ESTIMATES, "from temperature and humidity")
+USUAL_WATER = Offer("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
+WATER_FROM_WEATHER = Offer("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
 
 Origins = dict[str, list[Offer]]
 Supplied = list[tuple[Offer, Mask]]  # the rows of a block that each offer supplied
@@ -47,7 +47,7 @@ def resolve(offers: Iterable[Offer], models: Sequence[Model], climatology: bool)
 
     origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models)}
     if climatology and HAZE in origins:
-        _append(origins[HAZE], Offer(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY))
+        _append(origins[HAZE], Offer(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY, trust="usual"))
     if "water" in origins:
         origins |= _water(ranked, climatology)
     if "elevation" in origins and "pressure" in ranked:
@@ -66,7 +66,9 @@ def resolve(offers: Iterable[Offer], models: Sequence[Model], climatology: bool)
         if not chain and name != HAZE and (default := INPUTS[name].default) is not None:
             is_alpha = name in BOTH_BANDS["alpha"] and ranked.keys().isdisjoint(BOTH_BANDS["alpha"])
             text = INPUTS[name].with_unit(default)
-            chain.append(Offer("alpha" if is_alpha else name, "default", "defaults", text, value=default))
+            chain.append(
+                Offer("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
+            )
     used = {offer for chain in origins.values() for offer in chain}
     unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
     return Inputs(origins, list(dict.fromkeys(unused)), site)
@@ -137,7 +139,7 @@ class Inputs:
     def lacks_haze(self) -> bool:
         return HAZE in self.origins and not self.origins[HAZE]
 
-    def cases(self, model: Model, sources: Mapping[int, Source], time: Array) -> Cases:
+    def cases(self, model: Model, sources: Mapping[int, Source], time: Array) -> "ResolvedCases":
         """A block's inputs. Linke becomes beta, humidity water and height pressure when the model asks for them."""
         chains = {name: offers for name in self.origins if (offers := self.given(name))}
         if HAZE in chains and "linke" in model.inputs:
@@ -154,7 +156,7 @@ class Inputs:
             pressure = given.get("pressure", np.nan)
             by_pressure = pressure_elevation(np.where(INPUTS["pressure"].excludes(pressure), np.nan, pressure))
             given["elevation"] = self._or_maps(fill(given.get("elevation", np.nan), by_pressure), given)
-        return Cases(given, findings, usual=usual)
+        return ResolvedCases(given, findings, usual, supplied)
 
     def _unserved(self, source: int, beyond: Mask | bool, supplied: Mapping[str, Supplied]) -> Mask | bool:
         """Where a file does not reach, another file or the climatology may stand in for it, but a default may not."""
@@ -181,6 +183,25 @@ class Inputs:
             findings.note("defaulted", f"{findings.label(HAZE)} is missing: took the month's average", from_map)
         water = np.where(from_map, air.fitted_water, air.water)
         return Usual(water, water < air.water, np.where(from_map, air.linke, np.nan), air.beta)
+
+
+class ResolvedCases(Cases):
+    """Cases that know where each value came from."""
+
+    def __init__(
+        self, given: Mapping[str, Column], findings: Findings, usual: Usual | None, supplied: Mapping[str, Supplied]
+    ) -> None:
+        super().__init__(given, findings, usual=usual)
+        self._supplied = supplied
+
+    def trust(self, name: str) -> list[tuple[Trust, Mask]]:
+        """Best first. Any other case has a value that is merely usual."""
+        found = [(offer.trust, rows) for offer, rows in self._supplied.get(name, ())]
+        if name == "water" and "humidity" in self.given:
+            found.append(
+                (WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(self.given["humidity"] + self.given["temperature"])))
+            )
+        return found
 
 
 def _fill_gaps(

@@ -1,38 +1,62 @@
 """The bytes for each of ``--format``'s choices, with what it cannot hold said beforehand."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.core.text import opened
 from rest2cli.inputs.resolve import HAZE
-from rest2cli.physics.calendar import period_starts
 from rest2cli.series.job import Series
+from rest2cli.series.sites import SitesSeries
 from rest2cli.sources import zones
+from rest2cli.sources.containers import unpacked
 from rest2cli.timeline.timeline import Timeline
-from rest2cli.writers import decks, wea
+from rest2cli.writers import decks, epw, wea
 from rest2cli.writers.block import Block
 from rest2cli.writers.series_csv import CsvWriter
 from rest2cli.writers.site import Site
 
 
-def written(form: str, series: Series, blocks: Iterable[Block], account: Callable[[], list[str]]) -> Iterator[bytes]:
+def written(
+    form: str, series: Series | SitesSeries, blocks: Iterable[Block], account: Callable[[], list[str]]
+) -> Iterator[bytes]:
     """Nothing is computed until the first bytes are asked for. ``account`` is called after the last block."""
-    summed = bool(series.question.period)
+    summed, has_sites = bool(series.question.period), isinstance(series, SitesSeries)
     if form == "csv":
-        return CsvWriter(series.names, summed).table(blocks, series.kept)
+        return CsvWriter(series.names, summed).table(blocks, series.kept, has_sites)
     if form == "xlsx":
         require_analysis_extra("--format xlsx", "openpyxl")
         from rest2cli.writers.workbook import MOST_ROWS, workbook
 
-        period = series.question.period
-        rows = period_starts(*series.timeline.ends, period).size - 1 if period else series.timeline.size
-        if rows > MOST_ROWS:
+        if (rows := series.most_rows) > MOST_ROWS:
             raise InputError(f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add --sum")
-        return workbook(blocks, series.names, series.kept, summed, account)
+        return workbook(blocks, series.names, series.kept, summed, has_sites, account)
+    assert isinstance(series, Series)
+    if form == "epw":
+        return _epw(series, blocks)
     site = _site(series.timeline, form)
     return wea.tape(blocks, site, series.summary) if form == "wea" else _deck(series, blocks, site)
+
+
+def usual_outputs(form: str) -> Sequence[str]:
+    return {"wea": ("dni", "dhi"), "epw": tuple(epw.FIELDS)}.get(form, ("zenith", *OUTPUTS))
+
+
+def _epw(series: Series, blocks: Iterable[Block]) -> Iterator[bytes]:
+    table = series.timeline.table
+    if not table or table.format.name not in ("EPW", "EPW from PVGIS") or not os.path.isfile(table.path):
+        raise InputError("--format epw writes the cloudless twin of one EPW file. Name that file as the table")
+    with opened(table.path) as stream, unpacked(stream, table.source, []) as content:
+        original = b"" if isinstance(content, str) else b"".join(content)
+    if not re.search(rb"(?im)^\W?COMMENTS 1", original[: 1 << 20]):
+        raise InputError(f"{table.source}: expected the line COMMENTS 1, in plain text. Save it as ASCII or UTF-8")
+    if table.format.shift:
+        series.summary.warn("pvgis", "the twin keeps PVGIS's hours, which are UTC whatever its first line says")
+    return epw.twin(original, table.format.layout.separator, blocks, series.question.model.name, series.summary)
 
 
 def _site(timeline: Timeline, form: str) -> Site:

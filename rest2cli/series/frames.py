@@ -1,5 +1,7 @@
 """A caller's times and arrays as a table, and the series of them as a DataFrame."""
 
+import io
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -9,13 +11,17 @@ import pandas as pd
 
 from rest2cli.arrays.broadcast import Values, numbers, widened
 from rest2cli.arrays.times import days_of
+from rest2cli.chain.horizon import Horizon
 from rest2cli.core.errors import InputError
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 from rest2cli.series.job import Series
+from rest2cli.series.sites import SitesSeries
 from rest2cli.sources.format import Format, Layout
+from rest2cli.sources.lists import SiteList, read_sites, read_skyline
 from rest2cli.sources.table import Column, Table, in_memory
 from rest2cli.sources.zones import index_of
+from rest2cli.timeline.opening import horizon_of
 from rest2cli.writers.block import Block
 
 
@@ -23,6 +29,27 @@ def length_text(length: object) -> str | None:
     if isinstance(length, timedelta | np.timedelta64):
         return f"{pd.Timedelta(length).total_seconds():f}s"
     return None if length is None else str(length)
+
+
+def horizon_from(horizon: Values) -> Horizon | None:
+    if not isinstance(horizon, pd.Series):
+        return horizon_of(None if horizon is None else os.fspath(horizon))
+    text = horizon.rename("height").rename_axis("azimuth").to_csv()
+    return Horizon("the Series", *read_skyline(_as_file("horizon", text)))
+
+
+def sites_from(sites: Values) -> SiteList:
+    if not isinstance(sites, pd.DataFrame):
+        return read_sites(os.fspath(sites))
+    is_labelled = not pd.api.types.is_integer_dtype(sites.index) or sites.index.name is not None
+    return read_sites(_as_file("sites", sites.to_csv(index=is_labelled, index_label=sites.index.name or "site")))
+
+
+def _as_file(name: str, text: str) -> io.BytesIO:
+    """So that a short table from Python goes by the same rules as one from a file."""
+    file = io.BytesIO(text.encode())
+    file.name = name
+    return file
 
 
 class Arguments:
@@ -34,7 +61,7 @@ class Arguments:
             raise InputError("times: expected one dimension. For a grid, call clear_sky_grid")
         self._time = np.round((np.atleast_1d(np.asarray(days)) + UNIX_DAYS_AT_EPOCH) * DAY, 3)
         self._index = days.index if isinstance(days, pd.Series) else index_of(self._time)
-        self.zone = getattr(getattr(times, "dtype", None), "tz", None)
+        self._zone = getattr(getattr(times, "dtype", None), "tz", None)
 
         self.constants: dict[str, float] = {}
         self._columns = {}
@@ -52,11 +79,20 @@ class Arguments:
     def table(self) -> Table:
         columns = {name: Column("the array", named=True) for name in self._columns}
         format = Format("arrays", Layout(0, "", []), plain=True)
-        return replace(in_memory("the arguments", format, columns, self._time, self._columns), time_origin="times")
+        return replace(
+            in_memory("the arguments", format, columns, self._time, self._columns), time_origin="times", zone=self._zone
+        )
 
-    def frame(self, series: Series, blocks: Sequence[Block]) -> pd.DataFrame:
-        index = self._index
-        if series.question.period:
-            index = index_of(np.concatenate([block.time for block in blocks])).tz_convert(series.timeline.zone)
+    def frame(self, series: Series | SitesSeries, blocks: Sequence[Block]) -> pd.DataFrame:
+        """Sites may differ in their zones, so their sums are indexed in UTC unless all have one zone."""
         columns = {name: np.concatenate([[], *(block.values[name] for block in blocks)]) for name in series.names}
-        return pd.DataFrame(columns, index)
+        if not series.question.period:
+            copies = columns[series.names[0]].size // max(self._time.size, 1)
+            index = self._index.take(np.tile(np.arange(self._time.size), copies)) if copies > 1 else self._index
+        else:
+            zone = series.timeline.zone if isinstance(series, Series) else series.zone
+            index = index_of(np.concatenate([block.time for block in blocks])).tz_convert(zone)
+        frame = pd.DataFrame(columns, index)
+        if isinstance(series, SitesSeries):
+            frame.insert(0, "site", [block.site for block in blocks for _ in range(block.time.size)])
+        return frame

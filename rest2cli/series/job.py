@@ -1,6 +1,6 @@
 """The work of ``rest2 series`` and `clear_sky_at`: blocks of rows or sums, and the account of them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from rest2cli.core.errors import InputError, counted
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import INPUTS
 from rest2cli.inputs.account import RECOMPUTED
+from rest2cli.physics.calendar import period_starts
 from rest2cli.physics.columns import BLOCK_SIZE, Array
 from rest2cli.sources import zones
 from rest2cli.sources.rows import Rows
@@ -28,8 +29,10 @@ class Series:
         if timeline.inputs.given("zenith"):
             question = question.without_azimuth()
         self.timeline, self.question, self.summary = timeline, question, timeline.summary()
-        self._inputs = self._shown_inputs() if with_inputs else []
-        self.names = [*question.outputs, *(["coverage"] if question.period else self._inputs)]
+        self.source, self.size, self.left_out = timeline.source, timeline.size, 0
+        self._inputs = input_columns(question, bool(timeline.inputs.given("temperature"))) if with_inputs else []
+        self.names = [*question.columns, *self._inputs]
+        self._total = ""
         self.kept = self._kept_headings()
         self._sums = Sums(timeline, question.period) if question.period else None
         for warning in question.warnings:
@@ -38,36 +41,45 @@ class Series:
             self.summary.warn("result", RECOMPUTED)
 
     def description(self) -> list[str]:
-        return self.timeline.description() + self.question.description(str(self.timeline.zone))
+        about = self.question.description(str(self.timeline.zone), self.timeline.inputs, self.summary)
+        about = [line + self._total if line.startswith("  sums:") else line for line in about]
+        return self.timeline.description() + about
+
+    @property
+    def most_rows(self) -> int:
+        """That the result can have."""
+        period = self.question.period
+        return period_starts(*self.timeline.ends, period).size - 1 if period else self.size
 
     def blocks(self, threads: int = 1, progress: Callable[[int], None] = lambda rows: None) -> Iterator[Block]:
         question, timeline, sums = self.question, self.timeline, self._sums
-        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(), threads):
+        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(question), threads):
             if sums:
                 sums.add(samples, sampled)
             else:
-                values = steps.means(question, samples, sampled)
+                values = steps.means(question, samples, sampled, self.summary)
                 values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
-                yield Block(
-                    rows.time,
-                    rows.offset,
-                    values,
-                    samples.middle,
-                    samples.length,
-                    samples.cases,
-                    [*rows.texts.values()],
-                )
+                about = (samples.middle, samples.length, samples.cases, [*rows.texts.values()], rows.lines)
+                yield Block(rows.time, rows.offset, values, *about)
             self.summary.add(samples.cases.findings, rows.lines)
             progress(self.summary.cases)
         if sums:
             yield from self._periods(*sums.totals())
 
     def _compute(self, rows: Rows) -> tuple[Rows, Samples, dict[str, Array]]:
-        samples = self.timeline.sample(rows, self.question.model)
+        samples = self.timeline.sample(rows, self.question)
         return rows, samples, steps.shine(self.question, samples)
 
     def _periods(self, start: Array, length: Array, totals: dict[str, Array]) -> Iterator[Block]:
-        period, zone, values = str(self.question.period), self.timeline.zone, steps.sums(totals, length)
+        period, zone = str(self.question.period), self.timeline.zone
+        values = steps.sums(self.question, totals, length, self.summary)
+        if name := next(
+            (n for n in ("poa_global", "ghi", "dni") if n in values and n not in self.question.lacking), None
+        ):
+            total = float(np.nansum(values[name]))
+            self._total = f"; {name} comes to " + (
+                f"{total / 1000:,.1f} kWh/m2" if total >= 1e4 else f"{total:,.0f} Wh/m2"
+            )
         assert zone is not None
         offset = zones.offsets(start, zone)
         if gaps := int(np.count_nonzero(values["coverage"] < 1)):
@@ -86,9 +98,8 @@ class Series:
             raise InputError("--keep is for rows, and does not go with --sum")
         return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
 
-    def _shown_inputs(self) -> Sequence[str]:
-        """The temperature is among them only if it was given."""
-        used = {"zenith", "distance", *self.question.model.inputs} - set(self.question.outputs)
-        if not self.timeline.inputs.given("temperature"):
-            used.discard("temperature")
-        return [name for name in INPUTS if name in used]
+
+def input_columns(question: Question, has_temperature: bool) -> list[str]:
+    """What --with-inputs adds. The temperature is among them only if it was given."""
+    used = {"zenith", "distance", *question.model.inputs} - set(question.outputs)
+    return [name for name in INPUTS if name in used and (has_temperature or name != "temperature")]

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rest2cli.chain.question import Question
+from rest2cli.chain.ranges import ENDS
 from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import ANGLES, TURBIDITIES
 from rest2cli.inputs.resolve import HAZE
@@ -35,10 +36,15 @@ class SeriesPlot:
         offers = {name: inputs.given(name) for name in (HAZE, *question.model.inputs) if name not in TURBIDITIES}
         self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in offers.items() if o}
 
-        self._rows, self._peaks = Thinned(), None
+        self._rows, self._peaks, self._columns = Thinned(), None, question.columns
         if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
             self._names = [name for name in self._names if name not in ANGLES] or self._names
-            self._peaks = DailyPeaks(*timeline.ends, self._names, timeline.usual_step)
+            self._peaks = DailyPeaks(*timeline.ends, self._drawn, timeline.usual_step)
+
+    @property
+    def _drawn(self) -> list[str]:
+        """The outputs, and the ends of their ranges."""
+        return [name + end for name in self._names for end in ("", *ENDS) if name + end in self._columns]
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
         for block in blocks:
@@ -46,7 +52,7 @@ class SeriesPlot:
             yield block
 
     def _add(self, block: Block) -> None:
-        outputs = {name: block.values[name] for name in self._names}
+        outputs = {name: block.values[name] for name in self._drawn}
         if block.cases is None:
             start, coverage = block.time + block.offset, block.values["coverage"]
             self._rows.add({"clock": start, "length": block.length, "coverage": coverage, **outputs})
@@ -63,7 +69,7 @@ class SeriesPlot:
         if self._peaks:
             return self._peaks.figure(self._title, self._zone)
         columns, note, timeline = self._rows.columns(), self._rows.note, self._timeline
-        clock, outputs = columns["clock"], {name: columns[name] for name in self._names}
+        clock, outputs = columns["clock"], {name: columns[name] for name in self._drawn}
         if self._period:
             whole = columns["coverage"] == 1
             return sky_plot.of_sums(self._title, self._period, clock, columns["length"], outputs, whole, self._zone)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
 
+from rest2cli.inputs.offers import Trust
 from rest2cli.physics.columns import Array
 
 Label = Literal["instant", "start", "middle", "end"]
@@ -64,6 +65,7 @@ class Format(NamedTuple):
     continuous: bool = False  # it has no gaps, so each row may stand for the half step on either side
     typical: bool = False  # it may be a typical year, with each month from another year
     is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
+    trust: Trust = "unknown"  # of its inputs
     flagged_as: str = "flagged"
     warnings: Sequence[str] = ()
     # What the provider is known to do both ways. `checks` settles it by the values.

@@ -32,6 +32,9 @@ def read_cell(path: str, source: str, reading: Reading) -> Table:
         for name, column in grid_variables.values(variables, read).items()
     }
     columns = {name: each.as_column("input" if name in ATMOSPHERE else "model") for name, each in variables.items()}
+    for name, column in columns.items():
+        if column.is_total and grid.hours is not None:  # months differ in length
+            values[name], columns[name] = values[name] / grid.hours, column._replace(is_total=False)
     site = {axis: float(f"{getattr(grid, axis)[place]:.6g}") for axis, place in cell.items()}
     kind = "NetCDF, the cell at latitude {latitude:g}, longitude {longitude:g}".format(**site)
     format = Format(kind, Layout(0, "", [*grid.units]), site=site, continuous=True, is_result=grid.is_result)

@@ -76,10 +76,14 @@ class Gridded:
         if self.latitude.size > 1 and len(self._dimensions) == 1 and dataset[found["longitude"]].ndim:
             raise InputError(f"{source}: expected a regular grid, found a list of places")
         self.times: Array | None = None
+        self.hours: Array | None = None  # of each time's bounds, if it has them
         self.calendar = ""  # if its dates had to be converted
         self._steps: dict[Hashable, xr.Variable | slice] = {}
         if found["time"] is not None:
             self._order_times(dataset[found["time"]])
+            self.hours = (
+                _hours(dataset, found["time"]) if isinstance(next(iter(self._steps.values()), None), slice) else None
+            )
         self._variables = {
             str(name): dataset[name].variable for name in dataset.data_vars if name not in found.values()
         }
@@ -131,6 +135,13 @@ class Gridded:
             self._steps = {name: xr.Variable("time", rows) for name, rows in zip(time.dims, places, strict=True)}
         if time.ndim != 1:
             self.names["time"] = "time"
+
+
+def _hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
+    bounds = dataset.variables.get(dataset[time].attrs.get("bounds"))
+    if bounds is None or bounds.dtype.kind != "M" or bounds.shape != (dataset[time].size, 2):
+        return None
+    return np.diff(bounds.to_numpy())[:, 0] / np.timedelta64(1, "h")
 
 
 def _real_dates(time: xr.DataArray) -> np.ndarray:

@@ -52,6 +52,7 @@ def join(tables: Iterable[Table]) -> Table:
         source=and_more(in_order[0].table.source, len(parts) - 1),
         format=parts[0].format._replace(typical=False),
         columns=columns,
+        path="",
         blocks=_Blocks(spool, [place for file in in_order for place in file.blocks], list(columns), kept),
         files=[part.source for part in parts],
         kept=kept,

@@ -6,7 +6,7 @@ month, a unit or the time step; and a bad file then gives no output at all.
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -30,7 +30,7 @@ def read_files(paths: Sequence[str], reading: Reading, progress: Progress = lamb
 
 def read_file(file: str | BinaryIO, reading: Reading, progress: Progress = lambda rows: None) -> Table:
     """``file`` is a path, or a stream with a name."""
-    table = _typed(file, reading, progress)
+    table = replace(_typed(file, reading, progress), path=file if isinstance(file, str) else "")
     if table.has_time and np.isnan(table.survey.first):
         raise InputError(f"{table.source}: no row has a time in {table.time_origin}")
     if reading.shift and not table.has_time:
@@ -52,11 +52,11 @@ def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -
 
 
 def _typed(file: str | BinaryIO, reading: Reading, progress: Progress) -> Table:
-    source, remarks = source_name(file if isinstance(file, str) else file.name), list[str]()
+    source, remarks = source_name(file), list[str]()
     if isinstance(file, str) and any(os.path.exists(os.path.join(file, mark)) for mark in (".zgroup", "zarr.json")):
         return _cell(file, source, reading)
     with (
-        opened(file) if isinstance(file, str) else nullcontext(file) as stream,
+        opened(file) as stream,
         unpacked(stream, source, remarks) as content,
     ):
         if isinstance(content, str):

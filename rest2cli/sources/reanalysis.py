@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from rest2cli.inputs.offers import Trust
 from rest2cli.physics.angstrom import fit_bands
 from rest2cli.physics.columns import Array
-from rest2cli.sources.format import Derived, Field
+from rest2cli.sources.format import Derived, Field, Format
 
 # A water column in cm and one in kg/m2 have like values, so the name has to settle the unit.
 _WATER = Field("water", "kg/m2")
@@ -78,3 +79,13 @@ def _fit(nanometres: list[int], depths: Array) -> dict[str, Array]:
     if max(band1.sum(), band2.sum()) < 2:  # a channel in each band
         band1 = band1 | band2
     return fit_bands(nominal[:, None] / 1000, depths, band1, band2)
+
+
+def trust_of(origin: str, format: Format) -> Trust:
+    """Of an input: by the provider, or else by what its heading says of its source."""
+    if format.trust != "unknown":
+        return format.trust
+    if re.search("(?i)aeronet|photometer", origin):
+        return "photometer"
+    is_named = re.search("(?i)merra|era5|cams", origin) or not VARIABLES.keys().isdisjoint(re.findall(r"\w+", origin))
+    return "reanalysis" if is_named or format.modelled or format.continuous else "unknown"

@@ -49,11 +49,7 @@ class Survey:
             self._add(rows)
 
         self.first = float(self._earliest[0]) if self._earliest.size else np.nan
-        gaps, counts = np.unique(np.maximum(np.rint(np.diff(self._earliest)), 1.0), return_counts=True)
-        self.usual_step = format.step or (float(gaps[counts.argmax()]) if gaps.size else None)
-        # Regular times may have gaps, but nearly all are whole steps.
-        whole = counts[gaps % (self.usual_step or 1) == 0].sum()
-        self.is_regular = bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
+        self.usual_step, self.is_regular = usual_step(self._earliest, format.step)
         self.shortest_step = self.usual_step
         if format.step_by_day and (steps := [60.0 * step for step in self._step_of_day.values() if step]):
             self.shortest_step, self.usual_step = min(steps), max(steps)
@@ -104,6 +100,14 @@ class Survey:
         self._months += months[is_new][:13].tolist()
         february = months % 12 == 1
         self._leap_day_rows += int(np.count_nonzero(february & (clock - _month_starts(months) >= 28 * DAY)))
+
+
+def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:
+    """Of times in order, and whether they are regular: they may have gaps, but nearly all are whole steps."""
+    gaps, counts = np.unique(np.maximum(np.rint(np.diff(times)), 1.0), return_counts=True)
+    step = stated or (float(gaps[counts.argmax()]) if gaps.size else None)
+    whole = counts[gaps % (step or 1) == 0].sum()
+    return step, bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
 
 
 def in_year(clock: Array, year: int) -> Array:

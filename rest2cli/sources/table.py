@@ -56,6 +56,8 @@ class Table:
     unused: Sequence[str] = ()  # headings
     found: Collection[str] = ()  # the names of `Reading.columns` whose headings it has
     kept: Sequence[str] = ()  # the headings of the rows' texts
+    zone: tzinfo | None = None  # that its times came with, from Python
+    path: str = ""  # if it is one file
     files: Sequence[str] = ()  # if it is made of several
     lacks: Mapping[str, str] = field(default_factory=dict)  # the "zone" or the "site", with what to say of it
     remarks: Sequence[str] = ()  # on how it was read

@@ -37,12 +37,15 @@ _FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
     }
 )
 
+_MOLES = _table({"mol/m2": Conversion(1e6 / 3600, is_total=True)})
 UNITS = {
     **dict.fromkeys(("zenith", "latitude", "longitude"), _ANGLE),
     **dict.fromkeys(("ssa", "ssa1", "ssa2", "albedo"), _FRACTION),
     **dict.fromkeys((*IRRADIANCE, *CLEAR_SKY.values(), *PAR, "net_ir"), _FLUX),
-    **dict.fromkeys(PPFD, _table({"umol/m2/s umolm-2s-1 umol/s/m2 umols-1m-2 umolPhotonm-2s-1 uE/m2/s umol": 1})),
-    **dict.fromkeys(ILLUMINANCE, _table({"klux klx": 1, "lux lx": 1e-3})),
+    **dict.fromkeys(
+        PPFD, _table({"umol/m2/s umolm-2s-1 umol/s/m2 umols-1m-2 umolPhotonm-2s-1 uE/m2/s umol": 1}) | _MOLES
+    ),
+    **dict.fromkeys(ILLUMINANCE, _table({"klux klx": 1, "lux lx": 1e-3, "klx_h": Conversion(1, is_total=True)})),
     "water": _table({"cm g/cm2 atm-cm": 1, "mm kg/m2 kgm-2": 0.1, "0.1mm": 0.01}),
     "ozone": _GAS | _table({"kg/m2 kgm-2": 1 / 2.1415e-2}),  # a Dobson unit of ozone is 2.1415e-5 kg/m2
     "no2": _GAS,

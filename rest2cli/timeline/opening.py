@@ -4,15 +4,19 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from rest2cli.chain.horizon import Horizon
 from rest2cli.core.cases import refuse_rivals
 from rest2cli.core.errors import InputError
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
+from rest2cli.core.text import source_name
 from rest2cli.inputs.offers import Kind, Offer, displaced, of_options
 from rest2cli.inputs.resolve import Inputs, resolve
 from rest2cli.sources.checks.headings import look_alikes
 from rest2cli.sources.joining import continues, join
+from rest2cli.sources.lists import read_skyline
 from rest2cli.sources.reading import Progress, read_file, read_files, require_named_columns
+from rest2cli.sources.reanalysis import trust_of
 from rest2cli.sources.table import Reading, Table
 from rest2cli.sources.zones import parse_zone
 from rest2cli.timeline.atmosphere import Atmosphere
@@ -31,7 +35,7 @@ def reading_of(options: TimelineOptions, measured: Collection[str] = (), unwante
     if step == 0:
         raise InputError("--step: expected 1s or more")
     zone = None if options.timezone is None else parse_zone(options.timezone)
-    site = {name: options.constants[name] for name in SITE if name in options.constants}
+    site = {offer.name: offer.value for offer in (*options.site, *of_options(options.constants)) if offer.name in SITE}
     wanted = {*ATMOSPHERE, *measured} - displaced(options.constants) - set(unwanted)
     return Reading(
         wanted,
@@ -63,13 +67,13 @@ def open_timeline(
     tables = [*(each.table for each in atmospheres), *filter(None, [table])]
     require_named_columns(options.columns, tables)
 
-    offers = of_options(options.constants)
+    offers = [*of_options(options.constants), *options.site]
     for number, each in enumerate(tables):
         offers += _offers(each, number, "own" if each is table else "joined")
     offers, zenith_scale = _settle_zenith(offers, table)
     has_zenith = any(offer.name == "zenith" for offer in offers)
     climatology = options.climatology
-    if not tables and options.constants.keys().isdisjoint(TURBIDITIES):
+    if not options.paths and not any(offer.name in TURBIDITIES for offer in offers):
         climatology |= any(model.needs_turbidity for model in models)
     if climatology and has_zenith:
         raise InputError("the climatology needs times, --latitude and --longitude. With a zenith, give --beta")
@@ -88,10 +92,15 @@ def open_timeline(
             raise InputError(f"{table.source}: interval means and sums need a time column (--column time=HEADING)")
         if summed:
             table.require_one_site("--sum")
+        reading = reading._replace(zone=reading.zone or table.zone)
         rows, timing = table, timing_of(table, options.label, reading.step, reading.zone, summed)
     if has_zenith and timing.label != "instant":
         raise InputError("interval means and sums need times, --latitude and --longitude, not a given zenith")
     return Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale, reading.wanted)
+
+
+def horizon_of(path: str | None) -> Horizon | None:
+    return None if path is None else Horizon(source_name(path), *read_skyline(path))
 
 
 def _atmospheres(
@@ -124,7 +133,17 @@ def _offers(table: Table, source: int, kind: Kind) -> list[Offer]:
         if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_haze)):
             has_gaps = count < table.survey.size or (kind == "joined" and name not in SITE)
             offers.append(
-                Offer(name, kind, place, column.origin, source, site.get(name, np.nan), column.named, has_gaps)
+                Offer(
+                    name,
+                    kind,
+                    place,
+                    column.origin,
+                    source,
+                    site.get(name, np.nan),
+                    column.named,
+                    has_gaps,
+                    trust_of(column.origin, table.format),
+                )
             )
     return offers
 

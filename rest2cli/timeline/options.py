@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from rest2cli.inputs.offers import Offer
 from rest2cli.sources.format import Label
 
 
@@ -22,6 +23,7 @@ class TimelineOptions:
     atmosphere: Sequence[str] = ()
     tolerance: str | None = None
     climatology: bool = False
+    site: Sequence[Offer] = ()  # from a row of a list of sites
 
     @property
     def paths(self) -> list[str]:

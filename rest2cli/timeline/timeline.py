@@ -4,18 +4,17 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
-from math import ceil
 
 import numpy as np
 
-from rest2cli.chain.samples import SAMPLE_SECONDS, Samples, sample
+from rest2cli.chain.question import Question
+from rest2cli.chain.samples import Samples, sample
 from rest2cli.core.errors import counted
-from rest2cli.core.model import Model
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary
 from rest2cli.inputs.account import origins
 from rest2cli.inputs.resolve import HAZE, Inputs, Source
-from rest2cli.physics.columns import BLOCK_SIZE, Array, keep_freed_memory
+from rest2cli.physics.columns import Array, keep_freed_memory
 from rest2cli.sources import zones
 from rest2cli.sources.checks.headings import look_alikes
 from rest2cli.sources.checks.site import doubt_zone
@@ -147,22 +146,25 @@ class Timeline:
                 summary.warn(doubt, doubt)
         return summary
 
-    def blocks(self) -> Iterator[Rows]:
+    def blocks(self, question: Question) -> Iterator[Rows]:
         """With their offsets in the user's zone, and few enough at a time that their samples make one block."""
         keep_freed_memory()
-        size = max(1, BLOCK_SIZE // max(1, ceil(self.timing.step / SAMPLE_SECONDS)))
+        size = question.rows_at_once(self.timing.step)
         for rows in self.rows.blocks:
             if self.table and self.chosen_zone:
                 rows = rows._replace(offset=zones.offsets(rows.time, self.chosen_zone))
             for start in range(0, rows.lines.size, size):
                 yield rows.part(slice(start, start + size))
 
-    def sample(self, rows: Rows, model: Model) -> Samples:
+    def sample(self, rows: Rows, question: Question) -> Samples:
+        model = question.model
         begin, length = self.timing.intervals(rows.time, rows.offset)
         middle = begin + length / 2
         sources = [each.at(middle, model, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
         cases = self.inputs.cases(model, dict(enumerate([*sources, Source(rows.values)])), middle)
-        samples = sample(cases, begin, length, self.has_time)
+        samples = sample(
+            cases, begin, length, self.has_time, question.is_smooth, rows.offset if question.period else None
+        )
         if self.zenith_scale and self.timing.step <= 600:
             stated = rows.values["zenith"] * self.zenith_scale
             cases.findings.note(

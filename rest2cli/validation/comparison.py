@@ -1,10 +1,13 @@
 """Models beside measurements, on the same rows for all of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
 
+from rest2cli.chain.horizon import Horizon
+from rest2cli.chain.question import Question, ranges_for, require_direct_and_diffuse
+from rest2cli.chain.ranges import OWN_ERRORS
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
@@ -32,16 +35,37 @@ def reference_of(models: Sequence[Model]) -> Model:
     return rest2.MODEL if any(model.needs_turbidity for model in models) else models[0]
 
 
+def questions_for(
+    models: Sequence[Model], horizon: Horizon | None, input_errors: Mapping[str, str] | None
+) -> list[Question]:
+    """A model with no stated error of its own gets no range. At least one must have it."""
+    ranged = [model for model in models if model.name in OWN_ERRORS] or models
+    questions = []
+    for model in models:
+        if horizon:
+            require_direct_and_diffuse(model, "--horizon")
+        ranges = ranges_for(model, input_errors) if input_errors is not None and model in ranged else None
+        questions.append(Question(model, (), horizon=horizon, ranges=ranges))
+    return questions
+
+
 class Comparison:
     """With a ``clear_test``, the rows that are not clear are left out."""
 
     def __init__(
-        self, timeline: Timeline, models: Sequence[Model], clear_test: ClearTest | None, progress: Callable[[int], None]
+        self,
+        timeline: Timeline,
+        asked: Sequence[Question],
+        clear_test: ClearTest | None,
+        progress: Callable[[int], None],
     ) -> None:
+        if asked[0].horizon and timeline.inputs.given("zenith"):
+            raise InputError("--horizon takes the sun's azimuth, and so times, --latitude and --longitude")
+        self.asked, models = asked, [each.model for each in asked]
         self.timeline, self.models, self.source = timeline, models, timeline.source
         self.clear_test, self.reference = clear_test, reference_of(models)
         self._notes: list[str] = []
-        self.readings = read_beside_models(timeline, self.models, self.reference, self._notes, progress)
+        self.readings = read_beside_models(timeline, asked, self.reference, self._notes, progress)
         self.components = list(self.readings.measured)
         self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
         self.kept = np.ones(timeline.size, bool)
@@ -82,12 +106,18 @@ class Comparison:
                 lines.append(self._count(rows, f"left out of {name} alone", "it has no measurement"))
         summaries = self.readings.summaries
         remarks = dict.fromkeys(line for summary in summaries for line in summary.causes(_REMARKS))
+        inputs, about = self.timeline.inputs, list[str]()
+        for question, summary in zip(self.asked, summaries, strict=True):
+            about += [line for line in question.description("", inputs, summary) if line not in about]
+        if any(each.ranges for each in self.asked) and (bare := [q.model.name for q in self.asked if not q.ranges]):
+            about.append(f"  no range for {', '.join(bare)}: no error of the model itself is stated")
         used = int(np.count_nonzero(self.kept))
         head = f"{self.source}: {counted(self.kept.size, 'row')}: {used:,} compared, {self.kept.size - used:,} left out"
         warnings = [f"{self.source}: warning: {warning}" for warning in summaries[0].warnings]
         return [
             *warnings,
             *self.timeline.description(),
+            *about,
             head,
             *(f"  {line}" for line in (*lines, *self._notes, *remarks)),
         ]

@@ -66,7 +66,7 @@ def _dots(axis: Axes, x: np.ndarray, y: Array, colour: str, label: str = "", ord
 
 
 def _legend(axis: Axes) -> None:
-    legend = axis.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderaxespad=0)
+    legend = axis.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
     for line in legend.get_lines():
         line.set(markersize=6, alpha=1)
 
@@ -83,6 +83,10 @@ def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask |
     ):
         if rows is not None and values is not None:
             _dots(axis, as_dates(clock[_thinned(rows)]), values[_thinned(rows)], colour, label, order)
+    if f"{name}_low" in (sky := readings.modelled.get(model, {})):
+        some = _thinned(by_day)
+        ends = sky[f"{name}_low"][some], sky[f"{name}_high"][some]
+        axis.vlines(as_dates(clock[some]), *ends, color="#F3CDB0", zorder=1, rasterized=True, label="its 95 % range")
     axis.set_ylabel(f"{name} ({unit_text(EVERY_OUTPUT[name].unit)})")
     axis.set_ylim(bottom=0)
     _legend(axis)

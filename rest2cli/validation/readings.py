@@ -1,7 +1,7 @@
 """A table's measurements and each model's values beside them, held in memory: clear spells span many rows."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,12 +50,14 @@ def _why_no_measurement(table: Table) -> str:
 
 
 def read_beside_models(
-    timeline: Timeline, models: Sequence[Model], reference: Model, remarks: list[str], progress: Callable[[int], None]
+    timeline: Timeline, asked: Sequence[Question], reference: Model, remarks: list[str], progress: Callable[[int], None]
 ) -> Readings:
+    """``asked`` has a question for each model, with no outputs yet."""
     assert timeline.table is not None
     columns = reference_columns(timeline.table, MEASURABLE, remarks)
     if not columns:
         raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table)}")
+    asked = [replace(each, outputs=tuple(name for name in columns if name in each.model.outputs)) for each in asked]
     size, start = timeline.size, 0
 
     def blank(names: Sequence[str]) -> dict[str, Array]:
@@ -66,36 +68,49 @@ def read_beside_models(
         np.zeros(size, np.int64), time, offset, middle, zenith, pressure, linke,
         net_ir if "net_ir" in timeline.table.columns else None,
         measured=blank([*columns]),
-        modelled={model.name: blank([name for name in columns if name in model.outputs]) for model in models},
+        modelled={each.model.name: blank(each.columns) for each in asked},
         reference=blank([*columns, *_REFERENCE]),
         skipped={},
-        summaries=[timeline.summary() for _ in models],
+        summaries=[timeline.summary() for _ in asked],
     )  # fmt: skip
-    for rows in timeline.blocks():
+    for rows in timeline.blocks(max(asked, key=lambda each: bool(each.ranges))):
         part = slice(start, start := start + rows.lines.size)
         readings.lines[part], time[part], offset[part] = rows.lines, rows.time, rows.offset
         net_ir[part] = rows.values.get("net_ir", np.nan)
         for name, column in columns.items():
             readings.measured[name][part] = rows.values[column]
-        for model, summary in zip(models, readings.summaries, strict=True):
-            findings = _add_model(readings, timeline, rows, part, model, is_reference=model is reference)
+        for question, summary in zip(asked, readings.summaries, strict=True):
+            findings = _add_model(readings, timeline, rows, part, question, summary, question.model is reference)
             summary.add(findings, rows.lines)
             for kind, cause, skipped, _ in findings:
                 if kind == "skipped":
                     readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
-        if reference not in models:
-            _add_model(readings, timeline, rows, part, reference, is_reference=True)
+        if reference.name not in readings.modelled:
+            question = Question(reference, (), horizon=asked[0].horizon)
+            _add_model(readings, timeline, rows, part, question, Summary(), is_reference=True)
         progress(start)
     return readings
 
 
 def _add_model(
-    readings: Readings, timeline: Timeline, rows: Rows, part: slice, model: Model, is_reference: bool
+    readings: Readings,
+    timeline: Timeline,
+    rows: Rows,
+    part: slice,
+    question: Question,
+    summary: Summary,
+    is_reference: bool,
 ) -> Findings:
-    samples = timeline.sample(rows, model)
+    samples, model = timeline.sample(rows, question), question.model
     targets = [readings.modelled.get(model.name, {}), readings.reference if is_reference else {}]
-    question = Question(model, tuple(dict.fromkeys(name for target in targets for name in target)))
-    means = steps.means(question, samples, steps.shine(question, samples))
+    question = replace(question, outputs=tuple(dict.fromkeys([*question.outputs, *targets[1]])))
+    means = steps.means(question, samples, steps.shine(question, samples), summary)
+    if question.horizon:
+        azimuth = samples.azimuth(samples.times, samples.moments.of_cases(np.arange(rows.lines.size)))
+        is_hidden = question.horizon.hides(samples.sampled_zenith, azimuth) & (samples.sampled_zenith <= 90)
+        samples.cases.findings.note(
+            "skipped", "the sun is behind the skyline", samples.moments.by_case(np.logical_or, is_hidden)
+        )
     for target in targets:
         for name, values in target.items():
             values[part] = means[name]

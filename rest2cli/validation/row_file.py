@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rest2cli.chain.ranges import ENDS
 from rest2cli.physics.columns import BLOCK_SIZE, Mask
 from rest2cli.validation.comparison import Comparison
 from rest2cli.writers.series_csv import CsvWriter
@@ -18,8 +19,10 @@ def write_rows(comparison: Comparison, clear: Mask, write: Callable[[bytes], Non
         columns[f"measured_{component}"] = measured
         for model, sky in readings.modelled.items():
             columns[f"{model}_{component}"] = np.where(skipped, np.nan, sky.get(component, np.full(clear.size, np.nan)))
-    writer = CsvWriter([*columns, "clear_sky_index"], decimals=dict.fromkeys([*columns][2:], 3))
     columns["clear_sky_index"] = comparison.clear_sky_index()
+    for model, sky in readings.modelled.items():
+        columns |= {f"{model}_{name}": np.where(skipped, np.nan, x) for name, x in sky.items() if name.endswith(ENDS)}
+    writer = CsvWriter([*columns], decimals=dict.fromkeys(columns.keys() - {"zenith", "clear", "clear_sky_index"}, 3))
     write(writer.head())
     for start in range(0, clear.size, BLOCK_SIZE):
         rows = slice(start, start + BLOCK_SIZE)

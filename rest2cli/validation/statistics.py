@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.chain.ranges import ENDS
 from rest2cli.core.quantities import EVERY_OUTPUT
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.bands import bands
@@ -30,6 +31,9 @@ class Score(NamedTuple):
     sd_percent: float = nan
     within_standard_percent: float = nan
     band: str = ""
+    inside_percent: float = nan  # of the measurements, in the 95 % range
+    half_width: float = nan  # its mean
+    half_width_percent: float = nan
 
 
 def score(model: str, component: str, modelled: Array, measured: Array) -> Score:
@@ -44,6 +48,12 @@ def score(model: str, component: str, modelled: Array, measured: Array) -> Score
     )
 
 
+def _with_range(row: Score, measured: Array, low: Array, high: Array) -> Score:
+    inside, half_width = 100 * float(np.mean((low <= measured) & (measured <= high))), float(np.mean(high - low)) / 2
+    percent = 100 * half_width / row.mean if row.mean > 0 else nan
+    return row._replace(inside_percent=inside, half_width=half_width, half_width_percent=percent)
+
+
 def scores(comparison: Comparison, by: str | None) -> list[Score]:
     parts: list[tuple[str, Mask | bool]] = [*bands(comparison, by)] if by else [("", True)]
     found = []
@@ -52,17 +62,25 @@ def scores(comparison: Comparison, by: str | None) -> list[Score]:
             for band, rows in parts:
                 pairs = comparison.pairs(model, component, rows)
                 row = score(model.name, component, *pairs[:2]) if pairs else Score(model.name, component)
+                sky = comparison.readings.modelled[model.name]
+                if pairs and row.n and f"{component}_low" in sky:
+                    row = _with_range(row, pairs[1], *(sky[component + end][pairs[2]] for end in ENDS))
                 found.append(row._replace(band=band))
     return found
 
 
-def as_csv(rows: list[Score], by: str | None) -> str:
-    table = [[*Score._fields]]
-    table += [[*row[:2], _number(row.n, 0), *(_number(x, 3) for x in row[3:-1]), row.band] for row in rows]
-    return "".join(",".join(cells if by else cells[:-1]) + "\n" for cells in table)
+def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
+    band = Score._fields.index("band")
+    names = [*Score._fields[: band + 1 if by else band], *(Score._fields[band + 1 :] if has_ranges else ())]
+
+    def cell(name: str, value: str | float) -> str:
+        return value if isinstance(value, str) else _number(value, 0 if name == "n" else 3)
+
+    table = [names, *([cell(name, getattr(row, name)) for name in names] for row in rows)]
+    return "".join(",".join(cells) + "\n" for cells in table)
 
 
-def as_text(rows: list[Score], by: str | None) -> str:
+def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
     """A table for each component, with the best model first."""
     filled = [row for row in rows if row.n > 0]
     tables = []
@@ -70,19 +88,21 @@ def as_text(rows: list[Score], by: str | None) -> str:
         by_model = [[*some] for _, some in groupby((r for r in filled if r.component == component), lambda r: r.model)]
         by_model.sort(key=lambda some: sum(row.n * row.rmsd**2 for row in some))
         meaning, unit, _, _ = EVERY_OUTPUT[component]
-        cells = [_cells(row, by) for some in by_model for row in some]
+        cells = [_cells(row, by, has_ranges) for some in by_model for row in some]
         table = [[*cells[0]], *([*row.values()] for row in cells)]
         title = f"{meaning[0].upper()}{meaning[1:].partition(',')[0]} ({component}), {unit}"
         tables.append(f"{title}\n{_aligned(table, 2 if by else 1)}")
     return "\n".join([*tables, "Measured is the mean. Bias is model minus measurement. Percentages are of the mean.\n"])
 
 
-def _cells(row: Score, by: str | None) -> dict[str, str]:
+def _cells(row: Score, by: str | None, has_ranges: bool) -> dict[str, str]:
     """By heading."""
     cells = {"model": row.model, _BANDS[by]: row.band} if by else {"model": row.model}
     cells |= {"rows": f"{row.n:,.0f}", "measured": _number(row.mean, 1)}
     cells |= {"bias": _number(row.mbd, 2, "+"), "bias %": _number(row.mbd_percent, 2, "+")}
     cells |= {"RMS error": _number(row.rmsd, 2), "RMS %": _number(row.rmsd_percent, 2)}
+    if has_ranges:
+        cells |= {"inside %": _number(row.inside_percent, 1), "half-width %": _number(row.half_width_percent, 1)}
     if row.component == "dhi":
         cells["within 2.2 %"] = f"{row.within_standard_percent:.0f} % of rows"
     return cells

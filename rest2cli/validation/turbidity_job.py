@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from rest2cli.chain.question import Question
 from rest2cli.chain.samples import Samples
 from rest2cli.core.errors import InputError
 from rest2cli.models.geometry import air_mass
@@ -20,6 +21,8 @@ from rest2cli.writers.series_csv import CsvWriter
 AIR_MASSES = (1.8, 2.2)  # for which Kasten's formula gives the Linke turbidity of air mass 2: Ineichen (2006), eq. 1
 NEAR_THE_LEAST, CLEAR_SHARE = 0.3, 0.5  # of Linke turbidity; of a morning's or afternoon's rows
 UNSTEADY = 0.5  # of Linke turbidity, between morning and afternoon
+
+_QUESTION = Question(retrieval.MODEL, ())
 
 Write = Callable[[bytes], None]
 
@@ -100,8 +103,8 @@ class TurbidityJob:
         return columns | {name: np.broadcast_to(values, rows.time.size) for name, values in more.items()}
 
     def _retrieved(self) -> Iterator[tuple[Rows, Samples, dict[str, Array]]]:
-        for rows in self._timeline.blocks():
-            samples = self._timeline.sample(rows, retrieval.MODEL)
+        for rows in self._timeline.blocks(_QUESTION):
+            samples = self._timeline.sample(rows, _QUESTION)
             yield rows, samples, retrieval.retrieve(samples, rows.values[self._dni])
             self.summary.add(samples.cases.findings, rows.lines)
             self._progress(self.summary.cases)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.core.cases import Cases
-from rest2cli.physics.columns import Array
+from rest2cli.physics.columns import Array, Integers
 
 
 class Block(NamedTuple):
@@ -19,3 +19,5 @@ class Block(NamedTuple):
     length: Array
     cases: Cases | None = None  # of rows
     texts: Sequence[np.ndarray] = ()  # the columns that are kept
+    lines: Integers | None = None  # of the table
+    site: str | None = None  # from a list of sites

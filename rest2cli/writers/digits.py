@@ -21,6 +21,7 @@ _PAGE = 2048  # rows at a time, to stay in the processor's cache
 
 
 def decimals_of(name: str, summed: bool = False) -> int:
+    name = name.removesuffix("_low").removesuffix("_high")
     if name not in EVERY_OUTPUT:
         return _DECIMALS.get(name, 4)
     return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals

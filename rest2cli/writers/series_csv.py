@@ -34,11 +34,15 @@ class CsvWriter:
     def lines(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
         return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
 
-    def table(self, blocks: Iterable[Block], kept: Sequence[str] = ()) -> Iterator[bytes]:
+    def table(self, blocks: Iterable[Block], kept: Sequence[str], has_sites: bool) -> Iterator[bytes]:
         """``kept`` are the headings of the blocks' texts."""
-        yield _with_texts(self.head(), [[heading] for heading in kept])
+        yield (b"site," if has_sites else b"") + _with_texts(self.head(), [[heading] for heading in kept])
         for block in blocks:
-            yield _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
+            lines = _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
+            if block.site is not None:
+                site = f"{text_cell(block.site)},".encode()
+                lines = site + lines[:-1].replace(b"\n", b"\n" + site) + b"\n"
+            yield lines
 
 
 def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:

@@ -159,11 +159,14 @@ def of_sums(
         unit, scale = sum_unit(next(iter(labels)), period)
         for place, (name, label) in enumerate(labels.items()):
             values, colour, width = scale * sums[name], _COLOURS[label], 0.84 * length / len(labels)
+            ends = {each: np.where(whole | as_bars, scale * x, np.nan) for each, x in sums.items() if name in each}
             if not as_bars:
                 _line(axis, as_dates(start + length / 2), np.where(whole, values, np.nan), label, joined=True)
+                _range(axis, as_dates(start + length / 2), ends, name, label, joined=True)
                 continue
             left, days = as_dates(start + 0.08 * length + place * width), width / DAY
             axis.bar(left, np.where(whole, values, 0), days, align="edge", color=colour, label=label)
+            _range(axis, as_dates(start + 0.08 * length + (place + 0.5) * width), ends, name, "", joined=False)
             look = {"fill": False, "hatch": "////", "edgecolor": colour, "linewidth": 0.6}
             axis.bar(left[~whole], values[~whole], days[~whole], align="edge", **look)  # type: ignore[arg-type]
         if not as_bars:
@@ -193,6 +196,7 @@ def _lines(title: str, note: str, x: np.ndarray, outputs: Mapping[str, Array], j
     for axis, (panel_name, _), labels in panels:
         for name, label in labels.items():
             _line(axis, x, outputs[name], label, joined)
+            _range(axis, x, outputs, name, label, joined and x.size > 1)
         _finish(axis, with_unit(panel_name, EVERY_OUTPUT[next(iter(labels))].unit))
     return figure
 
@@ -202,6 +206,8 @@ def _panels(
 ) -> tuple[Figure, Iterator[tuple[Axes, tuple[str, str], dict[str, str]]]]:
     chosen = {words: {n: label for n, label in labels.items() if n in names} for words, labels in _PANELS.items()}
     chosen = {words: labels for words, labels in chosen.items() if labels}
+    if any(name.endswith("_low") for name in names):
+        note = "; ".join(filter(None, [note, "with the 95 % range"]))
     inches = (9.5, max(4.0, 1.6 + 1.9 * len(chosen)))
     figure, axes = new_figure(len(chosen), 1, inches, f"{title}\n{note}".strip(), share_x=True)
     return figure, zip(axes[:, 0], chosen, chosen.values(), strict=True)
@@ -214,6 +220,16 @@ def _line(axis: Axes, x: np.ndarray, y: Array, label: str, joined: bool) -> None
         x, y, "-" if joined else " ", color=_COLOURS[label], label=label, linewidth=1.5,
         marker="o", markersize=3 if y.size < 2000 else 1.2, markevery=marked, rasterized=y.size > 20_000,
     )  # fmt: skip
+
+
+def _range(axis: Axes, x: np.ndarray, outputs: Mapping[str, Array], name: str, label: str, joined: bool) -> None:
+    """Shaded along a line; or else a stroke through each point or bar."""
+    if f"{name}_low" in outputs:
+        low, high, colour = outputs[f"{name}_low"], outputs[f"{name}_high"], _COLOURS.get(label, "0.55")
+        if joined:
+            axis.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0, rasterized=x.size > 20_000)
+        else:
+            axis.vlines(x, low, high, color=colour, linewidth=1.2, zorder=3)
 
 
 def _shade(axis: Axes, start: Array, length: Column) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import get_column_letter
 
 from rest2cli.core.errors import printable
 from rest2cli.sources.zones import offset_text
@@ -16,7 +17,12 @@ MOST_ROWS = 1_048_575  # that Excel holds under the headings
 
 
 def workbook(
-    blocks: Iterable[Block], names: Sequence[str], kept: Sequence[str], summed: bool, account: Callable[[], list[str]]
+    blocks: Iterable[Block],
+    names: Sequence[str],
+    kept: Sequence[str],
+    summed: bool,
+    has_sites: bool,
+    account: Callable[[], list[str]],
 ) -> Iterator[bytes]:
     """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
     book = openpyxl.Workbook(write_only=True)
@@ -27,15 +33,19 @@ def workbook(
         cell.data_type = "s"  # and never a formula
         return cell
 
-    results.freeze_panes, results.column_dimensions["A"].width = "A2", 20
-    results.append(["time", *names, *map(text, kept), "utc_offset"])
+    headings = [*(["site", "time"] if has_sites else ["time"]), *names, *kept, "utc_offset"]
+    for place, heading in enumerate(headings, 1):
+        width = 20 if heading in ("site", "time") else max(10, min(len(heading) + 2, 30))
+        results.column_dimensions[get_column_letter(place)].width = width
+    results.freeze_panes = "A2"
+    results.append([text(heading) for heading in headings])
     for block in blocks:
         clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
         numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
         cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
         offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
         for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
-            results.append(row)
+            results.append(row if block.site is None else (text(block.site), *row))
     for line in account():
         notes.append([text(line)])
     book.save(file := io.BytesIO())

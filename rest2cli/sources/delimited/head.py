@@ -10,7 +10,7 @@ from itertools import chain
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import INPUTS
 from rest2cli.core.text import Chunk, lines_of, trimmed
-from rest2cli.sources.delimited.headings import key, recognise
+from rest2cli.sources.delimited.headings import key, recognise, without_brackets
 from rest2cli.sources.format import Layout
 
 MAX_PREAMBLE_LINES = 200
@@ -90,13 +90,16 @@ class Head:
     def offset(self, hours: str) -> float:
         return 3600 * self.number(hours, "time zone", -12, 14)
 
-    def likeliest_headings(self, named: Collection[str]) -> Layout:
+    def likeliest_headings(self, named: Collection[str], expected: str = "") -> Layout:
         """The line with most names that we know or that the user ``named``. One as wide as the next is preferred."""
         named = {key(heading) for heading in named}
         candidates = []
         for layout, _ in self._layouts:
             cells = layout.headings
-            if known := sum(bool(cell) and (key(cell) in named or bool(recognise(cell))) for cell in cells):
+            if known := sum(
+                bool(cell) and (key(cell) in named or key(without_brackets(cell)) in named or bool(recognise(cell)))
+                for cell in cells
+            ):
                 rows = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
                 under = split(next(rows, ""), layout.separator)
                 fits = len(trimmed(under)) <= len(cells) <= len(under)
@@ -104,6 +107,8 @@ class Head:
                 is_comment = COMMENT.match(self.lines[layout.line - 1])
                 rank = layout.line - 2 * MAX_PREAMBLE_LINES - 2 if is_comment else -layout.line
                 candidates.append((known + 2 * fits, rank, layout))
+        if not candidates and expected:
+            raise InputError(f"{self.source}: found no headings; expected a line with {expected} above the rows")
         if not candidates:
             raise InputError(
                 f"{self.source}: found no headings such as time, zenith or beta in the first {MAX_PREAMBLE_LINES} "

@@ -33,8 +33,10 @@ class NumberReader:
         self._grouped: dict[str, str] = {}  # for each mark, a message about the first cell like 1,013
         self._whole = False  # whether a column with such a cell also has a whole number in the hundreds
 
-    def read(self, block: Block, column: int) -> Array:
-        """NaN for a missing value."""
+    def read(self, block: Block, column: int, is_small: bool = False) -> Array:
+        """NaN for a missing value. In a quantity that ``is_small``, any mark can only be decimal."""
+        if is_small:
+            self._decimal |= set(".,").intersection("".join(block.cells(column)))
         values = block.numbers(column)
         if values is None:
             values = self._respelled(block, column)

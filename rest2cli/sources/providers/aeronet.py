@@ -59,7 +59,7 @@ def recognise(head: Head) -> Format | None:
     daily = bool(head.search("^(daily averages)")) or any(re.match("naod", name) for name in keys)
     product = "AOD" if _channels(keys, _DEPTHS[0]) else "inversions"
     name = f"AERONET version 3 {product}, {'Daily Averages' if daily else 'All Points'}"
-    return Format(name, layout, COLUMNS, derived, offset=0.0, daily=daily)
+    return Format(name, layout, COLUMNS, derived, offset=0.0, daily=daily, trust="photometer")
 
 
 def _channels(keys: dict[str, str], pattern: str) -> dict[int, str]:

@@ -1,0 +1,66 @@
+"""The work of ``rest2 grid``: a plan's regions computed, stored and gathered for the map."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from dask.delayed import delayed
+
+from rest2cli.core.summary import Summary
+from rest2cli.grid import scheduling, store
+from rest2cli.grid.chunk import Computed
+from rest2cli.grid.plan import Plan, Region
+
+if TYPE_CHECKING:
+    from rest2cli.grid.means import Means, Weighing
+
+
+class _Finished(NamedTuple):
+    """What comes back from a worker."""
+
+    values: np.ndarray | None  # unless the worker has stored them
+    summary: Summary
+    for_map: np.ndarray | None
+
+
+def run(
+    plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Means | None", progress: Callable[[int], None]
+) -> Summary:
+    """Each chunk of a Zarr store is a file of its own, so whoever computes it writes it. NetCDF has one writer."""
+    summary, regions = plan.summary(), plan.regions()
+    with (store.zarr_store if is_zarr else store.netcdf_store)(path, plan) as put:
+        by_worker = put if is_zarr else None
+        tasks = (
+            delayed(_finish)(plan.task(region), _Order(region, by_worker, means.weighing(region) if means else None))
+            for region in regions
+        )
+        for done, (region, finished) in enumerate(zip(regions, scheduling.results(tasks, scheduler), strict=True), 1):
+            if finished.values is not None:
+                put(region, finished.values)
+            if means:
+                means.add(region, finished.for_map)
+            summary.merge(finished.summary)
+            progress(done)
+    return summary
+
+
+def gather(plan: Plan, scheduler: str | None, means: "Means") -> None:
+    """For a map alone."""
+    regions = [region for region in plan.regions() if means.weighing(region).weights.any()]
+    tasks = (delayed(means.weighing(region).apply, pure=False, traverse=False)(plan.task(region)) for region in regions)
+    for region, for_map in zip(regions, scheduling.results(tasks, scheduler), strict=True):
+        means.add(region, for_map)
+
+
+class _Order:
+    """What a worker is to do with a region. It is no tuple, so that Dask hands it over as it is."""
+
+    def __init__(self, region: Region, put: store.Put | None, weighing: "Weighing | None") -> None:
+        self.region, self.put, self.weighing = region, put, weighing
+
+
+def _finish(computed: Computed, order: _Order) -> _Finished:
+    if order.put:
+        order.put(order.region, computed.values)
+    for_map = order.weighing.apply(computed) if order.weighing else None
+    return _Finished(None if order.put else computed.values, computed.summary, for_map)

@@ -1,0 +1,72 @@
+"""The times of a grid's result, and the steps that are computed for them: instants, or the intervals of sums."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.grid.layers import Layer
+from rest2cli.physics.calendar import DAY, period_starts
+from rest2cli.physics.columns import Array, Integers
+from rest2cli.sources.survey import usual_step
+from rest2cli.timeline.intervals import Timing, timing_of_means
+
+
+class Steps(NamedTuple):
+    begin: Array
+    length: Array
+    time: Array  # at which the inputs are taken
+    period: Integers  # its place on the result's axis
+
+    def part(self, steps: slice) -> "Steps":
+        return Steps(self.begin[steps], self.length[steps], self.time[steps], self.period[steps])
+
+
+class TimeAxis(NamedTuple):
+    times: Array  # of sums, the start of each period
+    lengths: Array
+    steps: Steps
+
+    @property
+    def covered(self) -> Array:
+        """The seconds of each period that the files cover."""
+        return np.bincount(self.steps.period, self.steps.length, self.times.size).astype(float)
+
+    def steps_of(self, periods: slice) -> range:
+        return range(*np.searchsorted(self.steps.period, [periods.start, periods.stop]))
+
+
+def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
+    """For sums, each time stands for what it does in `rest2 series`. Periods with no step at all are left out."""
+    source, times = layers[0].source, layers[0].times
+    if times is None:
+        raise InputError(f"{source}: it has no times, and the first file sets the times of the result")
+    if period is None:
+        return TimeAxis(times, 0 * times, Steps(times, 0 * times, times, np.arange(times.size)))
+    if period == "hour":
+        raise InputError("--sum: a grid is summed by day, month or year")
+
+    if not (timing := timing_of_means(times)):
+        step, is_regular = usual_step(times)
+        if step is None or not is_regular or step > DAY:
+            raise InputError(f"{source}: a sum needs times at a regular step of a day or less, or monthly means")
+        timing = Timing("nearest" if step < DAY else "within", step, None, times[0], times[-1])
+    for layer in layers[1:] if timing.step >= DAY else ():
+        if layer.times is not None and np.diff(layer.times).min(initial=np.inf) < min(timing.step, 27 * DAY):
+            raise InputError(
+                f"{layer.source} has finer times than {source}, which sets the steps of a sum. Name it first"
+            )
+
+    # No step crosses midnight, so each lies in one period, and has the sun's distance of its own day.
+    begin, length = timing.intervals(times)
+    cuts = np.union1d(np.concatenate([begin, begin + length]), period_starts(begin[0], begin[-1] + length[-1], "day"))
+    middle = (cuts[1:] + cuts[:-1]) / 2
+    which = np.searchsorted(begin, middle) - 1
+    inside = (which >= 0) & (middle < (begin + length)[which])
+    edges = period_starts(begin[0], begin[-1] + length[-1], period)
+    present, places = np.unique(np.searchsorted(edges, middle[inside]) - 1, return_inverse=True)
+    taken = middle if timing.label == "month" else times[which]
+    return TimeAxis(
+        edges[present], np.diff(edges)[present], Steps(cuts[:-1][inside], np.diff(cuts)[inside], taken[inside], places)
+    )
