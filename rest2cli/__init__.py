@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rest2cli.api.sun import SunPosition, sun_position
     from rest2cli.api.tables import read_table
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "ClearSky",
     "InputError",

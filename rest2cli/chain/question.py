@@ -56,7 +56,7 @@ class Question:
     def rows_at_once(self, step: float) -> int:
         """Few enough that their moments make a block of a useful size."""
         moments = BLOCK_SIZE // 2 if self.ranges else BLOCK_SIZE
-        thinning = 1 if step < 1800 else 8 if self.is_smooth else 2
+        thinning = 1 if step < 1800 else 12 if self.is_smooth else 2
         return max(1, thinning * moments // most_moments(step))
 
     @property

@@ -28,7 +28,7 @@ ENDS = ("_low", "_high")
 OWN_ERRORS = {"rest2": (0.016, 0.06, 0.03, 3.0)}
 _PER_WATT = {"W/m2": 1.0, "klux": 0.11, PHOTON_FLUX: 2.05}  # of irradiance; PAR is 0.45 of it
 _MODEL = "the model itself"
-_WORDS = {**dict.fromkeys(TURBIDITIES, "the haze"), "water": "the water", "albedo": "the ground's albedo"}
+_WORDS = {**dict.fromkeys(TURBIDITIES, "the haze"), "water": "the water", "albedo": "the albedo"}
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,8 @@ class Ranges:
         for name in [name for name in ("dni", "ghi", "poa_global") if name in names] or names[:2]:
             shares = {cause: squares for (output, cause), squares in summary.variances.items() if output == name}
             most = max(shares, key=shares.__getitem__)
-            leaders.append(
-                f"for {name} from {_WORDS.get(most, most)} ({100 * shares[most] / sum(shares.values()):.0f} %)"
-            )
-        return [*lines, f"  most of the range comes {', '.join(leaders)}"] if leaders else lines
+            leaders.append(f"{_WORDS.get(most, most)} for {name} ({100 * shares[most] / sum(shares.values()):.0f} %)")
+        return [*lines, f"  most of the range: {', '.join(leaders)}"] if leaders else lines
 
     def _error(self, cause: str, cases: ResolvedCases) -> list[Column]:
         if cause in self.stated:

@@ -64,12 +64,11 @@ def sample(
     if not (length > MINUTE).any():
         return Samples(cases, begin, length, zenith, distance, INSTANTS, middle, zenith)
 
-    moments, times, rows = moments_of(begin, length, partial(_zenith, cases), is_smooth, offset)
-    return Samples(cases, begin, length, zenith, distance, moments, times, _zenith(cases, times, rows))
+    moments, times, rows = moments_of(begin, length, partial(_true_zenith, cases), is_smooth, offset)
+    sampled = sun.apparent_zenith(_true_zenith(cases, times, rows), *(take(x, rows) for x in cases.air()))
+    return Samples(cases, begin, length, zenith, distance, moments, times, np.asarray(sampled))
 
 
-def _zenith(cases: Cases, times: Array, rows: Integers) -> Array:
-    latitude, longitude, *air = (take(x, rows) for x in (cases["latitude"], cases["longitude"], *cases.air()))
-    return np.asarray(
-        sun.apparent_zenith(sun.true_zenith(sun.orbit(sun.days_from_epoch(times)), latitude, longitude), *air)
-    )
+def _true_zenith(cases: Cases, times: Array, rows: Integers) -> Array:
+    site = (take(cases[name], rows) for name in ("latitude", "longitude"))
+    return np.asarray(sun.true_zenith(sun.orbit(sun.days_from_epoch(times)), *site))

@@ -1,7 +1,8 @@
 """The moments at which an interval is sampled. Its mean is that of the middles of its minutes.
 
-An interval is cut into pieces of an hour at most. A piece in the dark needs one moment. Under a high sun the light is
-so smooth that four moments, placed by Gauss's rule for those minutes, give their mean to within a part in a million.
+Not every minute has to be computed. An interval is cut into pieces of an hour at most, and those into runs of minutes
+by the height of the sun. A run in the dark needs one moment. Where the light is smooth, four moments placed by Gauss's
+rule for those minutes give their mean to within a few hundredths of a W/m2.
 """
 
 from collections.abc import Callable
@@ -12,8 +13,11 @@ from rest2cli.core.moments import Moments
 from rest2cli.physics.columns import Array, Column, Integers, take
 
 MINUTE, HOUR = 60.0, 3600.0
-# Zenith angles. Between the three points at which a piece is tried, the sun strays by 0.13 degrees at most.
-_DARK, _HIGH = 90.5, 74.5  # at 75 degrees, the formula for refraction changes
+# The edges of the runs, in true zenith angle; and the moments that each needs, 0 for every minute. At 75 degrees the
+# formula for refraction changes, some models change at 88, and refraction ends at 92.5.
+_EDGES = np.array([74.8, 75.3, 83.0, 87.5, 92.5])
+_SMOOTH, _ROUGH = np.array([4, 0, 4, 4, 0, 1]), np.array([0, 0, 0, 0, 0, 1])
+_STRAY = 0.15  # degrees: the most that the sun can stray beyond the three points at which a piece is tried
 _WORTH_THINNING = 8  # minutes
 
 
@@ -24,7 +28,7 @@ def most_moments(step: float) -> int:
 def moments_of(
     begin: Array, length: Array, zenith_at: Callable[[Array, Integers], Array], is_smooth: bool, offset: Column | None
 ) -> tuple[Moments, Array, Integers]:
-    """With the time and the case of each moment.
+    """With the time and the case of each moment. ``zenith_at`` gives the true zenith angle.
 
     A plane or a skyline makes the light not smooth. With an ``offset`` from UTC, the moments are to be summed by
     periods of that clock, so none may stand for parts of two of its hours.
@@ -34,21 +38,37 @@ def moments_of(
     span = (length / pieces)[rows]
     start, minutes = begin[rows] + place * span, np.ceil(np.fmax(span / MINUTE, 1.0)).astype(np.int64)
 
-    counts, is_high = minutes.copy(), np.zeros(rows.size, bool)
+    piece, first, size, counts = np.arange(rows.size), np.zeros_like(minutes), minutes, minutes
     if minutes.max() > _WORTH_THINNING:
         zenith = np.array([zenith_at(start + share * span, rows) for share in (0.0, 0.5, 1.0)])
-        may_thin = minutes > _WORTH_THINNING
+        piece, first, size, band = _runs(np.nan_to_num(zenith, nan=90.0), minutes)
+        counts = (_SMOOTH if is_smooth else _ROUGH)[band]
         if offset is not None:
-            may_thin &= (start + take(offset, rows)) % HOUR + span <= HOUR
-        is_high = may_thin & is_smooth & (zenith.max(axis=0) < _HIGH)
-        counts[is_high], counts[may_thin & (zenith.min(axis=0) > _DARK)] = 4, 1
+            counts *= ((start + take(offset, rows)) % HOUR + span <= HOUR)[piece]
+        counts = np.where((counts > 0) & (counts < size), counts, size)
 
-    piece, place = _numbered(counts)
-    weights = (1.0 / counts)[piece]
-    shares, by_gauss = (place + 0.5) * weights, is_high[piece]
-    shares[by_gauss], weights[by_gauss] = _gauss(minutes[is_high])
-    moments = Moments(np.add.reduceat(counts, pieces.cumsum() - pieces), weights / pieces[rows][piece])
-    return moments, start[piece] + shares * span[piece], rows[piece]
+    run, place = _numbered(counts)
+    weights = (1.0 / counts)[run]
+    shares, by_gauss = (place + 0.5) * weights, (counts == 4) & (size > 4)
+    shares[by_gauss[run]], weights[by_gauss[run]] = _gauss(size[by_gauss])
+    minute, case = (span / minutes)[piece], rows[piece]
+    weights *= (size / (minutes * pieces[rows])[piece])[run]
+    times = (start[piece] + first * minute)[run] + shares * (size * minute)[run]
+    return Moments(np.bincount(case, counts).astype(np.int64), weights), times, case[run]
+
+
+def _runs(zenith: Array, minutes: Integers) -> tuple[Integers, Integers, Integers, Integers]:
+    """Each run's piece, first minute, size and band. ``zenith`` is at the start, middle and end of each piece."""
+    low, high = np.searchsorted(_EDGES, [zenith.min(axis=0) - _STRAY, zenith.max(axis=0) + _STRAY])
+    tried, (start, middle, end) = np.where(low == high, 1, minutes), zenith
+    piece, minute = _numbered(tried)
+    level, slope, bend = (np.repeat(term, tried) for term in (middle, (end - start) / 2, (start + end) / 2 - middle))
+    x = (minute + 0.5) * np.repeat(2 / minutes, tried) - 1
+    band = np.searchsorted(_EDGES, level + x * (slope + x * bend))
+    firsts = np.flatnonzero((minute == 0) | (np.diff(band, prepend=-1) != 0))
+    piece, first = piece[firsts], minute[firsts]
+    following = np.append(first[1:], 0)
+    return piece, first, np.where(following, following, minutes[piece]) - first, band[firsts]
 
 
 def _numbered(counts: Integers) -> tuple[Integers, Integers]:

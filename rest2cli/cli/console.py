@@ -14,9 +14,7 @@ EXIT_DIFFERENT = EXIT_SKIPPED = 1
 EXIT_UNUSABLE = 2
 
 
-quiet_option = click.option(
-    "--quiet", is_flag=True, help="No account, summary, warnings or progress. Errors still show."
-)
+quiet_option = click.option("--quiet", is_flag=True, help="Say nothing but errors.")
 
 
 def _jobs(ctx: click.Context, parameter: click.Parameter, jobs: int | None) -> int:
@@ -24,7 +22,7 @@ def _jobs(ctx: click.Context, parameter: click.Parameter, jobs: int | None) -> i
 
 
 jobs_option = click.option(
-    "--jobs", type=click.IntRange(1, 256), metavar="N", callback=_jobs, help="Cores to use. Default: all that it may."
+    "--jobs", type=click.IntRange(1, 256), metavar="N", callback=_jobs, help="Cores. Default: all."
 )
 
 

@@ -8,7 +8,7 @@ import click
 from rest2cli.cli.console import say
 from rest2cli.core.errors import quoted
 
-ORDER = ("Site", "Time", "Sun", "Aerosol", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
+ORDER = ("Site", "Time", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
 
 class Option(click.Option):
@@ -36,4 +36,4 @@ class GroupedCommand(click.Command):
         for group, records in groups.items():
             if records:
                 with formatter.section(group):
-                    formatter.write_dl(records, col_max=26)
+                    formatter.write_dl(records, col_max=28)

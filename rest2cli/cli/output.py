@@ -20,7 +20,7 @@ output_option = click.option(
     "-o",
     "--output",
     metavar="FILE",
-    help="Write to FILE, which appears whole or not at all, not to standard output.",
+    help="Write to FILE: it appears whole or not at all.",
 )
 
 _DESCRIPTOR = re.compile(r"/dev/stdout|/dev/stderr|/(?:dev|proc/self)/fd/([0-9]{1,9})")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 PLOT_KINDS = ("png", "svg", "pdf")
 
-plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: PNG, SVG or PDF, by FILE's ending.")
+plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
 
 
 @contextmanager

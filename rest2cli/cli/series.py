@@ -72,15 +72,15 @@ def command(
     jobs: int,
     quiet: bool,
 ) -> None:
-    """Write a clear-sky time series, for a site and a span of time or for the rows of a table.
+    """Write a clear-sky time series, for a site or for the rows of a table.
 
     Coordinates are enough: the usual haze and the elevation are looked up. TABLE is CSV, Excel, NetCDF or a
-    provider's download; several of one site are joined. An option outranks a column.
+    provider's download. An option outranks a column.
 
     \b
     Examples:
-      rest2 series --lat 33.4 --lon -112 --start 2025-01-01 --end 2026-01-01 --sum month
-      rest2 series site.lev15 --surface-tilt 30 --uncertainty --plot site.png -o site.xlsx
+      rest2 series --lat 33.4 --lon -112 --start 2025-06-01 --end 2025-07-01
+      rest2 series site.lev15 --surface-tilt 30 --sum month --plot site.png
     """
     if bool(options.tables) == (options.start is not None) or (options.tables and options.end):
         raise click.UsageError("give either a table, or --start and --end")

@@ -1,4 +1,4 @@
-"""The choice of a model and of its outputs, for series and grid."""
+"""The options that several commands have for what is asked of the sky."""
 
 from collections.abc import Callable
 from functools import partial, wraps
@@ -17,7 +17,7 @@ model_option = click.option(
     type=click.Choice(models.NAMES),
     default="rest2",
     metavar="NAME",
-    help=f"{', '.join(models.NAMES)}.",
+    help=f"Default {', '.join(models.NAMES).replace(',', '; or', 1)}.",
 )
 
 
@@ -51,13 +51,13 @@ def plane_options(command: Callable[..., None]) -> Callable[..., None]:
     """Hands a command these options as one ``plane``."""
     option = partial(click.option, cls=Option, group="Plane", type=float, metavar="X")
 
-    @option("--surface-tilt", help="Degrees from horizontal. Adds the poa outputs.")
-    @option("--surface-azimuth", help="Clockwise from north. Default: to the equator.")
+    @option("--surface-tilt", help="From horizontal. Adds the poa outputs.")
+    @option("--surface-azimuth", help="From north. Default: to the equator.")
     @option(
         "--tracker",
         type=click.Choice(["single", "dual"]),
         metavar="KIND",
-        help="single, on an axis set by those two; or dual.",
+        help="single, with those as its axis; or dual.",
     )
     @option("--max-angle", help="How far a single axis turns. Default 90.")
     @option("--gcr", help="Its ground coverage ratio. Default 0.286.")
@@ -86,4 +86,12 @@ def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
 
 horizon_option = click.option(
     "--horizon", cls=Option, group="Site", metavar="FILE", help="The skyline: from PVGIS, or azimuth and height."
+)
+
+clear_test_option = partial(
+    click.option,
+    "--clear-test",
+    type=click.Choice(["reno", "ineichen"]),
+    metavar="TEST",
+    help="Use only the clear rows. reno needs a step of 30 minutes or less; ineichen needs DNI, and is stricter.",
 )

@@ -13,12 +13,13 @@ from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES
 from rest2cli.sources.format import LABELS
 from rest2cli.timeline.options import TimelineOptions
 
-PLACE, TIME, AEROSOL, AIR, FILES = "Site", "Time", "Aerosol", "Air and ground", "Reading files"
+PLACE, TIME, AIR, FILES = "Site", "Time", "Air and ground", "Reading files"
 _GROUPS = {
     **dict.fromkeys(SITE, PLACE),
-    **dict.fromkeys(("zenith", "distance"), "Sun"),
-    **dict.fromkeys((*TURBIDITIES, "alpha", "alpha1", "alpha2", "ssa", "ssa1", "ssa2"), AEROSOL),
+    **dict.fromkeys(("zenith", "distance"), PLACE),
+    **dict.fromkeys((*TURBIDITIES, "alpha", "alpha1", "alpha2", "ssa", "ssa1", "ssa2"), AIR),
 }
+_BRIEF = {"beta": "Angstrom turbidity: AOD at 1000 nm", "elevation": "Above sea level"}
 _SHORT = {"latitude": ["--lat"], "longitude": ["--lon"]}
 
 
@@ -50,8 +51,8 @@ def constant_options(*without: str, as_text: bool = False) -> list[click.Paramet
     for name in dict.fromkeys((*_GROUPS, *ATMOSPHERE)):
         if name not in without:
             limits = describe(name)
-            shown = limits.default is not None and name not in ("latitude", "longitude", "distance")
-            text = f"{limits.meaning[0].upper()}{limits.meaning[1:]}, {limits.expected}."
+            shown = limits.default is not None and name not in (*SITE, "distance")
+            text = f"{_BRIEF.get(name) or limits.meaning[0].upper() + limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
             flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
             options.append(Option(flags, group, metavar="X", help=text, **kind))
@@ -65,22 +66,20 @@ def take_constants(options: dict[str, Any]) -> dict[str, float]:
 
 
 def climatology_option() -> click.Parameter:
-    text = "Take the month's usual haze and water where none is given."
-    return Option(["--climatology"], AEROSOL, is_flag=True, help=text)
+    text = "The month's usual haze and water where none is given."
+    return Option(["--climatology"], AIR, is_flag=True, help=text)
 
 
 def table_options(*without: str) -> list[click.Parameter]:
     return [
-        Option(
-            ["--timezone"], TIME, metavar="ZONE", help="A name or offset, for times that carry none, and for writing."
-        ),
+        Option(["--timezone"], TIME, metavar="ZONE", help="A name or offset, for bare times and for writing."),
         Option(["--step"], TIME, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."),
         Option(
             ["--label"],
             TIME,
             type=click.Choice(LABELS),
             metavar="WHAT",
-            help="A time is an instant; or the start, middle or end of a mean.",
+            help="instant; or the start, middle or end of a mean.",
         ),
         Option(
             ["--column", "columns"],
@@ -88,16 +87,12 @@ def table_options(*without: str) -> list[click.Parameter]:
             metavar="NAME=HEADING[:UNIT]",
             multiple=True,
             callback=named_columns,
-            help="Where a quantity is, as in water=vapour:mm. Repeatable.",
+            help="As in water=vapour:mm. Repeatable.",
         ),
-        Option(["--shift"], FILES, metavar="LENGTH", help="Add this to the table's times, as in 30min or -1h."),
+        Option(["--shift"], FILES, metavar="LENGTH", help="Add to the times, as in 30min or -1h."),
         Option(["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."),
-        Option(
-            ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by nearest time. Repeatable."
-        ),
-        Option(
-            ["--tolerance"], FILES, metavar="LENGTH", help="The furthest that --atmosphere may reach. Default 30min."
-        ),
+        Option(["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by time. Repeatable."),
+        Option(["--tolerance"], FILES, metavar="LENGTH", help="How far --atmosphere reaches. Default 30min."),
         *constant_options(*without),
     ]
 

@@ -44,7 +44,7 @@ _REANALYSIS = _PHOTOMETER | {"aod550": plus_or_minus(0.04, 60), "alpha": plus_or
 _USUAL = {
     "aod550": Error(0.0, 0.0, 2.3, 0.05, "0 to 2.3 times + 0.05"),
     "alpha": _between(0.6, 1.9),
-    "water": _times_or_over(2.2),
+    "water": _times_or_over(3),
     "ssa": _between(0.85, 0.99),
     "albedo": _between(0.1, 0.6),
 }

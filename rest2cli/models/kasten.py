@@ -1,6 +1,7 @@
-"""Kasten (1984), global only, as quoted by Ineichen and Perez (2002).
+"""Kasten (1984): global as quoted by Ineichen and Perez (2002), and the beam in our reading of Ineichen (2006).
 
-It is the R version in Bright and Sun's library of clear-sky models, but for the solar constant.
+Global is the R version in Bright and Sun's library of clear-sky models, but for the solar constant. The beam is
+Ineichen's eq. 1 turned round. The two were fitted apart, so their difference is not given as diffuse.
 """
 
 import numpy as np
@@ -9,13 +10,16 @@ from rest2cli.core.model import Model
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.sky import Radiation, Sky, extraterrestrial
+from rest2cli.physics.turbidity import rayleigh_depth
 
 
 def _kasten(sky: Sky) -> Radiation:
     # The two exponentials stand for the height, so the air mass is not scaled by pressure as well.
     layers = np.exp(-sky.elevation / 8000.0) + np.exp(-sky.elevation / 1250.0) * (sky.linke - 1.0)
     transmittance = 0.84 * np.exp(-0.027 * air_mass(sky.zenith) * layers)
-    return Radiation({"ghi": extraterrestrial(sky.distance) * cos_zenith(sky.zenith) * transmittance}, {})
+    top, cosine, mass = extraterrestrial(sky.distance), cos_zenith(sky.zenith), air_mass(sky.zenith, sky.pressure)
+    dni = top * np.exp(-sky.linke * mass * rayleigh_depth(mass))
+    return Radiation({"dni": dni, "bhi": dni * cosine, "ghi": top * cosine * transmittance}, {})
 
 
-MODEL = Model("kasten", ("linke", "elevation"), ("ghi",), {"linke": (1, 10)}, _kasten)
+MODEL = Model("kasten", ("linke", "elevation", "pressure"), ("dni", "bhi", "ghi"), {"linke": (1, 10)}, _kasten)

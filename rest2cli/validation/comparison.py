@@ -70,6 +70,7 @@ class Comparison:
         self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
         self.kept = np.ones(timeline.size, bool)
         self._left_out: dict[str, Mask] = {}
+        self._unfit = np.all([*self.readings.skipped_by.values()], axis=0)  # the rows that no choice of model saves
         for cause, rows in self.readings.skipped.items():
             self._leave_out(cause, rows)
         self._drop_impossible()
@@ -85,11 +86,15 @@ class Comparison:
         chosen = self.kept & rows & ~np.isnan(measured)
         return self.readings.modelled[model.name][component][chosen], measured[chosen], chosen
 
-    def clear_rows(self) -> Mask:
-        """By the test that was chosen, or else by Reno and Hansen's."""
+    def clear_rows(self) -> Mask | None:
+        """By the test that was chosen, or else by Reno and Hansen's. None if that cannot tell."""
         if self.clear_test:
             return self.kept
-        failed = [*self._not_clear("reno").values(), self._not_adding_up()]
+        try:
+            failed = [*self._not_clear("reno").values(), self._not_adding_up()]
+        except InputError as error:
+            self._notes.append(f"clear rows are not marked: {str(error).removeprefix(f'{self.source}: ')}")
+            return None
         return self.kept & ~np.any(failed, axis=0)
 
     def clear_sky_index(self) -> Array:
@@ -104,6 +109,12 @@ class Comparison:
         for name, values in self.readings.measured.items():
             if (rows := self.kept & np.isnan(values)).any():
                 lines.append(self._count(rows, f"left out of {name} alone", "it has no measurement"))
+        costs = {name: int(np.sum(rows & ~self._unfit)) for name, rows in self.readings.skipped_by.items()}
+        if costly := sorted(filter(costs.get, costs), key=costs.__getitem__, reverse=True):
+            lines.append(
+                "all models are judged on the same rows, and these cost the others some: "
+                + ", ".join(f"{name} {counted(costs[name], 'row')}" for name in costly)
+            )
         summaries = self.readings.summaries
         remarks = dict.fromkeys(line for summary in summaries for line in summary.causes(_REMARKS))
         inputs, about = self.timeline.inputs, list[str]()
@@ -188,6 +199,8 @@ class Comparison:
             )
 
     def _leave_out(self, cause: str, rows: Mask | np.bool_) -> None:
+        if cause not in self.readings.skipped:
+            self._unfit |= rows
         if (newly := self.kept & rows).any():
             self._left_out[cause], self.kept = newly, self.kept & ~newly
 

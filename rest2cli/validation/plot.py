@@ -13,9 +13,21 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
-from rest2cli.writers.figures import as_dates, label_dates, tidy, titled, unit_text
+from rest2cli.validation.drift import HIGH_SUN, YEAR, Drift
+from rest2cli.writers.figures import (
+    MOST_DOTS,
+    as_dates,
+    draw_dots,
+    draw_medians,
+    label_dates,
+    legend_above,
+    new_figure,
+    thinned,
+    tidy,
+    titled,
+    unit_text,
+)
 
-_MOST_POINTS = 20_000  # of one kind in a panel; more are thinned evenly
 _COLOURS = dict(
     zip(
         models.NAMES,
@@ -25,7 +37,6 @@ _COLOURS = dict(
     )
 )  # fmt: skip
 _MEASURED, _CLEAR = "#A0A0A0", "#009E73"
-_HIGH_SUN = 75.0  # degrees of zenith, beyond which a ratio says more of the dome than of the sensor
 
 
 def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
@@ -52,23 +63,20 @@ def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
     return figure
 
 
-def _thinned(rows: Mask) -> np.ndarray:
-    places = np.flatnonzero(rows)
-    return places[:: 1 + places.size // _MOST_POINTS]
-
-
-def _dots(axis: Axes, x: np.ndarray, y: Array, colour: str, label: str = "", order: float = 2.0) -> None:
-    size, alpha = (5, 0.85) if y.size <= 200 else (2.5, 0.6) if y.size <= 5000 else (1.6, 0.5)
-    axis.plot(
-        x, y, "o", color=colour, label=label, markersize=size, alpha=alpha, markeredgewidth=0, zorder=order,
-        rasterized=y.size > 200,
-    )  # fmt: skip
-
-
-def _legend(axis: Axes) -> None:
-    legend = axis.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
-    for line in legend.get_lines():
-        line.set(markersize=6, alpha=1)
+def drift_figure(comparison: Comparison, drifts: list[Drift]) -> Figure:
+    title = f"Drift of {os.path.basename(comparison.source)} against {comparison.models[0].name}"
+    figure, axes = new_figure(len(drifts), 1, (9.5, 1.4 + 2.6 * len(drifts)), title, share_x=True)
+    for axis, drift in zip(axes.flat, drifts, strict=True):
+        draw_dots(axis, as_dates(drift.days * DAY), drift.ratios, _CLEAR, "each clear day")
+        if np.isfinite(drift.rate):
+            years = (drift.days[[0, -1]] - drift.days[0]) / YEAR
+            label = f"{drift.rate:+z.2f} % a year (95 % interval {drift.low:+z.2f} to {drift.high:+z.2f})"
+            trend = drift.start * (1 + drift.rate / 100 * years)
+            axis.plot(as_dates(drift.days[[0, -1]] * DAY), trend, color="black", label=label)
+        axis.set_ylabel(f"{drift.component}: measured / clear sky")
+        legend_above(axis)
+    label_dates(axes[-1, 0], np.sort(np.concatenate([drift.days for drift in drifts])) * DAY, "solar time")
+    return figure
 
 
 def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask | None) -> None:
@@ -82,44 +90,40 @@ def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask |
         (clear, measured, _CLEAR, "measured, and clear", 2.2),
     ):
         if rows is not None and values is not None:
-            _dots(axis, as_dates(clock[_thinned(rows)]), values[_thinned(rows)], colour, label, order)
+            draw_dots(axis, as_dates(clock[thinned(rows)]), values[thinned(rows)], colour, label, order)
     if f"{name}_low" in (sky := readings.modelled.get(model, {})):
-        some = _thinned(by_day)
+        some = thinned(by_day)
         ends = sky[f"{name}_low"][some], sky[f"{name}_high"][some]
         axis.vlines(as_dates(clock[some]), *ends, color="#F3CDB0", zorder=1, rasterized=True, label="its 95 % range")
     axis.set_ylabel(f"{name} ({unit_text(EVERY_OUTPUT[name].unit)})")
     axis.set_ylim(bottom=0)
-    _legend(axis)
+    legend_above(axis)
 
 
 def _draw_ratio(axis: Axes, comparison: Comparison, clock: Array, clear: Mask) -> None:
     ratio, zenith = comparison.clear_sky_index(), comparison.readings.zenith
     rows = clear & ~np.isnan(ratio + clock)
-    is_high = (rows & (zenith < _HIGH_SUN)).any()
-    rows &= zenith < (_HIGH_SUN if is_high else 90)
-    label = f"clear rows, zenith under {_HIGH_SUN:g}°" if is_high else "clear rows"
-    _dots(axis, as_dates(clock[_thinned(rows)]), ratio[_thinned(rows)], _CLEAR, label)
+    is_high = (rows & (zenith < HIGH_SUN)).any()
+    rows &= zenith < (HIGH_SUN if is_high else 90)
+    label = f"clear rows, zenith under {HIGH_SUN:g}°" if is_high else "clear rows"
+    draw_dots(axis, as_dates(clock[thinned(rows)]), ratio[thinned(rows)], _CLEAR, label)
     axis.axhline(1, color="0.3", linewidth=0.8)
     if rows.any():
-        unit, name = ("M", "month") if np.ptp(clock[rows]) > 90 * DAY else ("D", "day")
-        periods = as_dates(clock[rows]).astype(f"datetime64[{unit}]")
-        groups = [periods == period for period in np.unique(periods)]
-        middles, medians = (np.array([np.median(values[rows][g]) for g in groups]) for values in (clock, ratio))
-        axis.plot(as_dates(middles), medians, "o-", color="black", markersize=4, label=f"median of each {name}")
+        draw_medians(axis, clock[rows], ratio[rows])
         low, high = np.percentile(ratio[rows], [0.5, 99.5])
         axis.set_ylim(min(low, 0.97) - 0.02, max(high, 1.03) + 0.02)
     axis.set_ylabel("Measured / clear sky")
-    _legend(axis)
+    legend_above(axis)
 
 
 def _draw_errors(scatter: Axes, errors: Axes, comparison: Comparison, component: str) -> None:
     for place, model in enumerate(comparison.models):
         if pairs := comparison.pairs(model, component):
-            some = slice(None, None, 1 + pairs[0].size // _MOST_POINTS)
+            some = slice(None, None, 1 + pairs[0].size // MOST_DOTS)
             modelled, measured, zenith = pairs[0][some], pairs[1][some], comparison.readings.zenith[pairs[2]][some]
             order = 3 - place / 100  # the first model lies on top
-            _dots(scatter, measured, modelled, _COLOURS[model.name], order=order)
-            _dots(errors, zenith, modelled - measured, _COLOURS[model.name], order=order)
+            draw_dots(scatter, measured, modelled, _COLOURS[model.name], order=order)
+            draw_dots(errors, zenith, modelled - measured, _COLOURS[model.name], order=order)
     unit = unit_text(EVERY_OUTPUT[component].unit)
     limits = (0, max(scatter.get_xlim()[1], scatter.get_ylim()[1]))
     scatter.plot(limits, limits, color="0.3", linewidth=0.8)

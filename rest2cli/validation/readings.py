@@ -39,6 +39,7 @@ class Readings:
     modelled: dict[str, dict[str, Array]]  # by model, then by component
     reference: dict[str, Array]  # the sky that clear rows are told by: the first model's that has it all
     skipped: dict[str, Mask]  # by cause, in the order in which the causes were met
+    skipped_by: dict[str, Mask]  # by model
     summaries: list[Summary]  # one for each model
 
 
@@ -71,6 +72,7 @@ def read_beside_models(
         modelled={each.model.name: blank(each.columns) for each in asked},
         reference=blank([*columns, *_REFERENCE]),
         skipped={},
+        skipped_by={each.model.name: np.zeros(size, bool) for each in asked},
         summaries=[timeline.summary() for _ in asked],
     )  # fmt: skip
     for rows in timeline.blocks(max(asked, key=lambda each: bool(each.ranges))):
@@ -85,6 +87,7 @@ def read_beside_models(
             for kind, cause, skipped, _ in findings:
                 if kind == "skipped":
                     readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
+                    readings.skipped_by[question.model.name][part] |= skipped
         if reference.name not in readings.modelled:
             question = Question(reference, (), horizon=asked[0].horizon)
             _add_model(readings, timeline, rows, part, question, Summary(), is_reference=True)

@@ -10,7 +10,7 @@ from rest2cli.models import esra, rest2
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Column, value_at
 from rest2cli.physics.rest2 import dni_by_beta
-from rest2cli.physics.sky import extraterrestrial
+from rest2cli.physics.sky import STANDARD_PRESSURE, Sky, extraterrestrial
 from rest2cli.physics.sun import unrefracted
 from rest2cli.physics.turbidity import linke_from_beam, optical_depth
 
@@ -58,6 +58,16 @@ def retrieve(samples: Samples, dni: Column) -> dict[str, Array]:
     beta[~findings.lit] = np.nan
     aod550 = np.asarray(optical_depth(beta, cases["alpha1"], cases["alpha2"], 0.55))
     return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke), "linke_esra": linke_esra}
+
+
+def linke_at_mass_2(samples: Samples, beta: Array) -> Array:
+    """Kasten's formula on the DNI that REST2 gives for this air at air mass 2. It holds for a beta from any sun."""
+    inputs = {name: samples.cases[name] for name in MODEL.inputs} | {"distance": 1.0}
+    inputs["zenith"] = np.degrees(np.arccos(np.minimum(inputs["pressure"] / STANDARD_PRESSURE / 2, 1.0)))
+    sky = Sky(*(inputs.get(name, np.nan) for name in Sky._fields))
+    with np.errstate(all="ignore"):  # in skipped rows
+        beam = dni_by_beta(sky)(beta) / extraterrestrial(1.0)
+        return np.asarray(linke_from_beam(beam, air_mass(sky.zenith, sky.pressure)))
 
 
 def esra_linke(samples: Samples, dni: Column) -> Array:

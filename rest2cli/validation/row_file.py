@@ -10,20 +10,20 @@ from rest2cli.validation.comparison import Comparison
 from rest2cli.writers.series_csv import CsvWriter
 
 
-def write_rows(comparison: Comparison, clear: Mask, write: Callable[[bytes], None]) -> None:
+def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[bytes], None]) -> None:
     """Where any model skips a row, all are empty, for the statistics leave it out."""
-    readings = comparison.readings
+    readings, blank = comparison.readings, np.full(comparison.kept.size, np.nan)
     skipped = np.any([np.isnan(values) for sky in readings.modelled.values() for values in sky.values()], axis=0)
-    columns = {"zenith": readings.zenith, "clear": clear.astype(float)}
+    columns = {"zenith": readings.zenith, "clear": blank if clear is None else clear.astype(float)}
     for component, measured in readings.measured.items():
         columns[f"measured_{component}"] = measured
         for model, sky in readings.modelled.items():
-            columns[f"{model}_{component}"] = np.where(skipped, np.nan, sky.get(component, np.full(clear.size, np.nan)))
+            columns[f"{model}_{component}"] = np.where(skipped, np.nan, sky.get(component, blank))
     columns["clear_sky_index"] = comparison.clear_sky_index()
     for model, sky in readings.modelled.items():
         columns |= {f"{model}_{name}": np.where(skipped, np.nan, x) for name, x in sky.items() if name.endswith(ENDS)}
     writer = CsvWriter([*columns], decimals=dict.fromkeys(columns.keys() - {"zenith", "clear", "clear_sky_index"}, 3))
     write(writer.head())
-    for start in range(0, clear.size, BLOCK_SIZE):
+    for start in range(0, blank.size, BLOCK_SIZE):
         rows = slice(start, start + BLOCK_SIZE)
         write(writer.lines(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))

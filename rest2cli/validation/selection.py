@@ -4,7 +4,7 @@ import numpy as np
 
 from rest2cli.core.errors import InputError
 from rest2cli.models.geometry import air_mass
-from rest2cli.physics.columns import Array, Mask
+from rest2cli.physics.columns import Array, Column, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.turbidity import rayleigh_depth
 from rest2cli.timeline.timeline import Timeline
@@ -46,7 +46,7 @@ def not_clear_by_ineichen(timeline: Timeline, readings: Readings) -> dict[str, M
     return _not_clear(readings.time, step, readings.measured["dni"], readings.zenith, readings.pressure, top)
 
 
-def clean_beam(zenith: Array, pressure: Array, top: Array) -> Array:
+def clean_beam(zenith: Array, pressure: Column, top: Column) -> Array:
     """DNI for a Linke turbidity of 2: Ineichen's eqs. 2 and 3."""
     m = air_mass(np.minimum(zenith, 90.0), pressure)
     return np.where(zenith <= 90.0, top * np.exp(-2.0 * m * rayleigh_depth(m)), np.nan)

@@ -74,7 +74,7 @@ def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
     names = [*Score._fields[: band + 1 if by else band], *(Score._fields[band + 1 :] if has_ranges else ())]
 
     def cell(name: str, value: str | float) -> str:
-        return value if isinstance(value, str) else _number(value, 0 if name == "n" else 3)
+        return value if isinstance(value, str) else number(value, 0 if name == "n" else 3)
 
     table = [names, *([cell(name, getattr(row, name)) for name in names] for row in rows)]
     return "".join(",".join(cells) + "\n" for cells in table)
@@ -91,28 +91,28 @@ def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
         cells = [_cells(row, by, has_ranges) for some in by_model for row in some]
         table = [[*cells[0]], *([*row.values()] for row in cells)]
         title = f"{meaning[0].upper()}{meaning[1:].partition(',')[0]} ({component}), {unit}"
-        tables.append(f"{title}\n{_aligned(table, 2 if by else 1)}")
+        tables.append(f"{title}\n{aligned(table, 2 if by else 1)}")
     return "\n".join([*tables, "Measured is the mean. Bias is model minus measurement. Percentages are of the mean.\n"])
 
 
 def _cells(row: Score, by: str | None, has_ranges: bool) -> dict[str, str]:
     """By heading."""
     cells = {"model": row.model, _BANDS[by]: row.band} if by else {"model": row.model}
-    cells |= {"rows": f"{row.n:,.0f}", "measured": _number(row.mean, 1)}
-    cells |= {"bias": _number(row.mbd, 2, "+"), "bias %": _number(row.mbd_percent, 2, "+")}
-    cells |= {"RMS error": _number(row.rmsd, 2), "RMS %": _number(row.rmsd_percent, 2)}
+    cells |= {"rows": f"{row.n:,.0f}", "measured": number(row.mean, 1)}
+    cells |= {"bias": number(row.mbd, 2, "+"), "bias %": number(row.mbd_percent, 2, "+")}
+    cells |= {"RMS error": number(row.rmsd, 2), "RMS %": number(row.rmsd_percent, 2)}
     if has_ranges:
-        cells |= {"inside %": _number(row.inside_percent, 1), "half-width %": _number(row.half_width_percent, 1)}
+        cells |= {"inside %": number(row.inside_percent, 1), "half-width %": number(row.half_width_percent, 1)}
     if row.component == "dhi":
         cells["within 2.2 %"] = f"{row.within_standard_percent:.0f} % of rows"
     return cells
 
 
-def _aligned(table: list[list[str]], words: int) -> str:
+def aligned(table: list[list[str]], words: int) -> str:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     rows = (zip(range(len(cells)), cells, widths, strict=True) for cells in table)
     return "".join("".join(f"  {c:{'<' if i < words else '>'}{width}}" for i, c, width in row) + "\n" for row in rows)
 
 
-def _number(value: float, decimals: int, sign: str = "") -> str:
+def number(value: float, decimals: int, sign: str = "") -> str:
     return f"{value:{sign}z.{decimals}f}" if isfinite(value) else ""

@@ -9,7 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rest2cli.core.quantities import describe
-from rest2cli.physics.columns import Array
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, Mask
+
+MOST_DOTS = 20_000  # of one kind in a panel
 
 
 def new_figure(
@@ -61,6 +64,34 @@ def label_dates(axis: Axes, clock: Array, zone: str) -> None:
         if clock[0] == clock[-1]:
             axis.set_xlim(*as_dates(clock[0] + np.array([-3600, 3600])))
         axis.xaxis.set_major_formatter(dates.ConciseDateFormatter(axis.xaxis.get_major_locator(), show_offset=False))
+
+
+def thinned(rows: Mask) -> np.ndarray:
+    """The places of some of the rows, evenly spread."""
+    places = np.flatnonzero(rows)
+    return places[:: 1 + places.size // MOST_DOTS]
+
+
+def draw_dots(axis: Axes, x: np.ndarray, y: Array, colour: str, label: str = "", order: float = 2.0) -> None:
+    size, alpha = (5, 0.85) if y.size <= 200 else (2.5, 0.6) if y.size <= 5000 else (1.6, 0.5)
+    axis.plot(
+        x, y, "o", color=colour, label=label, markersize=size, alpha=alpha, markeredgewidth=0, zorder=order,
+        rasterized=y.size > 200,
+    )  # fmt: skip
+
+
+def draw_medians(axis: Axes, clock: Array, values: Array) -> None:
+    unit, name = ("M", "month") if np.ptp(clock) > 90 * DAY else ("D", "day")
+    periods = as_dates(clock).astype(f"datetime64[{unit}]")
+    groups = [periods == period for period in np.unique(periods)]
+    middles, medians = (np.array([np.median(column[group]) for group in groups]) for column in (clock, values))
+    axis.plot(as_dates(middles), medians, "o-", color="black", markersize=4, label=f"median of each {name}")
+
+
+def legend_above(axis: Axes) -> None:
+    legend = axis.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
+    for line in legend.get_lines():
+        line.set(markersize=6, alpha=1)
 
 
 def render(figure: Figure, kind: str) -> bytes:

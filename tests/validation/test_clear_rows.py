@@ -83,7 +83,7 @@ def test_bands_share_out_the_rows(by, first):
 
 def test_the_text_ranks_the_models_and_has_no_empty_row():
     tables = rest2("validate", "--benchmark", "--model", "all").stdout.split("\n\n")[:-1]
-    assert [len(table.splitlines()) - 2 for table in tables] == [9, 8, 12, *[1] * 6]
+    assert [len(table.splitlines()) - 2 for table in tables] == [10, 8, 12, *[1] * 6]
     errors = [float(line.split()[5]) for line in tables[2].splitlines()[2:]]
     assert errors == sorted(errors)
 
@@ -128,3 +128,23 @@ def test_par_with_no_unit_is_asked_about_and_either_answer_works():
     refused(rest2(*options, stdin=table), "--column par_global='PAR':W/m2 or --column par_global='PAR':umol/m2/s")
     for unit, name in {"W/m2": "par_global", "umol/m2/s": "ppfd_global"}.items():
         assert columns(rest2(*options, "--column", f"par_global=PAR:{unit}", stdin=table))["component"] == [name]
+
+
+def test_rows_are_written_when_none_is_clear_and_when_no_test_can_tell(here):
+    overcast = station(288, "5min") * 0.2
+    result = rest2("validate", "-", *SITE, *HAZE, "--clear-test", "reno", "--rows", "rows.csv", stdin=overcast.to_csv())
+    refused(result, "no row is left to compare; all are in rows.csv")
+    assert pd.read_csv("rows.csv").clear.tolist() == [0] * 288
+
+    rows, result = rows_of(station(24, "1h"))
+    assert rows.clear.isna().all()
+    assert rows.rest2_ghi.max() > 900
+    assert "clear rows are not marked: the clear test reno needs a step" in result.stderr
+
+
+def test_the_account_says_which_model_cost_how_many_rows():
+    # docs/models.md: dumortier needs a zenith from 20 degrees, and both it and modtran-fit a Linke turbidity to 6.5.
+    table = "zenith,linke,ghi\n10,3,900\n15,3,900\n40,7,600\n40,3,700\n100,3,0\n10,3,\n"
+    result = rest2("validate", "-", "--model", "all", stdin=table)
+    assert "these cost the others some: dumortier 3 rows, modtran-fit 1 row\n" in result.stderr
+    assert "cost the others" not in rest2("validate", "-", "--model", "dumortier", stdin=table).stderr

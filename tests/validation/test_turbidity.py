@@ -4,7 +4,7 @@ import pvlib
 import pytest
 from support import SITE, columns, paper, random_skies, refused, rest2, rmsd, shared
 
-from rest2cli import InputWarning, clear_sky, read_table, sun_position
+from rest2cli import InputWarning, clear_sky, clear_sky_at, read_table, sun_position
 from rest2cli.validation import benchmark, retrieve_turbidity
 
 
@@ -103,3 +103,39 @@ def test_the_examples_of_its_help_work_on_the_real_file(here):
     for line in rest2("turbidity", "--help").stdout.partition("Examples:")[2].splitlines()[1:4]:
         result = rest2(*line.split()[1:])
         assert (result.exit_code, "no beta fits" in result.stderr, "warning" in result.stderr) == (0, False, False)
+
+
+def measured(start, latitude=48.0, days=2):
+    times = pd.date_range(start, periods=days * 288, freq="5min", name="time")
+    return clear_sky_at(times, latitude, 0, beta=0.08, water=1, elevation=0, outputs=["dni", "ghi"])
+
+
+AT_48 = ("--lat", 48, "--lon", 0, "--water", 1, "--elevation", 0)
+
+
+def test_a_winter_day_gives_what_the_same_air_gives_in_spring(here):
+    spring = columns(rest2("turbidity", "-", *AT_48, "--daily", stdin=measured("2024-04-01T00:00Z").to_csv()))
+    winter = measured("2024-01-05T00:00Z")
+    winter["2024-01-06T10:30Z":"2024-01-06T13:30Z"] *= np.resize([0.2, 0.7, 0.4], 37)[:, None]  # cloud at noon
+    result = rest2("turbidity", "-", *AT_48, "--daily", "--plot", "haze.svg", stdin=winter.to_csv())
+    np.testing.assert_allclose(columns(result)["beta"], 0.08, atol=1e-4)
+    np.testing.assert_allclose(columns(result)["linke"], spring["linke"], atol=0.01)
+    assert "on 2 of 2 days, no row is at air masses 1.8 to 2.2, so the day's highest clear sun is used" in result.stderr
+    assert "usual here in that month" in (here / "haze.svg").read_text()
+
+
+@pytest.mark.parametrize("daily", [(), ("--daily",)])
+def test_a_clear_test_leaves_cloud_out(daily):
+    table = measured("2024-06-01T00:00Z", days=1)
+    table["2024-06-01T06:00Z":"2024-06-01T10:00Z"] *= np.resize([0.5, 0.8, 0.6], 49)[:, None]
+    result = rest2("turbidity", "-", *AT_48, *daily, "--clear-test", "reno", stdin=table.to_csv())
+    assert np.nanmax(columns(result)["beta"]) == pytest.approx(0.08, abs=1e-3)
+    assert "skipped: not clear" in result.stderr
+    assert np.nanmax(columns(rest2("turbidity", "-", *AT_48, stdin=table.to_csv()))["beta"]) > 0.2
+
+
+@pytest.mark.parametrize(("zenith", "pressure"), [(60.09, 1013.25), (66.9, 800)])
+def test_kasten_gives_back_the_measured_dni_at_air_mass_2(zenith, pressure):
+    linke = columns(rest2("turbidity", "-", "--pressure", pressure, stdin=f"zenith,dni\n{zenith},800\n"))["linke"][0]
+    sky = clear_sky(zenith, linke=linke, pressure=pressure, model="kasten")
+    assert (sky.dni, sky.bhi) == pytest.approx((800, 800 * np.cos(np.radians(zenith))), abs=0.02)

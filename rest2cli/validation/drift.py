@@ -1,0 +1,118 @@
+"""``validate --drift``: the trend of measured over modelled, from days that are whole years apart.
+
+As in the year-on-year method of RdTools (Jordan et al. 2018), the rate is the median of the slopes between days of one
+season, so the seasons cancel and odd days do not count. Every such pair is used, as by Hirsch et al. (1982). The
+interval is Sen's (1968). Its variance comes from the scatter between calendar months, because days close together
+share their haze.
+"""
+
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from rest2cli.core.errors import InputError
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.validation.comparison import Comparison
+from rest2cli.validation.statistics import aligned, number
+
+YEAR = 365.25  # days
+SHORTEST_RECORD = 540  # days: 18 months, but for a few
+SAME_SEASON = 8  # days, either way
+FEWEST_MONTHS = 3  # of the calendar, with a pair in them
+HIGH_SUN = 75.0  # degrees of zenith, beyond which a ratio says more of the dome than of the sensor
+# Where no clear test can tell, a day is clear if half of its rows are this near its ratio, and that is this near 1.
+STEADY, NEAR_CLEAR = 0.015, 0.2
+
+
+class Drift(NamedTuple):
+    """Rates are in % a year of the ratio at the start."""
+
+    component: str
+    days: Array  # since 1970: those that are clear
+    ratios: Array  # the median of each
+    paired: int = 0  # days
+    rate: float = nan
+    low: float = nan
+    high: float = nan
+    start: float = nan  # the ratio on the first day, by the trend
+
+
+def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
+    """For each component. ``clear`` is None where no test can tell."""
+    readings, timeline, model = comparison.readings, comparison.timeline, comparison.models[0]
+    day = (timeline.on_calendar(readings.middle) + 240.0 * timeline.longitude) // DAY
+    measured = day[~np.isnan([*readings.measured.values()]).all(axis=0) & ~np.isnan(day)]
+    if (span := int(np.ptp(measured)) + 1 if measured.size else 0) < SHORTEST_RECORD:
+        raise InputError(
+            f"{comparison.source}: with less than 18 months of data, seasons and drift cannot be told apart. "
+            f"These measurements span {span:,} day{'s' * (span != 1)}"
+        )
+
+    def daily(component: str, rows: Mask) -> tuple[Array, Array, Array]:
+        modelled = readings.modelled[model.name].get(component, np.full(day.size, nan))
+        ratio = readings.measured[component] / np.where(modelled > 0, modelled, nan)
+        rows = rows & (readings.zenith < HIGH_SUN) & ~np.isnan(ratio)
+        return _by_day(day[rows], ratio[rows])
+
+    if clear is None:
+        days, ratios, scatter = daily(comparison.main, comparison.kept)
+        clear = comparison.kept & np.isin(day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
+    found = [trend(name, *daily(name, clear)[:2]) for name in comparison.components if name in model.outputs]
+    if np.isnan([each.rate for each in found]).all():
+        raise InputError(
+            f"{comparison.source}: seasons and drift cannot be told apart: fewer than {FEWEST_MONTHS} months of the "
+            "calendar have clear days in two years"
+        )
+    return found
+
+
+def trend(component: str, days: Array, ratios: Array) -> Drift:
+    """``days`` are in order."""
+    early, late = _pairs(days)
+    season = (days[late] - ((days[late] - days[early] + YEAR / 2) % YEAR - YEAR / 2) / 2) % YEAR
+    months, month = np.unique(season // (YEAR / 12), return_inverse=True)
+    paired = np.union1d(early, late).size
+    if months.size < FEWEST_MONTHS:
+        return Drift(component, days, ratios, paired)
+    slopes = (ratios[late] - ratios[early]) / (days[late] - days[early]) * YEAR
+    slope = np.median(slopes)
+    start = float(np.median(ratios - slope * (days - days[0]) / YEAR))
+    votes, weights = np.bincount(month, np.sign(slopes - slope)), np.bincount(month) / slopes.size
+    scatter = np.sqrt(np.sum(votes**2 / (1 - weights) ** 2) * (1 - 1 / months.size))  # by the jackknife
+    reach = min(stdtrit(months.size - 1, 0.975) * scatter / (2 * slopes.size), 0.5)
+    rates = 100 / start * np.quantile(slopes, [0.5, 0.5 - reach, 0.5 + reach])
+    return Drift(component, days, ratios, paired, rates[0], rates[1], rates[2], start)
+
+
+def as_csv(found: list[Drift]) -> str:
+    rows = ([each.component, *(number(x, 3) for x in (each.rate, each.low, each.high)), each.paired] for each in found)
+    return "component,drift_percent_per_year,low,high,days\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def as_text(found: list[Drift]) -> str:
+    table = [["component", "% a year", "low", "high", "days"]]
+    table += [[d.component, *(number(x, 2, "+") for x in (d.rate, d.low, d.high)), f"{d.paired:,}"] for d in found]
+    return (
+        f"Drift of measured over modelled, with its 95 % interval\n{aligned(table, 1)}\n"
+        "A trend in the haze that the inputs do not have looks like drift.\n"
+    )
+
+
+def _by_day(day: Array, ratio: Array) -> tuple[Array, Array, Array]:
+    """Each day with three rows or more, its median, and the median distance from that."""
+    order = np.argsort(day, kind="stable")
+    days, firsts, counts = np.unique(day[order], return_index=True, return_counts=True)
+    groups = [ratio[order[first : first + count]] for first, count in zip(firsts, counts, strict=True) if count >= 3]
+    medians = np.array([np.median(group) for group in groups])
+    return days[counts >= 3], medians, np.array([np.median(np.abs(group - np.median(group))) for group in groups])
+
+
+def _pairs(days: Array) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the earlier and of the later day."""
+    years = np.arange(1, (np.ptp(days) if days.size else 0) / YEAR + 1)
+    lags = (np.rint(years * YEAR)[:, None] + np.arange(-SAME_SEASON, SAME_SEASON + 1)).ravel()
+    early, lag = np.nonzero(np.isin(days[:, None] + lags, days))
+    return early, np.searchsorted(days, days[early] + lags[lag])
