@@ -12,7 +12,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from timing import REST2, in_turn, machine, measure
+from timing import REST2, in_turn, machine, measure, memory_in_all
 
 HERE = Path(__file__).resolve().parent
 RUN = f"{shlex.quote(REST2)} run"
@@ -31,13 +31,6 @@ KINDS = {
     "repeats": "repeat counts on every card",
     "odd": "one odd line in a thousand",
 }
-WITH_THREADS = """
-from rest2cli.core import parallel
-in_order = parallel.ordered_map
-parallel.ordered_map = lambda *arguments, **options: in_order(*arguments)
-from rest2cli.cli import main
-main()
-"""
 NOT_FORTRAN = ("semicolons", "quoted")  # it cannot read these, and gets the same numbers in plain
 
 
@@ -57,7 +50,6 @@ def race_on_cores(cards):
     ours = {
         "`rest2 run`": f"{RUN} deck",
         "`--jobs 1`": f"{RUN} deck --jobs 1",
-        "threads in place of workers": f"{shlex.quote(sys.executable)} -c {shlex.quote(WITH_THREADS)} run deck",
         "two runs at once, on half a deck each": f"{RUN} half --jobs 1 & {RUN} half --jobs 1; wait",
     }
     fortran, *_ = costs = in_turn(["./baseline deck", *ours.values()], 7)
@@ -93,8 +85,11 @@ def main():
 
     race_on_cores(1_000_000 // SCALE)
     make("plain", 10_000_000 // SCALE, "long")
-    cost = measure(f"{RUN} long")
-    print(f"\n{10_000_000 // SCALE:,} cards: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
+    sweep = f"{shlex.quote(REST2)} sweep --zenith 0:89.1:0.9 --beta 0:0.999:0.001 --water 0.1:{10 // SCALE}:0.1"
+    jobs = {"run": f"{RUN} long", "sweep": sweep}
+    print()
+    for (name, command), cost in zip(jobs.items(), in_turn([*jobs.values()], 3), strict=True):
+        print(f"{name}, {10_000_000 // SCALE:,} cases: {cost.seconds:.1f} s, {memory_in_all(command):.0f} MB in all")
 
     make("plain", 30)
     imports, ours = in_turn([f"{shlex.quote(sys.executable)} -c 'import numpy, click'", f"{RUN} deck"], 41)

@@ -8,10 +8,23 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from subprocess import PIPE
 
 from timing import REST2, machine, measure
 
-CELLS = 24 * 361 * 576
+THREE = "--outputs dni,dhi,ghi"
+JOBS = {
+    "the usual 13 outputs, as NetCDF": "-o out.nc",
+    "three outputs, as Zarr": f"{THREE} -o out.zarr",
+    "three outputs, `--sum month`": f"{THREE} --sum month -o out.nc",
+}
+CLUSTER = """
+import sys
+from dask.distributed import LocalCluster
+with LocalCluster(n_workers=int(sys.argv[1]), threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+    print(local.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
 FILES = {
     "aer": {"TOTEXTTAU": (0.2, 0.5, "1"), "TOTSCATAU": (0.16, 0.2, "1"), "TOTANGSTR": (0.2, 1.8, "1")},
     "slv": {"TQV": (2, 60, "kg m-2"), "TO3": (250, 350, "Dobsons"), "PS": (7e4, 1.02e5, "Pa")},
@@ -37,17 +50,24 @@ def make(days):
 
 def main():
     subprocess.run([sys.executable, __file__, "10"], check=True)
-    print(f"{machine()}\n\n| days | outputs | written as | s | million cells a second | MB |")
-    print("| --- | --- | --- | --- | --- | --- |")
-    for days, pattern in ((1, "0"), (10, "?")):
-        for outputs, ending in (("the usual 13", "nc"), ("dni,dhi,ghi", "nc"), ("dni,dhi,ghi", "zarr")):
-            files = " ".join(f"{kind}{pattern}.nc4" for kind in FILES)
-            chosen = f"--outputs {outputs}" * ("," in outputs)
-            seconds, megabytes, *_ = measure(
-                f"{shlex.quote(REST2)} grid {files} {chosen} -o out.{ending} && rm -r out.*"
-            )
-            rate = days * CELLS / seconds / 1e6
-            print(f"| {days} | {outputs} | .{ending} | {seconds:.1f} | {rate:.2f} | {megabytes:.0f} |", flush=True)
+    print(f"{machine()}\n\n| job | 1 day, s | MB | 10 days, s | MB |\n| --- | --- | --- | --- | --- |")
+    for label, options in JOBS.items():
+        costs = [grid(days, options) for days in ("0", "?")]
+        print(f"| {label} | {' | '.join(f'{c.seconds:.1f} | {c.megabytes:.0f}' for c in costs)} |", flush=True)
+
+    print("\n| workers | instants of 10 days, s | caller's MB | sums of 2 days, s |\n| --- | --- | --- | --- |")
+    for workers in (1, 2):
+        with subprocess.Popen(
+            [sys.executable, "-c", CLUSTER, str(workers)], stdin=PIPE, stdout=PIPE, text=True
+        ) as cluster:
+            options = f"{THREE} -o out.zarr --scheduler {cluster.stdout.readline().strip()}"
+            instants, sums = grid("?", options), grid("[01]", f"{options} --sum day")
+        print(f"| {workers} | {instants.seconds:.1f} | {instants.megabytes:.0f} | {sums.seconds:.1f} |", flush=True)
+
+
+def grid(days, options):
+    files = " ".join(f"{kind}{days}.nc4" for kind in FILES)
+    return measure(f"{shlex.quote(REST2)} grid {files} {options} && rm -r out.*")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Times whole processes. It imports no numpy, because a child's peak memory starts from its parent's."""
 
+import contextlib
 import os
 import platform
 import subprocess
@@ -36,6 +37,22 @@ def measure(command):
         sys.exit(f"exit code {process.returncode} from: {command}")
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     return Cost(seconds, megabytes, seconds, stolen_seconds() - stolen)
+
+
+def memory_in_all(command):
+    """The peak MB of a command and its workers together, with shared pages counted once. It needs Linux."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    peak = 0
+    with subprocess.Popen(command, shell=True, start_new_session=True, **quiet) as process:
+        while process.poll() is None:
+            kilobytes = 0
+            for folder in Path("/proc").glob("[0-9]*"):
+                with contextlib.suppress(OSError, IndexError):
+                    if os.getsid(int(folder.name)) == process.pid:
+                        kilobytes += int((folder / "smaps_rollup").read_text().split("Pss:")[1].split()[0])
+            peak = max(peak, kilobytes)
+            time.sleep(0.02)
+    return peak * 1024 / 1e6
 
 
 def in_turn(commands, rounds):

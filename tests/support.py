@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def columns(result):
     assert result.exit_code == 0, result.stderr
     headings, *rows = csv.reader(io.StringIO(result.stdout))
     cells = dict(zip(headings, zip(*rows, strict=True), strict=True))
-    text = ("time", "model", "component", "band", "Deck")
+    text = ("time", "model", "component", "band", "Deck", "site")
     return {h: list(c) if h in text else np.array([float(x or "nan") for x in c]) for h, c in cells.items()}
 
 
@@ -66,6 +67,13 @@ def shared(name):
     if not os.environ.get("REST2_SHARED"):
         pytest.skip("REST2_SHARED is not set")
     return Path(os.environ["REST2_SHARED"], name)
+
+
+def radiance(program, *arguments, stdin=None):
+    """What a program of Radiance prints."""
+    package = pytest.importorskip("pyradiance")
+    command = [Path(package.BINPATH, program), *map(str, arguments)]
+    return subprocess.run(command, input=stdin, capture_output=True, text=True, check=True).stdout
 
 
 def rmsd(a, b):

@@ -101,7 +101,7 @@ def clear_sky_grid(
 
 def _outputs(computed: tuple[np.ndarray, Summary], call: str) -> np.ndarray:
     values, summary = computed
-    lines = summary.causes(("skipped", "suspect"), night=False)
+    lines = [*summary.warnings, *summary.causes(("skipped", "suspect"), night=False)]
     with _warning:
         if lines and call not in _warned:
             _warned.add(call)

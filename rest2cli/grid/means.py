@@ -22,6 +22,7 @@ class Weighing:
         counts = self.weights > 0
         values = computed.values[list(self._places)][:, counts].astype(float)
         if self._coverage is not None:
+            values = np.nan_to_num(values)  # a period of which the files have only the night
             values[:, computed.values[-1, counts] < self._coverage[counts, None, None] - 2e-4] = np.nan
         return np.tensordot(self.weights[counts], values, (0, 1))
 

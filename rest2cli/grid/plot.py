@@ -51,13 +51,9 @@ class GridPlot:
         north, east = _edges(plan.latitude).clip(-90, 90), _edges(np.unwrap(plan.longitude, period=360))
         stretch = 1 / max(np.cos(np.radians(north.mean())), 0.3)
         shape = float(np.clip(stretch * np.ptp(north) / np.ptp(east), 0.3, 1.5))  # height over width
-        columns = (
-            1
-            if len(panels) == 1 or (shape < 0.6 and len(panels) < 4)
-            else 3
-            if len(panels) % 3 == 0 and shape >= 0.6
-            else 2
-        )
+        columns = 3 if len(panels) % 3 == 0 and shape >= 0.6 else 2
+        if len(panels) == 1 or (shape < 0.6 and len(panels) < 4):
+            columns = 1
         rows, width = -(-len(panels) // columns), min({1: 7.0, 2: 4.6, 3: 3.2}[columns], 6 / shape)
 
         title = (
@@ -70,12 +66,19 @@ class GridPlot:
         )
         for axis, (heading, label, values) in zip(axes.flat, panels, strict=False):
             mesh = axis.pcolormesh(east, north, values, cmap="viridis" if label == "%" else "inferno", rasterized=True)
+            if label == "%":  # at the edge of the polar night it knows no bounds
+                mesh.set_clim(0, min(np.fmax.reduce(values, None, initial=1), 3 * np.median(np.nan_to_num(values)) + 1))
             _draw_coast(axis, east, north)
             axis.set(aspect=stretch, facecolor="0.8", xlim=np.sort(east[[0, -1]]), ylim=np.sort(north[[0, -1]]))
             axis.set_title(heading, fontsize="medium")
             axis.grid(False)
             axis.locator_params(nbins=6)
-            figure.colorbar(mesh, cax=axis.inset_axes((1.03, 0, 0.035, 1)), label=unit_text(label))
+            figure.colorbar(
+                mesh,
+                cax=axis.inset_axes((1.03, 0, 0.035, 1)),
+                label=unit_text(label),
+                extend="max" if label == "%" else None,
+            )
         for axis in axes.flat[len(panels) :]:
             axis.remove()
         figure.supxlabel("Longitude (degrees east)", fontsize="medium")

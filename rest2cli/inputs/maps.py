@@ -40,8 +40,12 @@ def elevation(latitude: Column, longitude: Column) -> Array:
 
 
 def is_land(latitude: Column, longitude: Column) -> Mask:
-    """The map goes on for some way off each coast, below sea level."""
-    return (elevation(latitude, longitude) != 0) | (_cells("Altitude", latitude, longitude) == _LOWLAND)
+    """The map goes on for some way off each coast, below sea level. It ends at 85 degrees south."""
+    return (
+        (latitude < -84.0)
+        | (elevation(latitude, longitude) != 0)
+        | (_cells("Altitude", latitude, longitude) == _LOWLAND)
+    )
 
 
 def monthly_linke(latitude: Column, longitude: Column) -> Array:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -52,12 +53,8 @@ def read_sites(file: str | BinaryIO) -> SiteList:
 
 
 def _sites_of(head: Head) -> SiteList:
-    cells = Cells(
-        head,
-        layout := head.likeliest_headings(
-            [name for names in _OF_SITES.values() for name in names], "site, latitude and longitude"
-        ),
-    )
+    layout = head.likeliest_headings([*chain(*_OF_SITES.values())], "site, latitude and longitude")
+    cells = Cells(head, layout, are_named=True)
     places, numbers = _places(cells, _OF_SITES), NumberReader(cells)
     inputs = choose(cells, Format("", layout, plain=True), _SITE_INPUTS, {})
     if not inputs.keys() >= {"latitude", "longitude"}:
@@ -70,6 +67,8 @@ def _sites_of(head: Head) -> SiteList:
         line, texts = int(row.lines[0]), {name: row.cell(0, place) for name, place in places.items()}
         site = ListedSite(texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None)
         try:
+            if line in cells.faults:
+                raise InputError(cells.faults[line])
             for name, choice in inputs.items():
                 value = numbers.read(row, choice.place, is_small=describe(name).high < 1000)[0]
                 value = value * choice.conversion.scale + choice.conversion.shift
@@ -94,9 +93,7 @@ def read_skyline(file: str | BinaryIO) -> tuple[Array, Array]:
     """Azimuths clockwise from north, and heights, in degrees."""
     with _head_of(file) as head:
         pvgis = head.with_headings("A", "H_hor")  # which counts azimuth from the south, and west positive
-        layout = pvgis or head.likeliest_headings(
-            [name for names in _OF_SKYLINES.values() for name in names], "azimuth and height"
-        )
+        layout = pvgis or head.likeliest_headings([*chain(*_OF_SKYLINES.values())], "azimuth and height")
         cells = Cells(head, layout)
         places, numbers = _places(cells, _OF_PVGIS if pvgis else _OF_SKYLINES), NumberReader(cells)
         if len(places) < 2:

@@ -18,7 +18,10 @@ _LINES_AT_ONCE = 16384
 
 
 class Cells:
-    def __init__(self, head: Head, layout: Layout) -> None:
+    """If the rows ``are_named``, one of the wrong width is no error: it is padded, and is among ``faults``."""
+
+    def __init__(self, head: Head, layout: Layout, are_named: bool = False) -> None:
+        self._are_named, self.faults = are_named, dict[int, str]()  # by line
         self.source, self.headings = head.source, layout.headings
         self.units = [unit_in(heading) for heading in self.headings]
         self.closing_line = 0  # of the words after the last row, such as a legend
@@ -63,6 +66,8 @@ class Cells:
         passed = 0
         for number, line in enumerate(lines[self._last_above :], self._last_above + 1):
             cells = split(uncommented(line), self._separator)
+            if self._are_named and any(cells) and not re.search("deg|°", line):
+                return
             if COMMENT.match(line):
                 if passed or len(cells) != len(self.headings) or len(cells) == 1 or any(map(_DATUM.search, cells)):
                     continue
@@ -89,13 +94,18 @@ class Cells:
 
     def _rows(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
         """Rows with their line numbers. Blank rows, comments and repeats of the lines above are passed over."""
-        content = (line if line[0].isdigit() or not COMMENT.match(line) else "\n" for line in lines)
+        content = (line if line[0].isdigit() or not self._is_comment(line) else "\n" for line in lines)
         width = len(self.headings)
         for line, row in self._split(content, first_line):
             if len(row) != width or not row[0][:1].isdigit():
                 cells = trimmed([cell.strip() for cell in row])
                 if not cells or cells in self._above_as_cells:
                     self._after_blank = True
+                    continue
+                if self._are_named:
+                    if not len(cells) <= width <= len(row):
+                        self.faults[line] = str(self._wrong_width(line, row)).partition(f", line {line}: ")[2]
+                    yield line, (row + [""] * width)[:width]
                     continue
                 is_words = re.match(r"\D{0,9}[A-Za-z]", cells[0]) and (len(row) != width or len(cells) == 1 < width)
                 if is_words and (self._doubt or self._after_blank or len(cells) == 1) and len(cells[0]) > 3:
@@ -108,6 +118,9 @@ class Cells:
                 raise self._doubt
             self._after_blank, self._has_rows = False, True
             yield line, row[:width]
+
+    def _is_comment(self, line: str) -> bool:
+        return bool(COMMENT.match(line)) and not (self._are_named and re.match(r"#\d", line))
 
     def _wrong_width(self, line: int, row: list[str]) -> InputError:
         width = len(self.headings)

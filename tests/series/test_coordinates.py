@@ -1,8 +1,6 @@
 """A sky from coordinates alone, and each trade's quantity. Expected values: pvlib, Radiance and measurements."""
 
 import io
-import subprocess
-from pathlib import Path
 
 import invented
 import numpy as np
@@ -10,7 +8,8 @@ import pandas as pd
 import pvlib
 import pytest
 from pvlib.location import Location
-from support import columns, random_skies, refused, rest2, rmsd, shared
+from pvlib.pvsystem import SingleAxisTrackerMount
+from support import columns, radiance, random_skies, refused, rest2, rmsd, shared
 
 from rest2cli import InputError, clear_sky, clear_sky_at, models, read_table, sun_position
 from rest2cli.core.quantities import EVERY_OUTPUT, OUTPUTS, SKY_OUTPUTS
@@ -150,7 +149,9 @@ def test_columns_of_series():
         (33.45, ("--surface-tilt", 30), pvlib.pvsystem.FixedMount(30, 180)),
         (-33.45, ("--surface-tilt", 30), pvlib.pvsystem.FixedMount(30, 0)),
         (33.45, ("--surface-tilt", 90, "--surface-azimuth", 270), pvlib.pvsystem.FixedMount(90, 270)),
-        (33.45, ("--tracker", "single"), pvlib.pvsystem.SingleAxisTrackerMount()),
+        (33.45, ("--tracker", "single"), SingleAxisTrackerMount()),
+        (33.45, ("--tracker", "single", "--max-angle", 50, "--gcr", 0.5), SingleAxisTrackerMount(0, 0, 50, True, 0.5)),
+        (33.45, ("--tracker", "single", "--no-backtrack"), SingleAxisTrackerMount(backtrack=False)),
         (33.45, ("--tracker", "dual"), None),
     ],
 )
@@ -192,11 +193,6 @@ def test_the_daily_light_integral_is_in_moles():
     options = ("series", *PHOENIX, *DAY, "--outputs", "ppfd_global")
     minutes = columns(rest2(*options, "--step", "1min"))["ppfd_global"]
     assert columns(rest2(*options, "--sum", "day"))["ppfd_global"] == pytest.approx(minutes.sum() * 60e-6, rel=1e-4)
-
-
-def radiance(program, *arguments):
-    folder = Path(pytest.importorskip("pyradiance").BINPATH)
-    return subprocess.run([folder / program, *arguments], capture_output=True, text=True, check=True).stdout
 
 
 def test_wea_has_the_head_and_hours_that_epw2wea_writes(here):

@@ -1,0 +1,73 @@
+"""EPW and Excel. Expected values: the CSV of the same run, as pvlib, ladybug and openpyxl read the files."""
+
+import gzip
+from datetime import datetime
+from pathlib import Path
+
+import invented
+import numpy as np
+import openpyxl
+import pandas as pd
+import pvlib
+import pytest
+from support import SITE, columns, refused, rest2
+
+COMPUTED = {13, 14, 15, 16, 17, 18, 22, 23}  # EnergyPlus's fields of radiation, illuminance and sky cover
+
+
+def weather_year():
+    head, row = invented.EPW.splitlines()[:8], invented.EPW.splitlines()[8].split(",", 4)[4].replace("1000", "0")
+    hours = pd.date_range("1999-01-01", periods=8760, freq="1h")
+    return "\r\n".join([*head, *(f"1999,{t.month},{t.day},{t.hour + 1},{row}" for t in hours), ""]).encode()
+
+
+def test_the_twin_of_a_weather_file(here):
+    original = weather_year().replace(b"COMMENTS 2,", b"COMMENTS 2,Z\xfcrich")
+    Path("real.epw.gz").write_bytes(gzip.compress(original))
+    assert rest2("series", "real.epw.gz", "--climatology", "-o", "twin.epw").exit_code == 0
+    before, after = (text.split(b"\n") for text in (original, Path("twin.epw").read_bytes()))
+    assert [place for place in range(8) if before[place] != after[place]] == [5]
+    assert after[5].startswith(b"COMMENTS 1,Cloudless")
+    for old, new in zip(before[8:], after[8:], strict=True):
+        assert {i for i, (a, b) in enumerate(zip(old.split(b","), new.split(b","), strict=True)) if a != b} <= COMPUTED
+
+    hours = columns(rest2("series", "real.epw.gz", "--climatology", "--outputs", "all"))
+    with open("twin.epw", encoding="latin-1") as file:
+        twin, _ = pvlib.iotools.read_epw(file)
+    for name in ("ghi", "dni", "dhi"):
+        np.testing.assert_allclose(twin[name], hours[name], atol=0.51)
+    np.testing.assert_allclose(twin.direct_normal_illum, 1000 * hours["illuminance_normal"], atol=1.01)
+    assert (twin[["total_sky_cover", "opaque_sky_cover"]] == 0).all(axis=None)
+    ladybug = pytest.importorskip("ladybug.epw").EPW("twin.epw")
+    np.testing.assert_array_equal(ladybug.global_horizontal_radiation.values, twin.ghi)
+
+
+def test_a_twin_needs_a_weather_file(here):
+    refused(rest2("series", *SITE, "--start", "2024-06-01", "-o", "a.epw"), "EPW")
+    refused(rest2("series", "-", "--beta", 0.1, "--format", "epw", "--sum", "day", stdin=invented.EPW), "--sum")
+    assert not list(here.iterdir())
+
+
+def test_a_workbook_has_dates_numbers_and_the_account(here):
+    command = ("series", *SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
+    plain = rest2(*command)
+    assert rest2(*command, "-o", "a.xlsx").exit_code == 0
+    results, account = openpyxl.load_workbook("a.xlsx").worksheets
+    found = {head: cells for head, *cells in results.iter_cols(values_only=True)}
+    assert found.pop("time")[13] == datetime(2024, 6, 1, 13)
+    assert set(found.pop("utc_offset")) == {"-05:00"}
+    np.testing.assert_equal(found, {name: x.tolist() for name, x in columns(plain).items() if name != "time"})
+    assert plain.stderr.splitlines() == [line for (line,) in account.values]
+
+
+def test_more_rows_than_excel_holds_are_refused_at_once(here):
+    span = ("--start", "1950-01-01", "--end", "2050-01-01", "--step", "1min")
+    refused(rest2("series", *SITE, *span, "-o", "a.xlsx"), "Excel holds 1,048,575")
+    assert not list(here.iterdir())
+
+
+def test_sums_say_their_units(here):
+    command = ("series", *SITE, "--start", "2024-01-01", "--end", "2025-01-01", "--sum", "month", "--plot", "a.svg")
+    result = rest2(*command, "--outputs", "ghi,ppfd_global")
+    assert f"in Wh/m2 and mol/m2; ghi comes to {columns(result)['ghi'].sum() / 1000:,.1f} kWh/m2" in result.stderr
+    assert "kWh/m²" in (here / "a.svg").read_text()
