@@ -14,8 +14,9 @@ from rest2cli.physics.columns import Array, Column, Integers, take
 
 MINUTE, HOUR = 60.0, 3600.0
 # The edges of the runs, in true zenith angle; and the moments that each needs, 0 for every minute. At 75 degrees the
-# formula for refraction changes, some models change at 88, and refraction ends at 92.5.
-_EDGES = np.array([74.8, 75.3, 83.0, 87.5, 92.5])
+# formula for refraction changes. From 86.5 the guards on low-sun light act and some models change their formulas.
+# Refraction ends at 92.5.
+_EDGES = np.array([74.8, 75.3, 83.0, 86.5, 92.5])
 _SMOOTH, _ROUGH = np.array([4, 0, 4, 4, 0, 1]), np.array([0, 0, 0, 0, 0, 1])
 _STRAY = 0.15  # degrees: the most that the sun can stray beyond the three points at which a piece is tried
 _WORTH_THINNING = 8  # minutes
