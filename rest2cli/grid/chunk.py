@@ -1,5 +1,8 @@
 """Some steps of a part of the grid: read, interpolated, and sent through the chain. This is what a Dask worker runs."""
 
+import ctypes
+import os
+import platform
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,6 +24,7 @@ from rest2cli.sources.checks.water import misfit
 from rest2cli.sources.gridded import loaded
 
 AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's mallopt
 
 # By layer, and by the variable's name in its files: a piece from each file, still unread.
 Pieces = Mapping[int, Mapping[str, Sequence[xr.Variable]]]
@@ -92,7 +96,7 @@ class Chunk:
         return totals
 
     def _shone(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
-        keep_freed_memory()
+        _keep_freed_memory_on_any_worker()
         question, shape = self.question, self.shape
         sources = {layer: window.read(pieces[layer]) for layer, window in self.windows.items()}
         sources[AXES_SOURCE] = Source({"latitude": self.latitude[:, None], "longitude": self.longitude})
@@ -140,3 +144,14 @@ def summed(totals: Totals, question: Question, lengths: Array, shape: tuple[int,
 def _part(source: Source, shape: tuple[int, ...], cells: slice) -> Source:
     columns = {name: block_of(name, np.asarray(values), shape, cells) for name, values in source.columns.items()}
     return Source(columns, block_of("", np.asarray(source.beyond), shape, cells) > 0, source.cause)
+
+
+def _keep_freed_memory_on_any_worker() -> None:
+    """Dask starts its workers with a setting that defeats `keep_freed_memory`, and halves their speed.
+
+    There, glibc is given the sizes that it would have reached by itself.
+    """
+    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 30 << 20)
+        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 60 << 20)
+    keep_freed_memory()
