@@ -24,6 +24,10 @@ def _ungrouped(cell: str) -> str:
     return cell.replace(match[1] or match[2] or match[3], "") if match else cell
 
 
+def _shows_decimal_point(cell: str) -> bool:
+    return "." in cell and not cell.startswith("-999") and not _GROUPED.fullmatch(cell)
+
+
 class NumberReader:
     """Reads the numbers of one table, and watches for marks that may separate thousands."""
 
@@ -40,8 +44,12 @@ class NumberReader:
         values = block.numbers(column)
         if values is None:
             values = self._respelled(block, column)
-        elif self._decimal != {"."} and (values > np.floor(values)).any():
-            self._watch(".", block.cells(column), block, column)
+        elif self._decimal != {"."} and (has_fraction := values > np.floor(values)).any():
+            # The first such cell usually settles it, and the rest need not be made text.
+            if _shows_decimal_point(block.cell(int(has_fraction.argmax()), column)):
+                self._decimal.add(".")
+            if self._decimal != {"."}:
+                self._watch(".", block.cells(column), block, column)
         values[values <= MISSING] = nan
         return values
 
