@@ -61,12 +61,33 @@ WRITTEN_SINCE_1_1 = {
     "rows.csv": ("validate", "station.csv", *SITE, "--beta", 0.06, "--rows", "-", "-o", os.devnull),
     "by-zenith.csv": ("validate", "--benchmark", "--model", "rest2", "--by", "zenith", "--format", "csv"),
 }
+SWEEP = ("sweep", "--zenith", "0:60:30", "--beta", "0.05,0.2")
+WRITTEN_SINCE_1_2 = {
+    "sweep.csv": SWEEP,
+    "sweep-deck.txt": (*SWEEP, "--format", "deck"),
+    "two-decks.csv": ("run", "deck.txt", "sweep-deck.txt", "--format", "csv"),
+    "diff.csv": ("diff", "results.txt", "results.csv", "--format", "csv"),
+    "sites.csv": ("series", "--sites", "site-list.csv", *DAY[len(SITE) :], "--sum", "day", "--beta", 0.05),
+    "skyline.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--horizon", "horizon.csv"),
+}
+# The ranges may be improved, so only the columns are held.
+HEADED_SINCE_1_2 = {
+    "ranges.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--uncertainty"),
+    "validate-ranges.csv": ("validate", "--benchmark", "--model", "rest2", "--uncertainty", "--format", "csv"),
+}
+
+
+def is_since(release, version):
+    return [*map(int, release.name.split("."))] >= [*map(int, version.split("."))]
 
 
 def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
-    for name, command in (WRITTEN_BY if release.name == "1.0.0" else WRITTEN_BY | WRITTEN_SINCE_1_1).items():
-        assert rest2(*command).stdout == (release / name).read_text(), name
+    for version, written in {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2}.items():
+        for name, command in written.items() if is_since(release, version) else ():
+            assert rest2(*command).stdout == (release / name).read_text(), name
+    for name, command in HEADED_SINCE_1_2.items() if is_since(release, "1.2") else ():
+        assert rest2(*command).stdout.startswith((release / name).read_text().splitlines()[0]), name
 
 
 def test_turbidity_keeps_its_columns_first(release):
@@ -81,22 +102,27 @@ def test_its_files_still_open(release):
     written = np.genfromtxt(release / "series.csv", delimiter=",", names=True)["dni"]
     for name in ("series.csv", "turbidity.csv"):  # beta and AOD are written to four decimals
         np.testing.assert_allclose(columns(rest2("series", release / name, *SITE))["dni"], written, atol=0.1)
-    if release.name != "1.0.0":
+    if is_since(release, "1.1"):
         compared = rest2("diff", release / "results-with-inputs.txt", release / "results-with-inputs.csv")
         assert compared.stdout.endswith("same: 3 cases and 30 columns compared\n")
         again = columns(rest2("series", release / "every-output.csv", *SITE))
         np.testing.assert_allclose(again["dni"], written, atol=0.1)
         np.testing.assert_allclose(run_deck(release / "series-deck.txt")["Bnorm"], written[written > 0], atol=0.1)
+    if is_since(release, "1.2"):
+        for name in ("ranges.csv", "series.xlsx"):
+            np.testing.assert_array_equal(read_table(release / name).dni, written)
+        from_deck = rest2("run", release / "sweep-deck.txt").stdout
+        assert rest2("diff", "-", release / "sweep.csv", "--common", stdin=from_deck).exit_code == 0
 
 
 @pytest.mark.parametrize("name", ["grid.nc", "grid.zarr"])
 def test_its_grids_open_and_are_written_the_same(release, name, here):
-    if release.name == "1.0.0":
+    if not is_since(release, "1.1"):
         assert not (release / name).exists()  # it had no grids
         return
     then = xr.load_dataset(release / name)
     rest2("grid", release / "merra2.nc", "--outputs", "dni,ghi,aod550", "-o", name)
-    xr.testing.assert_allclose(xr.load_dataset(name).reset_coords(drop=True), then, rtol=1e-6)
+    xr.testing.assert_allclose(xr.load_dataset(name).reset_coords(drop=True), then.reset_coords(drop=True), rtol=1e-6)
     cell = read_table(release / name, latitude=26, longitude=12.5)
     np.testing.assert_array_equal(cell.ghi, then.ghi.sel(lat=26, lon=12.5))
     assert len(read_table(release / "rows.csv")) == 36
