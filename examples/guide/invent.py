@@ -8,14 +8,15 @@ import rest2cli
 
 
 def station():
-    """Two days a month from a pyranometer that loses 10 % in the year. Clouds pass on every second afternoon."""
+    """Two days a month from a pyranometer that loses 2 % a year. Clouds pass on every second afternoon."""
     random = np.random.default_rng(1)
-    days = [f"2024-{month}-{day}" for month in range(1, 13) for day in (7, 21)]
+    days = [f"{year}-{month}-{day}" for year in (2024, 2025) for month in range(1, 13) for day in (7, 21)]
     times = pd.DatetimeIndex(np.concatenate([pd.date_range(f"{day} 06:00", periods=73, freq="10min") for day in days]))
     clear = rest2cli.clear_sky_at(times.tz_localize("Etc/GMT+7"), latitude=40, longitude=-105).ghi.to_numpy()
-    drift = 1 - 0.1 * times.day_of_year / 366
+    drift = 1 - 0.02 * (times - times[0]).days / 365.25
     clouds = np.where((times.day == 21) & (times.hour >= 12), random.uniform(0.2, 1.05, times.size), 1)
-    ghi = clear * drift * clouds * random.normal(1, 0.001, times.size)
+    haze = np.repeat(random.normal(1, 0.004, len(days)), 73)
+    ghi = clear * drift * haze * clouds * random.normal(1, 0.001, times.size)
     pd.DataFrame({"time": times.strftime("%Y-%m-%d %H:%M"), "ghi": ghi.round(1)}).to_csv("station.csv", index=False)
 
 
