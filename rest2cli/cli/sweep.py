@@ -52,6 +52,7 @@ def command(
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model_name)
     names, files = chosen_outputs(outputs or None, SKY_OUTPUTS), InputFiles([])
+    sweep.warn_of_lacking(() if outputs == ("all",) else outputs)
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
         if plot:

@@ -155,6 +155,8 @@ def chosen_outputs(names: str | Iterable[str] | None, offered: Collection[str]) 
     names = output_names(OUTPUTS if names is None else names)
     if names == ("all",):
         return tuple(offered)
+    if "all" in names:
+        raise InputError("give all the outputs or some of them by name, not both")
     if unknown := [name for name in names or [""] if name not in offered]:
         raise InputError(f"there is no output {quoted(str(unknown[0]))}; expected all, or some of {', '.join(offered)}")
     return names

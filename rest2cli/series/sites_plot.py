@@ -39,7 +39,7 @@ class SitesPlot:
         self._names: list[str] = []
         self._lines: list[Array] = []  # local time, and the output
         self._totals: list[Array] = []  # with the ends of the range, if there is one
-        self._is_by_day = False
+        self._is_by_day, self._ends = False, list[float]()  # of the first site's blocks, in its local time
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
         site: list[Array] = []
@@ -49,6 +49,9 @@ class SitesPlot:
                 self._close(site)
                 self._names.append(str(block.site))
             site.append(np.array([block.middle + block.offset, *(block.values[name] for name in self._columns)]))
+            if len(self._names) == 1:
+                begin = block.middle + block.offset - block.length / 2
+                self._ends += [begin[0], begin[-1] + max(block.length[-1] - 1, 0)]
             last = block.time[-1]
             yield block
         self._close(site)
@@ -77,7 +80,7 @@ class SitesPlot:
                     linewidth=1.5 if order.size <= _MOST_COLOURS else 0.5,
                 )
             axes[0].set(title=note, ylabel=with_unit(self._name, unit), ylim=(0, None))
-            label_dates(axes[0], self._lines[0][0], "each site's time")
+            label_dates(axes[0], np.array(self._ends), "each site's time")
         self._bars(axes[-1], shown, scale, [colours[place] for place in shown])
         axes[-1].set_xlabel(with_unit("Total" if self._period else "Mean, day and night", unit))
         if shown.size < order.size:

@@ -7,6 +7,7 @@ from math import prod
 import numpy as np
 
 from rest2cli import models
+from rest2cli.chain.question import Question
 from rest2cli.core.cases import Cases, by_band, checked_arguments
 from rest2cli.core.engine import radiate
 from rest2cli.core.errors import InputError
@@ -50,6 +51,10 @@ class Sweep:
 
     def radiation(self, cases: Cases, outputs: Sequence[str]) -> dict[str, Array]:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
+
+    def warn_of_lacking(self, named: tuple[str, ...]) -> None:
+        for warning in Question(models.load(self.model_name), named, named).warnings:
+            self.summary.warn(warning, warning)
 
     def other_inputs(self) -> list[str]:
         """Those that the model takes, and that no axis gives as a column."""

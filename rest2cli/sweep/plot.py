@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rest2cli import models
+from rest2cli.chain.question import Question
 from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import BOTH_BANDS
 from rest2cli.sweep.job import Sweep
@@ -34,7 +35,10 @@ def figure(sweep: Sweep, named: Sequence[str]) -> Figure:
         raise InputError(f"--plot draws {Thinned.MOST:,} cases at most, and here there are {sweep.size:,}")
 
     model, (cases, typed) = models.load(sweep.model_name), sweep.cases(0, sweep.size)
-    names = [name for name in named or USUAL if name in (*model.outputs, "aod550", "dni_extra") and name not in typed]
+    asked = Question(model, tuple(named or USUAL))
+    names = [name for name in asked.outputs if name not in (*asked.lacking, *typed)]
+    if not names:
+        raise InputError(f"--plot: the model {model.name} gives none of those outputs")
     outputs, lit = sweep.radiation(cases, names), cases.findings.lit
     derived = {each for name in typed for each in _GIVES.get(name, ())}
     inputs = {name: cases[name] for name in sweep.other_inputs() if name not in (*derived, "distance")} | typed
@@ -46,6 +50,6 @@ def figure(sweep: Sweep, named: Sequence[str]) -> Figure:
         {name: values[lit] for name, values in outputs.items()},
         bool(named),
     )
-    if not names or drawn is None:
-        raise InputError("--plot: too few cases have the sun up and a result, or the model lacks those outputs")
+    if drawn is None:
+        raise InputError("--plot: too few cases have the sun up and a result")
     return drawn

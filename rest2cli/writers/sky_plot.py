@@ -98,9 +98,10 @@ class DailyPeaks:
 
     def figure(self, title: str, zone: str) -> Figure:
         has_rows = ~np.isnan(next(iter(self._peaks.values())))
-        span = slice(has_rows.argmax(), has_rows.size - has_rows[::-1].argmax())
+        first, last = has_rows.argmax(), has_rows.size - 1 - has_rows[::-1].argmax()
+        has_rows[[first, last]] = self._has_noon[[first, last]]  # a series may start and stop at any hour
+        span = slice(first + (not has_rows[first]), last + int(has_rows[last]))
         clock, partial = (self._first_day + 0.5 + np.arange(has_rows.size)) * DAY, has_rows & ~self._has_noon
-        partial[span.start] = partial[span.stop - 1] = False  # a series may start and stop at any hour
         note = "highest value of each day"
         if partial.any():
             note += "; grey marks a day with no row near noon"

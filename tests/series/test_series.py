@@ -167,6 +167,7 @@ def test_plot_formats(here, kind, signature):
     [
         ("2024-01-01T01:00", (), "Illuminance (klux)"),
         ("2025-01-01", (), "highest value of each day"),
+        ("2024-02-01", (), "2024-01-01 to 2024-01-31"),
         ("2024-02-15", ("--sum", "month"), "hatched bars are only partly covered"),
         ("2024-01-02", ("--model", "wmo"), "Irradiance (W/m²)"),
     ],

@@ -44,7 +44,7 @@ def test_workers_give_the_same_and_the_plot_compares(here):
         for jobs in (1, 2)
     )
     assert (one.stdout, one.stderr) == (two.stdout, two.stderr)
-    assert "$s24$" in (here / "a.svg").read_text()
+    assert all(words in (here / "a.svg").read_text() for words in ("$s24$", "2025-03-01 to 2025-03-02"))
 
 
 def test_names_stay_text_from_excel_to_excel_and_csv(here):

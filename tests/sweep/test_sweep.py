@@ -70,6 +70,8 @@ def test_its_deck_gives_the_same_numbers(inputs, here):
         (("--model", "bird", "--format", "deck"), "another model"),
         (("--with-inputs", "--format", "deck"), "no place for --with-inputs"),
         (("--water", "1,2", "--ozone", "0.2,0.3", "--plot", "a.png"), "one, two or three"),
+        (("--model", "bird", "--outputs", "par_global", "--plot", "a.png"), "bird gives none of those outputs"),
+        (("--outputs", "all,dni"), "all the outputs or some of them"),
     ],
 )
 def test_what_is_refused_gives_no_output(options, phrase, here):
@@ -115,3 +117,9 @@ def test_it_needs_no_extra(here):
     script += "from rest2cli.cli import main; main()"
     for arguments in (("sweep", *USUAL), ("sweep", *USUAL, "--format", "deck"), ("diff", "a", "a")):
         assert subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True).returncode == 0
+
+
+def test_an_output_that_the_model_lacks_is_named_and_not_drawn(here):
+    options = ("--zenith", "0,30,60", "--linke", "2,3", "--model", "wmo", "--outputs", "ghi,aod550", "--plot", "a.svg")
+    assert "the model wmo does not give aod550" in rest2("sweep", *options).stderr
+    assert "optical depth" not in (here / "a.svg").read_text()
