@@ -74,6 +74,11 @@ ERRORS = {
     "short row": (CLEAN[:-5], "line 3: expected 4 cells"),
     "decimal commas among commas": (CLEAN.replace(".", ","), "line 2", "Decimal commas"),
     "thousands or decimals": (CLEAN.replace("1013.5", '"1,013"'), "line 2", "'1,013' may have a thousands separator"),
+    "thousands among both marks": (
+        "zenith;pressure;beta\n30;1.000;0,05\n40;950.5;0,06\n",
+        "line 2",
+        "'1.000' may have",
+    ),
     "open quote": (CLEAN.replace("1013.5", '"1013.5'), "line 2", "quote"),
     "unknown unit": (CLEAN.replace("water", "water (pints)"), "'pints' is not a known unit"),
     "two candidates": (CLEAN.replace("water,pressure", "pwv,TQV"), "could each be water"),

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Self
 
 import numpy as np
@@ -70,8 +70,12 @@ class Block:
         return self._data[self._starts(column)[row] : self._ends[row, column]].decode().strip()
 
     def cells(self, column: int) -> list[str]:
+        return list(self.each_cell(column))
+
+    def each_cell(self, column: int) -> Iterator[str]:
+        """For a reader that may stop early."""
         bounds = zip(self._starts(column).tolist(), self._ends[:, column].tolist(), strict=True)
-        return [self._data[start:end].decode().strip() for start, end in bounds]
+        return (self._data[start:end].decode().strip() for start, end in bounds)
 
     def characters(self, column: int) -> np.ndarray | None:
         """The cells as rows of bytes, if all are equally long."""

@@ -1,6 +1,7 @@
 """Cells as numbers, with decimal points or decimal commas."""
 
 import re
+from collections.abc import Callable, Iterable
 from math import isinf, nan
 
 import numpy as np
@@ -24,10 +25,6 @@ def _ungrouped(cell: str) -> str:
     return cell.replace(match[1] or match[2] or match[3], "") if match else cell
 
 
-def _shows_decimal_point(cell: str) -> bool:
-    return "." in cell and not cell.startswith("-999") and not _GROUPED.fullmatch(cell)
-
-
 class NumberReader:
     """Reads the numbers of one table, and watches for marks that may separate thousands."""
 
@@ -44,12 +41,8 @@ class NumberReader:
         values = block.numbers(column)
         if values is None:
             values = self._respelled(block, column)
-        elif self._decimal != {"."} and (has_fraction := values > np.floor(values)).any():
-            # The first such cell usually settles it, and the rest need not be made text.
-            if _shows_decimal_point(block.cell(int(has_fraction.argmax()), column)):
-                self._decimal.add(".")
-            if self._decimal != {"."}:
-                self._watch(".", block.cells(column), block, column)
+        elif self._decimal != {"."} and (values > np.floor(values)).any():
+            self._watch(".", lambda: block.each_cell(column), block, column)
         values[values <= MISSING] = nan
         return values
 
@@ -69,17 +62,18 @@ class NumberReader:
             joined = "".join(cells)
         for mark in ".,":
             if mark in joined:
-                self._watch(mark, cells, block, column)
+                self._watch(mark, lambda: cells, block, column)
         return np.array([self._number(cell.replace(",", "."), block, row, column) for row, cell in enumerate(cells)])
 
-    def _watch(self, mark: str, cells: list[str], block: Block, column: int) -> None:
-        for row, cell in enumerate(cells):
+    def _watch(self, mark: str, cells: Callable[[], Iterable[str]], block: Block, column: int) -> None:
+        """The first few cells usually settle it, so the rest are not made text."""
+        for row, cell in enumerate(cells()):
             if mark not in cell or cell.startswith("-999"):
                 continue
             if not _GROUPED.fullmatch(cell):
                 self._decimal.add(mark)
             elif mark not in self._grouped:
-                self._whole |= any(len(other) == 3 and other.isdigit() for other in cells)
+                self._whole |= any(len(other) == 3 and other.isdigit() for other in cells())
                 self._grouped[mark] = (
                     f"{self._cells.where(block, row, column)}: {quoted(cell)} may have a thousands separator or a "
                     "decimal mark. Save the numbers with decimal points and no separators"
