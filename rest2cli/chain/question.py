@@ -80,6 +80,16 @@ class Question:
                 warnings.append(f"{flat[0]} is not on the plane. For that, add {twin} to --outputs")
         return warnings
 
+    def warn(self, summary: Summary) -> None:
+        for warning in self.warnings:
+            summary.warn(warning, warning)
+
+    def drawable(self, names: Iterable[str]) -> list[str]:
+        """Those of these outputs that the model gives."""
+        if not (given := [name for name in names if name not in self.lacking]):
+            raise InputError(f"--plot: the model {self.model.name} gives none of those outputs")
+        return given
+
     def description(self, zone: str, inputs: Inputs, summary: Summary) -> list[str]:
         """For the account."""
         lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]

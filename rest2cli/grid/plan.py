@@ -90,8 +90,7 @@ class Plan:
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any cell is computed."""
         summary = Summary()
-        for warning in self.question.warnings:
-            summary.warn(warning, warning)
+        self.question.warn(summary)
         if self._layers[0].first.is_result:
             summary.warn("result", RECOMPUTED)
         return summary

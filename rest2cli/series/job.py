@@ -35,8 +35,7 @@ class Series:
         self._total = ""
         self.kept = self._kept_headings()
         self._sums = Sums(timeline, question.period) if question.period else None
-        for warning in question.warnings:
-            self.summary.warn(warning, warning)
+        question.warn(self.summary)
         if timeline.table and timeline.table.format.is_result:
             self.summary.warn("result", RECOMPUTED)
 

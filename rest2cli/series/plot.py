@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from rest2cli.chain.question import Question
 from rest2cli.chain.ranges import ENDS
-from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import ANGLES, TURBIDITIES
 from rest2cli.inputs.resolve import HAZE
 from rest2cli.sources import zones
@@ -24,10 +23,7 @@ _SHOWN = (*USUAL, "illuminance_normal", "ppfd_global", "ppfd_beam", "ppfd_diffus
 class SeriesPlot:
     def __init__(self, timeline: Timeline, question: Question) -> None:
         self._timeline, self._zone, self._period = timeline, str(timeline.zone), question.period
-        self._names = [name for name in question.outputs if question.named or name in _SHOWN]
-        self._names = [name for name in self._names if name not in question.lacking]
-        if not self._names:
-            raise InputError(f"--plot: the model {question.model.name} gives none of those outputs")
+        self._names = question.drawable(name for name in question.outputs if question.named or name in _SHOWN)
         inputs = timeline.inputs
         site = ", ".join(f"{name} {value:g}" for name, value in inputs.site.items() if name != "elevation")
         subject = os.path.basename(timeline.source) if timeline.table else site

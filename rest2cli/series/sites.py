@@ -106,8 +106,7 @@ class SitesSeries:
             any("temperature" in site.inputs for site in sites.sites) or "temperature" in self._first.names
         )
         self.names = [*question.columns, *(input_columns(question, has_temperature) if with_inputs else ())]
-        for warning in question.warnings:
-            self.summary.warn(warning, warning)
+        question.warn(self.summary)
         names = [site.name for site in sites.sites]
         if len(set(names)) < len(names):
             twice = next(name for name, count in zip(*np.unique(names, return_counts=True), strict=True) if count > 1)

@@ -39,7 +39,8 @@ class SitesPlot:
         self._names: list[str] = []
         self._lines: list[Array] = []  # local time, and the output
         self._totals: list[Array] = []  # with the ends of the range, if there is one
-        self._is_by_day, self._ends = False, list[float]()  # of the first site's blocks, in its local time
+        self._is_by_day = False
+        self._ends: list[float] = []  # of the first site's blocks, in its local time
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
         site: list[Array] = []

@@ -53,8 +53,7 @@ class Sweep:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
 
     def warn_of_lacking(self, named: tuple[str, ...]) -> None:
-        for warning in Question(models.load(self.model_name), named, named).warnings:
-            self.summary.warn(warning, warning)
+        Question(models.load(self.model_name), named, named).warn(self.summary)
 
     def other_inputs(self) -> list[str]:
         """Those that the model takes, and that no axis gives as a column."""

@@ -35,10 +35,8 @@ def figure(sweep: Sweep, named: Sequence[str]) -> Figure:
         raise InputError(f"--plot draws {Thinned.MOST:,} cases at most, and here there are {sweep.size:,}")
 
     model, (cases, typed) = models.load(sweep.model_name), sweep.cases(0, sweep.size)
-    asked = Question(model, tuple(named or USUAL))
-    names = [name for name in asked.outputs if name not in (*asked.lacking, *typed)]
-    if not names:
-        raise InputError(f"--plot: the model {model.name} gives none of those outputs")
+    asked = tuple(name for name in named or USUAL if name not in typed)
+    names = Question(model, asked).drawable(asked)
     outputs, lit = sweep.radiation(cases, names), cases.findings.lit
     derived = {each for name in typed for each in _GIVES.get(name, ())}
     inputs = {name: cases[name] for name in sweep.other_inputs() if name not in (*derived, "distance")} | typed

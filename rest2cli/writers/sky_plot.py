@@ -99,14 +99,15 @@ class DailyPeaks:
     def figure(self, title: str, zone: str) -> Figure:
         has_rows = ~np.isnan(next(iter(self._peaks.values())))
         first, last = has_rows.argmax(), has_rows.size - 1 - has_rows[::-1].argmax()
-        has_rows[[first, last]] = self._has_noon[[first, last]]  # a series may start and stop at any hour
-        span = slice(first + (not has_rows[first]), last + int(has_rows[last]))
-        clock, partial = (self._first_day + 0.5 + np.arange(has_rows.size)) * DAY, has_rows & ~self._has_noon
+        # A series may start and stop at any hour, so a day at either end that lacks its noon is left out.
+        span = slice(first if self._has_noon[first] else first + 1, last + 1 if self._has_noon[last] else last)
+        clock = (self._first_day + 0.5 + np.arange(has_rows.size))[span] * DAY
+        partial = (has_rows & ~self._has_noon)[span]
         note = "highest value of each day"
         if partial.any():
             note += "; grey marks a day with no row near noon"
         peaks = {name: np.where(self._has_noon, values, np.nan)[span] for name, values in self._peaks.items()}
-        figure = against_time(title, note, clock[span], peaks, zone)
+        figure = against_time(title, note, clock, peaks, zone)
         for axis in figure.axes:
             _shade(axis, clock[partial] - DAY / 2, DAY)
         return figure
