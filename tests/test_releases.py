@@ -122,7 +122,8 @@ def test_its_grids_open_and_are_written_the_same(release, name, here):
         return
     then = xr.load_dataset(release / name)
     rest2("grid", release / "merra2.nc", "--outputs", "dni,ghi,aod550", "-o", name)
-    xr.testing.assert_allclose(xr.load_dataset(name).reset_coords(drop=True), then.reset_coords(drop=True), rtol=1e-6)
+    now = xr.load_dataset(name)
+    xr.testing.assert_allclose(now.drop_vars(now.coords.keys() - then.coords.keys()), then, rtol=1e-6)
     cell = read_table(release / name, latitude=26, longitude=12.5)
     np.testing.assert_array_equal(cell.ghi, then.ghi.sel(lat=26, lon=12.5))
     assert len(read_table(release / "rows.csv")) == 36
