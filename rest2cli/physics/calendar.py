@@ -11,7 +11,8 @@ PERIODS = {"hour": "h", "day": "D", "month": "M", "year": "Y"}  # as numpy names
 def period_starts(first: float, last: float, period: str) -> Array:
     """In seconds since 1970: those of every period from the one that holds ``first`` to the one after ``last``."""
     ends = np.floor([first, last]).astype(np.int64).astype("datetime64[s]").astype(f"datetime64[{PERIODS[period]}]")
-    return np.arange(ends[0], ends[1] + 2).astype("datetime64[s]").astype(float)
+    length = np.timedelta64(1, PERIODS[period])  # type: ignore[call-overload]
+    return np.arange(ends[0], ends[1] + 2 * length, length).astype("datetime64[s]").astype(float)
 
 
 def month_bounds(year: np.ndarray, month: np.ndarray | float, months: int = 1) -> tuple[Array, Array]:
