@@ -126,3 +126,12 @@ def test_the_coverage_in_the_docs():
     text = (ROOT / "docs" / "accuracy.md").read_text().partition("## The 95 % range")[2].partition("\n## ")[0]
     rows = re.findall(r"(?m)\| ([\d.]+ \| [\d.]+ \| [\d.]+ \| [\d.]+) \|$", text)
     np.testing.assert_allclose(np.loadtxt(io.StringIO("\n".join(rows)), delimiter="|"), found, atol=0.051)
+
+
+def test_the_models_own_error_in_light_and_photons():
+    """With sure inputs, 3 % and 3 W/m2 in quadrature. A watt of daylight is 0.11 klux, or 2.05 umol/s."""
+    sure = dict.fromkeys(("aod550", "alpha", "water", "ssa", "albedo"), 0)
+    floors = {"ghi": 3, "illuminance_global": 0.33, "ppfd_global": 6.15, "par_global": 1.35}
+    sky = clear_sky_at("2025-01-15T15:00Z", 40, -105, aod550=0.1, outputs=floors, input_error=sure)
+    for name, floor in floors.items():
+        assert (sky[f"{name}_high"] - sky[name]).item() == pytest.approx(np.hypot(0.03 * sky[name].item(), floor))

@@ -102,3 +102,21 @@ def test_a_facade_agrees_with_radiance(here):
         print(f"{name}: {rows.sum()} walls, {errors[rows].min():+.1f} to {errors[rows].max():+.1f} %")
     assert np.abs(errors[is_sunlit]).max() < 6.5  # as docs/accuracy.md has it
     assert np.abs(errors[~is_sunlit]).max() < 20
+
+
+def test_a_shaded_wall_sees_the_shaded_ground():
+    """Hills 80 degrees high leave the ground cos2(80) of the diffuse light. A wall sees half of that ground."""
+    noon = TIMES[[750]]
+    black, white = (sky(80.0, noon, surface_tilt=90, albedo=albedo) for albedo in (0, 1))
+    from_sky = black.poa_global / sky(None, noon, albedo=0).dhi
+    diffuse = sky(None, noon, albedo=1).dhi
+    np.testing.assert_allclose(white.poa_global, diffuse * (from_sky + np.cos(np.radians(80)) ** 2 / 2))
+
+
+def test_a_skyline_runs_on_through_north():
+    """From 40 degrees at azimuth 270 to 0 at 90, it is 20 degrees high in the north, where this sun is at noon."""
+    times = pd.date_range("2025-06-21T11:00Z", periods=120, freq="1min")
+    skyline = pd.Series([0, 0, 40], [90, 180, 270])
+    for latitude, is_seen in ((-45.5, True), (-47.5, False)):  # the sun is 90 - 23.4 - |latitude| high
+        found = clear_sky_at(times, latitude, 0, beta=0.05, horizon=skyline, outputs="dni")
+        assert (found.dni.iloc[62] > 0) == is_seen

@@ -199,3 +199,11 @@ def test_several_decks_in_one_csv_are_named(here):
     assert columns(result)["Deck"] == ["'=a"] * 30 + ["b"] * 30
     bare = rest2("run", "=a", "b", "--format", "csv", "--no-header").stdout
     assert compare(here, result.stdout, bare).stdout.endswith("same: 60 cases and 15 columns compared\n")
+
+
+def test_rtol_is_a_share_of_b(here):
+    """100 and 111 are 11 apart: over a tenth of 100, and under a tenth of 111."""
+    for name, value in (("low", 100), ("high", 111)):
+        (here / name).write_text(f"Case#,Bnorm\n1,{value}\n")
+    codes = [rest2("diff", *pair, "--atol", 0, "--rtol", 0.1).exit_code for pair in (("high", "low"), ("low", "high"))]
+    assert codes == [1, 0]

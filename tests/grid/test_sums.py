@@ -113,3 +113,17 @@ def test_workers_write_zarr_themselves_and_one_may_be_killed(here, monkeypatch):
         found, said = grid(reanalysis(), "--sum", "day", "--scheduler", cluster.scheduler_address, output="out.zarr")
     xr.testing.assert_equal(found, expected)
     assert (said, sorted(os.listdir())) == (account, ["died", "in.nc", "out.nc", "out.zarr"])
+
+
+@pytest.mark.parametrize("period", ["day", "month"])
+def test_the_map_shows_the_mean_day(period, here, monkeypatch):
+    """The map's values, against the file's sums over its 60 days."""
+    from matplotlib.axes import Axes
+
+    drawn, draw = [], Axes.pcolormesh
+    monkeypatch.setattr(
+        Axes, "pcolormesh", lambda axis, *xyz, **look: drawn.append(xyz[-1]) or draw(axis, *xyz, **look)
+    )
+    monkeypatch.setattr(plan, "CHUNK_CELLS", 2000)
+    found, _ = grid(reanalysis("2024-01-01T01:30", "3h", 60), "--sum", period, "--outputs", "ghi", "--plot", "map.png")
+    np.testing.assert_allclose(drawn[0], found.ghi.sum("time") / 60 / 1000, rtol=1e-5)

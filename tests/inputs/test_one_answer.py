@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import openpyxl
 import pandas as pd
+import pvlib
 import pytest
 import xarray as xr
 from support import CASES, columns, refused, rest2, results
@@ -190,3 +191,18 @@ def test_a_track_takes_each_places_climatology():
     found = columns(rest2("series", "-", "--climatology", stdin=table))
     each = [clear_sky_at(*row).dni.item() for row in (("2023-01-15T12:00Z", 40, 5), ("2023-01-15T13:00Z", 46.5, 8))]
     np.testing.assert_allclose(found["dni"], each, atol=0.005)
+
+
+def test_the_site_is_the_tables_and_not_that_of_its_atmosphere(here):
+    """At the equinox, the noon sun is as far from the zenith as the site is from the equator."""
+    (here / "table").write_text("time,latitude,longitude\n2025-03-20T12:07Z,40,0\n")
+    (here / "air").write_text("time,latitude,longitude,beta\n2025-03-20T12:07Z,40.5,0,0.1\n")
+    assert columns(rest2("series", "table", "--atmosphere", "air"))["zenith"] == pytest.approx(40, abs=0.1)
+
+
+def test_a_named_humidity_outranks_a_column_of_water():
+    table = "time,water,temperature,moist\n2025-03-20T19:00Z,0.5,20,60\n"
+    command = ("series", "-", *SITE, "--beta", 0.1, "--with-inputs")
+    named = columns(rest2(*command, "--column", "humidity=moist", stdin=table))
+    assert named["water"] == pytest.approx(pvlib.atmosphere.gueymard94_pw(20, 60), abs=1e-3)
+    assert columns(rest2(*command, stdin=table))["water"] == 0.5

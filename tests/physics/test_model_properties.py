@@ -108,3 +108,10 @@ def test_water_agrees_with_pvlibs_version_of_gueymard_1994():
     np.testing.assert_allclose(
         precipitable_water(temperature, humidity), gueymard94_pw(temperature, humidity), rtol=1e-3
     )
+
+
+def test_the_pressure_in_the_andes_worked_by_hand():
+    """Gueymard (1993) at 4 km and 30 degrees: 1013.25 exp(-0.49851) (0.998192 + 4 x 0.0034480), on either side."""
+    from rest2cli.physics.atmosphere import site_pressure
+
+    assert [site_pressure(4000.0, latitude) for latitude in (30, -30)] == pytest.approx([622.86] * 2, abs=0.01)

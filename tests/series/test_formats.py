@@ -71,3 +71,12 @@ def test_sums_say_their_units(here):
     result = rest2(*command, "--outputs", "ghi,ppfd_global")
     assert f"in Wh/m2 and mol/m2; ghi comes to {columns(result)['ghi'].sum() / 1000:,.1f} kWh/m2" in result.stderr
     assert "kWh/m²" in (here / "a.svg").read_text()
+
+
+def test_the_twins_illuminance_is_in_lux(here):
+    """Daylight has 95 to 125 lumens a watt (Littlefair 1985), and EnergyPlus's fields are in lux."""
+    (here / "real.epw").write_text(invented.EPW)
+    rest2("series", "real.epw", "--beta", 0.05, "-o", "twin.epw")
+    twin, _ = pvlib.iotools.read_epw("twin.epw")
+    assert (twin.global_hor_illum / twin.ghi).between(95, 125).all()
+    assert (twin.direct_normal_illum / twin.dni).between(95, 125).all()

@@ -181,3 +181,12 @@ def test_a_file_name_in_a_plot_is_text(here):
     (here / "$_^$.csv").write_text("zenith,beta\n10,0.1\n50,0.1\n")
     assert rest2("series", "$_^$.csv", "--plot", "a.svg").exit_code == 0
     assert "$_^$.csv" in (here / "a.svg").read_text(encoding="utf-8")
+
+
+def test_hours_start_on_the_zones_hour():
+    """India keeps UTC+05:30. Each sum is the mean of that hour's minutes."""
+    span = ("series", "--lat", 28.6, "--lon", 77.2, "--beta", 0.1, "--timezone", "Asia/Kolkata", "--outputs", "ghi")
+    hours = columns(rest2(*span, "--start", "2025-03-01T08:00", "--end", "2025-03-01T10:00", "--sum", "hour"))
+    minutes = columns(rest2(*span, "--start", "2025-03-01T08:00:30", "--end", "2025-03-01T10:00", "--step", "1min"))
+    assert hours["time"] == ["2025-03-01T08:00:00+05:30", "2025-03-01T09:00:00+05:30"]
+    np.testing.assert_allclose(hours["ghi"], minutes["ghi"].reshape(2, 60).mean(axis=1), atol=0.03)

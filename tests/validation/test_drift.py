@@ -68,3 +68,9 @@ def test_a_short_record_and_clashing_options_are_refused():
     refused(validate(apart), "seasons and drift cannot be told apart")
     for clash in (("--by", "month"), ("--uncertainty",), ("--model", "all")):
         refused(validate(short[:9], *clash), "--drift does not go with", clash[0])
+
+
+def test_the_rate_is_a_share_of_the_ratio_at_the_start():
+    """From 0.8, a fall of 0.016 a year is 2 %."""
+    days = np.arange(1100.0)
+    assert trend("ghi", days, 0.8 - 0.016 * days / 365.25).rate == pytest.approx(-2.0)
