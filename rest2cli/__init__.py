@@ -11,7 +11,7 @@ from rest2cli.core.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from rest2cli.api.decks import run_deck
     from rest2cli.api.grids import clear_sky_grid
-    from rest2cli.api.sites import clear_sky_at
+    from rest2cli.api.series import clear_sky_at
     from rest2cli.api.sky import ClearSky, clear_sky
     from rest2cli.api.sun import SunPosition, sun_position
     from rest2cli.api.tables import read_table
@@ -34,7 +34,7 @@ __all__ = [
 _HOMES = {
     "ClearSky": "sky",
     "clear_sky": "sky",
-    "clear_sky_at": "sites",
+    "clear_sky_at": "series",
     "clear_sky_grid": "grids",
     "SunPosition": "sun",
     "sun_position": "sun",

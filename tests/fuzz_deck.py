@@ -15,10 +15,11 @@ import numpy as np
 from support import DATED_HEAD, EXAMPLES, HEAD
 
 from rest2cli import InputError
+from rest2cli.cards import job
+from rest2cli.cards.deck import bulk
+from rest2cli.cards.deck.reader import Deck
+from rest2cli.cards.results import ResultsWriter
 from rest2cli.core import text
-from rest2cli.deck import bulk, job
-from rest2cli.deck.reader import Deck
-from rest2cli.writers.results import ResultsWriter
 
 SEEDS = [
     (EXAMPLES / "Test3" / "REST2_inp.txt").read_bytes(),

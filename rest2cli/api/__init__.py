@@ -1,1 +1,1 @@
-"""The functions that `rest2cli` exports."""
+"""The Python door: the functions that `rest2cli` exports."""

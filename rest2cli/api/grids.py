@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from rest2cli.arrays.broadcast import warn
+from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_extra
 from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.summary import Summary
@@ -69,10 +69,10 @@ def clear_sky_grid(
     import xarray as xr
     from dask.delayed import delayed
 
-    from rest2cli.chain.planes import Plane
-    from rest2cli.chain.question import ask
+    from rest2cli.engine.outputs import ask
+    from rest2cli.engine.planes import Plane
+    from rest2cli.files.gridded import Gridded
     from rest2cli.grid.plan import Plan
-    from rest2cli.sources.gridded import Gridded
 
     given = {name: value for name, value in constants.items() if value is not None}
     for name, value in given.items():

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from functools import partial
 
 from rest2cli import models
-from rest2cli.arrays.broadcast import Values, apply
-from rest2cli.arrays.named import Named
-from rest2cli.core.cases import Cases, checked_arguments
-from rest2cli.core.engine import radiate
+from rest2cli.core.arrays.broadcast import Values, apply
+from rest2cli.core.arrays.named import Named
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import SKY_OUTPUTS, TURBIDITIES, chosen_outputs
+from rest2cli.engine.cases import Cases, checked_arguments
+from rest2cli.engine.daylight import radiate
 from rest2cli.physics.columns import Array, Column
 
 # xarray can keep a stale unit after arithmetic, so the attribute is not trusted here.

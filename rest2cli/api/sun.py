@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rest2cli.arrays.broadcast import Values, apply
-from rest2cli.arrays.named import Named
-from rest2cli.arrays.times import days_of
-from rest2cli.core.cases import Cases
-from rest2cli.core.engine import place_sun
+from rest2cli.core.arrays.broadcast import Values, apply
+from rest2cli.core.arrays.named import Named
+from rest2cli.core.arrays.times import days_of
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
+from rest2cli.engine.cases import Cases
+from rest2cli.engine.daylight import place_sun
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
-from rest2cli.arrays.broadcast import warn
+from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, quoted, require_analysis_extra
 from rest2cli.core.quantities import COLUMN_NAMES
 
@@ -57,12 +57,12 @@ def read_table(
     require_analysis_extra("read_table", "pandas")
     import pandas as pd
 
-    from rest2cli.sources import zones
-    from rest2cli.sources.reading import read_files, require_named_columns
-    from rest2cli.sources.rows import joined
-    from rest2cli.sources.table import Reading
-    from rest2cli.sources.units import own_unit
-    from rest2cli.timeline.span import parse_shift
+    from rest2cli.files import zones
+    from rest2cli.files.reading import read_files, require_named_columns
+    from rest2cli.files.rows import joined
+    from rest2cli.files.table import Reading
+    from rest2cli.files.units import own_unit
+    from rest2cli.series.span import parse_shift
 
     columns = columns or {}
     if date_order not in (None, "dmy", "mdy", "ymd"):

@@ -2,14 +2,14 @@
 
 import click
 
+from rest2cli.cards.deck.mistakes import Mistakes
+from rest2cli.cards.deck.reader import Deck
+from rest2cli.cards.explain import explain
 from rest2cli.cli.console import EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option
 from rest2cli.cli.run import DEFAULT_DECK
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.text import opened, source_name
-from rest2cli.deck.mistakes import Mistakes
-from rest2cli.deck.reader import Deck
-from rest2cli.run.explain import explain
 
 MOST_MISTAKES = 100  # for each deck
 

@@ -5,15 +5,15 @@ from math import isfinite
 
 import click
 
+from rest2cli.cards.diff import report
+from rest2cli.cards.diff.comparison import compare
+from rest2cli.cards.diff.differences import Differences, Tolerance
+from rest2cli.cards.diff.pairing import Cases
+from rest2cli.cards.diff.reader import ResultsFile
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.text import opened, source_name
-from rest2cli.diff import report
-from rest2cli.diff.comparison import compare
-from rest2cli.diff.differences import Differences, Tolerance
-from rest2cli.diff.pairing import Cases
-from rest2cli.diff.reader import ResultsFile
 
 
 @click.command("diff")
@@ -49,7 +49,7 @@ def command(
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress() as progress:
         if plot:
-            from rest2cli.diff.plot import DiffPlot
+            from rest2cli.plots.diff import DiffPlot
 
             picture = DiffPlot()
 

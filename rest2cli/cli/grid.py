@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from rest2cli.chain.planes import Plane
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
 from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
@@ -16,6 +15,7 @@ from rest2cli.cli.sky_options import model_option, outputs_options, plane_option
 from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns, take_constants
 from rest2cli.core.errors import InputError, printable, require_extra
 from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.engine.planes import Plane
 
 _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day of MERRA-2
 
@@ -77,11 +77,11 @@ def command(
     ):
         import xarray as xr
 
-        from rest2cli.chain.question import ask
+        from rest2cli.engine.inputs.origins import account
+        from rest2cli.engine.outputs import ask
+        from rest2cli.files.gridded import Gridded, open_file
         from rest2cli.grid import job
         from rest2cli.grid.plan import Plan
-        from rest2cli.inputs.account import account
-        from rest2cli.sources.gridded import Gridded, open_file
 
         question, files = ask(model_name, outputs or None, plane, period, input_errors=input_errors), []
         for path in paths:
@@ -90,7 +90,7 @@ def command(
             progress.show("files opened", len(files), len(paths))
         plan, picture = Plan(files, question, take_constants(constants), variables, climatology), None
         if plot:
-            from rest2cli.grid.plot import GridPlot
+            from rest2cli.plots.grid import GridPlot
 
             picture = GridPlot(plan)
         counter = progress.counter("chunks", len(plan.regions()))

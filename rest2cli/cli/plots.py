@@ -31,7 +31,7 @@ def open_plot(path: str | None, inputs: InputFiles) -> Iterator["Callable[[Figur
     with open_output(path, inputs) as write:
 
         def save(figure: "Figure") -> None:
-            from rest2cli.writers.figures import render
+            from rest2cli.plots.figures import render
 
             write(render(figure, kind))
 

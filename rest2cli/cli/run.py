@@ -5,12 +5,12 @@ import shlex
 
 import click
 
+from rest2cli.cards.batch import Batch, RunOptions
+from rest2cli.cards.deck.mistakes import DeckError
 from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain, is_watched, jobs_option, quiet_option
 from rest2cli.cli.output import InputFiles, WriteError, goes_to_terminal, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.errors import InputError, printable
-from rest2cli.deck.mistakes import DeckError
-from rest2cli.run.batch import Batch, RunOptions
 
 DEFAULT_DECK = "REST2_inp.txt"
 
@@ -68,10 +68,10 @@ def command(
     with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
         picture = None
         if plot:
-            from rest2cli.run.plot import DeckPlot
+            from rest2cli.plots.deck import DeckPlot
 
             picture = DeckPlot()
-        batch = Batch(options, progress.say, progress.counter("cases"), picture)
+        batch = Batch(options, progress.say, progress.counter("cases"), picture.add if picture else None)
         if beside:
             is_sound = _run_beside(batch, decks, inputs, progress)
         else:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rest2cli.chain.planes import Plane
 from rest2cli.cli.console import EXIT_SKIPPED, Progress, jobs_option, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, Option
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
@@ -15,14 +14,15 @@ from rest2cli.cli.sky_options import horizon_option, model_option, outputs_optio
 from rest2cli.cli.table_options import PLACE, TIME, climatology_option, table_options, with_timeline_options
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.engine.planes import Plane
 from rest2cli.physics.calendar import PERIODS
-from rest2cli.timeline.options import TimelineOptions
+from rest2cli.series.request import TimelineOptions
 
 if TYPE_CHECKING:
+    from rest2cli.plots.series import SeriesPlot
+    from rest2cli.plots.sites import SitesPlot
     from rest2cli.series.job import Series
-    from rest2cli.series.plot import SeriesPlot
     from rest2cli.series.sites import SitesSeries
-    from rest2cli.series.sites_plot import SitesPlot
 
 _BY_ENDING = ("xlsx", "wea", "epw")
 
@@ -100,13 +100,13 @@ def command(
     files = InputFiles([*options.paths, sites, horizon])
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
-        from rest2cli.chain.question import ask, require_direct_and_diffuse
-        from rest2cli.inputs.account import account
+        from rest2cli.engine.inputs.origins import account
+        from rest2cli.engine.outputs import ask, require_direct_and_diffuse
+        from rest2cli.files.lists import read_sites
         from rest2cli.series.formats import usual_outputs, written
         from rest2cli.series.job import Series
+        from rest2cli.series.opening import horizon_of, open_timeline, reading_of
         from rest2cli.series.sites import SitesSeries, plane_of
-        from rest2cli.sources.lists import read_sites
-        from rest2cli.timeline.opening import horizon_of, open_timeline, reading_of
 
         listed = None if sites is None else read_sites(sites)
         question = ask(
@@ -143,9 +143,9 @@ def command(
 
 
 def _picture_of(series: "Series | SitesSeries") -> "SeriesPlot | SitesPlot":
+    from rest2cli.plots.series import SeriesPlot
+    from rest2cli.plots.sites import SitesPlot
     from rest2cli.series.job import Series
-    from rest2cli.series.plot import SeriesPlot
-    from rest2cli.series.sites_plot import SitesPlot
 
     if isinstance(series, Series):
         return SeriesPlot(series.timeline, series.question)

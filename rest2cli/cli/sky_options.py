@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from rest2cli import models
-from rest2cli.chain.planes import Plane
 from rest2cli.cli.grouped import Option
 from rest2cli.core.quantities import EVERY_OUTPUT, chosen_outputs
+from rest2cli.engine.planes import Plane
 
 model_option = click.option(
     "--model",

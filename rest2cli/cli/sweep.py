@@ -2,6 +2,8 @@
 
 import click
 
+from rest2cli.cards.sweep.axis import Axis
+from rest2cli.cards.sweep.job import Sweep
 from rest2cli.cli.console import Progress, jobs_option, quiet_option
 from rest2cli.cli.grouped import GroupedCommand
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
@@ -9,8 +11,6 @@ from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options
 from rest2cli.cli.table_options import constant_options
 from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
-from rest2cli.sweep.axis import Axis
-from rest2cli.sweep.job import Sweep
 
 
 @click.command("sweep", cls=GroupedCommand)
@@ -56,7 +56,7 @@ def command(
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
         if plot:
-            from rest2cli.sweep.plot import figure
+            from rest2cli.plots.sweep import figure
 
             save(figure(sweep, names if outputs else ()))
         for data in sweep.deck(jobs) if form == "deck" else sweep.csv(names, with_inputs, jobs):

@@ -10,8 +10,8 @@ import click
 from rest2cli.cli.grouped import Option
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
-from rest2cli.sources.format import LABELS
-from rest2cli.timeline.options import TimelineOptions
+from rest2cli.files.format import LABELS
+from rest2cli.series.request import TimelineOptions
 
 PLACE, TIME, AIR, FILES = "Site", "Time", "Air and ground", "Reading files"
 _GROUPS = {

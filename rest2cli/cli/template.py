@@ -2,9 +2,9 @@
 
 import click
 
+from rest2cli.cards.deck.cards import CARD_2, SWITCHES, Switches
+from rest2cli.cards.template import template
 from rest2cli.cli.output import InputFiles, open_output, output_option
-from rest2cli.deck.cards import CARD_2, SWITCHES, Switches
-from rest2cli.deck.template import template
 
 _SWITCH_OPTIONS = [
     click.Option(

@@ -12,7 +12,7 @@ from rest2cli.cli.sky_options import clear_test_option
 from rest2cli.cli.table_options import table_options, with_timeline_options
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE, TURBIDITIES
-from rest2cli.timeline.options import TimelineOptions
+from rest2cli.series.request import TimelineOptions
 
 _WITHOUT_EFFECT = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")
 
@@ -49,12 +49,12 @@ def command(
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files = InputFiles(options.paths)
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
-        from rest2cli.inputs.account import account
-        from rest2cli.timeline.opening import open_timeline, reading_of
+        from rest2cli.engine.inputs.origins import account
+        from rest2cli.files.writers.series_csv import CsvWriter
+        from rest2cli.series.opening import open_timeline, reading_of
         from rest2cli.validation.daily_haze import COUNTS
         from rest2cli.validation.retrieval import MODEL
         from rest2cli.validation.turbidity_job import TurbidityJob, clear_rows
-        from rest2cli.writers.series_csv import CsvWriter
 
         measured = [*MEASURABLE, *CLEAR_SKY.values()] if clear_test else ["dni", "dni_clear"]
         reading = reading_of(options, measured, unwanted=_WITHOUT_EFFECT)
@@ -68,7 +68,7 @@ def command(
         job = TurbidityJob(timeline, daily, clear, show)
         blocks, writer = job.blocks(), CsvWriter(job.names, decimals=dict.fromkeys(COUNTS, 0))
         if plot:
-            from rest2cli.validation.haze_plot import HazePlot
+            from rest2cli.plots.haze import HazePlot
 
             picture = HazePlot(timeline, daily, is_screened=clear is not None)
             blocks = picture.watching(blocks)

@@ -17,7 +17,7 @@ from rest2cli.cli.table_options import climatology_option, table_options, with_t
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
 from rest2cli.physics.columns import Mask
-from rest2cli.timeline.options import TimelineOptions
+from rest2cli.series.request import TimelineOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,8 +105,8 @@ def command(
         rows_file = stack.enter_context(ExitStack())
         write_rows = None if rows_path is None else rows_file.enter_context(open_output(rows_path, inputs))
         write, progress = stack.enter_context(open_output(output, inputs)), stack.enter_context(Progress(quiet=quiet))
-        from rest2cli.sources.reading import read_file
-        from rest2cli.timeline.opening import horizon_of, open_timeline, reading_of
+        from rest2cli.files.reading import read_file
+        from rest2cli.series.opening import horizon_of, open_timeline, reading_of
         from rest2cli.validation import benchmark, row_file
         from rest2cli.validation.comparison import Comparison, questions_for, reference_of
 
@@ -146,7 +146,7 @@ def _write_statistics(
     as_table = statistics.as_csv if form == "csv" else statistics.as_text
     write(as_table(statistics.scores(comparison, by), by, any(each.ranges for each in comparison.asked)).encode())
     if save:
-        from rest2cli.validation.plot import comparison_figure
+        from rest2cli.plots.comparison import comparison_figure
 
         save(comparison_figure(comparison, clear))
 
@@ -161,7 +161,7 @@ def _write_drift(
         progress.say([f"  for the drift, a day is clear if its {comparison.main} keeps steadily near the clear sky's"])
     write((drift.as_csv if form == "csv" else drift.as_text)(found).encode())
     if save:
-        from rest2cli.validation.plot import drift_figure
+        from rest2cli.plots.comparison import drift_figure
 
         save(drift_figure(comparison, found))
 

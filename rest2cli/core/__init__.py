@@ -1,1 +1,1 @@
-"""What every command stands on: the vocabulary, cases and their checks, and the way through a model."""
+"""What all else stands on: names, units and ranges; notes and errors; arrays; and the map over cores."""

@@ -1,8 +1,8 @@
 """Attributes by the CF conventions."""
 
 from rest2cli import __version__
-from rest2cli.chain.question import Question
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
+from rest2cli.engine.outputs import Question
 
 BOUNDS = "time_bnds"
 TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "standard", "dtype": "float64", "_FillValue": None}

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from rest2cli.arrays.broadcast import block_of
-from rest2cli.chain import steps
-from rest2cli.chain.question import Question
-from rest2cli.chain.samples import Samples, sample
+from rest2cli.core.arrays.broadcast import block_of
 from rest2cli.core.summary import Summary
+from rest2cli.engine import steps
+from rest2cli.engine.inputs.resolve import Inputs, Source
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.samples import Samples, sample
+from rest2cli.files import grid_variables
+from rest2cli.files.checks.water import misfit
+from rest2cli.files.gridded import loaded
 from rest2cli.grid.interpolation import Weights
 from rest2cli.grid.time_axis import Steps
-from rest2cli.inputs.resolve import Inputs, Source
 from rest2cli.physics.columns import Array, keep_freed_memory
-from rest2cli.sources import grid_variables
-from rest2cli.sources.checks.water import misfit
-from rest2cli.sources.gridded import loaded
 
 AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's mallopt

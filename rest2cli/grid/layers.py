@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from rest2cli.core.errors import InputError, and_more
+from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.grid.interpolation import Weights, containing, weights
 from rest2cli.physics.columns import Array
-from rest2cli.sources.gridded import AXES, Gridded
-from rest2cli.timeline.intervals import timing_of_means
+from rest2cli.series.intervals import timing_of_means
 
 
 class Layer:

@@ -10,20 +10,20 @@ import numpy as np
 import xarray as xr
 from dask.delayed import delayed
 
-from rest2cli.chain.question import Question
-from rest2cli.core.cases import refuse_rivals
 from rest2cli.core.errors import InputError, counted, listed, quoted
 from rest2cli.core.quantities import GRID_INPUTS
 from rest2cli.core.summary import Summary
+from rest2cli.engine.cases import refuse_rivals
+from rest2cli.engine.inputs.origins import RECOMPUTED, origins
+from rest2cli.engine.inputs.resolve import resolve
+from rest2cli.engine.inputs.sources import Offer, displaced, of_options
+from rest2cli.engine.outputs import Question
+from rest2cli.files import grid_variables
+from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.grid import cf
 from rest2cli.grid.chunk import AXES_SOURCE, Chunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
 from rest2cli.grid.time_axis import time_axis
-from rest2cli.inputs.account import RECOMPUTED, origins
-from rest2cli.inputs.offers import Offer, displaced, of_options
-from rest2cli.inputs.resolve import resolve
-from rest2cli.sources import grid_variables
-from rest2cli.sources.gridded import AXES, Gridded
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
 _SUM_CELLS = 53_000  # whose totals are kept together: a quarter of that globe

@@ -6,19 +6,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from rest2cli.cards import writing
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.core.text import opened
-from rest2cli.inputs.resolve import HAZE
+from rest2cli.engine.inputs.resolve import HAZE
+from rest2cli.files import zones
+from rest2cli.files.containers import unpacked
+from rest2cli.files.writers import epw, wea
+from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.series_csv import CsvWriter
+from rest2cli.files.writers.site import Site
 from rest2cli.series.job import Series
 from rest2cli.series.sites import SitesSeries
-from rest2cli.sources import zones
-from rest2cli.sources.containers import unpacked
-from rest2cli.timeline.timeline import Timeline
-from rest2cli.writers import decks, epw, wea
-from rest2cli.writers.block import Block
-from rest2cli.writers.series_csv import CsvWriter
-from rest2cli.writers.site import Site
+from rest2cli.series.timeline import Timeline
 
 
 def written(
@@ -30,7 +31,7 @@ def written(
         return CsvWriter(series.names, summed).table(blocks, series.kept, has_sites)
     if form == "xlsx":
         require_analysis_extra("--format xlsx", "openpyxl")
-        from rest2cli.writers.workbook import MOST_ROWS, workbook
+        from rest2cli.files.writers.workbook import MOST_ROWS, workbook
 
         if (rows := series.most_rows) > MOST_ROWS:
             raise InputError(f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add --sum")
@@ -76,8 +77,8 @@ def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes
     timeline, summary, inputs = series.timeline, series.summary, series.timeline.inputs
     if inputs.given("distance"):
         raise InputError("a deck takes the sun's distance from its dates, and has no place for a given one")
-    if timeline.size > decks.MOST_CARDS:
-        summary.warn("cards", decks.too_many_cards(timeline.size))
+    if timeline.size > writing.MOST_CARDS:
+        summary.warn("cards", writing.too_many_cards(timeline.size))
     if timeline.timing.label != "instant":
         summary.warn("means", "a card is one instant: each is for the middle of its row's interval, not for the mean")
 
@@ -94,4 +95,4 @@ def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes
         no2 = float(np.clip(extent.total / max(extent.count, 1), 0.0, 0.03))
         if extent.lowest != extent.highest or origin.has_gaps:
             summary.warn("no2", f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm")
-    return decks.dated_deck(blocks, site, no2, from_weather)
+    return writing.dated_deck(blocks, site, no2, from_weather)

@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rest2cli.chain import steps
-from rest2cli.chain.question import Question
-from rest2cli.chain.samples import Samples
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import INPUTS
-from rest2cli.inputs.account import RECOMPUTED
+from rest2cli.engine import steps
+from rest2cli.engine.inputs.origins import RECOMPUTED
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.samples import Samples
+from rest2cli.files import zones
+from rest2cli.files.rows import Rows
+from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import period_starts
 from rest2cli.physics.columns import BLOCK_SIZE, Array
-from rest2cli.sources import zones
-from rest2cli.sources.rows import Rows
-from rest2cli.timeline.sums import Sums
-from rest2cli.timeline.timeline import Timeline
-from rest2cli.writers.block import Block
+from rest2cli.series.sums import Sums
+from rest2cli.series.timeline import Timeline
 
 
 class Series:

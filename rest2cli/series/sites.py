@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.chain.planes import Plane
-from rest2cli.chain.question import Question
 from rest2cli.core.errors import InputError, and_more, counted, listed, printable, quoted
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.summary import Summary
-from rest2cli.inputs import maps
-from rest2cli.inputs.account import origins
-from rest2cli.inputs.offers import Offer
-from rest2cli.inputs.resolve import HAZE, Inputs
+from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.origins import origins
+from rest2cli.engine.inputs.resolve import HAZE, Inputs
+from rest2cli.engine.inputs.sources import Offer
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.planes import Plane
+from rest2cli.files.lists import ListedSite, SiteList
+from rest2cli.files.table import Table
+from rest2cli.files.writers.block import Block
 from rest2cli.series.job import Series, input_columns
-from rest2cli.sources.lists import ListedSite, SiteList
-from rest2cli.sources.table import Table
-from rest2cli.timeline.opening import open_timeline, reading_of
-from rest2cli.timeline.options import TimelineOptions
-from rest2cli.writers.block import Block
+from rest2cli.series.opening import open_timeline, reading_of
+from rest2cli.series.request import TimelineOptions
 
 _SITES_WORTH_WORKERS = 20
 

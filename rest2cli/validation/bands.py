@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rest2cli.core.errors import InputError
+from rest2cli.files import zones
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.sources import zones
 from rest2cli.validation.comparison import Comparison
 
 # The edges of the bands. Those of Linke turbidity are the thresholds of Rigollier et al. (2000).

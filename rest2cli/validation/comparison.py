@@ -5,17 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from rest2cli.chain.horizon import Horizon
-from rest2cli.chain.question import Question, ranges_for, require_direct_and_diffuse
-from rest2cli.chain.ranges import OWN_ERRORS
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
 from rest2cli.core.text import line_text
+from rest2cli.engine.horizon import Horizon
+from rest2cli.engine.outputs import Question, ranges_for, require_direct_and_diffuse
+from rest2cli.engine.ranges import OWN_ERRORS
 from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.timeline.timeline import Timeline
+from rest2cli.series.timeline import Timeline
 from rest2cli.validation import selection
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.readings import read_beside_models

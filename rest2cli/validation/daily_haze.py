@@ -9,15 +9,15 @@ from datetime import tzinfo
 
 import numpy as np
 
-from rest2cli.chain.samples import Samples
 from rest2cli.core.summary import Summary
+from rest2cli.engine.samples import Samples
+from rest2cli.files import zones
+from rest2cli.files.writers.block import Block
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.sky import extraterrestrial
-from rest2cli.sources import zones
 from rest2cli.validation import retrieval, selection
-from rest2cli.writers.block import Block
 
 COUNTS = ("rows_morning", "rows_afternoon")
 COLUMNS = (*retrieval.COLUMNS, "linke_morning", "linke_afternoon", *COUNTS)

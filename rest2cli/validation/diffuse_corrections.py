@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rest2cli.arrays.broadcast import numbers
+from rest2cli.core.arrays.broadcast import numbers
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.physics.columns import Array
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rest2cli.arrays.broadcast import Values, apply
-from rest2cli.arrays.named import Named
-from rest2cli.chain.samples import sample
-from rest2cli.core.cases import Cases, checked_arguments
+from rest2cli.core.arrays.broadcast import Values, apply
+from rest2cli.core.arrays.named import Named
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import INPUTS
+from rest2cli.engine.cases import Cases, checked_arguments
+from rest2cli.engine.samples import sample
 from rest2cli.physics.columns import Array, Column
 from rest2cli.validation import retrieval
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rest2cli.arrays.broadcast import Values, apply, numbers
+from rest2cli.core.arrays.broadcast import Values, apply, numbers
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.physics.columns import Array, Column, Mask

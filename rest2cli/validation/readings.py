@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rest2cli.chain import steps
-from rest2cli.chain.question import Question
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
+from rest2cli.engine import steps
+from rest2cli.engine.outputs import Question
+from rest2cli.files.checks.headings import look_alikes
+from rest2cli.files.rows import Rows
+from rest2cli.files.table import Table
 from rest2cli.physics.columns import Array, Integers, Mask
-from rest2cli.sources.checks.headings import look_alikes
-from rest2cli.sources.rows import Rows
-from rest2cli.sources.table import Table
-from rest2cli.timeline.timeline import Timeline
+from rest2cli.series.timeline import Timeline
 from rest2cli.validation.references import reference_columns
 from rest2cli.validation.retrieval import esra_linke
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rest2cli.core.quantities import CLEAR_SKY
-from rest2cli.sources.table import Table
+from rest2cli.files.table import Table
 
 
 def reference_columns(table: Table, components: Iterable[str], remarks: list[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.timeline.span import duration_text
+from rest2cli.series.span import duration_text
 
 SHORTEST_STEP, LONGEST_STEP = 60.0, 1800.0  # seconds
 _LONGEST_BRIDGED = 300.0  # seconds of missing rows, or one row

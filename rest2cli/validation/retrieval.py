@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rest2cli.chain.samples import Samples
-from rest2cli.core.cases import Cases
-from rest2cli.core.engine import Daylight
 from rest2cli.core.quantities import INPUTS
+from rest2cli.engine.cases import Cases
+from rest2cli.engine.daylight import Daylight
+from rest2cli.engine.samples import Samples
 from rest2cli.models import esra, rest2
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Column, value_at

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rest2cli.chain.ranges import ENDS
+from rest2cli.engine.ranges import ENDS
+from rest2cli.files.writers.series_csv import CsvWriter
 from rest2cli.physics.columns import BLOCK_SIZE, Mask
 from rest2cli.validation.comparison import Comparison
-from rest2cli.writers.series_csv import CsvWriter
 
 
 def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[bytes], None]) -> None:

@@ -7,7 +7,7 @@ from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Column, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.physics.turbidity import rayleigh_depth
-from rest2cli.timeline.timeline import Timeline
+from rest2cli.series.timeline import Timeline
 from rest2cli.validation import reno
 from rest2cli.validation.readings import Readings
 

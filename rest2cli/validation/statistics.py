@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.chain.ranges import ENDS
 from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.engine.ranges import ENDS
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.bands import bands
 from rest2cli.validation.comparison import Comparison

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from rest2cli.chain.question import Question
-from rest2cli.chain.samples import Samples
 from rest2cli.core.errors import InputError
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.samples import Samples
+from rest2cli.files.rows import Rows
+from rest2cli.files.table import Reading
+from rest2cli.files.writers.block import Block
 from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.sources.rows import Rows
-from rest2cli.sources.table import Reading
-from rest2cli.timeline.opening import open_timeline
-from rest2cli.timeline.options import TimelineOptions
-from rest2cli.timeline.timeline import Timeline
+from rest2cli.series.opening import open_timeline
+from rest2cli.series.request import TimelineOptions
+from rest2cli.series.timeline import Timeline
 from rest2cli.validation import daily_haze, retrieval, selection
 from rest2cli.validation.comparison import ClearTest, Comparison
 from rest2cli.validation.references import reference_columns
-from rest2cli.writers.block import Block
 
 _QUESTION = Question(retrieval.MODEL, ())
 

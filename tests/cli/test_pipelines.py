@@ -17,7 +17,7 @@ from support import EXAMPLES, HEAD, PROCESS, TEST1, refused, rest2, run
 from rest2cli import __version__
 from rest2cli.cli import output
 from rest2cli.cli.group import COMMANDS
-from rest2cli.sources import spool
+from rest2cli.files import spool
 
 GOOD, BAD = HEAD + "30 .3 .05 1.5\n", HEAD + "30 .3 .05 1.5\n30 x\n"
 LONG = HEAD + "30 .3 .05 1.5\n" * 200_000

@@ -1,0 +1,143 @@
+"""Cards 8, chunk by chunk: plain lines in bulk, and any others by the grammar."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.cards.deck import bulk
+from rest2cli.cards.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
+from rest2cli.cards.deck.boundaries import HEADER_LINES, is_words, starts_deck
+from rest2cli.cards.deck.header import Header
+from rest2cli.cards.deck.mistakes import DeckError, Mistakes
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import MISSING
+from rest2cli.core.summary import Summary
+from rest2cli.core.text import Chunk, decode
+from rest2cli.files.likeness import CARD_2
+from rest2cli.physics.columns import Array, Integers
+
+# Such a line is neither words nor a comment, and need not be read twice more to find that out.
+_STARTS_WITH_NUMBER = re.compile(r'[0-9]|[ \t]*+(?:[0-9]++\.?[0-9]*+|"[0-9]++[.,]?[0-9]*+")[ \t,;]')
+
+
+class Cards(NamedTuple):
+    values: Array  # a row for each field; NaN where missing, infinite where unreadable
+    lines: Integers
+
+
+class _Scanned(NamedTuple):
+    chunk: Chunk
+    scan: bulk.Scan
+
+    def text(self, row: int) -> str:
+        ends = self.scan.line_ends
+        return decode(self.chunk.data[ends[row - 1] + 1 if row else 0 : ends[row]])
+
+
+class CaseCardReader:
+    """``following`` gives the chunks after the one that is being read."""
+
+    def __init__(
+        self, header: Header, mistakes: Mistakes, summary: Summary, following: Callable[[], Iterator[Chunk]]
+    ) -> None:
+        self._source, self._summary, self._following = mistakes.source, summary, following
+        self._assembler = Assembler(header.switches.case_card, mistakes, summary, header.decimal_comma)
+        self._words: list[tuple[int, str]] = []  # lines that are closing words, unless a card follows them
+        self.last_comment = 0  # its line
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether the next line would be read as if it were the first."""
+        return not (self._assembler.is_waiting or self._words)
+
+    def finish(self) -> Iterator[Cards]:
+        for line, values, _ in self._assembler.finish():
+            yield _with_missing(np.array([values]).T, np.array([line]))
+        for line, text in self._words[:1]:
+            self._summary.warn("words", f"line {line}: no card follows {quoted(text.strip())}, so it was passed over")
+
+    def read(self, chunk: Chunk) -> Iterator[Cards]:
+        """The cards above a bad line are handed over before its error is raised."""
+        scanned = _Scanned(chunk, bulk.scan_cards(chunk.data, self._assembler.width))
+        first_line, (values, plain, odd, line_ends, _) = chunk.first_line, scanned.scan
+        filled: list[Filled] = []
+        retaken: list[int] = []
+        error = None
+        try:
+            for row in self._rows_for_grammar(
+                sorted([*odd.tolist(), *_like_card_2(scanned.scan).tolist()]), line_ends.size
+            ):
+                retaken.append(row)
+                filled.extend(self._feed(scanned, row))
+        except InputError as raised:
+            error = raised
+            retaken += range(retaken[-1], line_ends.size)
+
+        lines = plain + first_line
+        if retaken:
+            kept = np.isin(plain, retaken, invert=True, kind="table")
+            values, lines = (values, lines) if kept.all() else (values[:, kept], lines[kept])
+        if filled:
+            more_lines, more_values, _ = zip(*filled, strict=True)
+            places = np.searchsorted(lines, more_lines)
+            values = np.insert(values, places, np.array(more_values).T, axis=1)
+            lines = np.insert(lines, places, more_lines)
+        if lines.size:
+            yield _with_missing(values, lines)
+        if error:
+            raise error
+
+    def _feed(self, scanned: _Scanned, row: int) -> Iterator[Filled]:
+        number, text = scanned.chunk.first_line + row, scanned.text(row)
+        if not _STARTS_WITH_NUMBER.match(text):
+            if is_words(text, self._assembler.width) and len(self._words) < HEADER_LINES:
+                yield from self._assembler.finish()
+                self._words.append((number, text))
+                return
+            if self._assembler.is_comment(text):
+                self.last_comment = number if text.strip() else self.last_comment
+                warn_if_it_may_be_a_card(self._summary, number, text)
+                return
+        if CARD_2.match(text) and starts_deck(self._lines_from(scanned, row)):
+            title = self._words[-1][0] if self._words else number - (self.last_comment == number - 1)
+            raise DeckError(self._source, title, "a second deck starts here. Give each deck a file of its own")
+        words, self._words = self._words, []
+        for earlier in words:  # a card follows them, so they are mistakes
+            yield from self._assembler.feed(*earlier)
+        yield from self._assembler.feed(number, text)
+
+    def _lines_from(self, scanned: _Scanned, row: int) -> list[str]:
+        lines = list(map(scanned.text, range(row, min(row + HEADER_LINES, scanned.scan.line_ends.size))))
+        if len(lines) < HEADER_LINES:
+            later = (line for chunk in self._following() for line in chunk.data.split(b"\n", HEADER_LINES)[:-1])
+            lines += map(decode, islice(later, HEADER_LINES - len(lines)))
+        return lines
+
+    def _rows_for_grammar(self, odd: list[int], count: int) -> Iterator[int]:
+        """The odd lines, and whatever follows words or a card that has been begun."""
+        row = 0
+        for next_odd in [*odd, count]:
+            while row < next_odd and not self.is_idle:
+                yield row
+                row += 1
+            if next_odd < count:
+                yield next_odd
+            row = next_odd + 1
+
+
+def _like_card_2(scan: bulk.Scan) -> Integers:
+    """Plain lines that could be another deck's Card 2. Its Card 6, which is no plain line, must soon follow."""
+    if len(scan.values) > 5:
+        return scan.plain[:0]
+    rows = scan.plain[((scan.values == 0) | (scan.values == 1)).all(axis=0)]
+    stops = np.append(scan.odd, scan.line_ends.size)
+    return rows[stops[np.searchsorted(stops, rows)] - rows <= HEADER_LINES]
+
+
+def _with_missing(values: Array, lines: Integers) -> Cards:
+    values = np.ascontiguousarray(values)
+    np.putmask(values, values <= MISSING, np.nan)
+    return Cards(values, lines)

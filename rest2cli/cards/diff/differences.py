@@ -1,0 +1,119 @@
+"""One heading's differences, gathered in bounded memory."""
+
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.cards.diff.pairing import Cases, Side
+from rest2cli.cards.diff.reader import NO_VALUE
+from rest2cli.physics.columns import Array, Mask
+
+_PLACES = np.arange(-99, 1)
+_MARGIN = 1 + 1e-7  # for binary fractions: 600.21 - 600.20 is a hair over 0.01
+
+
+class Tolerance(NamedTuple):
+    """Values agree within ``atol + rtol * |b|``. Unless it is given, atol is one unit of the coarser last digit."""
+
+    atol: float | None = None
+    rtol: float = 0.0
+
+
+class Pair(NamedTuple):
+    excess: float  # of the gap over the part of the tolerance that is known at once
+    case: float
+    a: float
+    b: float
+
+    @property
+    def gap(self) -> float:
+        if self.a in NO_VALUE and self.b in NO_VALUE:
+            return 0.0
+        return inf if np.isnan(self.a - self.b) else abs(self.a - self.b)
+
+    @property
+    def percent(self) -> float:
+        return 100 * (self.a - self.b) / abs(self.b) if self.b and {self.a, self.b}.isdisjoint(NO_VALUE) else nan
+
+
+class Differences:
+    """A spreadsheet drops trailing zeros, so a column is as fine as its finest value, which may be its last.
+
+    Until that is known, differences are counted by their size. They are of four kinds, by whose last digit the
+    tolerance still waits for: neither file's, A's, B's or both. A number with an exponent shows its own at once.
+    """
+
+    def __init__(self, heading: str, a: Side, b: Side, tolerance: Tolerance) -> None:
+        self.heading, self._sides, self._tolerance = heading, (a, b), tolerance
+        self._rows = [side.file.headings.index(heading) for side in (a, b)]
+        self._counts = np.zeros((4, _PLACES.size + 1), np.int64)  # by kind, and by how many places the excess passes
+        self._worst: dict[int, Pair] = {}  # by kind
+        self._first = Pair(0.0, inf, nan, nan)
+        self._total, self._numbers = 0.0, 0
+
+    def values(self, a: Cases, b: Cases) -> tuple[Array, Array, Mask]:
+        """Those of both files, and where both are numbers."""
+        x, y = a.values[self._rows[0]], b.values[self._rows[1]]
+        are_numbers = np.isfinite(x) & np.isfinite(y)
+        for mark in NO_VALUE:
+            are_numbers &= (x != mark) & (y != mark)
+        return x, y, are_numbers
+
+    def add(self, a: Cases, b: Cases) -> None:
+        x, y, are_numbers = self.values(a, b)
+        self._numbers += int(np.count_nonzero(are_numbers))
+        if a.numbers[first := a.numbers.argmin()] < self._first.case:
+            self._first = Pair(0.0, a.numbers[first], x[first], y[first])
+        rows = np.flatnonzero((x != y) | np.isinf(x))
+        rows = rows[~(np.isin(x[rows], NO_VALUE) & np.isin(y[rows], NO_VALUE))] if rows.size else rows
+        if not rows.size:
+            return
+
+        x, y, cases, (atol, rtol) = x[rows], y[rows], a.numbers[rows], self._tolerance
+        unit_x, unit_y = (
+            np.zeros(rows.size) if each.own_unit is None else each.own_unit[row, rows]
+            for each, row in zip((a, b), self._rows, strict=True)
+        )
+        kind = (unit_x == 0) + 2 * (unit_y == 0) if atol is None else np.zeros(rows.size, int)
+        with np.errstate(invalid="ignore", over="ignore"):
+            self._total += float(np.sum(x - y, where=are_numbers[rows]))
+            excess = np.nan_to_num(np.abs(x - y) - _MARGIN * rtol * np.abs(y), nan=inf, posinf=inf)
+        allowed = np.maximum(unit_x, unit_y) if atol is None else np.full(rows.size, atol)
+        beyond = excess > allowed * _MARGIN
+        np.add.at(self._counts, (kind[beyond], np.searchsorted(10.0**_PLACES * _MARGIN, excess[beyond])), 1)
+
+        # A failure comes before any difference that passes. Of equals, the first case is shown.
+        excess = np.where(beyond, excess, -1 / (1 + np.abs(x - y)))
+        for each in np.flatnonzero(np.bincount(kind)).tolist():
+            of_kind = np.where(kind == each, excess, -inf)
+            i = np.where(of_kind == of_kind.max(), cases, inf).argmin()
+            pair = Pair(excess[i], cases[i], x[i], y[i])
+            self._worst[each] = max(pair, self._worst.get(each, pair), key=lambda p: (p.excess, -p.case))
+
+    @property
+    def differing(self) -> int:
+        return int(sum(counts[least:].sum() for counts, least in zip(self._counts, self._least(), strict=True)))
+
+    @property
+    def worst(self) -> Pair:
+        """The furthest beyond the tolerance; or, if none is, a large difference within it."""
+        fails = [counts[least:].any() for counts, least in zip(self._counts, self._least(), strict=True)]
+        ranked = ((fails[kind], pair.excess, -pair.case, pair) for kind, pair in self._worst.items())
+        return max(ranked, default=[self._first])[-1]
+
+    @property
+    def bias(self) -> float:
+        """The mean of A minus B, where both are numbers."""
+        return self._total / self._numbers if self._numbers else nan
+
+    def allowed(self, b: Array) -> Array:
+        """For values of B that were written without an exponent."""
+        atol, rtol = self._tolerance
+        digit = 10.0 ** max(float(side.place[row]) for side, row in zip(self._sides, self._rows, strict=True))
+        return ((digit if atol is None else atol) + rtol * np.abs(b)) * _MARGIN
+
+    def _least(self) -> tuple[int, int, int, int]:
+        """For each kind, the first of the counts that is beyond the last digit."""
+        a, b = (max(side.place[row] - _PLACES[0] + 1, 0) for side, row in zip(self._sides, self._rows, strict=True))
+        return 0, a, b, max(a, b)

@@ -1,0 +1,91 @@
+"""Pairs the cases of two files as they are read. Where both are in order, few wait in memory."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.cards.diff.reader import CASE, ResultsFile
+from rest2cli.physics.columns import Array, Integers
+
+
+class Cases(NamedTuple):
+    numbers: Array
+    values: Array  # a row for each heading
+    own_unit: Array | None
+
+    def part(self, rows: Integers | slice) -> "Cases":
+        return Cases(
+            self.numbers[rows], self.values[:, rows], None if self.own_unit is None else self.own_unit[:, rows]
+        )
+
+
+class Side:
+    """One file's cases that have no partner yet. ``by_place`` numbers them as they come."""
+
+    def __init__(self, file: ResultsFile, by_place: bool, jobs: int) -> None:
+        self.file = file
+        self.place = np.zeros(len(file.headings), np.int64)  # of each column's finest digit so far
+        self.count = self.waiting = 0
+        self.is_done = False
+        self._key = None if by_place else file.headings.index(CASE)
+        self._blocks = file.blocks(jobs)
+        self._waiting: list[Cases] = []
+
+    def read_on(self) -> int:
+        """How many cases it read."""
+        if (block := next(self._blocks, None)) is None:
+            self.is_done = True
+            return 0
+        width, size = block.values.shape
+        numbers = self.count + np.arange(1.0, size + 1) if self._key is None else block.values[self._key]
+        self.place[:width] = np.minimum(self.place[:width], block.place)
+        self._waiting.append(Cases(numbers, block.values, block.own_unit))
+        self.count, self.waiting = self.count + size, self.waiting + size
+        return size
+
+    def take(self) -> Cases:
+        blocks, self._waiting, self.waiting = self._waiting, [], 0
+        if len(blocks) < 2:
+            return blocks[0] if blocks else Cases(np.empty(0), np.empty((self.place.size, 0)), None)
+        units = None
+        if any(block.own_unit is not None for block in blocks):
+            units = np.hstack([np.zeros_like(b.values) if b.own_unit is None else b.own_unit for b in blocks])
+        return Cases(np.hstack([b.numbers for b in blocks]), np.hstack([b.values for b in blocks]), units)
+
+    def put_back(self, cases: Cases) -> None:
+        if cases.numbers.size:
+            self._waiting, self.waiting = [cases], cases.numbers.size
+
+
+def pairs(a: Side, b: Side) -> Iterator[tuple[Cases, Cases]]:
+    """Afterwards, what each side still holds is missing from the other."""
+    fresh = 0
+    while not (a.is_done and b.is_done):
+        fresh += min((side for side in (a, b) if not side.is_done), key=lambda side: side.waiting).read_on()
+        # Sorting again is worth it once a good share of the waiting cases is new.
+        if a.waiting and b.waiting and (4 * fresh >= a.waiting + b.waiting or (a.is_done and b.is_done)):
+            fresh = 0
+            yield _pair(a, b)
+
+
+def _pair(a: Side, b: Side) -> tuple[Cases, Cases]:
+    x, y = a.take(), b.take()
+    size = min(x.numbers.size, y.numbers.size)
+    if np.array_equal(x.numbers[:size], y.numbers[:size]):
+        a.put_back(x.part(slice(size, None)))
+        b.put_back(y.part(slice(size, None)))
+        return x.part(slice(size)), y.part(slice(size))
+    _, rows_x, rows_y = np.intersect1d(_keys(x.numbers), _keys(y.numbers), assume_unique=True, return_indices=True)
+    for side, cases, rows in ((a, x, rows_x), (b, y, rows_y)):
+        side.put_back(cases.part(np.delete(np.arange(cases.numbers.size), rows)))
+    return x.part(rows_x), y.part(rows_y)
+
+
+def _keys(cases: Array) -> Integers:
+    """Where several decks share a file, the nth time a Case# comes is matched with the nth in the other."""
+    numbers = np.minimum(cases, 2.0**40 - 1).astype(np.int64)
+    order = np.argsort(numbers, kind="stable")
+    repeat = np.empty_like(numbers)
+    repeat[order] = np.arange(numbers.size) - np.searchsorted(numbers[order], numbers[order])
+    return repeat << 40 | numbers

@@ -1,0 +1,44 @@
+"""What a comparison found, as text for people or as CSV."""
+
+from math import isfinite
+
+from rest2cli.cards.diff.comparison import Comparison
+from rest2cli.core.errors import counted, printable
+from rest2cli.files.writers.cells import text_cell
+
+
+def as_text(comparison: Comparison) -> list[str]:
+    if not comparison.paired:
+        return [*comparison.notes, verdict(comparison)]
+    lines = [f"{'column':<13}{'differ':>9}{'worst':>12}{'Case#':>10}{'A':>12}{'B':>12}{'worst %':>10}{'mean A-B':>12}"]
+    for column in comparison.columns:
+        worst = column.worst
+        percent, bias = _number(worst.percent, "+z.3f"), _number(column.bias, "+z.3g")
+        cells = f"{column.differing:>9}{worst.gap:>12.4g}{worst.case:>10.0f}{worst.a:>12.8g}{worst.b:>12.8g}"
+        lines.append(f"{printable(column.heading):<13}{cells} {percent:>9} {bias:>11}".rstrip())
+    return [*comparison.notes, *lines, verdict(comparison)]
+
+
+def as_csv(comparison: Comparison) -> list[str]:
+    lines = ["column,compared,differ,worst,case,a,b,worst_percent,bias"]
+    for column in comparison.columns if comparison.paired else ():
+        worst = column.worst
+        numbers = (comparison.paired, column.differing, worst.gap, worst.case, worst.a, worst.b)
+        cells = [*(_number(x, "z.10g") for x in numbers), *(_number(x, "z.6g") for x in (worst.percent, column.bias))]
+        lines.append(",".join([text_cell(column.heading), *cells]))
+    return lines
+
+
+def verdict(comparison: Comparison) -> str:
+    if not comparison.paired:
+        return "different: no case is in both files, so no value was compared"
+    compared = f"{counted(comparison.paired, 'case')} and {counted(len(comparison.columns), 'column')} compared"
+    if comparison.is_same:
+        return f"same: {compared}"
+    differing = sum(column.differing for column in comparison.columns)
+    hint = "" if differing else ". To leave out what only one file has, add --common"
+    return f"different: {compared}, {counted(differing, 'value')} beyond the tolerance{hint}"
+
+
+def _number(value: float, form: str) -> str:
+    return format(value, form) if isfinite(value) else ""

@@ -1,0 +1,79 @@
+"""The layout of a deck's results."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.cards.deck.cards import INPUT_HEADINGS
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.files.writers.cells import text_cell
+from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.physics.columns import Array
+
+UNKNOWN = -999.9
+
+
+def _field(width: int, decimals: int) -> Field:
+    # -999.9 gives up a trailing zero sooner than touch the column before it.
+    return Field(width, decimals, f"{UNKNOWN:.{max(decimals, 1)}f}"[: width - 1])
+
+
+FIELDS = {
+    "Case#": Field(8, 0),
+    **{output.heading: _field(9, output.decimals) for name, output in OUTPUTS.items() if name != "dni_extra"},
+    "SunriseLAT": _field(13, 4),
+    "SolarNoonLST": _field(13, 4),
+    "ET_Irrad": _field(10, OUTPUTS["dni_extra"].decimals),
+}
+_DECIMALS = {"Year": 0, "Month": 0, "Day": 0, "un": 6, "beta": 5, "p": 2}
+INPUT_FIELDS = {
+    field: _field(8 if _DECIMALS.get(field) == 0 else 9, _DECIMALS.get(field, 4)) for field in INPUT_HEADINGS
+}
+
+
+class Unnumbered(NamedTuple):
+    text: bytes  # in fixed width, and with each Case# counted from the start of the block
+    numbers: Array
+
+
+class ResultsWriter:
+    def __init__(self, csv: bool, with_inputs: bool = False, several: bool = False) -> None:
+        """CSV names each row's deck if there are ``several``, or with the inputs."""
+        self._fields = FIELDS | INPUT_FIELDS if with_inputs else FIELDS
+        self._csv, self._names_deck = csv, csv and (with_inputs or several)
+        self._rows = RowWriter(self._fields.values(), csv)
+        self._numbers = RowWriter([FIELDS["Case#"]], csv=False)
+        self.headings = tuple(self._fields)
+
+    def head(self, title: str) -> bytes:
+        """CSV has no title, so that its first line is the headings, as other programs expect."""
+        if self._csv:
+            return ",".join([*self.headings, "Deck"] if self._names_deck else self.headings).encode() + b"\n"
+        headings = "".join(heading.rjust(field.width) for heading, field in self._fields.items())
+        return f"{title}\n{headings}\n".encode()
+
+    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool, bool]]:
+        """Its tables of digits are made more quickly than they are sent."""
+        return ResultsWriter, (self._csv, len(self._fields) > len(FIELDS), self._names_deck)
+
+    def unnumbered(self, columns: Sequence[Array]) -> Unnumbered:
+        return Unnumbered(self._rows.padded(columns), columns[0])
+
+    def numbered(self, cases: Unnumbered, before: int, deck: str) -> bytes:
+        """The lines, once it is known how many cases come before their block."""
+        text = cases.text
+        if before and cases.numbers.size:
+            text = _renumbered(text, self._numbers.lines([before + cases.numbers]), cases.numbers.size)
+        text = self._rows.squeezed(text)
+        return text.replace(b"\n", f",{text_cell(deck)}\n".encode()) if self._names_deck else text
+
+
+def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
+    """``numbers`` has a line for each line of the text, to take the place of its first field."""
+    width, length = FIELDS["Case#"].width, text.index(b"\n") + 1
+    if len(numbers) != (width + 1) * count or text[length - 1 :: length] != b"\n" * count:  # a value is too wide
+        return b"".join(n + line[width:] for n, line in zip(numbers.splitlines(), text.splitlines(True), strict=True))
+    lines = bytearray(text)
+    np.ndarray(count, f"V{width}", lines, 0, (length,))[:] = np.ndarray(count, f"V{width}", numbers, 0, (width + 1,))
+    return lines  # type: ignore[return-value]

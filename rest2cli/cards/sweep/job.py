@@ -1,0 +1,136 @@
+"""Every combination of the axes' values, a block at a time, as CSV or as a deck."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from math import prod
+
+import numpy as np
+
+from rest2cli import models
+from rest2cli.cards import writing
+from rest2cli.cards.deck.cards import Switches
+from rest2cli.cards.sweep.axis import MOST_CASES, Axis
+from rest2cli.core.errors import InputError
+from rest2cli.core.findings import Findings
+from rest2cli.core.parallel import ordered_map
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, TURBIDITIES
+from rest2cli.core.summary import Summary
+from rest2cli.engine.cases import Cases, by_band, checked_arguments
+from rest2cli.engine.daylight import radiate
+from rest2cli.engine.inputs.resolve import resolve
+from rest2cli.engine.inputs.sources import of_options
+from rest2cli.engine.outputs import Question
+from rest2cli.files.writers.digits import Field, RowWriter, decimals_of
+from rest2cli.physics.columns import Array, Column, keep_freed_memory
+
+_BLOCK = 16384
+_BLOCKS_WORTH_A_WORKER = 16
+
+
+class Sweep:
+    """The axes are in the order typed, and the last varies fastest."""
+
+    def __init__(self, axes: Sequence[Axis], model_name: str) -> None:
+        self.axes, self.model_name = axes, model_name
+        self.varying = [axis for axis in axes if axis.size > 1]
+        self.size = prod(axis.size for axis in axes)
+        self.summary = Summary()
+        if self.size > MOST_CASES:
+            raise InputError(f"that would be {self.size:,} cases; the limit is {MOST_CASES:,}. Give fewer values")
+        self._check_names()
+
+    def cases(self, start: int, stop: int) -> tuple[Cases, dict[str, Column]]:
+        """The cases from start to stop, and the axes' values for them."""
+        typed: dict[str, Column] = {axis.name: float(axis.at(np.zeros(1, np.int64))[0]) for axis in self.axes}
+        rest = np.arange(start, min(stop, self.size))
+        findings = Findings(rest.size, by_band({name: name for name in typed}))
+        for axis in reversed(self.varying):
+            rest, places = np.divmod(rest, axis.size)
+            typed[axis.name] = axis.at(np.arange(axis.size))[places] if axis.size < places.size else axis.at(places)
+        return Cases(by_band(typed), findings), typed
+
+    def radiation(self, cases: Cases, outputs: Sequence[str]) -> dict[str, Array]:
+        return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
+
+    def warn_of_lacking(self, named: tuple[str, ...]) -> None:
+        Question(models.load(self.model_name), named, named).warn(self.summary)
+
+    def other_inputs(self) -> list[str]:
+        """Those that the model takes, and that no axis gives as a column."""
+        used = {"zenith", "distance", *models.load(self.model_name).inputs} - {axis.name for axis in self.varying}
+        if "temperature" not in (axis.name for axis in self.axes):
+            used.discard("temperature")
+        return [name for name in INPUTS if name in used]
+
+    def csv(self, outputs: Sequence[str], with_inputs: bool, jobs: int) -> Iterator[bytes]:
+        typed = {axis.name: axis.decimals for axis in self.varying}
+        outputs = [name for name in outputs if name not in typed]
+        inputs = [name for name in self.other_inputs() if name not in outputs] if with_inputs else []
+        decimals = (*typed.values(), *map(decimals_of, (*outputs, *inputs)))
+        yield ",".join([*typed, *outputs, *inputs]).encode() + b"\n"
+        yield from self._blocks(partial(_csv_lines, self, outputs, inputs, decimals), jobs)
+
+    def deck(self, jobs: int) -> Iterator[bytes]:
+        typed = {axis.name: axis for axis in self.axes}
+        for cannot_hold, what in (
+            (self.model_name != "rest2", "another model than rest2"),
+            ("no2" in typed and typed["no2"].size > 1, "a sweep of --no2: it has one NO2 for all cases"),
+            ("distance" in typed, "--distance: with zenith angles, it is for the mean distance"),
+        ):
+            if cannot_hold:
+                raise InputError(f"a deck cannot hold {what}. Write CSV")
+        if self.size > writing.MOST_CARDS:
+            self.summary.warn("cards", writing.too_many_cards(self.size))
+        varying = {band for axis in self.varying for band in BOTH_BANDS.get(axis.name, [axis.name])}
+        switches = writing.switches_for(varying, from_weather="humidity" in typed)
+        yield writing.zenith_head(switches, self.cases(0, 1)[0])
+        yield from self._blocks(partial(_cards, self, switches), jobs)
+
+    def _blocks(self, lines: "partial[tuple[bytes, Summary]]", jobs: int) -> Iterator[bytes]:
+        keep_freed_memory()
+        starts = range(0, self.size, _BLOCK)
+        jobs = jobs if len(starts) > _BLOCKS_WORTH_A_WORKER else 1
+        for text, summary in ordered_map(lines, starts, jobs, in_processes=True, alone=0):
+            self.summary.merge(summary)
+            yield text
+
+    def _check_names(self) -> None:
+        names, model = {axis.name: 0.0 for axis in self.axes}, models.load(self.model_name)
+        if "zenith" not in names or (model.needs_turbidity and names.keys().isdisjoint(TURBIDITIES)):
+            haze = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
+            raise InputError(f"give --zenith{haze}. For example: rest2 sweep --zenith 0:85:5 --beta 0.02,0.1,0.3")
+        checked_arguments(names)
+        unused = [offer.name for offer in resolve(of_options(names), [model], climatology=False).unused]
+        if {"elevation", "pressure"} <= names.keys() and "elevation" not in model.inputs:
+            unused.append("elevation")
+        if {"temperature", "water"} <= names.keys() and "beta" in model.inputs:
+            unused.append("temperature")
+        if unused:
+            raise InputError(
+                f"--{unused[0]} would have no effect on the model {model.name}, with the other inputs given"
+            )
+
+
+def _csv_lines(
+    sweep: Sweep, outputs: Sequence[str], inputs: Sequence[str], decimals: tuple[int, ...], start: int
+) -> tuple[bytes, Summary]:
+    cases, typed = sweep.cases(start, start + _BLOCK)
+    columns = [*(typed[axis.name] for axis in sweep.varying), *sweep.radiation(cases, outputs).values()]
+    columns += [cases[name] for name in inputs]
+    return _writer(decimals).lines([np.broadcast_to(x, cases.findings.size) for x in columns]), _summary(cases)
+
+
+def _cards(sweep: Sweep, switches: Switches, start: int) -> tuple[bytes, Summary]:
+    cases, _ = sweep.cases(start, start + _BLOCK)
+    return writing.zenith_cards(switches, cases), _summary(cases)
+
+
+@cache
+def _writer(decimals: tuple[int, ...]) -> RowWriter:
+    return RowWriter((Field(9, places) for places in decimals), csv=True)
+
+
+def _summary(cases: Cases) -> Summary:
+    summary = Summary()
+    summary.add(cases.findings)
+    return summary

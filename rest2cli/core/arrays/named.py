@@ -1,0 +1,30 @@
+"""What the functions return: outputs by name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rest2cli.core.arrays.broadcast import Values, is_instance
+
+
+class Named(dict[str, Values]):
+    """A dict whose keys are also attributes. With lazy values it is a Dask collection, as an xarray Dataset is."""
+
+    def __getattr__(self, name: str) -> Values:
+        if name in self:
+            return self[name]
+        if name.startswith("__dask_") and self and all(is_instance(v, "xarray", "DataArray") for v in self.values()):
+            import xarray as xr
+
+            method = getattr(xr.Dataset(self), name)
+            is_rebuilder = name in ("__dask_postcompute__", "__dask_postpersist__")
+            return (lambda: (_rebuilt, (type(self), *method()))) if is_rebuilder else method
+        raise AttributeError(name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+
+def _rebuilt(
+    parts: Any, kind: type[Named], rebuild: Callable[..., Any], arguments: tuple[Any, ...], **more: Any
+) -> Named:
+    return kind(rebuild(parts, *arguments, **more).data_vars)

@@ -1,0 +1,78 @@
+"""How far each input may be from the truth, 95 % of the time. That follows from its origin, unless the user says."""
+
+from collections.abc import Mapping
+from math import isfinite
+from typing import NamedTuple
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import TURBIDITIES
+from rest2cli.engine.inputs.sources import Trust
+
+
+class Error(NamedTuple):
+    """The range runs from ``down * value + below`` to ``up * value + above``."""
+
+    down: float
+    below: float
+    up: float
+    above: float
+    text: str
+
+
+def plus_or_minus(amount: float = 0.0, percent: float = 0.0) -> Error:
+    text = f"{percent:g} %" if percent else f"{amount:g}"
+    text = f"({amount:g} + {text})" if amount and percent else text
+    return Error(1 - percent / 100, -amount, 1 + percent / 100, amount, f"+-{text}")
+
+
+def _between(low: float, high: float) -> Error:
+    return Error(0.0, low, 0.0, high, f"{low:g} to {high:g}")
+
+
+def _times_or_over(factor: float) -> Error:
+    return Error(1 / factor, 0.0, factor, 0.0, f"times or over {factor:g}")
+
+
+_PHOTOMETER = {
+    "aod550": plus_or_minus(0.02),
+    "alpha": plus_or_minus(0.2),
+    "water": plus_or_minus(percent=20),
+    "ssa": plus_or_minus(0.06),
+    "albedo": plus_or_minus(0.16),
+}
+_REANALYSIS = _PHOTOMETER | {"aod550": plus_or_minus(0.04, 60), "alpha": plus_or_minus(0.6)}
+_USUAL = {
+    "aod550": Error(0.0, 0.0, 2.3, 0.05, "0 to 2.3 times + 0.05"),
+    "alpha": _between(0.6, 1.9),
+    "water": _times_or_over(3),
+    "ssa": _between(0.85, 0.99),
+    "albedo": _between(0.1, 0.6),
+}
+BY_TRUST: Mapping[Trust, Mapping[str, Error]] = {
+    "photometer": _PHOTOMETER,
+    "reanalysis": _REANALYSIS,
+    "unknown": _REANALYSIS,
+    "weather": _USUAL | {"water": _times_or_over(1.6)},
+    "usual": _USUAL,
+}
+# The others matter so little that they count only if the user gives their errors.
+NAMES = (*TURBIDITIES, "alpha", "water", "ssa", "albedo", "ozone", "no2", "pressure")
+
+
+def stated_errors(texts: Mapping[str, str | float]) -> dict[str, Error]:
+    """From an amount in the input's unit, or a percentage such as "10%"."""
+    errors = {}
+    for name, text in texts.items():
+        if name not in NAMES:
+            raise InputError(f"--input-error: expected a name among {', '.join(NAMES)}; found {quoted(str(name))}")
+        words = str(text).strip()
+        try:
+            number = float(words.removesuffix("%"))
+        except ValueError:
+            number = -1.0
+        if not (isfinite(number) and number >= 0):
+            raise InputError(f"--input-error {name}: expected 0 or more, as in 0.02 or 10%; found {quoted(words)}")
+        errors[name] = plus_or_minus(percent=number) if words.endswith("%") else plus_or_minus(number)
+    if len(hazes := [name for name in errors if name in TURBIDITIES]) > 1:
+        raise InputError(f"--input-error: {' and '.join(hazes)} say the same thing: give only one of them")
+    return errors

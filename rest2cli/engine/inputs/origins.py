@@ -1,0 +1,56 @@
+"""The account of a run: what looks wrong, then where each input came from. It prints, and computes nothing."""
+
+from collections.abc import Sequence
+
+from rest2cli.core.summary import Summary
+from rest2cli.engine.inputs.resolve import ESTIMATES, Inputs
+from rest2cli.engine.inputs.sources import Offer
+
+RECOMPUTED = (
+    "this is a result of rest2, which holds the haze but not the other inputs that it was computed from. So these "
+    "numbers may differ from its own. Compute from the original inputs, or copy its own with series --keep all"
+)
+_WIDTH = 120
+_ORDER = ("option", "own", "joined", "map", "estimate", "default")
+
+
+def account(source: str, noun: str, description: Sequence[str], summary: Summary) -> list[str]:
+    """``description`` has a title, and lines under it. Warnings and skipped rows come first."""
+    others = summary.causes(("defaulted", "adjusted", "guarded", "suspect"))
+    return [
+        *summary.report(source, noun, night_is_skipped=False, kinds=["skipped"]),
+        *description,
+        *(f"  {cause}" for cause in others),
+    ]
+
+
+def origins(*resolved: Inputs) -> list[str]:
+    """A line for each place that inputs came from. Several `Inputs` are those of several sites."""
+    places: dict[str, dict[str, str]] = {}
+    shown = [pair for inputs in resolved for pair in _shown(inputs)]
+    for offer, text in sorted(shown, key=lambda pair: (_ORDER.index(pair[0].kind), pair[0].place == ESTIMATES)):
+        texts = places.setdefault(offer.place, {})
+        texts[offer.name] = text if texts.get(offer.name, text) == text else "each site's"
+    if unused := {offer.name: offer.text for offer in resolved[0].unused}:
+        places["given, but of no use to the model"] = unused
+    return [line for place, texts in places.items() for line in _listing(place, texts)]
+
+
+def _shown(inputs: Inputs) -> list[tuple[Offer, str]]:
+    """Each input's first origin, and any other file that fills its gaps. What else fills gaps is counted."""
+    shown = []
+    for chain in inputs.origins.values():
+        shown += [(offer, offer.text) for offer in chain[:1] if offer.place]
+        shown += [(o, f"{o.text} (in gaps)") for o in chain[1:] if o.source not in (None, chain[0].source)]
+    firsts = {(offer.place, offer.name): (offer, text) for offer, text in reversed(shown)}
+    return list(reversed(firsts.values()))
+
+
+def _listing(place: str, texts: dict[str, str]) -> list[str]:
+    lines = [f"  {place}:"]
+    for name, text in texts.items():
+        entry = f" {name} = {text},"
+        if len(lines[-1]) + len(entry) > _WIDTH:
+            lines.append("   ")
+        lines[-1] += entry
+    return [*lines[:-1], lines[-1].rstrip(",")]

@@ -1,0 +1,221 @@
+"""The one place that ranks offers, and fills each one's gaps from the next."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from math import isnan
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.findings import Findings
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SITE, TURBIDITIES
+from rest2cli.engine.cases import Cases, Usual
+from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.climatology import UsualAir
+from rest2cli.engine.inputs.sources import Offer, Trust
+from rest2cli.engine.inputs.stray_alpha import bring_into_range
+from rest2cli.physics.atmosphere import pressure_elevation
+from rest2cli.physics.columns import Array, Column, Mask, fill
+
+HAZE = "haze"  # beta, aod550 and linke compete as one input
+MAPS, ESTIMATES = "from pvlib's maps", "estimated"
+_MONTHLY = "the month's average, not that day's"
+USUAL_WATER = Offer("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
+WATER_FROM_WEATHER = Offer("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
+
+Origins = dict[str, list[Offer]]
+Supplied = list[tuple[Offer, Mask]]  # the rows of a block that each offer supplied
+
+
+class Source(NamedTuple):
+    """What one table or file has for a block."""
+
+    columns: Mapping[str, Column]
+    beyond: Mask | bool = False  # the rows that it does not reach
+    cause: str = ""  # for which such a row is skipped, if nothing stands in
+
+
+def resolve(offers: Iterable[Offer], models: Sequence[Model], climatology: bool) -> "Inputs":
+    """Files come in the user's order. With ``climatology``, the usual haze and water come after all that was given."""
+    ranked: Origins = {}
+    for offer in sorted(offers, key=_rank):
+        for name in BOTH_BANDS.get(offer.name) or [HAZE if offer.name in TURBIDITIES else offer.name]:
+            _append(ranked.setdefault(name, []), offer)
+    site = {name: ranked[name][0].value for name in SITE if name in ranked and not isnan(ranked[name][0].value)}
+    is_fixed = site.keys() >= {"latitude", "longitude"}
+
+    origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models)}
+    if climatology and HAZE in origins:
+        _append(origins[HAZE], Offer(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY, trust="usual"))
+    if "water" in origins:
+        origins |= _water(ranked, climatology)
+    if "elevation" in origins and "pressure" in ranked:
+        _append(origins["elevation"], Offer("elevation", "estimate", ESTIMATES, "from the pressure"))
+    if not ranked.keys() >= {"latitude", "longitude"}:
+        height = "the elevation" if "elevation" in ranked else "sea level"
+        _append(origins["pressure"], Offer("pressure", "estimate", ESTIMATES, f"usual for {height}"))
+    else:
+        _append(origins["pressure"], Offer("pressure", "map", ESTIMATES, "usual for the elevation"))
+        if ranked.keys().isdisjoint(("elevation", "pressure")):
+            site |= {"elevation": float(maps.elevation(site["latitude"], site["longitude"]))} if is_fixed else {}
+            text = f"{site['elevation']:g} m (rough)" if is_fixed else "each place's (rough)"
+            origins["elevation"] = [Offer("elevation", "map", MAPS, text)]
+
+    for name, chain in origins.items():
+        if not chain and name != HAZE and (default := INPUTS[name].default) is not None:
+            is_alpha = name in BOTH_BANDS["alpha"] and ranked.keys().isdisjoint(BOTH_BANDS["alpha"])
+            text = INPUTS[name].with_unit(default)
+            chain.append(
+                Offer("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
+            )
+    used = {offer for chain in origins.values() for offer in chain}
+    unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
+    return Inputs(origins, list(dict.fromkeys(unused)), site)
+
+
+def _rank(offer: Offer) -> tuple[int, float, int]:
+    """Options; columns that were named; joined files; the rows' own table. But the site is first the rows' own."""
+    comes_second = (offer.kind == "own") != (offer.name in SITE)
+    standing = 0 if offer.kind == "option" else (1 if offer.named else 3) + comes_second
+    # Within a file, a column comes before the header, beta before aod550 and linke, and one band before both.
+    within = TURBIDITIES.index(offer.name) if offer.name in TURBIDITIES else offer.name in BOTH_BANDS
+    return standing, np.inf if offer.source is None else offer.source, within
+
+
+def _append(chain: list[Offer], offer: Offer) -> None:
+    """Nothing comes after an offer that has no gaps, but for the same file's other measures of the haze."""
+    if all(earlier.has_gaps or (offer.name == "linke" and earlier.source == offer.source) for earlier in chain):
+        chain.append(offer)
+
+
+def _in_use(ranked: Origins, models: Sequence[Model]) -> list[str]:
+    names = {name for model in models for name in model.inputs}
+    if "linke" in names and "linke" not in (offer.name for offer in ranked.get(HAZE, ()) if not offer.has_gaps):
+        names |= {"alpha1", "alpha2", "water"} if HAZE in ranked else set()  # to convert beta
+    if any(model.needs_turbidity for model in models):
+        names.add(HAZE)
+    names -= {*TURBIDITIES, "temperature"}
+    names |= {"pressure", *ranked.keys() & {*SITE, "zenith", "distance", "temperature"}}  # to place the sun
+    return [name for name in dict.fromkeys((*SITE, HAZE, *INPUTS)) if name in names]
+
+
+def _water(ranked: Origins, climatology: bool) -> Origins:
+    """A column of water beats an estimate from the weather, unless it was the user who chose the humidity."""
+    water = list(ranked.get("water", ()))
+    humidity = ranked.get("humidity", []) if "temperature" in ranked else []
+    if humidity:
+        if humidity[0].is_chosen:
+            water = [offer for offer in water if offer.is_chosen]
+        has_gaps = humidity[-1].has_gaps or ranked["temperature"][-1].has_gaps
+        _append(water, WATER_FROM_WEATHER._replace(has_gaps=has_gaps))
+    is_from_weather = bool(water) and water[-1].kind == "estimate"
+    if climatology:
+        _append(water, USUAL_WATER)
+    return {"water": water, "humidity": humidity} if is_from_weather else {"water": water}
+
+
+def _usual_haze(site: Mapping[str, float]) -> str:
+    linke = np.maximum(maps.monthly_linke(site["latitude"], site["longitude"]), INPUTS["linke"].low)
+    return f"{_MONTHLY} (Linke {linke.min():.1f} to {linke.max():.1f})"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What `resolve` decided. The account prints it, and `cases` carries it out."""
+
+    origins: Origins  # for each input in use, best first
+    unused: Sequence[Offer]  # options for which the models have no use
+    site: Mapping[str, float]  # as far as it is the same in every row
+
+    def given(self, name: str) -> list[Offer]:
+        """The origins that are options or files."""
+        return [offer for offer in self.origins.get(name, ()) if offer.kind in ("option", "joined", "own")]
+
+    def looks_up(self, name: str) -> bool:
+        return any(offer.kind == "map" for offer in self.origins.get(name, ()))
+
+    @property
+    def lacks_haze(self) -> bool:
+        return HAZE in self.origins and not self.origins[HAZE]
+
+    def cases(self, model: Model, sources: Mapping[int, Source], time: Array) -> "ResolvedCases":
+        """A block's inputs. Linke becomes beta, humidity water and height pressure when the model asks for them."""
+        chains = {name: offers for name in self.origins if (offers := self.given(name))}
+        if HAZE in chains and "linke" in model.inputs:
+            chains[HAZE].sort(key=lambda offer: (*_rank(offer)[:2], offer.name != "linke"))
+        findings = Findings(time.size, {name: offers[0].name for name, offers in chains.items()})
+        given: dict[str, Column] = {}
+        supplied = {name: _fill_gaps(given, name, offers, sources, findings) for name, offers in chains.items()}
+        bring_into_range(given, findings)
+        for number, source in sources.items():
+            findings.skip_by_day(source.cause, self._unserved(number, source.beyond, supplied))
+
+        usual = self._usual(given, time, findings) if self.looks_up(HAZE) or self.looks_up("water") else None
+        if self.looks_up("pressure"):
+            pressure = given.get("pressure", np.nan)
+            by_pressure = pressure_elevation(np.where(INPUTS["pressure"].excludes(pressure), np.nan, pressure))
+            given["elevation"] = self._or_maps(fill(given.get("elevation", np.nan), by_pressure), given)
+        return ResolvedCases(given, findings, usual, supplied)
+
+    def _unserved(self, source: int, beyond: Mask | bool, supplied: Mapping[str, Supplied]) -> Mask | bool:
+        """Where a file does not reach, another file or the climatology may stand in for it, but a default may not."""
+        names = [name for name in supplied if name not in SITE and source in (o.source for o in self.given(name))]
+        names = [HAZE] if HAZE in names else names
+        if not names or any(self.looks_up(name) for name in names if name != "pressure"):
+            return False
+        for _, rows in (each for name in names for each in supplied[name]):
+            beyond = beyond & ~rows
+        return beyond
+
+    def _or_maps(self, elevation: Column, given: Mapping[str, Column]) -> Column:
+        if "elevation" in self.site or not np.isnan(elevation).any():
+            return fill(elevation, self.site.get("elevation", np.nan))
+        return fill(elevation, maps.elevation(given["latitude"], given["longitude"]))
+
+    def _usual(self, given: Mapping[str, Column], time: Array, findings: Findings) -> Usual:
+        elevation = self._or_maps(given.get("elevation", np.nan), given)
+        air = UsualAir(given["latitude"], given["longitude"], elevation, time)
+        from_map = np.full(time.size, self.looks_up(HAZE))
+        for name in given.keys() & TURBIDITIES:
+            from_map &= np.isnan(given[name])
+        if self.given(HAZE):
+            findings.note("defaulted", f"{findings.label(HAZE)} is missing: took the month's average", from_map)
+        water = np.where(from_map, air.fitted_water, air.water)
+        return Usual(water, water < air.water, np.where(from_map, air.linke, np.nan), air.beta)
+
+
+class ResolvedCases(Cases):
+    """Cases that know where each value came from."""
+
+    def __init__(
+        self, given: Mapping[str, Column], findings: Findings, usual: Usual | None, supplied: Mapping[str, Supplied]
+    ) -> None:
+        super().__init__(given, findings, usual=usual)
+        self._supplied = supplied
+
+    def trust(self, name: str) -> list[tuple[Trust, Mask]]:
+        """Best first. Any other case has a value that is merely usual."""
+        found = [(offer.trust, rows) for offer, rows in self._supplied.get(name, ())]
+        if name == "water" and "humidity" in self.given:
+            found.append(
+                (WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(self.given["humidity"] + self.given["temperature"])))
+            )
+        return found
+
+
+def _fill_gaps(
+    given: dict[str, Column], name: str, offers: Sequence[Offer], sources: Mapping[int, Source], findings: Findings
+) -> Supplied:
+    """Each cell takes the first offer that has a value."""
+    supplied: Supplied = []
+    lacking = np.array(True)
+    for offer in offers:
+        values = offer.value if offer.source is None else sources[offer.source].columns[offer.name]
+        rows, target = lacking & ~np.isnan(values), offer.name if name == HAZE else name
+        if supplied:
+            values = np.where(rows, values, given.get(target, np.nan))[()]
+            findings.note("defaulted", f"{findings.label(name)} is missing: took {offer.text} {offer.place}", rows)
+        given[target], lacking = values, lacking & ~rows
+        supplied.append((offer, rows))
+    return supplied

@@ -1,0 +1,161 @@
+"""What is asked of the sky: model, outputs, surroundings, sums and ranges. Every entrance checks them here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from rest2cli import models
+from rest2cli.core.errors import InputError
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import (
+    ANGLES,
+    EVERY_OUTPUT,
+    OUTPUTS,
+    PLANE,
+    PLANE_LIGHT,
+    RADIATION,
+    SUM_UNITS,
+    SUMMABLE,
+    chosen_outputs,
+    output_names,
+)
+from rest2cli.core.summary import Summary
+from rest2cli.engine.horizon import Horizon
+from rest2cli.engine.inputs.errors import stated_errors
+from rest2cli.engine.inputs.resolve import Inputs
+from rest2cli.engine.planes import Plane
+from rest2cli.engine.ranges import ENDS, OWN_ERRORS, RANGED, Ranges
+from rest2cli.engine.sampling import most_moments
+from rest2cli.physics.calendar import PERIODS
+from rest2cli.physics.columns import BLOCK_SIZE
+
+_ON_PLANE = (*PLANE, *PLANE_LIGHT)
+
+
+@dataclass(frozen=True)
+class Question:
+    model: Model
+    outputs: tuple[str, ...]
+    named: tuple[str, ...] = ()  # the outputs that the user asked for by name
+    plane: Plane | None = None
+    period: str | None = None  # of sums
+    horizon: Horizon | None = None
+    ranges: Ranges | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        """The outputs, each followed by the ends of its range; and for sums, the coverage."""
+        ends = {name: ENDS if self.ranges and name in RANGED else () for name in self.outputs}
+        names = [name + end for name in self.outputs for end in ("", *ends[name])]
+        return [*names, "coverage"] if self.period else names
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the light changes smoothly while the sun is up."""
+        return not (self.plane or self.horizon)
+
+    def rows_at_once(self, step: float) -> int:
+        """Few enough that their moments make a block of a useful size."""
+        moments = BLOCK_SIZE // 2 if self.ranges else BLOCK_SIZE
+        thinning = 1 if step < 1800 else 12 if self.is_smooth else 2
+        return max(1, thinning * moments // most_moments(step))
+
+    @property
+    def lacking(self) -> list[str]:
+        """The outputs that the model does not give. They stay empty."""
+        given = {*ANGLES, "dni_extra", *self.model.outputs}
+        if self.plane:
+            given |= {*PLANE, *(name for name, parts in PLANE_LIGHT.items() if given.issuperset(parts))}
+        if "beta" in self.model.inputs:
+            given.add("aod550")
+        return [name for name in self.outputs if name not in given]
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = []
+        if lacking := [name for name in self.lacking if name in self.named and (self.plane or name not in _ON_PLANE)]:
+            warnings.append(f"the model {self.model.name} does not give {', '.join(lacking)}")
+        for prefixes, twin in ((("illuminance",), "poa_illuminance"), (("par", "ppfd"), "poa_ppfd")):
+            flat = [name for name in self.named if name.startswith(prefixes)]
+            if self.plane and flat and twin not in self.outputs:
+                warnings.append(f"{flat[0]} is not on the plane. For that, add {twin} to --outputs")
+        return warnings
+
+    def warn(self, summary: Summary) -> None:
+        for warning in self.warnings:
+            summary.warn(warning, warning)
+
+    def drawable(self, names: Iterable[str]) -> list[str]:
+        """Those of these outputs that the model gives."""
+        if not (given := [name for name in names if name not in self.lacking]):
+            raise InputError(f"--plot: the model {self.model.name} gives none of those outputs")
+        return given
+
+    def description(self, zone: str, inputs: Inputs, summary: Summary) -> list[str]:
+        """For the account."""
+        lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]
+        if self.period:
+            units = dict.fromkeys(SUM_UNITS[EVERY_OUTPUT[name].unit] for name in self.outputs)
+            lines.append(f"  sums: by {self.period} in {zone}, in {' and '.join(units)}")
+        return lines + self.ranges.description(inputs, summary) if self.ranges else lines
+
+    def without_azimuth(self) -> "Question":
+        """For a zenith angle that was given."""
+        if self.plane or self.horizon or "azimuth" in self.named:
+            raise InputError("that takes the sun's azimuth, and so times, --latitude and --longitude, not a zenith")
+        return replace(self, outputs=tuple(name for name in self.outputs if name != "azimuth"))
+
+
+def ask(
+    model_name: str,
+    outputs: str | Iterable[str] | None,
+    plane: Plane,
+    period: str | None,
+    usual: Sequence[str] = tuple(OUTPUTS),
+    horizon: Horizon | None = None,
+    input_errors: Mapping[str, str | float] | None = None,
+) -> Question:
+    """``outputs`` is None for the ``usual`` ones, "all", or names. ``input_errors``, even if empty, ask for ranges."""
+    model = models.load(model_name)
+    plane.check()
+    if period not in (None, *PERIODS):
+        raise InputError(f"--sum: expected one of {', '.join(PERIODS)}")
+    if plane:
+        require_direct_and_diffuse(model, "a plane")
+        model = model._replace(inputs=tuple(dict.fromkeys((*model.inputs, "albedo"))))
+
+    if horizon:
+        require_direct_and_diffuse(model, "--horizon")
+
+    named: tuple[str, ...] = ()
+    if outputs is None:
+        names = list(RADIATION if period else usual)
+    elif (asked := output_names(outputs)) == ("all",):
+        names = [name for name in EVERY_OUTPUT if name in SUMMABLE or not period]
+        names = [name for name in names if plane or name not in _ON_PLANE]
+    else:
+        names = list(named := chosen_outputs(asked, EVERY_OUTPUT))
+    if period and (unfit := [name for name in names if name not in SUMMABLE]):
+        raise InputError(f"--outputs: {unfit[0]} cannot be summed. Leave it out, or leave out --sum")
+    if set(names).isdisjoint(_ON_PLANE):
+        names += PLANE if plane else ()
+    elif not plane:
+        raise InputError("--outputs: the poa outputs need a plane, as with --surface-tilt 30 or --tracker single")
+    if input_errors is not None and set(names).isdisjoint(RANGED):
+        raise InputError("--uncertainty is for irradiance, light, PAR and photons, and there is none among the outputs")
+    ranges = None if input_errors is None else ranges_for(model, input_errors)
+    return Question(model, tuple(names), named, plane or None, period, horizon, ranges)
+
+
+def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:
+    if model.name not in OWN_ERRORS:
+        raise InputError(
+            f"--uncertainty: the model {model.name} has no stated error of its own. Only {', '.join(OWN_ERRORS)} has"
+        )
+    return Ranges(model.name, stated_errors(input_errors))
+
+
+def require_direct_and_diffuse(model: Model, purpose: str) -> None:
+    if not {"dni", "dhi"} <= set(model.outputs):
+        raise InputError(
+            f"{purpose} takes direct and diffuse irradiance, and the model {model.name} does not give both"
+        )

@@ -1,0 +1,124 @@
+"""The range that should hold the truth 95 % of the time.
+
+Each input is moved to each end of its own range, one at a time. Those skies go through planes, means and sums beside
+the plain one, so an input's error is the same all through a sum. Only then are the rises added in quadrature, and
+the falls apart from them; and the model's own error to both.
+
+An output travels as a stack: its value; 1 where there is any light; then its values for each input's two ends.
+"""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rest2cli.core.quantities import BOTH_BANDS, EVERY_OUTPUT, INPUTS, PHOTON_FLUX, SUMMABLE, TURBIDITIES
+from rest2cli.core.summary import Summary
+from rest2cli.engine.daylight import Daylight
+from rest2cli.engine.inputs.errors import BY_TRUST, Error
+from rest2cli.engine.inputs.resolve import HAZE, Inputs, ResolvedCases
+from rest2cli.physics import turbidity
+from rest2cli.physics.columns import Array, Column
+from rest2cli.physics.sky import STANDARD_PRESSURE, Sky
+
+RANGED = tuple(name for name in SUMMABLE if name != "dni_extra")
+ENDS = ("_low", "_high")
+# The own error of each model that has a stated one, with the instruments': direct, diffuse and global; and W/m2.
+OWN_ERRORS = {"rest2": (0.016, 0.06, 0.03, 3.0)}
+_PER_WATT = {"W/m2": 1.0, "klux": 0.11, PHOTON_FLUX: 2.05}  # of irradiance; PAR is 0.45 of it
+_MODEL = "the model itself"
+_WORDS = {**dict.fromkeys(TURBIDITIES, "the haze"), "water": "the water", "albedo": "the albedo"}
+
+
+@dataclass(frozen=True)
+class Ranges:
+    model: str
+    stated: Mapping[str, Error]  # by the user
+
+    @property
+    def causes(self) -> list[str]:
+        usual = [name for name in BY_TRUST["usual"] if name != "aod550" or self.stated.keys().isdisjoint(TURBIDITIES)]
+        return list(dict.fromkeys([*usual, *self.stated]))
+
+    def skies(self, daylight: Daylight, cases: ResolvedCases) -> Iterator[Sky]:
+        """Two for each cause."""
+        for cause in self.causes:
+            down, below, up, above = map(daylight.of_cases, self._error(cause, cases))
+            yield _moved(daylight.sky, cause, down, below)
+            yield _moved(daylight.sky, cause, up, above)
+
+    def bounded(self, values: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
+        """Each stack becomes a value with its ends. The summary learns how much each cause gave."""
+        found = {}
+        for name, stack in values.items():
+            if stack.ndim == 1:
+                found[name] = stack
+                continue
+            value, changes = stack[0], (stack[2:] - stack[0]).reshape(len(self.causes), 2, -1)
+            falls, rises = np.minimum(changes.min(axis=1), 0.0) ** 2, np.maximum(changes.max(axis=1), 0.0) ** 2
+            share, floor = self._own_error(name)
+            own = (share * value) ** 2 + (floor * stack[1]) ** 2
+            low, high = value - np.sqrt(falls.sum(axis=0) + own), value + np.sqrt(rises.sum(axis=0) + own)
+            found |= {name: value, f"{name}_low": np.maximum(low, 0.0), f"{name}_high": high}
+            for cause, squares in zip([*self.causes, _MODEL], [*(falls + rises), 2 * own], strict=True):
+                summary.variances[name, cause] += float(np.nansum(squares))
+        return found
+
+    def description(self, inputs: Inputs, summary: Summary) -> list[str]:
+        """The errors of each input's first origin, and what gave most of the range."""
+        errors = []
+        for cause in self.causes:
+            trust = inputs.origins[_resolved_name(cause)][0].trust
+            error = self.stated.get(cause) or BY_TRUST[trust][cause]
+            is_assumed = trust == "unknown" and cause not in self.stated
+            errors.append(f"{cause} {error.text}{' (assumed)' if is_assumed else ''}")
+        text = f"range: 95 %, from the model's own error and from {', '.join(errors)}"
+        if "(assumed)" in text:
+            text += ". A value of unknown origin is assumed to be as good as a reanalysis: say more with --input-error"
+        lines = textwrap.wrap(text, 120, initial_indent="  ", subsequent_indent="    ")
+
+        names = list(dict.fromkeys(name for (name, _), squares in summary.variances.items() if squares))
+        leaders = []
+        for name in [name for name in ("dni", "ghi", "poa_global") if name in names] or names[:2]:
+            shares = {cause: squares for (output, cause), squares in summary.variances.items() if output == name}
+            most = max(shares, key=shares.__getitem__)
+            leaders.append(f"{_WORDS.get(most, most)} for {name} ({100 * shares[most] / sum(shares.values()):.0f} %)")
+        return [*lines, f"  most of the range: {', '.join(leaders)}"] if leaders else lines
+
+    def _error(self, cause: str, cases: ResolvedCases) -> list[Column]:
+        if cause in self.stated:
+            return list(self.stated[cause][:4])
+        terms: list[Column] = list(BY_TRUST["usual"][cause][:4])
+        for trust, rows in reversed(cases.trust(_resolved_name(cause))):
+            terms = [np.where(rows, new, old)[()] for new, old in zip(BY_TRUST[trust][cause][:4], terms, strict=True)]
+        return terms
+
+    def _own_error(self, name: str) -> tuple[float, float]:
+        """As a share of the value, and in its unit. Light and PAR take those of the irradiance."""
+        direct, diffuse, total, watts = OWN_ERRORS[self.model]
+        floor = watts * (0.45 if name.startswith("par") else _PER_WATT[EVERY_OUTPUT[name].unit])
+        if name in ("dni", "bhi") or name.endswith(("beam", "normal", "direct")):
+            return direct, floor
+        return diffuse if name == "dhi" or name.endswith("diffuse") else total, floor
+
+
+def _resolved_name(cause: str) -> str:
+    return HAZE if cause in TURBIDITIES else BOTH_BANDS.get(cause, [cause])[0]
+
+
+def _moved(sky: Sky, cause: str, factor: Column, shift: Column) -> Sky:
+    """As far as the model's ranges allow. When alpha moves, the AOD at 550 nm stays."""
+    aod550 = turbidity.optical_depth(sky.beta, sky.alpha1, sky.alpha2, 0.55) if cause in ("aod550", "alpha") else 0.0
+    if cause == "aod550":
+        moved = {"beta": turbidity.beta_from_depth(factor * aod550 + shift, sky.alpha1, sky.alpha2, 0.55)}
+    elif cause == "linke":
+        air = (sky.alpha2, sky.water, sky.pressure / STANDARD_PRESSURE)
+        moved = {"beta": turbidity.beta_from_linke(factor * turbidity.linke_from_beta(sky.beta, *air) + shift, *air)}
+    else:
+        moved = {name: factor * getattr(sky, name) + shift for name in BOTH_BANDS.get(cause, [cause])}
+    sky = sky._replace(**{name: np.clip(x, INPUTS[name].low, INPUTS[name].high) for name, x in moved.items()})
+    if cause == "alpha":
+        beta = turbidity.beta_from_depth(aod550, sky.alpha1, sky.alpha2, 0.55)
+        sky = sky._replace(beta=np.minimum(beta, INPUTS["beta"].high))
+    return sky

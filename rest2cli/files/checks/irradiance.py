@@ -1,0 +1,85 @@
+"""Is the irradiance in W/m2? Its brightest rows are set against the top of the atmosphere."""
+
+import numpy as np
+
+from rest2cli.files.checks.clock import clear_day_shifts
+from rest2cli.files.checks.evidence import Evidence
+from rest2cli.files.table import Table
+from rest2cli.physics.sky import SOLAR_CONSTANT
+
+_NAMES = ("ghi_clear", "ghi", "dni_clear", "dni")
+_CLEAR = (0.55, 1.3)  # shares of the top of the atmosphere, for the brightest rows of a sound table
+_TOO_BRIGHT, _TOO_DIM, _TOO_DIM_FOR_CLOUD = 2.0, 0.48, 0.004
+_ENOUGH_DAYS = 20  # for some sunshine
+
+
+def check(table: Table, evidence: Evidence) -> Table | None:
+    name = evidence.first_of(*_NAMES)
+    if name is None or (name in table.columns and table.columns[name].is_insisted):
+        return None
+    share = _brightest_share(evidence, name)
+    if share is None and table.format.may_be_sums and evidence.step != 3600:
+        table.warnings.append(
+            "this CSV does not say whether its irradiance is in W/m2 or Wh/m2 a row, and is read as W/m2. "
+            "With the site's latitude and longitude, the values would tell"
+        )
+    if share is None or not (share > _TOO_BRIGHT or _is_too_dim(evidence, name, share)):
+        return None
+
+    factors = _factors(evidence.step)
+    unit = next((unit for unit, factor in factors.items() if _CLEAR[0] <= share * factor <= _CLEAR[1]), None)
+    finding = f"the highest {name} is {share:.2g} times that at the top of the atmosphere"
+    if table.format.may_be_sums and unit == "Wh/m2":
+        table.warnings.append(f"{finding}. The irradiance was read as Wh/m2 a row, as some such files have it")
+        return table.scaled(dict.fromkeys(filter(_is_irradiance, evidence.rows.values), factors[unit]))
+    if name in table.columns:  # else it is not used, and was read only for the checks
+        options = (
+            f"--column {each}={column.heading}:{unit}" for each, column in table.columns.items() if _is_irradiance(each)
+        )
+        remedy = (
+            f"If it is in {unit}, give {' '.join(options)}"
+            if unit
+            else "Check its unit, and that it is no running total"
+        )
+        table.warnings.append(f"{finding}. {remedy}")
+    return None
+
+
+def _is_irradiance(name: str) -> bool:
+    return name.removesuffix("_clear") in ("dni", "bhi", "dhi", "ghi")
+
+
+def _brightest_share(evidence: Evidence, name: str) -> float | None:
+    """Against the highest sun within an hour, so that neither the label nor a wrong clock matters much."""
+    cos_z = np.cos(np.radians(evidence["zenith"]))
+    if evidence.has_sun:
+        cos_z = evidence.cos_zenith(np.array([-3600.0, 0.0, 3600.0])).max(axis=0)
+    values = evidence[name]
+    rows = (cos_z > 0.25) & (values > 0)
+    if not rows.any():
+        is_huge = np.count_nonzero(values > _TOO_BRIGHT * SOLAR_CONSTANT) > 0.1 * values.size
+        return float(np.nanpercentile(values, 98)) / SOLAR_CONSTANT if is_huge else None
+    shares = values[rows] / SOLAR_CONSTANT / (cos_z[rows] if name.startswith("ghi") else 1.0)
+    # A few fill values, such as 9999, must not pass for the unit.
+    if np.mean(shares > _TOO_BRIGHT) < 0.2:
+        shares = np.minimum(shares, _TOO_BRIGHT)
+    return float(np.percentile(shares, 98))
+
+
+def _is_too_dim(evidence: Evidence, name: str, share: float) -> bool:
+    """Cloud dims a day or a week, but not a month, nor a day that has the shape of a clear one."""
+    if share >= _TOO_DIM or not (name.startswith("ghi") or share < _TOO_DIM_FOR_CLOUD):
+        return False
+    if (
+        name.endswith("_clear")
+        or (share < _TOO_DIM_FOR_CLOUD and name == "ghi")
+        or np.unique(evidence.day).size >= _ENOUGH_DAYS
+    ):
+        return True
+    return evidence.has_sun and 0 < evidence.step < 3600 and bool(clear_day_shifts(evidence, name, slice(None)).size)
+
+
+def _factors(step: float) -> dict[str, float]:
+    """From each unit to W/m2."""
+    sums = {"Wh/m2": 3600.0, "J/m2": 1.0, "kJ/m2": 1e3, "MJ/m2": 1e6, "kWh/m2": 3.6e6}
+    return {"kW/m2": 1000.0} | ({unit: joules / step for unit, joules in sums.items()} if step else {})

@@ -1,0 +1,163 @@
+"""The rows under the headings, in blocks: whatever stands between them is passed over, or named."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.text import Chunk, is_plain_ascii, lines_of, trimmed
+from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.head import COMMENT, Head, split, uncommented
+from rest2cli.files.delimited.headings import unit_in
+from rest2cli.files.format import Layout
+
+_DATUM = re.compile(r"^(?:[+-]?[.,]?\d|(?i:na|nan)$)|\d{4}|\d:\d")  # what a row of units does not hold
+_NO_ROW = re.compile(rb"^[ \t]*+(?:[#!/`]|[ \t,;|]*+$)", re.MULTILINE)
+_LINES_AT_ONCE = 16384
+
+
+class Cells:
+    """If the rows ``are_named``, one of the wrong width is no error: it is padded, and is among ``faults``."""
+
+    def __init__(self, head: Head, layout: Layout, are_named: bool = False) -> None:
+        self._are_named, self.faults = are_named, dict[int, str]()  # by line
+        self.source, self.headings = head.source, layout.headings
+        self.units = [unit_in(heading) for heading in self.headings]
+        self.closing_line = 0  # of the words after the last row, such as a legend
+        self._separator, self._chunks = layout.separator, head.chunks
+        self._doubt: InputError | None = None  # the error to raise if a row follows those words
+        self._after_blank = self._has_rows = False
+        self._last_above = self._heading_line = layout.line
+        lines = head.lines
+        if layout.rewrite:
+            self._chunks = _rechunked(layout.rewrite(line for _, data in head.chunks for line in lines_of(data)))
+            seen: list[Chunk] = []
+            lines = []
+            while not any(map(str.strip, lines)) and (chunk := next(self._chunks, None)):
+                seen.append(chunk)
+                lines += lines_of(chunk.data)
+            self._chunks = chain(seen, self._chunks)
+        self._pass_units(lines)
+        # Files that were joined end to end repeat these.
+        self._above = {line.strip() for line in lines[: self._last_above]} - {""}
+        self._above_as_cells = [self.headings, *(trimmed(split(line, self._separator)) for line in self._above)]
+        first = next(self._rows(lines[self._last_above :], self._last_above + 1), None)
+        if first is None:
+            raise self._doubt or InputError(f"{self.source}: there are no rows under line {layout.line}")
+        self.first_row = [cell.strip() for cell in first[1]]
+
+    def blocks(self) -> Iterator[Block]:
+        for first_line, data in self._chunks:
+            if data.count(b'"') % 2 and (more := next(self._chunks, None)):  # a quoted remark may run on
+                data += more.data
+            if (above := self._last_above + 1 - first_line) > 0:
+                first_line, data = first_line + above, b"".join(data.split(b"\n", above)[above:])
+            if block := self._as_it_is(data, first_line):
+                yield block
+            elif numbered := list(self._rows(lines_of(data), first_line)):
+                yield Block.of_rows([row for _, row in numbered], [line for line, _ in numbered])
+
+    def where(self, block: Block, row: int, column: int) -> str:
+        return f"{self.source}, line {block.lines[row]}, column {quoted(self.headings[column])}"
+
+    def _pass_units(self, lines: list[str]) -> None:
+        """A row of units, which may be marked as a comment; and a data logger's row of "Avg" and "Smp"."""
+        passed = 0
+        for number, line in enumerate(lines[self._last_above :], self._last_above + 1):
+            cells = split(uncommented(line), self._separator)
+            if self._are_named and any(cells) and not re.search("deg|°", line):
+                return
+            if COMMENT.match(line):
+                if passed or len(cells) != len(self.headings) or len(cells) == 1 or any(map(_DATUM.search, cells)):
+                    continue
+                if any(" " in cell and not re.search("[-/0-9]|deg", cell) for cell in cells[1:]):
+                    continue  # a sentence that happens to have as many commas
+            if not any(cells):
+                continue
+            if passed == 2 or len(cells) < len(self.headings) or any(map(_DATUM.search, cells)):
+                return
+            if not passed:
+                self.units = [own or cell.strip(" ()[]") for own, cell in zip(self.units, cells, strict=False)]
+            passed, self._last_above = passed + 1, number
+
+    def _as_it_is(self, data: bytes, first_line: int) -> Block | None:
+        """Most chunks hold rows and nothing else. Any other is left to `_rows`."""
+        if not data or self._doubt or self._separator == " " or b'"' in data or not is_plain_ascii(data):
+            return None
+        block = Block.of_text(data, self._separator, len(self.headings), first_line)
+        if block and not block.all_start_with_digits():
+            repeats = (line.encode() in data for line in (*self._above, self._separator.join(self.headings)))
+            if _NO_ROW.search(data, 0, len(data) - 1) or any(repeats):
+                return None
+        return block
+
+    def _rows(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
+        """Rows with their line numbers. Blank rows, comments and repeats of the lines above are passed over."""
+        content = (line if line[0].isdigit() or not self._is_comment(line) else "\n" for line in lines)
+        width = len(self.headings)
+        for line, row in self._split(content, first_line):
+            if len(row) != width or not row[0][:1].isdigit():
+                cells = trimmed([cell.strip() for cell in row])
+                if not cells or cells in self._above_as_cells:
+                    self._after_blank = True
+                    continue
+                if self._are_named:
+                    if not len(cells) <= width <= len(row):
+                        self.faults[line] = str(self._wrong_width(line, row)).partition(f", line {line}: ")[2]
+                    yield line, (row + [""] * width)[:width]
+                    continue
+                is_words = re.match(r"\D{0,9}[A-Za-z]", cells[0]) and (len(row) != width or len(cells) == 1 < width)
+                if is_words and (self._doubt or self._after_blank or len(cells) == 1) and len(cells[0]) > 3:
+                    self._doubt = self._doubt or self._wrong_width(line, cells)
+                    self.closing_line = self.closing_line or line
+                    continue
+                if not len(cells) <= width <= len(row):
+                    raise self._doubt or self._wrong_width(line, row)
+            if self._doubt:
+                raise self._doubt
+            self._after_blank, self._has_rows = False, True
+            yield line, row[:width]
+
+    def _is_comment(self, line: str) -> bool:
+        return bool(COMMENT.match(line)) and not (self._are_named and re.match(r"#\d", line))
+
+    def _wrong_width(self, line: int, row: list[str]) -> InputError:
+        width = len(self.headings)
+        hint = ""
+        if len(row) > width:
+            has_points = any(re.search(r"\d\.\d", cell) for cell in row)
+            if self._separator == "," and not has_points:
+                hint = ". Decimal commas need quotes or semicolons"
+            if not self._has_rows:
+                hint += ". Or else the" if hint else ". The"
+                hint += f" headings on line {self._heading_line} have fewer cells than the rows: give each column one"
+        return InputError(
+            f"{self.source}, line {line}: expected {width} cells, found {len(row)}: "
+            f"{quoted(self._separator.join(row))}{hint}"
+        )
+
+    def _split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
+        if self._separator == " ":
+            yield from enumerate((split(line, " ") for line in lines), first_line)
+            return
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
+        line = first_line
+        unclosed = "a quote is opened and not closed"
+        try:
+            for row in reader:
+                following = first_line + reader.line_num
+                # A remark may run over lines, but not over whole rows.
+                if following > line + 1 and any(cell.count(self._separator) >= len(self.headings) - 1 for cell in row):
+                    raise InputError(f"{self.source}, line {line}: {unclosed}")
+                yield line, row
+                line = following
+        except csv.Error:
+            raise InputError(f"{self.source}, line {line}: {unclosed}") from None
+
+
+def _rechunked(lines: Iterator[str]) -> Iterator[Chunk]:
+    first_line = 1
+    while some := list(islice(lines, _LINES_AT_ONCE)):
+        yield Chunk(first_line, "".join(some).encode())
+        first_line += len(some)

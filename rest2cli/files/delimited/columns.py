@@ -1,0 +1,134 @@
+"""Which column holds which quantity: the one that the user named, then the provider's, then one by its heading."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.quantities import PAR, PPFD, TIME_PARTS
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.headings import TWO_MEANINGS, Meaning, key, recognise, without_brackets
+from rest2cli.files.format import Field, Format
+from rest2cli.files.units import UNITS, Conversion, as_photon_flux, conversion, own_unit
+
+# Of several headings for one quantity, these come first: `rest2 turbidity` writes linke and linke_esra.
+_PREFERRED = ("linkeesra",)
+
+
+class Choice(NamedTuple):
+    place: int  # of the column
+    field: Field  # with the unit that the column is in, if anything says so
+    conversion: Conversion
+    origin: str  # for the account on standard error
+    named: bool  # by the user
+    insisted: bool  # on its unit
+    doubtful: bool = False  # its heading has a second meaning
+
+
+def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping[str, str]) -> dict[str, Choice]:
+    """``named`` maps names to HEADING[:UNIT]; one that the table lacks is left out, for another file may have it."""
+    providers = _by_provider(cells, format)
+    chosen = {}
+    for name, request in named.items():
+        if name in wanted and (found := find(cells, request)):
+            place, unit = found
+            known = providers.get(place) or recognise(cells.headings[place]) or Meaning(Field(name), "")
+            if known.field.name in PPFD and name in PAR:
+                name = PPFD[PAR.index(name)]
+            field = known.field if known.field.name == name else Field(name, missing=known.field.missing)
+            choice = _choice(cells, place, field, unit or known.stated or cells.units[place], True, bool(unit))
+            chosen[choice.field.name] = choice
+
+    taken = {choice.place for choice in chosen.values()}
+    for place, (field, stated) in providers.items():
+        name = as_photon_flux(field.name, stated)
+        if name in wanted and name not in chosen and place not in taken:
+            chosen[name] = _choice(cells, place, field, stated, False, False)
+
+    candidates: dict[str, list[tuple[int, Meaning]]] = {}
+    for place, meaning in _by_heading(cells, format.plain).items():
+        name = as_photon_flux(meaning.field.name, meaning.stated)
+        if name in wanted and name not in chosen and place not in taken and place not in providers:
+            candidates.setdefault(name, []).append((place, meaning))
+    if any(name in chosen for name in ("year", "month", "day", "doy")):
+        candidates.pop("date", None)
+    if "year" not in {*candidates, *chosen} or "month" in candidates:
+        candidates.pop("doy", None)
+    for name, columns in candidates.items():
+        place, (field, stated) = _only_one(cells, name, columns)
+        choice = _choice(cells, place, field, stated, False, False)
+        chosen[name] = choice._replace(doubtful=key(cells.headings[place]) in TWO_MEANINGS and not stated)
+    return chosen
+
+
+def find(cells: Cells, request: str) -> tuple[int, str] | None:
+    """The column and unit of HEADING[:UNIT]. A heading may itself hold a colon."""
+    heading, _, unit = ("", "", "") if request in cells.headings else request.rpartition(":")
+    # First as it is written, then without case or punctuation, then without the heading's brackets too.
+    spellings: list[Callable[[str], str]] = [str, key, lambda text: key(without_brackets(text))]
+    for spell in spellings:
+        for wanted, stated in ((heading, unit), (request, "")):
+            matches = [i for i, found in enumerate(cells.headings) if spell(found) and spell(found) == spell(wanted)]
+            if len(matches) > 1:
+                raise InputError(f"{cells.source}: {len(matches)} columns are headed {quoted(wanted)}; rename one")
+            if matches:
+                return matches[0], stated
+    return None
+
+
+def place_of(headings: Sequence[str], heading: str) -> int | None:
+    """Of a provider's column, which may have a unit after its name."""
+    keys = [key(found) for found in headings] + [key(without_brackets(found)) for found in headings]
+    return keys.index(key(heading)) % len(headings) if key(heading) in keys else None
+
+
+def _by_provider(cells: Cells, format: Format) -> dict[int, Meaning]:
+    places = ((place_of(cells.headings, heading), field) for heading, field in format.columns.items())
+    return {place: Meaning(field, field.unit or cells.units[place]) for place, field in places if place is not None}
+
+
+def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
+    """In a provider's file, only a column that was added under one of our own names is taken by its heading."""
+    keys = [key(heading) for heading in cells.headings]
+    meanings = {}
+    for place, heading in enumerate(cells.headings):
+        if not (meaning := recognise(heading)):
+            continue
+        name, stated = meaning.field.name, meaning.stated or cells.units[place]
+        if not plain and (name in TIME_PARTS or key(without_brackets(heading)) != key(name)):
+            continue
+        is_wind = keys[place] == "w" and {"u", "v"} <= set(keys)
+        is_minimum = keys[place] == "min" and "max" in keys
+        is_of_unknown_kind = keys[place] == "par" and not stated  # W/m2 or photons
+        is_other = key(without_brackets(heading)) in TWO_MEANINGS and own_unit(name) and not conversion(name, stated)
+        if not (is_other or is_wind or is_minimum or is_of_unknown_kind):
+            meanings[place] = meaning._replace(stated=stated)
+    return meanings
+
+
+def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tuple[int, Meaning]:
+    def standing(column: tuple[int, Meaning]) -> tuple[bool, bool, bool]:
+        heading = key(cells.headings[column[0]])
+        return heading in _PREFERRED, heading == key(name), heading not in TWO_MEANINGS
+
+    best = max(map(standing, columns))
+    first, *rivals = (column for column in columns if standing(column) == best)
+    if rivals:
+        headings = " and ".join(quoted(cells.headings[place]) for place, _ in (first, *rivals))
+        example = quoted(cells.headings[first[0]])
+        raise InputError(f"{cells.source}: {headings} could each be {name}. Choose, as in --column {name}={example}")
+    return first
+
+
+def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, insisted: bool) -> Choice:
+    heading, unit = quoted(cells.headings[place]), stated or field.unit
+    name = as_photon_flux(field.name, unit)
+    how = conversion(name, unit)
+    # Beside a pure number or a time, brackets hold a remark: "alpha (440-870 nm)".
+    if how is None and name not in TIME_PARTS and (insisted or own_unit(name)):
+        known = list(UNITS.get(name, ["1"]))
+        raise InputError(
+            f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
+            f"{', '.join(known)}. State it, as in --column {name}={heading}:{known[0]}"
+        )
+    origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
+    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, insisted)

@@ -1,0 +1,128 @@
+"""The first lines of a file, by which it is recognised, and where its headings are."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import INPUTS
+from rest2cli.core.text import Chunk, lines_of, trimmed
+from rest2cli.files.delimited.headings import key, recognise, without_brackets
+from rest2cli.files.format import Layout
+
+MAX_PREAMBLE_LINES = 200
+MAX_COLUMNS = 4000
+
+# Not Excel's #N/A or #VALUE!, nor the ##### that it shows in a narrow column.
+COMMENT = re.compile(r' *\t*"?(?:#(?![A-Z/0]{3}|##+"?(?:[,;\t|]+ *| +)"?[-.0-9])|!|//|```)')
+_NUMERIC = re.compile(r"[+-]?[.,]?\d")
+# Between blanks: a quoted cell, or a word with any clock time, zone or bracketed unit that belongs to it.
+_WORD = re.compile(
+    r'"([^"]{0,1000})"|(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} {1,9}\d\d?:\d\S*(?: {1,9}(?:[AP]M|UTC|GMT|Z)\b)?'
+    r"|\S+(?: {1,9}(?:\([^()]{0,99}\)|\[[^\[\]]{0,99}\]))?)"
+)
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        is_plain = not any(mark in line for mark in '":([')
+        return line.split() if is_plain else [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def uncommented(line: str) -> str:
+    return line.lstrip("#! ") if line.lstrip().startswith(("#", "!")) else line
+
+
+class Head:
+    """Holds the first lines, and can still give the whole file."""
+
+    def __init__(self, chunks: Iterator[Chunk], source: str) -> None:
+        self.source = source
+        self.lines: list[str] = []
+        seen = []
+        for chunk in chunks:
+            seen.append(chunk)
+            room = 2 * MAX_PREAMBLE_LINES - len(self.lines)
+            self.lines += lines_of(b"".join(line + b"\n" for line in chunk.data.split(b"\n", room)[:-1]))
+            if len(self.lines) == 2 * MAX_PREAMBLE_LINES:
+                break
+        self.chunks: Iterator[Chunk] = chain(seen, chunks)
+        if not any(line.strip() for line in self.lines):
+            raise InputError(f"{source}: the file is empty; expected a table")
+
+    def with_headings(self, *headings: str) -> Layout | None:
+        """The first line that has all these cells, whatever their letter case or punctuation."""
+        wanted = {key(heading) for heading in headings}
+        return next((layout for layout, keys in self._layouts if wanted <= keys), None)
+
+    def above(self, layout: Layout) -> list[list[str]]:
+        """The cells of each line above the headings, but for empty lines."""
+        rows = (trimmed(split(line, layout.separator)) for line in self.lines[: layout.line - 1])
+        return [row for row in rows if row and not row[0].startswith("sep=")]
+
+    def search(self, pattern: str) -> str | None:
+        """The pattern's group, where it first matches in a line. Letter case does not matter."""
+        matches = (re.search(pattern, line[:500], re.IGNORECASE) for line in self.lines[:MAX_PREAMBLE_LINES])
+        return next((match[1] for match in matches if match), None)
+
+    def number(self, text: str, what: str, low: float, high: float) -> float:
+        """A number that stands above the rows."""
+        with suppress(ValueError):
+            if low <= (value := float(text.replace(",", "."))) <= high:
+                return value
+        raise InputError(f"{self.source}: expected its {what} from {low:g} to {high:g}, found {quoted(text)}")
+
+    def site(self, **texts: str | None) -> dict[str, float]:
+        """From the text of a latitude, longitude and elevation. One that is None is left out."""
+        stated = {name: text for name, text in texts.items() if text is not None}
+        height, marks = stated.get("elevation", ""), "[.,]" if any("," in text for text in stated.values()) else ","
+        if re.fullmatch(rf"[1-9]{marks}\d{{3}}", height):
+            raise InputError(
+                f"{self.source}: its elevation {quoted(height)} may have a thousands separator. Write it without one"
+            )
+        return {name: self.number(text, name, INPUTS[name].low, INPUTS[name].high) for name, text in stated.items()}
+
+    def offset(self, hours: str) -> float:
+        return 3600 * self.number(hours, "time zone", -12, 14)
+
+    def likeliest_headings(self, named: Collection[str], expected: str = "") -> Layout:
+        """The line with most names that we know or that the user ``named``. One as wide as the next is preferred."""
+        named = {key(heading) for heading in named}
+        candidates = []
+        for layout, _ in self._layouts:
+            cells = layout.headings
+            if known := sum(
+                bool(cell) and (key(cell) in named or key(without_brackets(cell)) in named or bool(recognise(cell)))
+                for cell in cells
+            ):
+                rows = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
+                under = split(next(rows, ""), layout.separator)
+                fits = len(trimmed(under)) <= len(cells) <= len(under)
+                # Of equals, the first line wins; among comments, the last.
+                is_comment = COMMENT.match(self.lines[layout.line - 1])
+                rank = layout.line - 2 * MAX_PREAMBLE_LINES - 2 if is_comment else -layout.line
+                candidates.append((known + 2 * fits, rank, layout))
+        if not candidates and expected:
+            raise InputError(f"{self.source}: found no headings; expected a line with {expected} above the rows")
+        if not candidates:
+            raise InputError(
+                f"{self.source}: found no headings such as time, zenith or beta in the first {MAX_PREAMBLE_LINES} "
+                "lines. Put a line of headings above the rows, or name its columns with --column NAME=HEADING"
+            )
+        return max(candidates)[-1]
+
+    @cached_property
+    def _layouts(self) -> list[tuple[Layout, set[str]]]:
+        """Each way in which a line could be the headings, with the keys of its cells."""
+        layouts = []
+        for number, line in enumerate(self.lines[:MAX_PREAMBLE_LINES], 1):
+            for separator in [mark for mark in "|,;\t" if mark in line] or [" " if " " in line.strip() else ","]:
+                cells = trimmed(split(uncommented(line), separator))
+                if len(cells) <= MAX_COLUMNS and 2 * sum(bool(_NUMERIC.match(cell)) for cell in cells) <= len(cells):
+                    layouts.append((Layout(number, separator, cells), {key(cell) for cell in cells}))
+        return layouts

@@ -1,0 +1,118 @@
+"""What a heading of a plain table says: which quantity, and in what unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from rest2cli.core.quantities import COLUMN_NAMES, TIME_PARTS
+from rest2cli.files import reanalysis
+from rest2cli.files.format import Field
+from rest2cli.files.units import conversion, normalised
+
+LONGEST = 120  # characters of a heading that we know
+
+# Compared without letter case, blanks or punctuation. A plain "aod" is not here: its wavelength is unknown.
+_SYNONYMS = {
+    "time": "timestamp datetime dateandtime datetimes times localtime timelocal validtime utc gmt timeofday "
+    "periodstart periodend timestampstart timestampend unixtime epoch",
+    "date": "datum",
+    "year": "yr yyyy",
+    "month": "mo mon mnth",
+    "day": "dy dd dayofmonth",
+    "doy": "dayofyear jday",
+    "hour": "hr hh hours hrs",
+    "minute": "min mins minutes mn mi minuteofday",
+    "second": "sec secs seconds ss",
+    "am_pm": "meridiem",
+    "zone": "timezone tz utcoffset",
+    "zenith": "z sza zen zenithangle solarzenith solarzenithangle apparentzenith",
+    "beta": "angbeta angstrombeta angstromturbidity aod1000 aod1000nm",
+    "aod550": "aod550nm tau550 aot550 aerosolopticaldepth550nm",
+    "linke": "tl linketurbidity",
+    "alpha": "alfa angalpha angstromalpha angstrom angstromexponent",
+    "alpha1": "alfa1",
+    "alpha2": "alfa2",
+    "ssa": "singlescatteringalbedo omega",
+    "ssa1": "pi01",
+    "ssa2": "pi02",
+    "water": "w pw pwv wv precipitablewater watervapor watervapour",
+    "temperature": "t ta temp tair tamb tempair airtemp airtemperature",
+    "humidity": "rh relativehumidity relhum rhum",
+    "ozone": "uo o3 totalozone",
+    "no2": "un nitrogendioxide",
+    "pressure": "p pres press airpressure stationpressure atmosphericpressure",
+    "albedo": "rog surfacealbedo groundalbedo",
+    "distance": "earthsundistance",
+    "latitude": "lat latit sitelatitude",
+    "longitude": "lon long lng longit sitelongitude",
+    "elevation": "altitude elev siteelevation",
+    "dni": "bni bnorm direct directnormal directnormalirradiance",
+    "bhi": "bhor beamhorizontal directhorizontal",
+    "dhi": "dif dhor diffuse diffusehorizontal diffusehorizontalirradiance",
+    "ghi": "ghor global globalhorizontal globalhorizontalirradiance",
+    "dni_clear": "bniclear clearskydni",
+    "dhi_clear": "clearskydhi",
+    "ghi_clear": "clearskyghi",
+    "par_global": "par",
+    "ppfd_global": "ppfd ppfdin",
+}
+# These also stand for rain, time, height, geopotential and the sun's elevation. `spread` looks at their values.
+TWO_MEANINGS = ("p", "t", "z", "omega", "elevation", "altitude", "elev")
+
+
+@lru_cache(4096)
+def key(heading: str) -> str:
+    text = unicodedata.normalize("NFKD", heading[: 2 * LONGEST]).lower()
+    text = text.replace("\N{GREEK SMALL LETTER ALPHA}", "alpha").replace("\N{GREEK SMALL LETTER BETA}", "beta")
+    return re.sub(r"[\W_\u0300-\u036f]", "", text)
+
+
+def without_brackets(heading: str) -> str:
+    return re.split(r"[(\[]", heading)[0]
+
+
+_FIELD_BY_KEY = {
+    **{key(word): Field(name) for name in COLUMN_NAMES for word in (name, *_SYNONYMS.get(name, "").split())},
+    **{key(heading): field for heading, field in reanalysis.VARIABLES.items()},
+    "altit": Field("elevation", "km"),  # as on Card 4
+    "linkeesra": Field("linke"),
+}
+_BRACKETS = re.compile(r"([^(\[]*)[(\[](.*)[)\]]\s*")
+_ABOUT_TIME = re.compile(r"(?i)(utc|gmt|ut)(?![a-z]).*|local|lst")
+
+
+class Meaning(NamedTuple):
+    field: Field
+    stated: str  # the unit or, for a time, whatever else the heading says: "UTC", "dd/mm/yyyy"
+
+
+def unit_in(heading: str) -> str:
+    match = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", normalised(heading[-LONGEST:]))
+    return match[1] if match else ""
+
+
+def recognise(heading: str) -> Meaning | None:
+    return _recognise(heading) if len(heading) <= LONGEST else None
+
+
+@lru_cache(4096)
+def _recognise(heading: str) -> Meaning | None:
+    heading = normalised(heading)
+    match = _BRACKETS.fullmatch(heading)
+    if match and key(match[1]) in _FIELD_BY_KEY:
+        return Meaning(_FIELD_BY_KEY[key(match[1])], match[2])
+    if re.match(r"(?i)(utc|gmt) ?[-+]", heading):
+        return Meaning(Field("time"), heading)
+    # A unit after the name: pressure_hPa, RH %, T/K, time_utc.
+    for gap in re.finditer(r"[\s_/,.-]+|(?=%)", heading):
+        field, unit = _FIELD_BY_KEY.get(key(heading[: gap.start()])), heading[gap.end() :]
+        if field and unit and (_ABOUT_TIME.fullmatch(unit) if field.name in TIME_PARTS else _is_unit(field.name, unit)):
+            return Meaning(field, unit)
+    field = _FIELD_BY_KEY.get(key(heading))
+    return Meaning(field, heading if key(heading) in ("utc", "gmt") else "") if field else None
+
+
+def _is_unit(name: str, text: str) -> bool:
+    names = (name, "ppfd_global") if name.startswith("par_") else (name,)
+    return text not in ("1", "01") and any(conversion(name, text) for name in names)  # alpha_1 is a band

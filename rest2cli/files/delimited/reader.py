@@ -1,0 +1,133 @@
+"""From a text's bytes to its layout, and on to typed blocks."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import UTC
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, listed, quoted
+from rest2cli.core.quantities import TIME_PARTS
+from rest2cli.core.text import chunks_of
+from rest2cli.files import providers, zones
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.columns import choose, find
+from rest2cli.files.delimited.head import Head
+from rest2cli.files.delimited.numbers import NumberReader
+from rest2cli.files.delimited.time_columns import time_columns
+from rest2cli.files.delimited.times import Clocks, TimeReader
+from rest2cli.files.delimited.values import ValueReader
+from rest2cli.files.format import Format
+from rest2cli.files.likeness import looks_like_deck
+from rest2cli.files.rows import Rows
+from rest2cli.files.spool import Spool
+from rest2cli.files.table import Reading, Table
+from rest2cli.physics.calendar import DAY
+
+
+def read_text(
+    pieces: Iterator[bytes], source: str, reading: Reading, remarks: list[str], progress: Callable[[int], None]
+) -> Table:
+    head = Head(chunks_of(pieces, source), source)
+    format = _format_of(head, reading.columns.values())
+    cells = Cells(head, format.layout)
+    numbers = NumberReader(cells)
+    time_parts = time_columns(cells, choose(cells, format, TIME_PARTS, reading.columns), format.plain)
+    times = TimeReader(cells, time_parts, numbers, reading.date_order or format.date_order) if time_parts else None
+    values = ValueReader(cells, format, numbers, reading.wanted, reading.columns)
+
+    kept = _kept(cells, reading.keep)
+
+    as_read: Spool[tuple[Rows, Clocks | None]] = Spool()
+    for block in cells.blocks():
+        block.parse({*values.places, *(times.numeric if times else ())})
+        clocks, unknown = times.read(block) if times else None, np.full(block.lines.size, np.nan)
+        texts = {heading: np.array(block.cells(place), object) for heading, place in kept.items()}
+        as_read.append((Rows(block.lines, unknown, unknown, values.read(block), texts), clocks))
+        progress(int(block.lines[-1]))
+
+    # The last row may settle the decimal mark, the order of a date or a unit.
+    numbers.finish()
+    if times:
+        times.finish()
+    columns = values.finish(remarks)
+    if cells.closing_line:
+        remarks.append(f"passed over: the words under the last row, from line {cells.closing_line}")
+
+    blocks: Spool[Rows] = Spool()
+    lacks: dict[str, str] = {}
+    for rows, clocks in as_read:
+        rows = rows._replace(values=values.in_our_units(rows.values))
+        blocks.append(_with_instants(rows, times, clocks, format, reading, source, lacks) if times and clocks else rows)
+
+    time_places = list(time_parts.places.values()) if time_parts else []
+    headings = cells.headings
+    return Table(
+        source,
+        format._replace(label=format.label or (time_parts.label if time_parts else None)),
+        columns,
+        blocks,
+        time_origin=", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places),
+        has_dates_only=times is not None and not times.has_clock and not format.daily,
+        unused=[heading for i, heading in enumerate(headings) if i not in {*time_places, *values.places}],
+        found=[name for name, request in reading.columns.items() if find(cells, request)],
+        kept=list(kept),
+        lacks=lacks,
+        remarks=remarks,
+        warnings=[*format.warnings, *values.warnings],
+    )
+
+
+def _kept(cells: Cells, headings: Sequence[str]) -> dict[str, int]:
+    if list(headings) == ["all"] and "all" not in cells.headings:
+        places = list(range(len(cells.headings)))
+    else:
+        found = {heading: find(cells, heading) for heading in headings}
+        if absent := [heading for heading, place in found.items() if place is None or place[1]]:
+            known = listed([quoted(heading, 30) for heading in cells.headings], 40)
+            raise InputError(f"--keep: {cells.source} has no column {quoted(absent[0])}. The headings are {known}")
+        places = [place[0] for place in found.values() if place]
+    kept: dict[str, int] = {}
+    for place in places:
+        heading = cells.headings[place] or "index"
+        kept[f"{heading}_{place + 1}" if heading in kept else heading] = place
+    return kept
+
+
+def _format_of(head: Head, requests: Collection[str]) -> Format:
+    if format := providers.recognise(head):
+        return format
+    if looks_like_deck(head.lines):
+        raise InputError(f"{head.source}: this is a deck of cards, not a table. Compute it with rest2 run")
+    named = [spelling for request in requests for spelling in (request, request.rpartition(":")[0])]
+    return Format("table", head.likeliest_headings(named), plain=True)
+
+
+def _with_instants(
+    rows: Rows, times: TimeReader, clocks: Clocks, format: Format, reading: Reading, source: str, lacks: dict[str, str]
+) -> Rows:
+    """A time's own offset comes first, then the file's zone, then the user's. With none, ``lacks`` says so."""
+    clock, offset = times.clock_times(clocks), clocks.offset
+    zone = times.zone or reading.zone
+    if format.daily:
+        longitude = rows.values.get("longitude", reading.site.get("longitude"))
+        if longitude is None:
+            raise InputError(f"{source}: daily averages need the site's longitude; give --longitude")
+        clock, offset = np.floor(clock / DAY) * DAY, zones.nominal_offset(longitude) + np.zeros(clock.size)
+        if zone:  # it sets midnight only if it is the site's own
+            offset[np.abs(zones.offsets(clock, zone) - offset) <= zones.LOCAL_ENOUGH] = np.nan
+    elif format.offset is not None:
+        zone = zones.fixed_zone(format.offset)
+
+    time = clock - offset
+    if (bare := np.isnan(offset) & ~np.isnan(clock)).any():
+        if zone is None:
+            zone = UTC
+            lacks.setdefault(
+                "zone",
+                f"{source}, line {rows.lines[bare][0]}: the time has no zone. Give --timezone with a name or an "
+                "offset, as in --timezone UTC, --timezone America/Chicago or --timezone -06:00",
+            )
+        is_whole_day = format.daily or not times.has_clock
+        where = None if is_whole_day else lambda row: f"{source}, line {rows.lines[bare][row]}"
+        time[bare] = zones.from_clock(clock[bare], zone, where)
+    return rows._replace(time=time, offset=np.rint(clock - time))

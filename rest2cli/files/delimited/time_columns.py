@@ -1,0 +1,133 @@
+"""Which columns make up a table's time, and what their headings say of it."""
+
+import re
+from collections.abc import Mapping
+from datetime import tzinfo
+from math import isfinite
+from typing import NamedTuple
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.files import zones
+from rest2cli.files.delimited import dates
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.columns import Choice
+from rest2cli.files.delimited.headings import key, without_brackets
+from rest2cli.files.format import Label
+
+_ORDER_IN_HEADING = {"dmy": r"dd?\Wmm?m?\Wyy", "mdy": r"mm?\Wdd?\Wyy", "ymd": r"yy\W?mm?m?\W?dd"}
+_CLOCK_PARTS = ("hour", "minute", "second")
+
+
+class TimeColumns(NamedTuple):
+    places: dict[str, int]  # by part. The "stamp" holds a date, and may hold a clock time too
+    order: str | None
+    is_unix: bool
+    is_excel: bool
+    zone: tzinfo | None
+    label: Label | None
+
+
+def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> TimeColumns | None:
+    """None for a table without times. No column that looks like a part of the time is left out unremarked."""
+    found = {part: choice.place for part, choice in choices.items()}
+    if plain:
+        found = _unheaded(cells, found) | found
+        if "zone" in found and not choices["zone"].named and not _is_time_zone(cells, found["zone"]):
+            del found["zone"]
+    if not found.keys() - {"zone", "am_pm", "minute", "second"}:
+        return None
+    places = _date(cells, found)
+    places |= _clock(cells, {part: place for part, place in found.items() if place not in places.values()}, places)
+    places |= {part: found[part] for part in ("am_pm", "zone") if part in found}
+    for part in ("minute", "second"):
+        is_spare = part in found and part not in places and "hour" not in found
+        if is_spare and not any(choice.named for choice in choices.values()):
+            used = places.get("time", places.get("stamp", places.get("hhmm", 0)))
+            raise InputError(
+                f"{cells.source}: {quoted(cells.headings[found[part]])} looks like a part of the time, which "
+                f"{quoted(cells.headings[used])} already gives. If that is the whole time, say so with "
+                f"--column time={quoted(cells.headings[used])}"
+            )
+
+    said = [cells.headings[place] for part, place in places.items() if part != "zone"]
+    said += [cells.units[place] for part, place in places.items() if part != "zone"]
+    said += [choice.field.unit for choice in choices.values() if choice.named]
+    text = " ".join(said).lower()
+    label: Label | None = next((end for end in ("start", "end") if re.search(rf"(period|stamp).?{end}", text)), None)
+    return TimeColumns(
+        places,
+        order=next((order for order, pattern in _ORDER_IN_HEADING.items() if re.search(pattern, text)), None),
+        is_unix=bool(re.search("unix|epoch", text)),
+        is_excel="excel" in text,
+        zone=next(filter(None, (_zone_in(cells.source, words) for words in said)), None) if plain else None,
+        label=label,
+    )
+
+
+def _is_date(cell: str) -> bool:
+    """And not a clock time, as 15:05:00 is."""
+    return not isfinite(dates.clock(cell)[0]) and any(map(isfinite, dates.date_readings(dates.split(cell)[0])))
+
+
+def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
+    """Parts that are known by their place or their cells."""
+    more = {}
+    has_date = not found.keys().isdisjoint(("time", "date", "year"))
+    first = cells.first_row[0]
+    if 0 not in found.values() and not (has_date and cells.headings[0]) and not first.isdigit() and _is_date(first):
+        more["index"] = 0  # as pandas writes one
+    for place, heading in enumerate(cells.headings):
+        if key(without_brackets(heading)) == "mm" and place - 1 == found.get("hour"):
+            more["minute"] = place
+        elif key(without_brackets(heading)) == "mm" and "year" in found and "day" in found:
+            more["month"] = place
+        elif key(cells.first_row[place]) in ("am", "pm"):
+            more["am_pm"] = place
+    return more
+
+
+def _is_time_zone(cells: Cells, place: int) -> bool:
+    """A column headed "zone" may number the plots of a field."""
+    cell = cells.first_row[place]
+    is_as_on_cards = "latit" in map(key, cells.headings)
+    return key(cells.headings[place]) != "zone" or is_as_on_cards or bool(re.match(r"[-+]|UTC|GMT|\w+/\w", cell))
+
+
+def _date(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
+    split = next((parts for parts in (("year", "month", "day"), ("year", "doy")) if found.keys() >= set(parts)), ())
+    has_other = bool(split) or "date" in found or "index" in found
+    if "time" in found:
+        cell = cells.first_row[found["time"]]
+        if not has_other or _is_date(cell) or (cell.isdigit() and len(cell) > 8):
+            return {"stamp": found["time"]}
+    if "index" in found or "date" in found:
+        return {"stamp": found["index" if "index" in found else "date"]}
+    if not split:
+        raise InputError(
+            f"{cells.source}: the columns for {', '.join(found)} do not make a date. Expected time, "
+            "or date, or year with month and day; name them with --column, as in --column year=HEADING"
+        )
+    return {part: found[part] for part in split}
+
+
+def _clock(cells: Cells, found: Mapping[str, int], date: Mapping[str, int]) -> dict[str, int]:
+    if whole := next((part for part in ("time", "hhmm") if part in found), None):
+        return {whole: found[whole]}
+    has_own_clock = "stamp" in date and dates.split(cells.first_row[date["stamp"]])[1]
+    if "hour" not in found and has_own_clock:
+        return {}
+    return {part: found[part] for part in _CLOCK_PARTS if part in found}
+
+
+def _zone_in(source: str, heading: str) -> tzinfo | None:
+    """From "Time (UTC - 7)", "time_utc" or "Time (America/Denver)"."""
+    if re.search(r"(?i)solar|(?<![a-z])tst(?![a-z])", heading):
+        raise InputError(f"{source}: {quoted(heading)} is solar time; expected the time of a zone, or UTC")
+    if named := re.search(r"[A-Z][a-z]+(?:/[A-Z][\w+-]+)+", heading):
+        return zones.zone_from(named[0])
+    match = re.search(r"(?i)(?<![a-z])(?:utc|gmt|ut)(?![a-z])(?:[ _]*[-+\d][^,;)\]]*)?", heading)
+    if match and (zone := zones.zone_from(match[0].upper())) is None:
+        raise InputError(
+            f"{source}: cannot read the zone in the heading {quoted(heading)}. Write it as UTC-7 or UTC+05:30"
+        )
+    return zone if match else None

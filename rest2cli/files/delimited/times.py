@@ -1,0 +1,275 @@
+"""A table's time columns as clock times."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import UTC, timezone, tzinfo
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.files import zones
+from rest2cli.files.delimited import dates
+from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.numbers import NumberReader
+from rest2cli.files.delimited.time_columns import TimeColumns
+from rest2cli.physics.calendar import DAY, month_bounds
+from rest2cli.physics.columns import Array, Integers
+
+# The ways to read a date.
+_READINGS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "unix": "seconds since 1970"}
+_YEAR_FIRST, _UNIX = 2, 3
+_EXCEL_1970 = 25569  # Excel's number for 1 January 1970
+_COUNT = re.compile(r"\d{9,10}(\.\d+)?|\d{13}")
+_NUMERIC_PARTS = ("year", "month", "day", "doy", "hour", "minute", "second", "hhmm")
+
+
+class Distinct(NamedTuple):
+    """Dates and clock times repeat, so each is read once."""
+
+    texts: Sequence[str]
+    which: Integers  # for each row
+
+    def read(self, parse: Callable[[str], Sequence[float]]) -> Array:
+        """A row for each part of the answer."""
+        return np.array([parse(text) for text in self.texts]).T[:, self.which]
+
+
+class Clocks(NamedTuple):
+    dates: Array  # a row for each of the readings that were still possible
+    readings: list[int]
+    in_stamp: Array  # seconds since midnight
+    apart: Array  # likewise, from columns of their own
+    offset: Array  # NaN where the time carries none
+
+
+class TimeReader:
+    """Whether 01/02/2024 is in January may be settled only by the last row, so every reading is kept until then."""
+
+    def __init__(self, cells: Cells, columns: TimeColumns, numbers: NumberReader, order: str | None) -> None:
+        self._cells, self._numbers, self._places = cells, numbers, columns.places
+        self.zone: tzinfo | None = columns.zone
+        self.has_clock = not self._places.keys().isdisjoint(("time", "hhmm", "hour", "minute", "second"))
+        self.numeric = [place for part, place in self._places.items() if part in _NUMERIC_PARTS]
+        self._is_excel = columns.is_excel
+        self._order = "unix" if columns.is_unix else order or columns.order
+        self._possible = [i for i, name in enumerate(_READINGS) if name in (self._order or name, "unix")]
+        self._disputes: dict[tuple[int, int], str] = {}
+        self._stamp_has_clock = False  # other than midnight
+        self._fault_apart: InputError | None = None
+
+    def read(self, block: Block) -> Clocks:
+        zeros = np.zeros(block.lines.size)
+        in_stamp, offset = zeros, zeros + np.nan
+        if "stamp" not in self._places:
+            days, self._possible = np.tile(self._split_dates(block), (len(_READINGS), 1)), [0]
+        elif self._is_excel:
+            number = self._part(block, "stamp", 61, 109_939, whole=False)  # from March 1900 to 2200
+            midnight, in_stamp = np.divmod(np.rint((number - _EXCEL_1970) * DAY), DAY)
+            days, self._possible = np.tile(midnight * DAY, (len(_READINGS), 1)), [0]
+            self._stamp_has_clock |= bool((in_stamp > 0).any())
+            self.has_clock |= self._stamp_has_clock
+        elif _COUNT.fullmatch(self._cells.first_row[self._places["stamp"]]):
+            days, self.has_clock, self._stamp_has_clock = self._counts(block), True, True
+        else:
+            days_written, clocks_written = _stamps(block, self._places["stamp"])
+            days = np.vstack([days_written.read(dates.date_readings), zeros + np.inf])
+            self._narrow(days, block)
+            self.has_clock |= any(clocks_written.texts)
+            midnights = [text or "00:00" for text in clocks_written.texts]  # which a spreadsheet leaves off
+            in_stamp, offset = self._clocks(clocks_written._replace(texts=midnights), block, "stamp")
+            self._stamp_has_clock |= bool((in_stamp > 0).any())
+        apart = zeros
+        try:
+            if not self._stamp_has_clock:
+                apart, offset = self._clock_apart(block, offset)
+        except InputError as fault:  # it matters only if no later stamp has a clock time
+            self._fault_apart = self._fault_apart or fault
+            if "stamp" not in self._places:
+                raise
+        if "am_pm" in self._places:
+            in_stamp, apart = (self._by_am_pm(block, in_stamp + apart),) * 2
+        if "zone" in self._places:
+            offset = np.where(np.isnan(offset), self._zone_column(block), offset)
+        return Clocks(days[self._possible], self._possible, in_stamp, apart, offset)
+
+    def finish(self) -> None:
+        """Once all rows are read, one reading must be left."""
+        if self._fault_apart and not self._stamp_has_clock:
+            raise self._fault_apart
+        for a, b in [] if self._order else combinations(self._possible, 2):
+            if (a, b) in self._disputes:
+                one, other = (list(_READINGS)[i] for i in (a, b))
+                heading = quoted(self._cells.headings[self._places["stamp"]])
+                remedy = f"--column time={heading}:unix" if b == _UNIX else f"--date-order {other}"
+                raise InputError(
+                    f"{self._disputes[a, b]} is ambiguous: it could be {_READINGS[one]} or {_READINGS[other]}, and no "
+                    f"row settles it. Give --date-order {one} or {remedy}"
+                )
+        if self._possible == [_UNIX]:
+            self.zone = UTC
+
+    def clock_times(self, clocks: Clocks) -> Array:
+        """As the clock showed them, in seconds since 1970. Only after `finish`."""
+        days = clocks.dates[clocks.readings.index(self._possible[0])]
+        return days + (clocks.in_stamp if self._stamp_has_clock else clocks.apart)
+
+    def _counts(self, block: Block) -> Array:
+        """A time that is one number: 2024060309, 2406030900, or Unix time in seconds or milliseconds."""
+        readings = np.full((len(_READINGS), block.lines.size), np.inf)
+        for row, cell in enumerate(block.cells(self._places["stamp"])):
+            if cell.lower() in dates.UNKNOWN:
+                readings[:, row] = np.nan
+            elif _COUNT.fullmatch(cell):
+                readings[_UNIX, row] = float(cell) / (1000 if float(cell) > 1e11 else 1)
+                if len(cell) == 10 and cell.isdigit():
+                    a, b, c, d, e = (int(cell[i : i + 2]) for i in range(0, 10, 2))
+                    by_hour = dates.midnight(100 * a + b, c, d) + 3600 * e if a in (19, 20) and e <= 24 else np.inf
+                    if by_hour < np.inf and self._order != "unix":
+                        readings[[_YEAR_FIRST, _UNIX], row] = by_hour, np.inf
+                    elif d <= 24 and e < 60:
+                        readings[_YEAR_FIRST, row] = dates.midnight(dates.century(a), b, c) + 3600 * d + 60 * e
+        self._narrow(readings, block)
+        return readings
+
+    def _narrow(self, readings: Array, block: Block) -> None:
+        """Keep the readings that fit every row, and note where two of them first differ."""
+        column, impossible, size = self._places["stamp"], np.isinf(readings), block.lines.size
+        firsts = {i: int(impossible[i].argmax()) if impossible[i].any() else size for i in self._possible}
+        if (row := max(firsts.values())) < size:
+            cell = block.cell(row, column)
+            hint = dates.narrow_column_hint(cell)
+            if not impossible[:, row].all():
+                hint = ", which is not in the order of the other dates or of --date-order"
+            elif re.fullmatch(r"\d{5}([.,]\d+)?", cell):
+                option = f"--column {'date' if self.has_clock else 'time'}={quoted(self._cells.headings[column])}:excel"
+                hint = f", which may be Excel's count of days since 1900. If so, give {option}"
+            raise InputError(
+                f"{self._cells.where(block, row, column)}: expected a date from {dates.YEARS[0]} to "
+                f"{dates.YEARS[-1]}, such as 2024-06-01 12:00, found {quoted(cell)}{hint}"
+            )
+        self._possible = [i for i, first in firsts.items() if first == size]
+        for a, b in combinations(self._possible, 2):
+            if (a, b) not in self._disputes and (differ := np.abs(readings[a] - readings[b]) > 0).any():
+                row = int(differ.argmax())
+                self._disputes[a, b] = f"{self._cells.where(block, row, column)}: {quoted(block.cell(row, column))}"
+
+    def _clock_apart(self, block: Block, offset: Array) -> tuple[Array, Array]:
+        if "time" in self._places:
+            seconds, own = self._clocks(_distinct(block.cells(self._places["time"])), block, "time")
+            return seconds, np.where(np.isnan(own), offset, own)
+        if "hhmm" in self._places:
+            hours, minutes = np.divmod(self._part(block, "hhmm", 0, 2400), 100)
+            self._refuse(block, "hhmm", minutes >= 60, "expected a time written as HHMM")
+            return 3600 * hours + 60 * minutes, offset
+        seconds = np.zeros(block.lines.size)
+        parts = [
+            (part, length) for part, length in (("hour", 3600), ("minute", 60), ("second", 1)) if part in self._places
+        ]
+        for part, length in parts:
+            # The first part counts through the day, as a minute of the day does. Only the last may have a fraction.
+            most = int(DAY / length) if part == parts[0][0] else 60
+            seconds += length * self._part(block, part, 0, most, whole=part != parts[-1][0])
+        return np.round(seconds, 3), offset
+
+    def _clocks(self, written: Distinct, block: Block, part: str) -> Array:
+        clocks = written.read(dates.clock)
+        if (bad := np.isinf(clocks[0])).any():
+            cell = block.cell(int(bad.argmax()), self._places[part])[: dates.LONGEST]
+            hint = ""
+            if re.search(r"\d ?[A-Z]{3,5}$", cell):
+                hint = ". A zone's abbreviation is ambiguous: remove it and give --timezone"
+            elif re.fullmatch(r"\d\d?([.,]\d+)?", cell):
+                heading = quoted(self._cells.headings[self._places[part]])
+                hint = f". Give --column hour={heading} if these are hours, or --column hhmm={heading} if 5 is 00:05"
+            self._refuse(block, part, bad, "expected a time such as 14:30, 2:30 PM or 14:30:00-06:00", hint)
+        return clocks
+
+    def _by_am_pm(self, block: Block, seconds: Array) -> Array:
+        halves = {"am": 0.0, "pm": DAY / 2, **dict.fromkeys(dates.UNKNOWN, np.nan)}
+        (half,) = _distinct(block.cells(self._places["am_pm"])).read(
+            lambda text: [halves.get(text.lower().replace(".", ""), np.inf)]
+        )
+        contradicts = ((seconds >= 13 * 3600) & (half == 0)) | ((seconds < 3600) & (half > 0))
+        self._refuse(block, "am_pm", np.isinf(half) | contradicts, "expected AM or PM, beside an hour from 1 to 12")
+        return seconds % (DAY / 2) + half
+
+    def _zone_column(self, block: Block) -> Array:
+        """Offsets, row by row. A zone that is given by its name has to be the same in every row."""
+
+        def offset(text: str) -> list[float]:
+            if text.lower() in dates.UNKNOWN:
+                return [np.nan]
+            is_abbreviation = text.isalpha() and dates.offset(text) is None
+            zone = None if is_abbreviation or len(text) > dates.LONGEST else zones.zone_from(text)
+            if isinstance(zone, timezone):
+                return [zone.utcoffset(None).total_seconds()]
+            self.zone = self.zone or zone
+            return [np.nan if zone and zone == self.zone else np.inf]
+
+        (offsets,) = _distinct(block.cells(self._places["zone"])).read(offset)
+        hint = ". If that column is not to be read, rename it and give --timezone"
+        self._refuse(block, "zone", np.isinf(offsets), "expected offsets such as -07:00, or one zone's full name", hint)
+        return offsets
+
+    def _split_dates(self, block: Block) -> Array:
+        year = self._part(block, "year", dates.YEARS[0], dates.YEARS[-1])
+        by_day_of_year = "doy" in self._places
+        last_part, span = ("doy", 12) if by_day_of_year else ("day", 1)
+        month = 1.0 if by_day_of_year else self._part(block, "month", 1, 12)
+        day = self._part(block, last_part, 1, 366 if by_day_of_year else 31)
+        known = ~np.isnan(year + month)
+        start, end = month_bounds(np.nan_to_num(year, nan=1970), np.nan_to_num(month, nan=1), span)
+        if (beyond := (day > end - start) & known).any():
+            where = self._cells.where(block, int(beyond.argmax()), self._places[last_part])
+            raise InputError(f"{where}: the date is impossible: there is no day {day[beyond][0]:g}")
+        return np.where(known, (start + day - 1) * DAY, np.nan)
+
+    def _part(self, block: Block, part: str, low: int, high: int, whole: bool = True) -> Array:
+        values = self._numbers.read(block, self._places[part])
+        bad = (values < low) | (values > high) | (whole & (values > np.floor(values)))
+        kind = "whole number" if whole else "number"
+        self._refuse(block, part, bad, f"expected a {kind} from {low} to {high} for the {part}")
+        return values
+
+    def _refuse(self, block: Block, part: str, rows: np.ndarray, expected: str, hint: str = "") -> None:
+        if rows.any():
+            row, column = int(rows.argmax()), self._places[part]
+            found = quoted(block.cell(row, column))
+            raise InputError(f"{self._cells.where(block, row, column)}: {expected}, found {found}{hint}")
+
+
+def _distinct(texts: Sequence[str]) -> Distinct:
+    which, distinct = pd.factorize(np.array(texts, object))
+    return Distinct(list(distinct), which)
+
+
+def _stamps(block: Block, column: int) -> tuple[Distinct, Distinct]:
+    """The dates and the clock times. Where the cells differ only in their digits, they are cut at one place."""
+    characters = block.characters(column)
+    if characters is not None and characters.shape[1] <= dates.LONGEST:
+        first = characters[0].tobytes().decode()
+        date, clock = dates.split(first)
+        is_digit = characters[0] - ord("0") < 10
+        alike = (characters[:, ~is_digit] == characters[0, ~is_digit]).all()
+        if alike and first.isascii() and first == first.strip() and first.endswith(clock):
+            digits = characters[:, is_digit] - ord("0")
+            if (digits < 10).all() and is_digit[: len(date)].sum() <= 18 and is_digit[len(date) :].sum() <= 18:
+                cuts = (slice(len(date)), slice(len(first) - len(clock), None))
+                days, clocks = (_distinct_by_digits(characters[:, cut], is_digit[cut]) for cut in cuts)
+                return days, clocks
+    days, clocks = map(_distinct, zip(*map(dates.split, block.cells(column)), strict=True))
+    return days, clocks
+
+
+def _distinct_by_digits(characters: np.ndarray, is_digit: np.ndarray) -> Distinct:
+    numbers = np.zeros(len(characters), np.int64)
+    for place in np.flatnonzero(is_digit):
+        numbers = 10 * numbers + (characters[:, place] - ord("0"))
+    which, distinct = pd.factorize(numbers)
+    rows = np.empty(distinct.size, np.intp)
+    rows[which] = np.arange(which.size)
+    return Distinct([text.tobytes().decode() for text in characters[rows]], which)

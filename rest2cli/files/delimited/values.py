@@ -1,0 +1,149 @@
+"""A table's quantities, block by block: read, cleared of fill values, and brought to our units."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
+from rest2cli.files import reanalysis
+from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.columns import Choice, choose, place_of
+from rest2cli.files.delimited.headings import LONGEST, key, recognise
+from rest2cli.files.delimited.numbers import NumberReader
+from rest2cli.files.delimited.spread import Spread
+from rest2cli.files.format import Derived, Format
+from rest2cli.files.table import Column, Role
+from rest2cli.files.units import Conversion, conversion
+from rest2cli.physics.columns import Array
+
+# Read for the checks even where they are not wanted. Then no fault in them matters.
+_FOR_CHECKS = ("ghi", "dni", "dhi", "ghi_clear", "ppfd_global", "zenith", "latitude", "longitude")
+
+
+class ValueReader:
+    def __init__(
+        self, cells: Cells, format: Format, numbers: NumberReader, wanted: Collection[str], named: Mapping[str, str]
+    ) -> None:
+        self._cells, self._format, self._numbers = cells, format, numbers
+        self._choices = choose(cells, format, set(wanted) - set(TIME_PARTS), named)
+        self._derived = self._choose_derived(wanted)
+        self._extra: dict[str, Choice] = {}
+        for name in set(_FOR_CHECKS) - set(wanted):
+            with suppress(InputError):
+                self._extra |= choose(cells, format, [name], named)
+        self._extra = {name: choice for name, choice in self._extra.items() if not choice.conversion.is_total}
+        self._spare_numbers = NumberReader(cells)
+        self._flagged: Counter[str] = Counter()
+        self._spreads = {name: Spread(name) for name in (*self._choices, *self._derived)}
+        self._settled: dict[str, tuple[str, Conversion]] = {}
+        self.warnings: list[str] = []
+
+        choices = [*self._choices.values(), *self._extra.values()]
+        headings = {
+            *(choice.field.flag for choice in choices),
+            *(h for d in self._derived.values() for h in d.headings),
+        }
+        self._place_of = {h: place for h in headings if h and (place := place_of(cells.headings, h)) is not None}
+        self.places = {*(choice.place for choice in choices), *self._place_of.values()}
+        bare = [h for i, h in enumerate(cells.headings) if key(h) == "par" and i not in self.places]
+        if bare and format.plain and "par_global" in wanted:
+            option = f"--column par_global={quoted(bare[0])}"
+            self.warnings.append(
+                f"{quoted(bare[0])} is not used: it may be in W/m2 or in photons. "
+                f"Say which: {option}:W/m2 or {option}:umol/m2/s"
+            )
+
+    def read(self, block: Block) -> dict[str, Array]:
+        values = {
+            name: self._cleared(block, choice, self._numbers.read(block, choice.place))
+            for name, choice in self._choices.items()
+        }
+        for derived in {id(derived): derived for derived in self._derived.values()}.values():
+            found = derived.compute(np.array([self._numbers.read(block, self._place_of[h]) for h in derived.headings]))
+            values |= {name: found[name] for name in derived.origins if name in self._derived}
+        for name, spread in self._spreads.items():
+            spread.add(values[name])
+        for name, choice in self._extra.items():
+            values[name] = np.full(block.lines.size, np.nan)
+            with suppress(InputError):
+                values[name] = self._cleared(block, choice, self._spare_numbers.read(block, choice.place))
+        return values
+
+    def finish(self, remarks: list[str]) -> dict[str, Column]:
+        """Once all rows are read, their values settle what the headings left open."""
+        has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in self._cells.headings)
+        columns = {}
+        for name, spread in self._spreads.items():
+            choice, how, settled = self._choices.get(name), Conversion(), name
+            origin = choice.origin if choice else self._derived[name].origins[name]
+            if choice and choice.doubtful and spread.is_something_else(has_sun_angles):
+                kind = "the sun's" if name == "elevation" else f"no {name}"
+                remarks.append(f"not used: {origin}, whose values are {kind}. To use it, give --column {name}={origin}")
+                continue
+            if choice and not choice.field.unit:
+                if unit := spread.only_other_unit():
+                    how, origin = conversion(name, unit) or how, f"{origin} in {unit} (no other unit fits its values)"
+                elif spread.is_photon_flux() and PPFD[PAR.index(name)] not in self._spreads:
+                    settled, origin = PPFD[PAR.index(name)], f"{origin} (its values are too high for W/m2)"
+            is_direct = choice and key(self._cells.headings[choice.place]) == "direct"
+            if choice and is_direct and self._format.plain and not choice.named:
+                self.warnings.append(
+                    f"{origin} is taken for direct normal. If it is horizontal, give --column bhi={origin}"
+                )
+            self._settled[name] = settled, how
+            columns[settled] = Column(origin, self._role(settled, choice))
+            if choice:
+                columns[settled] = columns[settled]._replace(
+                    named=choice.named,
+                    has_unit=bool(choice.field.unit),
+                    is_total=choice.conversion.is_total,
+                    heading=quoted(self._cells.headings[choice.place], LONGEST),
+                    scale=choice.conversion.scale * how.scale,
+                    is_insisted=choice.insisted,
+                )
+        if flagged := [f"{count:,} of {name}" for name, count in self._flagged.items() if count and name in columns]:
+            remarks.append(f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}")
+        return columns
+
+    def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:
+        """What `read` gave, as `finish` settled it."""
+        settled = {
+            new: values[name] if how == Conversion() else values[name] * how.scale + how.shift
+            for name, (new, how) in self._settled.items()
+        }
+        return settled | {name: values[name] for name in self._extra}
+
+    def _choose_derived(self, wanted: Collection[str]) -> dict[str, Derived]:
+        """A column outranks what could be derived, unless the provider knows better."""
+        offered = list(self._format.derived)
+        if self._format.plain:
+            meanings = filter(None, map(recognise, self._cells.headings))
+            offered += reanalysis.derived(self._cells.headings, {*self._choices, *(m.field.name for m in meanings)})
+        chosen = {}
+        for derived in offered:
+            for name in filter(wanted.__contains__, derived.origins):
+                if name in self._choices and self._cells.headings[self._choices[name].place] == derived.instead_of:
+                    del self._choices[name]
+                if name not in self._choices:
+                    chosen[name] = derived
+        return chosen
+
+    def _cleared(self, block: Block, choice: Choice, values: Array) -> Array:
+        if choice.field.missing:
+            values[np.isin(values, choice.field.missing)] = np.nan
+        if choice.field.flag in self._place_of:
+            is_flagged = (self._numbers.read(block, self._place_of[choice.field.flag]) != 0) & ~np.isnan(values)
+            self._flagged[choice.field.name] += int(np.count_nonzero(is_flagged))
+            values[is_flagged] = np.nan
+        scale, shift, _ = choice.conversion
+        return values if (scale, shift) == (1, 0) else values * scale + shift
+
+    def _role(self, name: str, choice: Choice | None) -> Role:
+        if name in ATMOSPHERE:
+            return "input"
+        is_modelled = name in CLEAR_SKY.values() or self._format.modelled or (choice and choice.field.modelled)
+        return "model" if is_modelled else "measurement"

@@ -1,0 +1,66 @@
+"""The cell of a NetCDF file that is nearest to a site, as a table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.quantities import ATMOSPHERE
+from rest2cli.files import grid_variables
+from rest2cli.files.format import Format, Layout
+from rest2cli.files.gridded import Gridded, loaded, open_file
+from rest2cli.files.table import Reading, Table, in_memory
+
+
+def read_cell(path: str, source: str, reading: Reading) -> Table:
+    with open_file(path, source) as dataset:
+        grid = Gridded(dataset, source)
+        if grid.times is None:
+            raise InputError(f"{source}: it has no times")
+        cell = {axis: _nearest(grid, axis, reading.site) for axis in ("latitude", "longitude")}
+        variables = grid_variables.choose(grid, reading.wanted, reading.columns, "--column")
+        kept = list(grid.units) if list(reading.keep) == ["all"] else reading.keep
+        if absent := [name for name in kept if name not in grid.units]:
+            raise InputError(f"--keep: {source} has no variable {quoted(absent[0])}")
+        read = {
+            name: loaded(grid.variable(name).isel(cell, missing_dims="ignore"), source).ravel()
+            for name in {*grid_variables.needed(variables), *kept}
+        }
+    values = {
+        name: np.broadcast_to(column, grid.times.size).astype(float)
+        for name, column in grid_variables.values(variables, read).items()
+    }
+    columns = {name: each.as_column("input" if name in ATMOSPHERE else "model") for name, each in variables.items()}
+    for name, column in columns.items():
+        if column.is_total and grid.hours is not None:  # months differ in length
+            values[name], columns[name] = values[name] / grid.hours, column._replace(is_total=False)
+    site = {axis: float(f"{getattr(grid, axis)[place]:.6g}") for axis, place in cell.items()}
+    kind = "NetCDF, the cell at latitude {latitude:g}, longitude {longitude:g}".format(**site)
+    format = Format(kind, Layout(0, "", [*grid.units]), site=site, continuous=True, is_result=grid.is_result)
+    texts = {name: np.broadcast_to(read[name], grid.times.size).astype(str).astype(object) for name in kept}
+    lacks = {}
+    if (grid.latitude.size > 1 and "latitude" not in reading.site) or (
+        grid.longitude.size > 1 and "longitude" not in reading.site
+    ):
+        lacks["site"] = f"{source}: this is a grid. Choose a cell with --latitude and --longitude"
+    return replace(
+        in_memory(source, format, columns, grid.times, values, texts),
+        kept=kept,
+        lacks=lacks,
+        remarks=grid.remarks,
+        unused=[name for name in grid.units if name not in grid_variables.needed(variables)],
+        found=[name for name, request in reading.columns.items() if request.partition(":")[0] in grid.units],
+    )
+
+
+def _nearest(grid: Gridded, axis: str, site: Mapping[str, float]) -> int:
+    values = grid.latitude if axis == "latitude" else grid.longitude
+    if axis not in site:
+        return 0
+    distances = np.abs((values - site[axis] + 180.0) % 360.0 - 180.0)
+    spacing = np.median(np.abs(np.diff(values))) if values.size > 1 else 1.0
+    if distances.min() > 0.501 * spacing:
+        extent = f"{values.min():g} to {values.max():g}"
+        raise InputError(f"{grid.source}: {axis} {site[axis]:g} is outside the grid, which runs from {extent}")
+    return int(distances.argmin())

@@ -1,0 +1,92 @@
+"""Which variable of a grid holds which quantity: by the names and units that tables have."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.arrays.broadcast import widened
+from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.quantities import TIME_PARTS
+from rest2cli.files import reanalysis
+from rest2cli.files.delimited.headings import recognise
+from rest2cli.files.format import Derived
+from rest2cli.files.gridded import Gridded
+from rest2cli.files.table import Column, Role
+from rest2cli.files.units import UNITS, Conversion, conversion, own_unit
+
+# For a variable that has lost its units attribute.
+_PROVIDERS_UNITS = {"ps": "Pa", "sp": "Pa", "to3": "DU", "tco3": "kg/m2", "gtco3": "kg/m2", "t2m": "K"}
+
+
+class Variable(NamedTuple):
+    origin: str  # for the account
+    names: Sequence[str]  # in the file
+    how: Conversion | Derived
+    named: bool = False  # by the user
+    is_insisted: bool = False  # who also stated its unit
+
+    def as_column(self, role: Role = "input") -> Column:
+        scale, _, is_total = self.how if isinstance(self.how, Conversion) else Conversion()
+        return Column(self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.is_insisted)
+
+
+def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], option: str) -> dict[str, Variable]:
+    """By quantity. ``named`` has VARIABLE[:UNIT] by ``option``; one that this file lacks may be in another."""
+    chosen = {}
+    for quantity, request in named.items():
+        name, _, unit = request.partition(":")
+        if name in grid.units and quantity in wanted:
+            chosen[quantity] = _variable(grid, quantity, name, unit, option)._replace(
+                named=True, is_insisted=bool(unit)
+            )
+
+    # In a grid, a single letter such as z or w has another meaning than on a card.
+    meanings = {name: recognise(name) for name in grid.units if len(name) > 1}
+    known = {name: each.field.name for name, each in meanings.items() if each and each.field.name not in TIME_PARTS}
+    for name, quantity in known.items():
+        if quantity in wanted and quantity not in chosen:
+            if rivals := [other for other in known if known[other] == quantity and other != name]:
+                raise InputError(
+                    f"{grid.source}: {quoted(name)} and {quoted(rivals[0])} could each be {quantity}. Choose, as in "
+                    f"{option} {quantity}={quoted(name)}"
+                )
+            chosen[quantity] = _variable(grid, quantity, name, "", option)
+    for derived in reanalysis.derived([*grid.units], {*known.values(), *chosen}):
+        chosen |= {
+            q: Variable(origin, derived.headings, derived) for q, origin in derived.origins.items() if q in wanted
+        }
+    return chosen
+
+
+def needed(variables: Mapping[str, Variable]) -> set[str]:
+    return {name for variable in variables.values() for name in variable.names}
+
+
+def values(variables: Mapping[str, Variable], read: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """In our units, from the variables as the file has them."""
+    found: dict[str, np.ndarray] = {}
+    for quantity, (_, names, how, *_) in variables.items():
+        if isinstance(how, Conversion):
+            stated = read[names[0]]
+            found[quantity] = stated if how == Conversion() else stated.astype(float) * how.scale + how.shift
+        elif quantity not in found:
+            stack = np.array(np.broadcast_arrays(*(read[name] for name in names)), float)
+            derived = how.compute(stack.reshape(len(stack), -1))
+            found |= {name: derived[name].reshape(stack.shape[1:]) for name in how.origins if name in variables}
+    return {name: widened(name, column) for name, column in found.items()}
+
+
+def _variable(grid: Gridded, quantity: str, name: str, insisted: str, option: str) -> Variable:
+    meaning = recognise(name)
+    by_name = (meaning.stated or meaning.field.unit) if meaning else ""
+    unit = insisted or grid.units[name].strip() or by_name or _PROVIDERS_UNITS.get(name.lower(), "")
+    how = conversion(quantity, unit)
+    if how is None and (own_unit(quantity) or insisted):
+        known = list(UNITS.get(quantity, ["1"]))
+        raise InputError(
+            f"{grid.source}: {quoted(name)} is in {quoted(unit)}, which is not a known unit of {quantity}; expected "
+            f"{', '.join(known)}. State it, as in {option} {quantity}={printable(name)}:{known[0]}"
+        )
+    origin = quoted(name) if how in (None, Conversion()) else f"{quoted(name)} in {printable(unit)}"
+    return Variable(origin, [name], how or Conversion())

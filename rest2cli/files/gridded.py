@@ -1,0 +1,193 @@
+"""A gridded data set, in whatever layout it was downloaded, as variables on time, latitude and longitude."""
+
+import os
+from calendar import isleap
+from collections.abc import Hashable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rest2cli.core.arrays.times import days_of
+from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.files.classic_netcdf import require_whole
+from rest2cli.physics.columns import Array
+from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
+
+AXES = ("time", "latitude", "longitude")
+_NAMES = {
+    "time": ("valid_time", "time", "date", "t"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon"),
+}
+# ERA5's older files hold its final and its preliminary run side by side, each missing where the other is not.
+RUNS = "expver"
+
+
+def open_file(path: str, source: str) -> xr.Dataset:
+    """Nothing is read but the coordinates."""
+    if not os.path.exists(path):
+        raise InputError(f"{source}: cannot be read: No such file or directory")
+    engine = "zarr" if os.path.isdir(path) else "netcdf4"
+    try:
+        if engine == "netcdf4":
+            require_whole(os.path.abspath(path), source)
+        return xr.open_dataset(os.path.abspath(path), engine=engine, cache=False, decode_timedelta=False)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise InputError(f"{source}: {_other_kind(path) or f'cannot be read as NetCDF: {_cause(error)}'}") from None
+
+
+def _cause(error: Exception) -> str:
+    return printable(getattr(error, "strerror", None) or str(error))[:150]
+
+
+def _other_kind(path: str) -> str | None:
+    if os.path.isdir(path):
+        return "this is a folder, and no Zarr store; expected NetCDF files"
+    with open(path, "rb") as file:
+        start = file.read(4)
+    if start.isascii() and start.decode().isprintable() and start != b"GRIB":
+        return "this is text, not NetCDF. For a table, use rest2 series"
+    return {b"GRIB": "this is GRIB. Download it as NetCDF", b"PK\x03\x04": "this is a zip archive. Unpack it"}.get(
+        start
+    )
+
+
+class Gridded:
+    """Times rise, and are seconds since 1970 UTC. A file without them has none, and holds for any time."""
+
+    def __init__(self, dataset: xr.Dataset, source: str) -> None:
+        self.source = source
+        self.is_result = str(dataset.attrs.get("source", "")).startswith("rest2cli")
+        found = {axis: _coordinate(dataset, axis) for axis in AXES}
+        for axis in AXES[1:]:
+            if (name := found[axis]) is None or dataset[name].ndim > 1:
+                raise InputError(f"{source}: expected a regular grid, with a {axis} of one dimension")
+        self.names = {axis: str(name or axis) for axis, name in found.items()}  # the file's own
+        self.latitude, self.longitude = (np.atleast_1d(dataset[found[axis]].to_numpy()) for axis in AXES[1:])
+        if not (np.abs(self.latitude) <= 90).all() or not (np.abs(self.longitude) <= 360).all():
+            raise InputError(f"{source}: expected latitudes and longitudes in degrees")
+        self._dimensions = {dataset[found[axis]].dims[0]: axis for axis in AXES[1:] if dataset[found[axis]].ndim}
+        if self.latitude.size > 1 and len(self._dimensions) == 1 and dataset[found["longitude"]].ndim:
+            raise InputError(f"{source}: expected a regular grid, found a list of places")
+        self.times: Array | None = None
+        self.hours: Array | None = None  # of each time's bounds, if it has them
+        self.calendar = ""  # if its dates had to be converted
+        self._steps: dict[Hashable, xr.Variable | slice] = {}
+        if found["time"] is not None:
+            self._order_times(dataset[found["time"]])
+            self.hours = (
+                _hours(dataset, found["time"]) if isinstance(next(iter(self._steps.values()), None), slice) else None
+            )
+        self._variables = {
+            str(name): dataset[name].variable for name in dataset.data_vars if name not in found.values()
+        }
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Each variable's name, with what the file says of its unit."""
+        return {name: str(variable.attrs.get("units", "")) for name, variable in self._variables.items()}
+
+    @property
+    def remarks(self) -> list[str]:
+        return [f"its dates were moved from the calendar {quoted(self.calendar)} to ours"] if self.calendar else []
+
+    def variable(self, name: str) -> xr.Variable:
+        """Still unread. Its dimensions are those of `AXES` that it has, and perhaps `RUNS`."""
+        variable = self._variables[name]
+        known = {*self._dimensions, *self._steps, RUNS}
+        for other in (dimension for dimension in variable.dims if dimension not in known):
+            if variable.sizes[other] > 1:
+                raise InputError(
+                    f"{self.source}: {quoted(name)} has {variable.sizes[other]} values along {quoted(str(other))}; "
+                    "expected one for each time and place"
+                )
+        variable = variable.isel({dimension: 0 for dimension in variable.dims if dimension not in known})
+        steps = {dimension: rows for dimension, rows in self._steps.items() if dimension in variable.dims}
+        variable = variable.isel(steps).copy(deep=False)
+        renamed = self._dimensions | dict.fromkeys(steps, "time")
+        variable.dims = tuple(renamed.get(dimension, dimension) for dimension in variable.dims)
+        return variable
+
+    def _order_times(self, time: xr.DataArray) -> None:
+        """Of two forecasts for one time, that with the shorter lead is taken."""
+        try:
+            days = np.asarray(days_of(xr.DataArray(_real_dates(time))))
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+        seconds = np.rint((days + UNIX_DAYS_AT_EPOCH) * 86400.0)
+        lead_axes = tuple(i for i, name in enumerate(time.dims) if name in ("forecast_period", "step", "leadtime"))
+        lead = seconds - np.nanmin(seconds, axis=lead_axes, keepdims=True) if lead_axes else 0.0 * seconds
+        order = np.lexsort((lead.ravel(), seconds.ravel()))[: np.count_nonzero(~np.isnan(seconds))]
+        self.calendar = getattr(time.to_numpy().flat[0], "calendar", "") if time.size else ""
+        self.times, firsts = np.unique(seconds.ravel()[order], return_index=True)
+        if not self.times.size:
+            raise InputError(f"{self.source}: it has no times")
+        if time.ndim == 1 and np.array_equal(order[firsts], np.arange(time.size)):
+            self._steps = {time.dims[0]: slice(None)}
+        elif time.ndim:
+            places = np.unravel_index(order[firsts], time.shape)
+            self._steps = {name: xr.Variable("time", rows) for name, rows in zip(time.dims, places, strict=True)}
+        if time.ndim != 1:
+            self.names["time"] = "time"
+
+
+def _hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
+    bounds = dataset.variables.get(dataset[time].attrs.get("bounds"))
+    if bounds is None or bounds.dtype.kind != "M" or bounds.shape != (dataset[time].size, 2):
+        return None
+    return np.diff(bounds.to_numpy())[:, 0] / np.timedelta64(1, "h")
+
+
+def _real_dates(time: xr.DataArray) -> np.ndarray:
+    """From a climate model's calendar, or from numbers such as 20230101."""
+    values = time.to_numpy()
+    if values.dtype.kind in "iuf":
+        if not ((values >= 1700_00_00) & (values < 2201_00_00)).all():
+            raise InputError(f"expected times in {quoted(str(time.name))}, with units such as 'hours since 1900-01-01'")
+        return (
+            pd.to_datetime(values.ravel().astype(np.int64).astype(str), errors="coerce")
+            .to_numpy()
+            .reshape(values.shape)
+        )
+    if values.dtype.kind == "O" and values.size and hasattr(values.flat[0], "calendar"):
+        is_monthly = all(moment.day in (1, 15, 16) for moment in values.flat)
+        return np.array([_real_date(moment, is_monthly) for moment in values.flat], "datetime64[s]").reshape(
+            values.shape
+        )
+    return values
+
+
+def _real_date(moment: Any, is_monthly: bool) -> datetime | None:
+    """The days of a 360-day year are spread over the real one. Any other date stays as it is, if it exists."""
+    clock = timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
+    with suppress(ValueError):
+        if moment.calendar == "360_day" and not is_monthly:
+            days = round((moment.dayofyr - 1) * (365 + isleap(moment.year)) / 360)
+            return datetime(moment.year, 1, 1) + timedelta(days) + clock
+        return datetime(moment.year, moment.month, moment.day) + clock
+    return None
+
+
+def loaded(variable: xr.Variable, source: str) -> np.ndarray:
+    """With all three axes, of which any that it lacks has length 1. NaN is missing."""
+    try:
+        values = variable.transpose(RUNS, *AXES, missing_dims="ignore").to_numpy()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{source}: cannot be read: {_cause(error)}") from None
+    values = np.ma.filled(values if values.dtype.kind == "f" else values.astype(float), np.nan)
+    values = np.fmax.reduce(values) if RUNS in variable.dims else values
+    values = values.reshape([variable.sizes.get(axis, 1) for axis in AXES])
+    return np.where(np.abs(values) < 1e14, values, np.nan)  # some files do not declare their fill value, 1e15 or more
+
+
+def _coordinate(dataset: xr.Dataset, axis: str) -> Hashable | None:
+    by_name = (name for wanted in _NAMES[axis] for name in dataset.variables if str(name).lower() == wanted)
+    by_meaning = (name for name, variable in dataset.variables.items() if variable.attrs.get("standard_name") == axis)
+    candidates = (name for name in (*by_name, *by_meaning) if str(name).lower() != "t" or name in dataset.dims)
+    return next(candidates, None)

@@ -1,0 +1,114 @@
+"""Several files of one kind and site as one table, in order of time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, and_more, counted
+from rest2cli.core.text import LINES_A_FILE
+from rest2cli.files.checks.site import kilometres
+from rest2cli.files.rows import Rows
+from rest2cli.files.spool import Spool
+from rest2cli.files.table import Table
+
+_SAME_SITE = 2.0  # km
+
+
+class _File(NamedTuple):
+    table: Table  # without its blocks
+    first: float
+    last: float
+    blocks: range  # in the common spool
+
+
+def join(tables: Iterable[Table]) -> Table:
+    """Each table is let go before the next is read, so memory does not grow with their number."""
+    spool: Spool[Rows] = Spool()
+    files: list[_File] = []
+    site: dict[str, float] = {}
+    for table in tables:
+        site = site or table.site
+        if not table.has_time:
+            raise InputError(f"{table.source}: several files are joined by their times, and it has none")
+        if files and (difference := _difference(files[0].table, site, table)):
+            raise InputError(f"{files[0].table.source} and {table.source} cannot be one table: {difference}")
+        start = len(spool)
+        for rows in table.blocks:
+            spool.append(rows._replace(lines=rows.lines + len(files) * LINES_A_FILE))
+        files.append(_File(replace(table, blocks=()), table.survey.first, table.survey.last, range(start, len(spool))))
+
+    parts, in_order = [file.table for file in files], sorted(files, key=lambda file: file.first)
+    columns = {name: column for part in reversed(parts) for name, column in part.columns.items()}
+    kept = list(dict.fromkeys(heading for part in parts for heading in part.kept))
+    warnings = [*_overlaps(in_order), *_once(parts, [part.warnings for part in parts])]
+    for name, column in columns.items():
+        if lacking := [part.source for part in parts if name not in part.columns]:
+            warnings.append(f"{and_more(lacking[0], len(lacking) - 1)}: no column {column.origin}, which others have")
+    return replace(
+        parts[0],
+        source=and_more(in_order[0].table.source, len(parts) - 1),
+        format=parts[0].format._replace(typical=False),
+        columns=columns,
+        path="",
+        blocks=_Blocks(spool, [place for file in in_order for place in file.blocks], list(columns), kept),
+        files=[part.source for part in parts],
+        kept=kept,
+        found={name for part in parts for name in part.found},
+        lacks={what: words for part in reversed(parts) for what, words in part.lacks.items()},
+        remarks=_once(parts, [list(part.remarks) for part in parts]),
+        warnings=warnings,
+    )
+
+
+def continues(earlier: Table, later: Table) -> bool:
+    """Whether the two are parts of one record, as the years of a station are."""
+    is_apart = later.survey.first > earlier.survey.last or later.survey.last < earlier.survey.first
+    return is_apart and earlier.columns == later.columns and not _difference(earlier, earlier.site, later)
+
+
+def _difference(first: Table, site: dict[str, float], other: Table) -> str | None:
+    if {"latitude", "longitude"} <= site.keys() & other.site.keys():
+        place = other.site["latitude"], other.site["longitude"]
+        if (distance := kilometres(place, site)) > _SAME_SITE:
+            return f"they are of different sites, {distance:,.0f} km apart. Compute each by itself"
+    if first.format.name != other.format.name:
+        kinds = f"{first.format.name}, and {other.format.name}"
+        return f"they are of different kinds: {kinds}. To take inputs from one, give it as --atmosphere"
+    if (first.format.label, first.format.step) != (other.format.label, other.format.step):
+        return "their times stand for different intervals. Compute each by itself"
+    return None
+
+
+def _overlaps(in_order: list[_File]) -> Iterator[str]:
+    pairs = [(a.table.source, b.table.source) for a, b in pairwise(in_order) if b.first <= a.last]
+    if pairs:
+        others = f", as do {counted(len(pairs) - 1, 'more pair')}" if pairs[1:] else ""
+        yield f"{pairs[0][0]} and {pairs[0][1]} overlap in time{others}. All rows are kept; a sum counts each time once"
+
+
+def _once(parts: list[Table], lines: list[list[str]]) -> list[str]:
+    """What is said of many files in like words is said once, of the first."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for part, said in zip(parts, lines, strict=True):
+        for line in said:
+            alike.setdefault("".join(filter(str.isalpha, line)), []).append((part.source, line))
+    return [f"{and_more(each[0][0], len(each) - 1)}: {each[0][1]}" for each in alike.values()]
+
+
+@dataclass(frozen=True)
+class _Blocks:
+    """A column that a file lacks is missing in its rows."""
+
+    spool: Spool[Rows]
+    order: list[int]
+    names: list[str]
+    kept: list[str]
+
+    def __iter__(self) -> Iterator[Rows]:
+        for rows in map(self.spool.__getitem__, self.order):
+            values = {name: rows.values.get(name, np.full(rows.lines.size, np.nan)) for name in self.names}
+            texts = {name: rows.texts.get(name, np.full(rows.lines.size, "", object)) for name in self.kept}
+            yield rows._replace(values=values, texts=texts)

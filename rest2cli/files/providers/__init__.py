@@ -1,0 +1,19 @@
+"""One module a provider. Its `recognise` gives the `Format` of a file of its own, and None for any other.
+
+To add a provider, copy `tmy3.py` and list it here.
+"""
+
+from importlib import import_module
+
+from rest2cli.files.delimited.head import Head
+from rest2cli.files.format import Format
+
+# pvlib's frames come before their providers, because they keep some of those headings.
+PROVIDERS = (
+    "pvlib_frames", "aeronet", "ameriflux", "bsrn", "epw", "era5", "mcclear", "midc", "nasa_power", "nsrdb",
+    "open_meteo", "pangaea", "pvgis", "results", "solaranywhere", "solargis", "surfrad", "tmy3",
+)  # fmt: skip
+
+
+def recognise(head: Head) -> Format | None:
+    return next(filter(None, (import_module(f"{__name__}.{name}").recognise(head) for name in PROVIDERS)), None)

@@ -1,0 +1,45 @@
+"""AmeriFlux BASE and FLUXNET files. They keep local standard time, and state neither that zone nor the site."""
+
+import re
+
+from rest2cli.core.errors import quoted
+from rest2cli.core.quantities import MEASURABLE
+from rest2cli.files.delimited.head import Head
+from rest2cli.files.format import Field, Format
+
+# P is rain, and is not among these.
+VARIABLES = {
+    "SW_IN": Field("ghi", "W/m2"),
+    "SW_DIF": Field("dhi", "W/m2"),
+    "PPFD_IN": Field("ppfd_global", "umol/m2/s"),
+    "PPFD_DIF": Field("ppfd_diffuse", "umol/m2/s"),
+    "PA": Field("pressure", "kPa"),
+    "TA": Field("temperature", "C"),
+    "RH": Field("humidity", "%"),
+}
+# What may follow a variable's name, best first: nothing; its sensor's position; the mark of a gap-filled series.
+_QUALIFIERS = ("", r"(_PI)?(_\d+){1,3}(_A)?|_PI", r"(_PI)?_F(_\d+){0,3}")
+
+
+def recognise(head: Head) -> Format | None:
+    if not (layout := head.with_headings("TIMESTAMP_START", "TIMESTAMP_END")):
+        return None
+    columns = {
+        heading: field._replace(flag=f"{heading}_QC") if field.name in MEASURABLE else field
+        for qualifier in _QUALIFIERS
+        for name, field in VARIABLES.items()
+        for heading in layout.headings
+        if re.fullmatch(f"(?i){name}(?:{qualifier})", re.sub(r"\W", "_", heading))
+    }
+    # A filled input is as good as any. A filled irradiance is no measurement: FLUXNET marks each with a QC above 0.
+    best = {field.name: heading for heading, field in reversed(columns.items()) if field.flag}
+    unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and f"{h}_QC" not in layout.headings]
+    warnings = [f"{quoted(heading)} is gap-filled, and no column says where" for heading in unmarked]
+    return Format(
+        "AmeriFlux",
+        layout,
+        {"TIMESTAMP_START": Field("time"), **columns},
+        label="start",
+        flagged_as="gap-filled",
+        warnings=warnings,
+    )

@@ -1,0 +1,33 @@
+"""NASA POWER's CSV for one point, hourly or daily. Its header gives the site and each parameter's unit."""
+
+import re
+
+from rest2cli.core.errors import InputError
+from rest2cli.files import reanalysis, zones
+from rest2cli.files.delimited.head import Head
+from rest2cli.files.format import Field, Format
+from rest2cli.physics.calendar import DAY
+
+_TIMES = {"YEAR": Field("year"), "MO": Field("month"), "DY": Field("day"), "DOY": Field("doy"), "HR": Field("hour")}
+
+
+def recognise(head: Head) -> Format | None:
+    if not head.search('^"?(NASA/POWER)'):
+        return None
+    if not (layout := head.with_headings("YEAR", "MO", "DY") or head.with_headings("YEAR", "DOY")):
+        raise InputError(f"{head.source}: expected NASA POWER's hourly or daily data, as CSV")
+    columns = _TIMES | {
+        name: field._replace(unit=head.search(rf'^"?{re.escape(name)} .*\(([^()]*)\)') or field.unit)
+        for name, field in {"PW": Field("water", "cm"), **reanalysis.VARIABLES}.items()
+        if name in layout.headings
+    }
+    site = head.site(
+        latitude=head.search(r"Latitude +(-?[\d.]+)"),
+        longitude=head.search(r"Longitude +(-?[\d.]+)"),
+        elevation=head.search(r"Elevation from.*= *(-?[\d.]+)"),
+    )
+    # Its "LST" is local solar time, to the whole hour. Older files do not say which time they keep.
+    offsets = {"UTC": 0.0, "LST": float(zones.nominal_offset(site["longitude"])) if "longitude" in site else None}
+    offset = offsets.get((head.search(r"through .* in (UTC|LST)") or "").upper())
+    step = 3600 if "HR" in layout.headings else DAY
+    return Format("NASA POWER", layout, columns, site=site, offset=offset, label="start", step=step, modelled=True)

@@ -1,0 +1,42 @@
+"""Open-Meteo's CSV: two lines of site and zone, then the rows. Radiation is the mean of the step before its time."""
+
+from rest2cli.core.errors import InputError
+from rest2cli.files.delimited.columns import place_of
+from rest2cli.files.delimited.head import Head, split
+from rest2cli.files.delimited.headings import key
+from rest2cli.files.format import Field, Format
+
+MEANS = {
+    "shortwave_radiation": Field("ghi"),
+    "direct_radiation": Field("bhi"),
+    "diffuse_radiation": Field("dhi"),
+    "direct_normal_irradiance": Field("dni"),
+}
+INPUTS = {
+    "time": Field("time"),
+    "temperature_2m": Field("temperature"),
+    "relative_humidity_2m": Field("humidity"),
+    "relativehumidity_2m": Field("humidity"),
+    "surface_pressure": Field("pressure"),
+    "total_column_integrated_water_vapour": Field("water", "kg/m2"),
+    "aerosol_optical_depth": Field("aod550"),
+}
+
+
+def recognise(head: Head) -> Format | None:
+    above, layout = head.with_headings("latitude", "longitude", "utc_offset_seconds"), head.with_headings("time")
+    if not above or not layout or layout.line <= above.line:
+        return None
+    stated = dict(zip(map(key, above.headings), split(head.lines[above.line], above.separator), strict=False))
+    if "locationid" in stated:
+        raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each by itself")
+    has_means = any(place_of(layout.headings, name) is not None for name in MEANS)
+    return Format(
+        "Open-Meteo",
+        layout,
+        INPUTS | (MEANS if has_means else {f"{name}_instant": field for name, field in MEANS.items()}),
+        site=head.site(**{name: stated.get(name) for name in ("latitude", "longitude", "elevation")}),
+        offset=head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600),
+        label="end" if has_means else None,
+        modelled=True,
+    )

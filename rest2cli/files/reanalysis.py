@@ -1,0 +1,91 @@
+"""The variables of MERRA-2, ERA5, CAMS and NASA POWER, which keep their names in any table or grid."""
+
+import re
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from rest2cli.engine.inputs.sources import Trust
+from rest2cli.files.format import Derived, Field, Format
+from rest2cli.physics.angstrom import fit_bands
+from rest2cli.physics.columns import Array
+
+# A water column in cm and one in kg/m2 have like values, so the name has to settle the unit.
+_WATER = Field("water", "kg/m2")
+
+VARIABLES = {
+    # MERRA-2 and NASA POWER
+    "TOTEXTTAU": Field("aod550"),
+    "AOD_55": Field("aod550"),
+    "TOTANGSTR": Field("alpha"),
+    "TQV": _WATER,
+    "TO3": Field("ozone"),
+    "PS": Field("pressure"),
+    "T2M": Field("temperature"),
+    "RH2M": Field("humidity"),
+    "ALLSKY_SRF_ALB": Field("albedo"),
+    "SWGDN": Field("ghi", modelled=True),
+    "SWGDNCLR": Field("ghi_clear"),
+    "ALLSKY_SFC_SW_DWN": Field("ghi", modelled=True),
+    "ALLSKY_SFC_SW_DNI": Field("dni", modelled=True),
+    "ALLSKY_SFC_SW_DIFF": Field("dhi", modelled=True),
+    "CLRSKY_SFC_SW_DWN": Field("ghi_clear"),
+    "CLRSKY_SFC_SW_DNI": Field("dni_clear"),
+    "CLRSKY_SFC_SW_DIFF": Field("dhi_clear"),
+    # ERA5 and CAMS, by short and by long name
+    "total_aerosol_optical_depth_550nm": Field("aod550"),
+    "tcwv": _WATER,
+    "iwv": _WATER,
+    "total_column_water_vapour": _WATER,
+    "tco3": Field("ozone"),
+    "gtco3": Field("ozone"),
+    "total_column_ozone": Field("ozone"),
+    "sp": Field("pressure"),
+    "surface_pressure": Field("pressure"),
+    "2m_temperature": Field("temperature"),
+    "fal": Field("albedo"),
+    "forecast_albedo": Field("albedo"),
+}
+
+BAND1, BAND2 = (400, 700), (660, 1300)  # nm
+
+
+def derived(headings: Sequence[str], present: Collection[str]) -> list[Derived]:
+    """What follows from several variables, and is not among the quantities that are ``present``."""
+    found = []
+    bare = {re.split(r" ?[(\[]", heading)[0].lower(): heading for heading in headings}
+    if {"totscatau", "totexttau"} <= bare.keys() and not {"ssa", "ssa1", "ssa2"} & set(present):
+        found.append(Derived({"ssa": "TOTSCATAU over TOTEXTTAU"}, (bare["totscatau"], bare["totexttau"]), _albedo))
+
+    matches = ((re.fullmatch(r"aod_?(\d{3,4})(?:nm)?", name), heading) for name, heading in bare.items())
+    channels = {int(match[1]): heading for match, heading in matches if match and BAND1[0] <= int(match[1]) <= BAND2[1]}
+    if len(channels) > 1 and not {"alpha", "alpha1", "alpha2", "beta"} & set(present):
+        origin = f"a fit to the AOD at {', '.join(map(str, sorted(channels)))} nm"
+        names = ("alpha1", "alpha2") if "aod550" in present else ("alpha1", "alpha2", "beta")
+        found.append(Derived(dict.fromkeys(names, origin), list(channels.values()), partial(_fit, list(channels))))
+    return found
+
+
+def _albedo(depths: Array) -> dict[str, Array]:
+    scattering, extinction = depths
+    ratio = scattering / np.where(extinction > 0, extinction, np.nan)
+    return {"ssa": np.where(np.abs(ratio - 1.0) < 1e-3, np.minimum(ratio, 1.0), ratio)}  # each was rounded
+
+
+def _fit(nanometres: list[int], depths: Array) -> dict[str, Array]:
+    nominal = np.array(nanometres)
+    band1, band2 = ((nominal >= low) & (nominal <= high) for low, high in (BAND1, BAND2))
+    if max(band1.sum(), band2.sum()) < 2:  # a channel in each band
+        band1 = band1 | band2
+    return fit_bands(nominal[:, None] / 1000, depths, band1, band2)
+
+
+def trust_of(origin: str, format: Format) -> Trust:
+    """Of an input: by the provider, or else by what its heading says of its source."""
+    if format.trust != "unknown":
+        return format.trust
+    if re.search("(?i)aeronet|photometer", origin):
+        return "photometer"
+    is_named = re.search("(?i)merra|era5|cams", origin) or not VARIABLES.keys().isdisjoint(re.findall(r"\w+", origin))
+    return "reanalysis" if is_named or format.modelled or format.continuous else "unknown"

@@ -1,0 +1,124 @@
+"""What a table is like as a whole: the span, order and step of its times, and the extent of its values."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from rest2cli.files.format import Format
+from rest2cli.files.rows import Rows
+from rest2cli.physics.calendar import DAY, month_bounds
+from rest2cli.physics.columns import Array
+
+_TIMES_FOR_STEP = 20_000
+_MOST_SITES = 2000
+
+
+class Extent:
+    """How one column's values lie, in bounded memory."""
+
+    def __init__(self) -> None:
+        self.count, self.total = 0, 0.0
+        self.lowest, self.highest = np.inf, -np.inf
+
+    def add(self, values: Array) -> None:
+        known = ~np.isnan(values)
+        self.count += int(np.count_nonzero(known))
+        with np.errstate(invalid="ignore"):  # infinities of both signs
+            self.total += float(values.sum(where=known))
+        self.lowest = float(np.fmin.reduce(values, initial=self.lowest))
+        self.highest = float(np.fmax.reduce(values, initial=self.highest))
+
+
+class Survey:
+    """Rows may come in any order."""
+
+    def __init__(self, blocks: Iterable[Rows], format: Format) -> None:
+        self.size = 0
+        self.last = -np.inf
+        self.offsets: set[float] = set()
+        self.in_order = True  # each time is later than the one before
+        self.sites: set[tuple[float, float]] = set()  # from columns of latitude and longitude; not past a limit
+        self.extents: dict[str, Extent] = defaultdict(Extent)
+        self._format = format
+        self._earliest = np.empty(0)
+        self._months: list[int] = []  # since 1970, as they come
+        self._leap_day_rows = 0
+        self._step_of_day: dict[int, int] = {}
+        for rows in blocks:
+            self._add(rows)
+
+        self.first = float(self._earliest[0]) if self._earliest.size else np.nan
+        self.usual_step, self.is_regular = usual_step(self._earliest, format.step)
+        self.shortest_step = self.usual_step
+        if format.step_by_day and (steps := [60.0 * step for step in self._step_of_day.values() if step]):
+            self.shortest_step, self.usual_step = min(steps), max(steps)
+        self.is_regular |= bool(format.step or format.step_by_day) and self.usual_step is not None
+
+    @property
+    def typical_year(self) -> int | None:
+        """The year in which to show rows that run through the calendar once, with months from different years."""
+        years, months = np.divmod(self._months, 12)
+        is_long_enough = months.size == 12 or self._format.typical
+        if not (is_long_enough and len(set(years)) > 1 and (np.diff(months) > 0).all()):
+            return None
+        return 2000 if self._leap_day_rows > 1 else 1990
+
+    def lengths(self, time: Array) -> Array:
+        """Of each row, where days differ in their step."""
+        days, which = np.unique(np.nan_to_num(time // DAY), return_inverse=True)
+        return np.array([60.0 * self._step_of_day.get(day, 0) or self.usual_step for day in days.tolist()])[which]
+
+    def _add(self, rows: Rows) -> None:
+        self.size += rows.lines.size
+        for name, values in rows.values.items():
+            self.extents[name].add(values)
+        if {"latitude", "longitude"} <= rows.values.keys() and len(self.sites) < _MOST_SITES:
+            places = np.unique(rows.values["latitude"] + 1j * rows.values["longitude"])
+            self.sites |= {(place.real, place.imag) for place in places[~np.isnan(places)].tolist()}
+        known = ~np.isnan(rows.time)
+        time, offset = rows.time[known], rows.offset[known]
+        if not time.size:
+            return
+        self.in_order &= bool(time[0] > self.last and (np.diff(time) > 0).all())
+        self.last = max(self.last, float(time.max()))
+        self.offsets |= {float(offset.min()), float(offset.max())}
+        if self._earliest.size < _TIMES_FOR_STEP or time.min() < self._earliest[-1]:
+            self._earliest = np.union1d(self._earliest, time)[:_TIMES_FOR_STEP]
+        if len(self._months) <= 12:
+            self._note_months(time + offset - (self._format.label == "end"))
+        if self._format.step_by_day:
+            days, minutes = np.divmod((time // 60).astype(np.int64), 1440)
+            for day in np.unique(days).tolist():
+                # 3 minutes if every time is a multiple of that. Midnight alone says nothing.
+                steps = np.gcd(minutes[(days == day) & (minutes > 0)], 3)
+                self._step_of_day[day] = int(np.gcd.reduce(steps, initial=self._step_of_day.get(day, 0)))
+
+    def _note_months(self, clock: Array) -> None:
+        months = _months(clock)
+        is_new = np.diff(months, prepend=self._months[-1] if self._months else months[0] - 1) != 0
+        self._months += months[is_new][:13].tolist()
+        february = months % 12 == 1
+        self._leap_day_rows += int(np.count_nonzero(february & (clock - _month_starts(months) >= 28 * DAY)))
+
+
+def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:
+    """Of times in order, and whether they are regular: they may have gaps, but nearly all are whole steps."""
+    gaps, counts = np.unique(np.maximum(np.rint(np.diff(times)), 1.0), return_counts=True)
+    step = stated or (float(gaps[counts.argmax()]) if gaps.size else None)
+    whole = counts[gaps % (step or 1) == 0].sum()
+    return step, bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
+
+
+def in_year(clock: Array, year: int) -> Array:
+    """The same month, day and time of day in another year."""
+    months = _months(np.nan_to_num(clock))
+    return clock - _month_starts(months) + _month_starts(12 * (year - 1970) + months % 12)
+
+
+def _months(clock: Array) -> np.ndarray:
+    return (clock // DAY).astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def _month_starts(months: np.ndarray) -> Array:
+    return DAY * month_bounds(1970 + months // 12, 1 + months % 12)[0]

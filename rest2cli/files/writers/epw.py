@@ -1,0 +1,46 @@
+"""The cloudless twin of an EnergyPlus weather file. Every field that is not computed stays byte for byte."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from rest2cli import __version__
+from rest2cli.core.summary import Summary
+from rest2cli.files.providers.epw import HEADINGS
+from rest2cli.files.writers.block import Block
+
+# Each output's field, the factor to the file's unit, and the file's mark for a missing value.
+FIELDS = {
+    "ghi": ("ghi", 1, 9999),
+    "dni": ("dni", 1, 9999),
+    "dhi": ("dhi", 1, 9999),
+    "illuminance_global": ("global_hor_illum", 1000, 999999),
+    "illuminance_normal": ("direct_normal_illum", 1000, 999999),
+    "illuminance_diffuse": ("diffuse_horizontal_illum", 1000, 999999),
+}
+_PLACES = [HEADINGS.index(field) for field, _, _ in FIELDS.values()]
+_COVER = [HEADINGS.index(field) for field in ("total_sky_cover", "opaque_sky_cover")]
+
+
+def twin(original: bytes, separator: str, blocks: Iterable[Block], model: str, summary: Summary) -> Iterator[bytes]:
+    lines, mark = original.splitlines(keepends=True), separator.encode()
+    for block in blocks:
+        assert block.lines is not None
+        if np.isnan(block.values["ghi"]).any():
+            summary.warn("epw", "a skipped row has EPW's marks for missing values")
+        columns = [np.nan_to_num(block.values[name] * factor, nan=gap) for name, (_, factor, gap) in FIELDS.items()]
+        for line, *values in zip(block.lines.tolist(), *columns, strict=True):
+            cells = lines[line - 1].split(mark)
+            for place, value in (*zip(_PLACES, values, strict=True), *((place, 0) for place in _COVER)):
+                cells[place] = b"%.0f" % value
+            lines[line - 1] = mark.join(cells)
+
+    comment = (
+        f"Cloudless: radiation and illuminance by rest2cli {__version__} (model {model}) with no sky cover. "
+        "The other fields are those of the real weather. "
+    )
+    head = re.sub(
+        rb'(?im)^("?COMMENTS 1"?.? *"?)', lambda found: found[1] + comment.encode(), b"".join(lines[:20]), count=1
+    )
+    yield head + b"".join(lines[20:])

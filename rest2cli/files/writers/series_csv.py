@@ -1,0 +1,71 @@
+"""Time series as CSV."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.cells import text_cell
+from rest2cli.files.writers.digits import Field, RowWriter, decimals_of
+from rest2cli.files.zones import offset_text
+from rest2cli.physics.calendar import civil_dates
+from rest2cli.physics.columns import Array
+
+_TWO_DIGITS = np.array([f"{number:02}" for number in range(100)], "S2")
+_STAMP = np.dtype(
+    {
+        "names": ["century", "year", "month", "day", "hour", "minute", "second", "offset"],
+        "formats": ["S2"] * 7 + ["S6"],
+        "offsets": [0, 2, 5, 8, 11, 14, 17, 19],
+    }
+)
+
+
+class CsvWriter:
+    """``time``, then the named columns. NaN is an empty cell."""
+
+    def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
+        self._names = list(names)
+        self._rows = RowWriter((Field(9, decimals.get(name, decimals_of(name, summed))) for name in names), csv=True)
+
+    def head(self) -> bytes:
+        return ",".join(["time", *self._names]).encode() + b"\n"
+
+    def lines(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
+        return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
+
+    def table(self, blocks: Iterable[Block], kept: Sequence[str], has_sites: bool) -> Iterator[bytes]:
+        """``kept`` are the headings of the blocks' texts."""
+        yield (b"site," if has_sites else b"") + _with_texts(self.head(), [[heading] for heading in kept])
+        for block in blocks:
+            lines = _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
+            if block.site is not None:
+                site = f"{text_cell(block.site)},".encode()
+                lines = site + lines[:-1].replace(b"\n", b"\n" + site) + b"\n"
+            yield lines
+
+
+def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:
+    if not columns:
+        return lines
+    rows = zip(lines.decode().splitlines(), *(map(text_cell, column) for column in columns), strict=True)
+    return "".join(",".join(row) + "\n" for row in rows).encode()
+
+
+def iso_stamps(times: Array, offset: Array) -> np.ndarray:
+    """ISO 8601 with the offset, to the second, as bytes. Empty where the time is missing."""
+    known = ~np.isnan(times)
+    minutes = np.where(known, np.rint(offset / 60.0), 0).astype(np.int64)
+    days, seconds = np.divmod(np.where(known, np.rint(times), 0).astype(np.int64) + 60 * minutes, 86400)
+    year, month, day = civil_dates(days)
+    stamps = np.full(times.size, b"0000-00-00T00:00:00+00:00")
+    parts = (*np.divmod(year, 100), month, day, seconds // 3600, seconds // 60 % 60, seconds % 60)
+    for name, numbers in zip(_STAMP.names or (), parts, strict=False):
+        stamps.view(_STAMP)[name] = _TWO_DIGITS.take(numbers)
+    least = minutes.min(initial=0)
+    offsets = np.zeros(minutes.max(initial=0) - least + 1, "S6")
+    for place in np.flatnonzero(np.bincount(minutes - least)):
+        offsets[place] = offset_text(60 * (least + place))
+    stamps.view(_STAMP)["offset"] = offsets.take(minutes - least)
+    stamps[~known] = b""
+    return stamps

@@ -1,0 +1,29 @@
+"""Radiance's weather tape, for gendaymtx. The head is as epw2wea writes it."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from rest2cli.core.summary import Summary
+from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.files.writers.site import Site
+
+
+def tape(blocks: Iterable[Block], site: Site, summary: Summary) -> Iterator[bytes]:
+    """Month, day, the hour at which the sun is to be placed, and direct normal and diffuse horizontal W/m2."""
+    # gendaymtx refuses a zone beyond the date line's, and a name that starts with an underscore.
+    site = site._replace(name=site.word.lstrip("_") or "clear_sky", offset=min(site.offset, 12 * 3600.0))
+    # Radiance counts longitude to the west, and names a zone by its meridian.
+    yield (
+        f"place {site.word}\nlatitude {site.latitude:zg}\nlongitude {-site.longitude:zg}\n"
+        f"time_zone {-site.offset / 240:zg}\nsite_elevation {site.elevation:zg}\nweather_data_file_units 1\n"
+    ).encode()
+    writer = RowWriter([Field(8, 0), Field(8, 0), Field(9, 3), Field(9, 2), Field(9, 2)], csv=True)
+    for block in blocks:
+        _, month, day, hour = site.standard_time(block.middle)
+        columns = np.array([month, day, hour, block.values["dni"], block.values["dhi"]])
+        known = ~np.isnan(columns).any(axis=0)
+        if not known.all():
+            summary.warn("wea", "a WEA file has no way to write a skipped row, so those are left out")
+        yield writer.lines(list(columns[:, known])).replace(b",", b" ")

@@ -1,0 +1,52 @@
+"""Time series as an Excel workbook: real dates and numbers, and the account on a second sheet."""
+
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import get_column_letter
+
+from rest2cli.core.errors import printable
+from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.digits import decimals_of
+from rest2cli.files.zones import offset_text
+
+MOST_ROWS = 1_048_575  # that Excel holds under the headings
+
+
+def workbook(
+    blocks: Iterable[Block],
+    names: Sequence[str],
+    kept: Sequence[str],
+    summed: bool,
+    has_sites: bool,
+    account: Callable[[], list[str]],
+) -> Iterator[bytes]:
+    """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
+    book = openpyxl.Workbook(write_only=True)
+    results, notes = book.create_sheet("results"), book.create_sheet("account")
+
+    def text(words: str) -> object:
+        cell = WriteOnlyCell(results, printable(words))
+        cell.data_type = "s"  # and never a formula
+        return cell
+
+    headings = [*(["site", "time"] if has_sites else ["time"]), *names, *kept, "utc_offset"]
+    for place, heading in enumerate(headings, 1):
+        width = 20 if heading in ("site", "time") else max(10, min(len(heading) + 2, 30))
+        results.column_dimensions[get_column_letter(place)].width = width
+    results.freeze_panes = "A2"
+    results.append([text(heading) for heading in headings])
+    for block in blocks:
+        clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
+        numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
+        cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
+        offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
+        for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
+            results.append(row if block.site is None else (text(block.site), *row))
+    for line in account():
+        notes.append([text(line)])
+    book.save(file := io.BytesIO())
+    yield file.getvalue()

@@ -1,0 +1,107 @@
+"""Time zones. Times are seconds since 1970, as floats, so that a missing one is NaN."""
+
+from collections.abc import Callable
+from datetime import timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.files.delimited import dates
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array
+
+LOCAL_ENOUGH = 3.5 * 3600  # the most by which a civil time is off its longitude, in seconds
+
+
+def parse_zone(text: str) -> tzinfo:
+    if (zone := zone_from(text)) is None:
+        raise InputError(
+            f"--timezone: expected a name such as America/Chicago or an offset such as -06:00, found {quoted(text)}"
+        )
+    return zone
+
+
+def zone_from(text: str) -> tzinfo | None:
+    if (seconds := dates.offset(text)) is not None:
+        return fixed_zone(seconds)
+    try:
+        return ZoneInfo(text)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None
+
+
+def new_year(year: int) -> float:
+    return dates.midnight(year, 1, 1)
+
+
+def offset_text(seconds: float) -> str:
+    """Such as -06:00."""
+    hours, minutes = divmod(abs(round(seconds / 60)), 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def standard_offset(zone: tzinfo, time: float) -> float:
+    """The zone's offset without daylight saving: the lesser of those a half-year apart."""
+    return float(offsets(time + np.array([-91.0, 0.0, 91.0, 182.0]) * DAY, zone).min())
+
+
+def is_local(offset: float, longitude: float) -> bool:
+    """Whether clocks at this longitude could show this offset."""
+    return abs((offset - 240.0 * longitude + DAY / 2) % DAY - DAY / 2) <= LOCAL_ENOUGH
+
+
+def fixed_zone(seconds: float) -> tzinfo:
+    return timezone(timedelta(seconds=seconds))
+
+
+def nominal_offset(longitude: Array | float) -> Array:
+    """The whole hour nearest to the site's mean solar time, in seconds."""
+    return 3600.0 * np.rint(((longitude + 180.0) % 360.0 - 180.0) / 15.0)
+
+
+def offsets(times: Array, zone: tzinfo) -> Array:
+    """The zone's offset at each instant."""
+    if isinstance(zone, timezone):
+        return np.full(times.shape, zone.utcoffset(None).total_seconds())
+    index = _index(times)
+    return _seconds(index.tz_localize("UTC").tz_convert(zone).tz_localize(None)) - _seconds(index)
+
+
+def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = None) -> Array:
+    """The instants at which the zone's clocks show these times.
+
+    Daylight saving skips or repeats some. With ``where``, which names a row, that is an error. Without it,
+    the answer is the first instant at or after the time.
+    """
+    if isinstance(zone, timezone):
+        return clock - offsets(clock, zone)
+    index, fraction = _index(clock), clock - np.floor(clock)
+    if where is None:
+        return _seconds(index.tz_localize(zone, np.ones(clock.size, bool), "shift_forward").tz_convert(None)) + fraction
+    times = _seconds(index.tz_localize(zone, "NaT", "NaT").tz_convert(None))
+    if (doubtful := np.isnan(times) & ~np.isnan(clock)).any():
+        row = int(doubtful.argmax())
+        repeated = pd.isna(index[row].tz_localize(zone, "NaT", "shift_forward"))
+        problem = "is ambiguous: daylight saving repeats it" if repeated else "does not exist: daylight saving skips it"
+        raise InputError(
+            f"{where(row)}: in {zone}, {index[row]} {problem}. If the clock stays on standard time, give "
+            f"--timezone {offset_text(standard_offset(zone, clock[row]))}; if not, write each time with its offset"
+        )
+    return times + fraction
+
+
+def index_of(times: Array) -> pd.DatetimeIndex:
+    """In UTC, to the millisecond."""
+    return pd.to_datetime(np.rint(1e3 * times) * 1e3, unit="us", utc=True)
+
+
+def _index(times: Array) -> pd.DatetimeIndex:
+    known = ~np.isnan(times)
+    whole = np.floor(np.where(known, times, 0.0)).astype(np.int64).astype("datetime64[s]")
+    return pd.DatetimeIndex(np.where(known, whole, np.datetime64("NaT", "s")))
+
+
+def _seconds(index: pd.DatetimeIndex) -> Array:
+    return (index.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")

@@ -1,0 +1,1 @@
+"""Every figure. Only the doors, `cli` and `api`, import them."""

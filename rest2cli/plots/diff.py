@@ -1,0 +1,64 @@
+"""The differences of two files as a picture: a panel for each column that has any."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rest2cli.cards.diff.comparison import Comparison
+from rest2cli.cards.diff.differences import Differences
+from rest2cli.cards.diff.pairing import Cases
+from rest2cli.cards.diff.report import verdict
+from rest2cli.core.errors import printable
+from rest2cli.core.quantities import OUTPUTS
+from rest2cli.plots.figures import new_figure, with_unit
+from rest2cli.plots.sky import Thinned
+
+_UNITS = {output.heading: output.unit for output in OUTPUTS.values()}
+_MOST_PANELS = 16
+
+
+class DiffPlot:
+    def __init__(self) -> None:
+        self._cases = Thinned()
+
+    def add(self, columns: Sequence[Differences], a: Cases, b: Cases) -> None:
+        kept = {"": a.numbers}
+        for column in columns:
+            x, y, are_numbers = column.values(a, b)
+            kept[f"gap {column.heading}"] = np.subtract(x, y, out=np.full(x.size, np.nan), where=are_numbers)
+            kept[f"b {column.heading}"] = y
+        self._cases.add(kept)
+
+    def figure(self, comparison: Comparison, sources: Sequence[str]) -> Figure:
+        differing = [column for column in comparison.columns if column.worst.gap] or comparison.columns[:3]
+        shown = sorted(differing, key=lambda column: not column.differing)[:_MOST_PANELS]
+        title = "{} minus {}".format(*map(os.path.basename, sources))
+        title += "\n" + "; ".join(filter(None, [verdict(comparison).partition(". ")[0], self._cases.note]))
+        across = min(len(shown), 3 if len(shown) < 10 else 4)
+        rows = -(-len(shown) // across)
+        figure, axes = new_figure(rows, across, (max(8.0, 3.2 * across), 1.5 + 2.1 * rows), title)
+        kept = self._cases.columns() if comparison.paired else {}
+        for axis, column in zip(axes.flat, shown if kept else (), strict=False):
+            cases, gap, worst = kept[""], kept[f"gap {column.heading}"], column.worst
+            fails = np.abs(gap) > column.allowed(kept[f"b {column.heading}"])
+            look = {
+                "marker": "o",
+                "linestyle": "",
+                "markersize": 4 if cases.size < 300 else 1.5,
+                "rasterized": cases.size > 300,
+            }
+            axis.plot(cases[~fails], gap[~fails], color="0.6", label="within the tolerance", **look)
+            axis.plot(cases[fails], gap[fails], color="#D55E00", label="beyond it", **look)
+            ring = ([worst.case], [worst.a - worst.b]) if column.differing and np.isfinite(worst.percent) else ([], [])
+            axis.plot(*ring, "o", color="black", fillstyle="none", markersize=9, label="the worst")
+            axis.axhline(0, color="0.3", linewidth=0.8)
+            axis.set_ylabel(with_unit(printable(column.heading), _UNITS.get(column.heading, "")), parse_math=False)
+            axis.locator_params(axis="x", integer=True, nbins=5)
+        for axis in axes.flat[len(shown) - across : len(shown)]:
+            axis.set_xlabel("Case#")
+        for axis in axes.flat[len(shown) :]:
+            axis.remove()
+        figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+        return figure

@@ -1,0 +1,81 @@
+"""A series as a picture: its rows for up to two weeks, each day's peak for longer, or its sums."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rest2cli.core.quantities import ANGLES, TURBIDITIES
+from rest2cli.engine.inputs.resolve import HAZE
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.ranges import ENDS
+from rest2cli.files import zones
+from rest2cli.files.writers.block import Block
+from rest2cli.plots import sky
+from rest2cli.plots.figures import input_label
+from rest2cli.plots.sky import USUAL, DailyPeaks, Thinned
+from rest2cli.series.timeline import Timeline
+
+_SHOWN = (*USUAL, "illuminance_normal", "ppfd_global", "ppfd_beam", "ppfd_diffuse", "poa_global")
+
+
+class SeriesPlot:
+    def __init__(self, timeline: Timeline, question: Question) -> None:
+        self._timeline, self._zone, self._period = timeline, str(timeline.zone), question.period
+        self._names = question.drawable(name for name in question.outputs if question.named or name in _SHOWN)
+        inputs = timeline.inputs
+        site = ", ".join(f"{name} {value:g}" for name, value in inputs.site.items() if name != "elevation")
+        subject = os.path.basename(timeline.source) if timeline.table else site
+        self._title = f"Clear sky by {question.model.name}: {subject}"
+        # By the name that a case has it under, the user's own name for each input that may be swept.
+        offers = {name: inputs.given(name) for name in (HAZE, *question.model.inputs) if name not in TURBIDITIES}
+        self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in offers.items() if o}
+
+        self._rows, self._peaks, self._columns = Thinned(), None, question.columns
+        if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
+            self._names = [name for name in self._names if name not in ANGLES] or self._names
+            self._peaks = DailyPeaks(*timeline.ends, self._drawn, timeline.usual_step)
+
+    @property
+    def _drawn(self) -> list[str]:
+        """The outputs, and the ends of their ranges."""
+        return [name + end for name in self._names for end in ("", *ENDS) if name + end in self._columns]
+
+    def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        for block in blocks:
+            self._add(block)
+            yield block
+
+    def _add(self, block: Block) -> None:
+        outputs = {name: block.values[name] for name in self._drawn}
+        if block.cases is None:
+            start, coverage = block.time + block.offset, block.values["coverage"]
+            self._rows.add({"clock": start, "length": block.length, "coverage": coverage, **outputs})
+            return
+        middle, zone = self._timeline.on_calendar(block.middle), self._timeline.zone
+        offset = zones.offsets(middle, zone) if zone else 0.0
+        if self._peaks:
+            self._peaks.add(middle + offset, 240.0 * self._timeline.longitude - offset, outputs)
+            return
+        given = {f"input {name}": np.broadcast_to(block.cases.given[name], middle.size) for name in self._inputs}
+        self._rows.add({"clock": middle + offset, "input zenith": block.values["zenith"], **given, **outputs})
+
+    def figure(self) -> Figure:
+        if self._peaks:
+            return self._peaks.figure(self._title, self._zone)
+        columns, note, timeline = self._rows.columns(), self._rows.note, self._timeline
+        clock, outputs = columns["clock"], {name: columns[name] for name in self._drawn}
+        if self._period:
+            whole = columns["coverage"] == 1
+            return sky.of_sums(self._title, self._period, clock, columns["length"], outputs, whole, self._zone)
+
+        inputs = {name: columns[f"input {name}"] for name in self._inputs}
+        if timeline.has_time and (timeline.ends[0] < timeline.ends[1] or not sky.swept(inputs, "")):
+            return sky.against_time(self._title, note, clock, outputs, self._zone)
+        if not timeline.has_time:
+            inputs["zenith"] = columns["input zenith"]
+        if not (sweep := sky.swept(inputs, "zenith")):
+            return sky.against_number(self._title, note, np.arange(1.0, clock.size + 1), outputs, "Row", joined=False)
+        label = input_label(self._inputs.get(sweep.names[0], "zenith"))
+        return sky.against_number(self._title, note, inputs[sweep.names[0]], outputs, label, sweep.alone)

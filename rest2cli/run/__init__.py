@@ -1,1 +1,0 @@
-"""The work of ``rest2 run`` and ``rest2 check``."""

@@ -1,0 +1,76 @@
+"""A second table, of the atmosphere, joined to rows by nearest time."""
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.model import Model
+from rest2cli.core.quantities import SITE, TURBIDITIES
+from rest2cli.engine.inputs.resolve import Source
+from rest2cli.files.rows import joined
+from rest2cli.files.survey import in_year
+from rest2cli.files.table import Table
+from rest2cli.physics.columns import Array
+from rest2cli.series.intervals import timing_of, timing_of_means
+from rest2cli.series.span import duration_text
+
+DEFAULT_TOLERANCE = 1800.0  # seconds
+
+
+class Atmosphere:
+    """Holds the table in memory, in order of time. A typical year serves for any year."""
+
+    def __init__(self, table: Table, tolerance: float | None) -> None:
+        if not table.has_time:
+            raise InputError(f"{table.source}: --atmosphere needs a time column")
+        table.require_one_site("--atmosphere")
+        self.table, rows = table, joined(list(table.blocks))
+        means = None if table.format.label or table.format.daily else timing_of_means(rows.time + rows.offset)
+        self.timing = means or timing_of(table, "start" if table.has_dates_only else None, None, None, summed=False)
+
+        # A mean serves its own period, and no longer unless the user says so.
+        usual = 0.0 if self.timing.step > DEFAULT_TOLERANCE else DEFAULT_TOLERANCE
+        if table.format.continuous and not means:
+            usual = max(usual, (table.survey.usual_step or 0.0) // 2)
+        self._tolerance = usual if tolerance is None else tolerance
+
+        begin, length = self.timing.intervals(rows.time, rows.offset)
+        begin = self._in_its_year(begin + length / 2) - length / 2
+        order = np.argsort(begin, kind="stable")[: np.count_nonzero(~np.isnan(begin))]
+        values = {name: rows.values[name][order] for name in table.columns}
+        # A row that lacks the haze is never joined: a neighbour serves better.
+        hazes = {name: ~np.isnan(values[name]) for name in TURBIDITIES if name in values}
+        usable = {name: np.flatnonzero(known) for name, known in hazes.items() if known.any()}
+        if hazes and not usable and len(hazes) == len(values):
+            raise InputError(f"{table.source}: no row has both a time and {next(iter(hazes))}")
+        self._values, self._usable = values, usable or {"": np.arange(order.size)}
+        self._begin = {name: begin[order[rows]] for name, rows in self._usable.items()}
+        self._length = length[order]
+
+    @property
+    def within(self) -> str:
+        return f"within {duration_text(self._tolerance)}" if self._tolerance else "for its own time"
+
+    def at(self, times: Array, model: Model, ties_go_back: bool) -> Source:
+        """The values nearest to each time; NaN where they are too far from it."""
+        haze = "linke" if "linke" in self._usable and "linke" in model.inputs else next(iter(self._usable))
+        rows, begin, times = self._usable[haze], self._begin[haze], self._in_its_year(times)
+        later = np.minimum(np.searchsorted(begin, times), begin.size - 1)
+        earlier = np.maximum(later - 1, 0)
+        back, ahead = (
+            np.maximum(begin[side] - times, times - begin[side] - self._length[rows[side]]) for side in (earlier, later)
+        )
+        # On the edge between two intervals, a time belongs to the one that it starts.
+        is_earlier = (back < ahead) | ((back == ahead) & (back > 0) & ties_go_back)
+        chosen, far = rows[np.where(is_earlier, earlier, later)], np.minimum(back, ahead) > self._tolerance
+        columns = {
+            name: values[chosen] if name in SITE else np.where(far, np.nan, values[chosen])
+            for name, values in self._values.items()
+        }
+        lacking = f"row with {haze}" if haze else "row"
+        return Source(
+            columns, far, f"{self.table.source} has no {lacking} {self.within if self._tolerance else 'then'}"
+        )
+
+    def _in_its_year(self, times: Array) -> Array:
+        survey = self.table.survey
+        return in_year(times + min(survey.offsets), survey.typical_year) if survey.typical_year else times

@@ -1,0 +1,111 @@
+"""What a time stands for: an instant, or an interval."""
+
+from collections.abc import Callable
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.files import zones
+from rest2cli.files.format import SHARE_BEFORE
+from rest2cli.files.table import Table
+from rest2cli.physics.calendar import DAY, civil_dates, month_bounds
+from rest2cli.physics.columns import Array, Column
+from rest2cli.series.span import duration_text
+
+
+class Timing(NamedTuple):
+    """``label`` is instant, start, middle or end; or one of these three, which the user does not type.
+
+    within: a time stands for the step that it falls in. month: for its month of the calendar.
+    nearest: it stands for the moments nearest to it, and all of them together for whole steps.
+    """
+
+    label: str = "instant"
+    step: float = 0.0
+    zone: tzinfo | None = None
+    first: float = -np.inf
+    last: float = np.inf  # no interval that is labelled by its start goes on past this
+    lengths: Callable[[Array], Array] | None = None  # where each row has a length of its own, of the step or less
+
+    def __str__(self) -> str:
+        if self.label in SHARE_BEFORE:
+            length = f"up to {duration_text(self.step)}" if self.lengths else duration_text(self.step)
+            return f"means over {length}, labelled by their {self.label}"
+        if self.label == "within":
+            return f"each row counts for the whole {duration_text(self.step)} in which its time falls"
+        return {"instant": "instants", "month": "monthly means"}.get(self.label, "each moment takes the nearest time")
+
+    def intervals(self, time: Array, offset: Column = 0.0) -> tuple[Array, Array]:
+        """Each one's beginning and length."""
+        step = self.step
+        if self.label == "instant":
+            return time, np.zeros(time.size)
+        if self.label == "month":
+            year, month, _ = civil_dates((np.nan_to_num(time + offset) // DAY).astype(np.int64))
+            begin, end = (DAY * days - offset + 0 * time for days in month_bounds(year, month))
+        elif self.label == "nearest":
+            begin = np.where(time == self.first, time - time % step, time - step / 2)
+            end = np.where(time == self.last, time - time % step + step, time + step / 2)
+        elif self.label == "within":
+            begin = time - (time + offset) % step
+            end = self._after(begin, step)
+        else:
+            length = self.lengths(time) if self.lengths else step
+            begin = self._after(time, -SHARE_BEFORE[self.label] * length)
+            end = np.minimum(self._after(time, (1 - SHARE_BEFORE[self.label]) * length), self.last)
+        return begin, end - begin
+
+    def _after(self, time: Array, seconds: Column) -> Array:
+        if self.zone and np.all(np.abs(seconds) == DAY):  # a day of the calendar, which may have 23 or 25 hours
+            return zones.from_clock(time + seconds + zones.offsets(time, self.zone), self.zone)
+        return time + seconds
+
+
+def timing_of_means(clock: Array) -> Timing | None:
+    """Times that come once a month, or at the start of each day, can only be those of monthly or daily means."""
+    clock = np.unique(clock[~np.isnan(clock)])
+    shortest = np.diff(clock).min(initial=np.inf)
+    if 27.9 * DAY < shortest < 31.1 * DAY:
+        day = civil_dates((clock // DAY).astype(np.int64))[2]
+        if any(np.isin(day, days).all() for days in ([1], [14, 15, 16, 17], [28, 29, 30, 31])):
+            return Timing("month", 31 * DAY)
+    return Timing("within", DAY) if shortest == DAY and (clock % DAY < 3600).all() else None
+
+
+def timing_of(table: Table | None, label: str | None, step: float | None, zone: tzinfo | None, summed: bool) -> Timing:
+    """From the user's options and, where they are silent, from the table."""
+    if table and table.format.daily:
+        if label not in (None, "start") or step not in (None, DAY):
+            raise InputError(
+                f"{table.source}: a daily average holds for its whole day, so --label and --step do not apply. "
+                "For a finer series, give --start, --end and --step, and this file as --atmosphere"
+            )
+        return Timing("start", DAY, zone)
+
+    label = label or (table.format.label if table else None) or "instant"
+    if table and table.has_dates_only:
+        if label == "instant":
+            raise InputError(f"{table.source}: the dates have no time of day. For daily values, give --label start")
+        step = step or DAY
+    if label == "instant" and not summed:
+        if table and step:
+            raise InputError(
+                "with a table, --step says how long a row lasts, and goes with --label start, --label end or --sum. "
+                "For rows at other times, give --start and --end, and the table as --atmosphere"
+            )
+        return Timing()
+
+    lengths = None
+    if table and step is None:
+        survey = table.survey
+        if not survey.is_regular:
+            raise InputError(f"{table.source}: the times have no regular step. Say how long a row lasts with --step")
+        step, lengths = survey.usual_step, survey.lengths if survey.shortest_step != survey.usual_step else None
+    if step is None or step > DAY:
+        remedy = "Give --start and --end, and this table as --atmosphere" if table else "Give a shorter --step"
+        raise InputError(f"an interval can be at most 1 day long. {remedy}. For longer periods, add --sum")
+    if label == "instant" and table and table.format.continuous and step < DAY:
+        return Timing("nearest", step, zone, table.survey.first, table.survey.last)
+    return Timing("within" if label == "instant" else label, step, zone, lengths=lengths)

@@ -1,0 +1,94 @@
+"""Evenly spaced times, for a series with no table."""
+
+import re
+from collections.abc import Iterator
+from datetime import tzinfo
+from math import ceil, isfinite, isnan
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.files import zones
+from rest2cli.files.delimited import dates
+from rest2cli.files.rows import Rows
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import BLOCK_SIZE
+
+MAX_ROWS = 10**9
+
+_UNITS = {"s sec secs second seconds": 1, "m min mins minute minutes": 60, "h hr hour hours": 3600, "d day days": 86400}
+
+
+def parse_duration(text: str, option: str) -> float:
+    """Whole seconds, from 10min, 1h or 1.5h. M is refused: to pandas it is a month."""
+    match = re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?)?\s*([A-Za-z]+)\s*", text)
+    unit = match[2].lower() if match and match[2] != "M" else ""
+    length = next((seconds for names, seconds in _UNITS.items() if unit in names.split()), None)
+    if not match or length is None or (seconds := round(float(match[1] or 1) * length, 6)) % 1:
+        raise InputError(f"{option}: expected whole seconds, as in 30s, 10min, 1h or 1d; found {quoted(text)}")
+    return seconds
+
+
+def parse_shift(text: str | None) -> float:
+    if text is None:
+        return 0.0
+    seconds = parse_duration(text[1:] if text[:1] in ("+", "-") else text, "--shift")
+    return -seconds if text.startswith("-") else seconds
+
+
+def duration_text(seconds: float) -> str:
+    length, unit = next(pair for pair in ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s")) if seconds % pair[0] == 0)
+    return f"{seconds / length:g} {unit}"
+
+
+class Span:
+    """From ``start`` up to ``end``, which is left out, so that spans join without a repeat."""
+
+    source = "series"
+
+    def __init__(
+        self, start: str, end: str | None, step: float, zone: tzinfo | None, label: str, longitude: float | None
+    ) -> None:
+        """With no ``end``, one row. Dates alone need no zone: they are the site's."""
+        if zone is None and longitude is not None and not any(dates.split(text)[1] for text in (start, end or "")):
+            zone = zones.fixed_zone(float(zones.nominal_offset(longitude)))
+        self.first, offset = _moment(start, "--start", zone)
+        self.zone = zone or zones.fixed_zone(offset)
+        self.last = self.first + 1 if end is None else _moment(end, "--end", self.zone)[0]
+        if self.last <= self.first:
+            raise InputError(f"--end must come after --start, and is itself left out; found {quoted(str(end))}")
+        self.step, self._shift = step, int(label == "end")
+        # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
+        self._by_calendar = step % DAY == 0
+        ends = np.array([self.first, self.last])
+        self._origin, last = ends + zones.offsets(ends, self.zone) if self._by_calendar else ends
+        self.size = ceil((last - self._origin) / step)
+        if self.size > MAX_ROWS:
+            raise InputError(f"that would be {self.size:,} rows; the limit is {MAX_ROWS:,}. Give a longer --step")
+
+    @property
+    def blocks(self) -> Iterator[Rows]:
+        for start in range(0, self.size, BLOCK_SIZE):
+            steps = np.arange(start, min(start + BLOCK_SIZE, self.size))
+            time = self._origin + (steps + self._shift) * self.step
+            if self._by_calendar:
+                time = zones.from_clock(time, self.zone)
+            yield Rows(np.zeros_like(steps), time, zones.offsets(time, self.zone), {})
+
+
+def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:
+    date, clock = dates.split(text.strip())
+    readings = {reading for reading in dates.date_readings(date) if isfinite(reading)}
+    seconds, offset = dates.clock(clock or "00:00")
+    if len(readings) != 1 or not isfinite(seconds):
+        raise InputError(
+            f"{option}: expected a date from {dates.YEARS[0]} to {dates.YEARS[-1]}, as in 2024-06-01 or "
+            f"2024-06-01T06:00; found {quoted(text)}"
+        )
+    shown = readings.pop() + seconds
+    if not isnan(offset):
+        return shown - offset, offset
+    if zone is None:
+        raise InputError(f"{option}: the time has no zone. Give --timezone, as in America/Chicago, -06:00 or UTC")
+    time = float(zones.from_clock(np.array([shown]), zone, (lambda _: option) if clock else None)[0])
+    return time, shown - time

@@ -1,0 +1,93 @@
+"""Irradiation by local hour, day, month or year."""
+
+from collections.abc import Mapping
+from datetime import tzinfo
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.engine.samples import Samples
+from rest2cli.engine.steps import amounts
+from rest2cli.files import zones
+from rest2cli.physics.calendar import DAY, period_starts
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.series.timeline import Timeline
+
+MAX_EMPTY_PERIODS = 10**6
+
+
+class Sums:
+    """Each moment goes to the period that it falls in, so an interval may straddle two."""
+
+    def __init__(self, timeline: Timeline, period: str) -> None:
+        assert timeline.zone is not None
+        self._timeline, self._edges = timeline, _edges(timeline, period, timeline.zone)
+        self._has_rows = np.zeros(self._edges.size - 1, bool)
+        self._totals: dict[str, Array] = {}
+        self._covered = _Covered(timeline) if timeline.table and timeline.timing.label != "nearest" else None
+
+    def add(self, samples: Samples, sampled: Mapping[str, Array]) -> None:
+        findings, middle = samples.cases.findings, samples.middle
+        if self._covered:
+            repeats = self._covered.again(samples.begin, ~findings.faulty)
+            findings.note("skipped", "an earlier row covers the same interval", repeats, even_at_night=True)
+
+        times = samples.times + samples.moments.of_cases(self._timeline.on_calendar(middle) - middle)
+        periods = np.searchsorted(self._edges, times, side="right") - 1
+        runs = np.flatnonzero(np.diff(periods, prepend=-2))  # of moments in one period
+        is_timed = ~np.isnan(times[runs])
+        periods = periods[runs[is_timed]]
+        self._has_rows[periods] = True
+        for name, values in amounts(samples, sampled).items():
+            total = self._totals.setdefault(name, np.zeros((*values.shape[:-1], self._has_rows.size)))
+            np.add.at(total.T, periods, np.add.reduceat(values, runs, axis=-1).T[is_timed])
+
+    def totals(self) -> tuple[Array, Array, dict[str, Array]]:
+        """The start, length and amounts of each period, from the first with a row to the last."""
+        present = np.flatnonzero(self._has_rows)
+        periods = slice(present[0], present[-1] + 1)
+        totals = {name: total[..., periods] for name, total in self._totals.items()}
+        return self._edges[periods], np.diff(self._edges)[periods], totals
+
+
+class _Covered:
+    """The steps that a table's rows have covered, for it may repeat a time. One byte a step, in pages."""
+
+    _PAGE = 1024
+
+    def __init__(self, timeline: Timeline) -> None:
+        assert timeline.table is not None
+        shortest = timeline.table.survey.shortest_step if timeline.timing.lengths else None
+        self._step = shortest or timeline.timing.step
+        self._origin: float | None = None
+        self._pages: dict[int, Mask] = {}
+
+    def again(self, begin: Array, usable: Mask) -> Mask:
+        rows = np.flatnonzero(usable)
+        if not rows.size:
+            return usable
+        self._origin = begin[rows[0]] % self._step if self._origin is None else self._origin
+        steps, firsts = np.unique(
+            np.rint((begin[rows] - self._origin) / self._step).astype(np.int64), return_index=True
+        )
+        repeats = usable.copy()
+        pages, starts = np.unique(steps // self._PAGE, return_index=True)
+        for number, part in zip(pages.tolist(), np.split(np.arange(steps.size), starts[1:]), strict=True):
+            page = self._pages.setdefault(number, np.zeros(self._PAGE, bool))
+            repeats[rows[firsts[part]]] = page[steps[part] % self._PAGE]
+            page[steps[part] % self._PAGE] = True
+        return repeats
+
+
+def _edges(timeline: Timeline, period: str, zone: tzinfo) -> Array:
+    first, last = timeline.ends[0] - 2 * DAY, timeline.ends[1] + 2 * DAY
+    empty = int(last - first - timeline.size * timeline.timing.step) // 3600
+    if period == "hour" and empty > MAX_EMPTY_PERIODS:
+        raise InputError(
+            f"{timeline.source}: its rows leave {empty:,} hours empty, and the limit for --sum hour is "
+            f"{MAX_EMPTY_PERIODS:,}. Check the years, or give --sum day"
+        )
+    if period == "hour":  # in elapsed time, so that an hour which daylight saving repeats counts twice
+        start = first - (first + zones.offsets(np.array([first]), zone)[0]) % 3600
+        return np.arange(start, last + 3600, 3600.0)
+    return np.unique(zones.from_clock(period_starts(first, last, period), zone))

@@ -1,0 +1,176 @@
+"""Rows of a table or a span as blocks of cases with the sun placed."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import cached_property
+
+import numpy as np
+
+from rest2cli.core.errors import counted
+from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
+from rest2cli.core.summary import Summary
+from rest2cli.engine.inputs.origins import origins
+from rest2cli.engine.inputs.resolve import HAZE, Inputs, Source
+from rest2cli.engine.outputs import Question
+from rest2cli.engine.samples import Samples, sample
+from rest2cli.files import zones
+from rest2cli.files.checks.headings import look_alikes
+from rest2cli.files.checks.site import doubt_zone
+from rest2cli.files.rows import Rows
+from rest2cli.files.survey import in_year
+from rest2cli.files.table import Table
+from rest2cli.physics.columns import Array, keep_freed_memory
+from rest2cli.series.atmosphere import Atmosphere
+from rest2cli.series.intervals import Timing
+from rest2cli.series.span import Span
+
+_ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' difference in labelling
+
+
+@dataclass(frozen=True)
+class Timeline:
+    rows: Table | Span
+    timing: Timing
+    atmospheres: Sequence[Atmosphere]
+    inputs: Inputs
+    chosen_zone: tzinfo | None = None
+    zenith_scale: float | None = None  # to degrees, of a zenith column that only checks where the sun is placed
+    wanted: Collection[str] = ()  # of the table
+
+    @property
+    def table(self) -> Table | None:
+        return self.rows if isinstance(self.rows, Table) else None
+
+    @property
+    def tables(self) -> list[Table]:
+        """By their numbers as sources: the atmosphere files, then the table."""
+        return [*(each.table for each in self.atmospheres), *filter(None, [self.table])]
+
+    @property
+    def source(self) -> str:
+        return self.rows.source
+
+    @property
+    def size(self) -> int:
+        return self.rows.size if isinstance(self.rows, Span) else self.rows.survey.size
+
+    @property
+    def has_time(self) -> bool:
+        return self.table is None or self.table.has_time
+
+    @cached_property
+    def typical_year(self) -> int | None:
+        return self.table.survey.typical_year if self.table else None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The first and the last time, as they are shown."""
+        if self.typical_year:
+            return zones.new_year(self.typical_year), zones.new_year(self.typical_year + 1)
+        times = self.rows if isinstance(self.rows, Span) else self.rows.survey
+        return times.first, times.last
+
+    @property
+    def usual_step(self) -> float:
+        """In seconds; 0 where the times have none."""
+        if isinstance(self.rows, Span):
+            return self.rows.step
+        return self.timing.step or (self.rows.survey.is_regular and self.rows.survey.usual_step) or 0.0
+
+    @cached_property
+    def longitude(self) -> float:
+        """That of the site or, along a track, of its first row; 0 if there is none."""
+        if "longitude" in self.inputs.site or not (self.table and "longitude" in self.table.columns):
+            return self.inputs.site.get("longitude", 0.0)
+        return float(np.nan_to_num(next(iter(self.table.blocks)).values["longitude"][0]))
+
+    @cached_property
+    def zone(self) -> tzinfo | None:
+        """The user's; or the standard time of the rows; or, where they are in UTC, the site's nearest whole hour."""
+        if isinstance(self.rows, Span):
+            return self.rows.zone
+        if not self.has_time:
+            return None
+        offset = min(self.rows.survey.offsets, default=0.0) or float(zones.nominal_offset(self.longitude))
+        return self.chosen_zone or zones.fixed_zone(offset)
+
+    def on_calendar(self, times: Array) -> Array:
+        """Where to show these times: a typical year's months are brought into one year."""
+        if not (self.typical_year and self.table):
+            return times
+        offset = min(self.table.survey.offsets)
+        return in_year(times + offset, self.typical_year) - offset
+
+    def description(self) -> list[str]:
+        """For the account: the rows, how they were read, and the origins of the inputs."""
+        table, lines = self.table, list[str]()
+        title = f"{counted(self.size, 'row')}; {self.timing}"
+        if table:
+            title = f"{table.format.name}, {title}"
+            if table.has_time and table.format.layout.line:
+                title += f"; time from {table.time_origin}"
+            lines += table.remarks
+        if options := look_alikes(self.tables, self._lacking()):
+            lines.append(f"not used, but may be meant: {' '.join(options)}")
+        if self.typical_year:
+            lines.append(f"a typical year: sums and plots show its months as those of {self.typical_year}")
+        for each in self.atmospheres:
+            lines += [f"joined to {each.table.source}: {each.timing}, each taken {each.within}", *each.table.remarks]
+        return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(self.inputs)]
+
+    def _lacking(self) -> set[str]:
+        """The inputs that no option or file gives, and the measurements that the table was not found to have."""
+        names = {name for name in self.inputs.origins if not self.inputs.given(name)}
+        if HAZE in names:
+            names.update(TURBIDITIES)
+        names |= {both for both, bands in BOTH_BANDS.items() if names.issuperset(bands)}
+        if self.table and self.table.format.plain:
+            names |= set(MEASURABLE).intersection(self.wanted) - self.table.columns.keys()
+        return names
+
+    def summary(self) -> Summary:
+        """A new one, with what is in doubt before any row is computed."""
+        summary = Summary(self.table.files if self.table else ())
+        used = {offer.source for offers in self.inputs.origins.values() for offer in offers}
+        for number, table in enumerate(self.tables):
+            if "humidity" in table.columns:
+                summary.doubt_humidity("humidity", table.survey.extents["humidity"].highest)
+            for warning in table.warnings:
+                summary.warn(warning, warning if table is self.table else f"{table.source}: {warning}")
+            if table is not self.table and number not in used:
+                summary.warn(table.source, f"{table.source} adds no input to those that outrank it")
+        if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
+            offset = zones.standard_offset(self.rows.zone, self.rows.first)
+            if doubt := doubt_zone(offset, self.longitude):
+                summary.warn(doubt, doubt)
+        return summary
+
+    def blocks(self, question: Question) -> Iterator[Rows]:
+        """With their offsets in the user's zone, and few enough at a time that their samples make one block."""
+        keep_freed_memory()
+        size = question.rows_at_once(self.timing.step)
+        for rows in self.rows.blocks:
+            if self.table and self.chosen_zone:
+                rows = rows._replace(offset=zones.offsets(rows.time, self.chosen_zone))
+            for start in range(0, rows.lines.size, size):
+                yield rows.part(slice(start, start + size))
+
+    def sample(self, rows: Rows, question: Question) -> Samples:
+        model = question.model
+        begin, length = self.timing.intervals(rows.time, rows.offset)
+        middle = begin + length / 2
+        sources = [each.at(middle, model, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
+        cases = self.inputs.cases(model, dict(enumerate([*sources, Source(rows.values)])), middle)
+        samples = sample(
+            cases, begin, length, self.has_time, question.is_smooth, rows.offset if question.period else None
+        )
+        if self.zenith_scale and self.timing.step <= 600:
+            stated = rows.values["zenith"] * self.zenith_scale
+            cases.findings.note(
+                "suspect",
+                "the table's zenith is not where time and site put the sun. Check the zone and longitude",
+                np.abs(stated - samples.zenith) > _ZENITH_DOUBT,
+                lambda row: f"{stated[row]:.1f} against {samples.zenith[row]:.1f} degrees",
+            )
+        return samples
