@@ -15,7 +15,7 @@ from rest2cli.core.errors import InputError
 from rest2cli.engine.horizon import Horizon
 from rest2cli.files.format import Format, Layout
 from rest2cli.files.lists import SiteList, read_sites, read_skyline
-from rest2cli.files.table import Column, Table, in_memory
+from rest2cli.files.table import Table, TableColumn, in_memory
 from rest2cli.files.writers.block import Block
 from rest2cli.files.zones import index_of
 from rest2cli.physics.calendar import DAY
@@ -77,7 +77,7 @@ class Arguments:
                 self.constants[name] = float(array)
 
     def table(self) -> Table:
-        columns = {name: Column("the array", named=True) for name in self._columns}
+        columns = {name: TableColumn("the array", named=True) for name in self._columns}
         format = Format("arrays", Layout(0, "", []), plain=True)
         return replace(
             in_memory("the arguments", format, columns, self._time, self._columns), time_origin="times", zone=self._zone
@@ -86,7 +86,7 @@ class Arguments:
     def frame(self, series: Series | SitesSeries, blocks: Sequence[Block]) -> pd.DataFrame:
         """Sites may differ in their zones, so their sums are indexed in UTC unless all have one zone."""
         columns = {name: np.concatenate([[], *(block.values[name] for block in blocks)]) for name in series.names}
-        if not series.question.period:
+        if not series.spec.period:
             copies = columns[series.names[0]].size // max(self._time.size, 1)
             index = self._index.take(np.tile(np.arange(self._time.size), copies)) if copies > 1 else self._index
         else:

@@ -86,8 +86,8 @@ def clear_sky_grid(
         raise InputError("expected xarray Datasets, such as xarray.open_dataset gives")
     files = [Gridded(each, f"data set {number}") for number, each in enumerate((dataset, *others), 1)]
     plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
-    question = ask(model, outputs, plane, sum, input_errors=input_error or ({} if uncertainty else None))
-    plan, call, names = Plan(files, question, given, variables or {}, climatology), uuid4().hex, question.columns
+    spec = ask(model, outputs, plane, sum, input_errors=input_error or ({} if uncertainty else None))
+    plan, call, names = Plan(files, spec, given, variables or {}, climatology), uuid4().hex, spec.columns
     warn(plan.summary().warnings)
 
     rows: dict[int, list[dask.array.Array]] = {}

@@ -101,7 +101,7 @@ def clear_sky_at(
     """
     require_analysis_extra("clear_sky_at", "pandas", "pvlib")
     from rest2cli.api.frames import Arguments, horizon_from, length_text, sites_from
-    from rest2cli.engine.inputs.origins import account
+    from rest2cli.engine.inputs.origins import summary_lines
     from rest2cli.engine.outputs import ask
     from rest2cli.series.job import Series
     from rest2cli.series.opening import open_timeline, reading_of
@@ -123,7 +123,7 @@ def clear_sky_at(
     plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
     listed = None if sites is None else sites_from(sites)
     errors = input_error or ({} if uncertainty else None)
-    question = ask(
+    spec = ask(
         model, outputs, plane_of(listed, plane) if listed else plane, sum, tuple(OUTPUTS), horizon_from(horizon), errors
     )
     arguments = Arguments(times, given)
@@ -133,14 +133,14 @@ def clear_sky_at(
     )  # fmt: skip
     series: Series | SitesSeries
     if listed:
-        series = SitesSeries(listed, options, question, plane, with_inputs, arguments.table())
+        series = SitesSeries(listed, options, spec, plane, with_inputs, arguments.table())
     else:
-        timeline = open_timeline(options, reading_of(options), [question.model], bool(sum), table=arguments.table())
-        series = Series(timeline, question, with_inputs)
+        timeline = open_timeline(options, reading_of(options), [spec.model], bool(sum), table=arguments.table())
+        series = Series(timeline, spec, with_inputs)
     frame = arguments.frame(series, list(series.blocks(usable_cores())))
 
     summary = series.summary
     causes = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
     warn([*summary.warnings, *causes, *summary.causes(["defaulted"])])
-    frame.attrs["account"] = "\n".join(account(series.source, "row", series.description(), summary))
+    frame.attrs["account"] = "\n".join(summary_lines(series.source, "row", series.description(), summary))
     return frame

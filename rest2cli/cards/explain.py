@@ -13,7 +13,7 @@ from rest2cli.core.errors import counted
 
 
 def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
-    """The lines of the account, a block at a time."""
+    """The lines of the summary, a block at a time."""
     header, summary = deck.header, deck.summary
     values = header.fixed | dict(zip(CARD_2.fields, header.switches, strict=True))
     lines = [f"Card 1: {header.title}"]

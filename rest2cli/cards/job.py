@@ -73,7 +73,7 @@ def accounted(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
         summary.merge(block.summary)
         yield before, block.product
 
-    summary.doubt_humidity("RH", most_humid)
+    summary.warn_if_humidity_is_a_fraction("RH", most_humid)
     if not summary.computed:
         summary.warn("nothing", "every case was skipped")
 

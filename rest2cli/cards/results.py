@@ -8,19 +8,19 @@ import numpy as np
 from rest2cli.cards.deck.cards import INPUT_HEADINGS
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.files.writers.cells import text_cell
-from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.files.writers.digits import NumberField, RowWriter
 from rest2cli.physics.columns import Array
 
 UNKNOWN = -999.9
 
 
-def _field(width: int, decimals: int) -> Field:
+def _field(width: int, decimals: int) -> NumberField:
     # -999.9 gives up a trailing zero sooner than touch the column before it.
-    return Field(width, decimals, f"{UNKNOWN:.{max(decimals, 1)}f}"[: width - 1])
+    return NumberField(width, decimals, f"{UNKNOWN:.{max(decimals, 1)}f}"[: width - 1])
 
 
 FIELDS = {
-    "Case#": Field(8, 0),
+    "Case#": NumberField(8, 0),
     **{output.heading: _field(9, output.decimals) for name, output in OUTPUTS.items() if name != "dni_extra"},
     "SunriseLAT": _field(13, 4),
     "SolarNoonLST": _field(13, 4),

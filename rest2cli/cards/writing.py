@@ -7,7 +7,7 @@ import numpy as np
 from rest2cli.cards.deck.cards import DATE_FIELDS, VOCABULARY, Switches
 from rest2cli.engine.cases import Cases
 from rest2cli.files.writers.block import Block
-from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.files.writers.digits import NumberField, RowWriter
 from rest2cli.files.writers.site import Site
 from rest2cli.physics.columns import Column
 
@@ -23,7 +23,7 @@ def dated_deck(blocks: Iterable[Block], site: Site, no2: float, from_weather: bo
     yield f"{site.word}\n{switches}\n{place}\n{no2:.9f}\n".encode()
 
     fields = switches.case_card.fields
-    writer = RowWriter((Field(9, _DECIMALS.get(field, 5), "-999.9") for field in fields), csv=True)
+    writer = RowWriter((NumberField(9, _DECIMALS.get(field, 5), "-999.9") for field in fields), csv=True)
     for block in blocks:
         cases = block.cases
         assert cases is not None

@@ -8,7 +8,7 @@ import click
 from rest2cli.cards.diff import report
 from rest2cli.cards.diff.comparison import compare
 from rest2cli.cards.diff.differences import Differences, Tolerance
-from rest2cli.cards.diff.pairing import Cases
+from rest2cli.cards.diff.pairing import PrintedCases
 from rest2cli.cards.diff.reader import ResultsFile
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
@@ -53,7 +53,7 @@ def command(
 
             picture = DiffPlot()
 
-        def watch(columns: Sequence[Differences], x: Cases, y: Cases) -> None:
+        def watch(columns: Sequence[Differences], x: PrintedCases, y: PrintedCases) -> None:
             progress.show("cases", int(x.numbers[-1]))
             if plot:
                 picture.add(columns, x, y)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rest2cli.cli.console import Progress, quiet_option
-from rest2cli.cli.grouped import GroupedCommand, Option
+from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
@@ -24,7 +24,7 @@ _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day
 @click.argument("paths", nargs=-1, required=True, metavar="FILE...")
 @click.option("-o", "--output", required=True, metavar="OUT", help="NetCDF, or Zarr if it ends in .zarr.")
 @click.option(
-    "--variable", "variables", cls=Option, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
+    "--variable", "variables", cls=GroupedOption, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
     callback=named_columns, help="Where a quantity is, as in water=vapour:kg/m2. Repeatable.",
 )  # fmt: skip
 @plane_options
@@ -77,18 +77,18 @@ def command(
     ):
         import xarray as xr
 
-        from rest2cli.engine.inputs.origins import account
+        from rest2cli.engine.inputs.origins import summary_lines
         from rest2cli.engine.outputs import ask
         from rest2cli.files.gridded import Gridded, open_file
         from rest2cli.grid import job
         from rest2cli.grid.plan import Plan
 
-        question, files = ask(model_name, outputs or None, plane, period, input_errors=input_errors), []
+        spec, files = ask(model_name, outputs or None, plane, period, input_errors=input_errors), []
         for path in paths:
             with open_file(path, printable(path)) as dataset:  # it opens again when it is read
                 files.append(Gridded(dataset, printable(path)))
             progress.show("files opened", len(files), len(paths))
-        plan, picture = Plan(files, question, take_constants(constants), variables, climatology), None
+        plan, picture = Plan(files, spec, take_constants(constants), variables, climatology), None
         if plot:
             from rest2cli.plots.grid import GridPlot
 
@@ -100,8 +100,8 @@ def command(
             if picture:
                 save(picture.figure(scheduler))
 
-    summary.doubt_daylight("cell")
-    progress.say(account(plan.source, "cell", plan.description(summary), summary))
+    summary.warn_if_no_daylight("cell")
+    progress.say(summary_lines(plan.source, "cell", plan.description(summary), summary))
 
 
 @contextmanager

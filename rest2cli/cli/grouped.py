@@ -11,7 +11,7 @@ from rest2cli.core.errors import quoted
 ORDER = ("Site", "Time", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
 
-class Option(click.Option):
+class GroupedOption(click.Option):
     def __init__(self, declarations: Sequence[str], group: str = "Results", **settings: Any) -> None:
         super().__init__(declarations, **settings)
         self.group = group
@@ -32,7 +32,7 @@ class GroupedCommand(click.Command):
         groups: dict[str, list[tuple[str, str]]] = {group: [] for group in ORDER}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                groups[parameter.group if isinstance(parameter, Option) else "Results"].append(record)
+                groups[parameter.group if isinstance(parameter, GroupedOption) else "Results"].append(record)
         for group, records in groups.items():
             if records:
                 with formatter.section(group):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rest2cli.cli.console import EXIT_SKIPPED, Progress, jobs_option, quiet_option
-from rest2cli.cli.grouped import GroupedCommand, Option
+from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import horizon_option, model_option, outputs_options, plane_options, uncertainty_options
@@ -34,9 +34,9 @@ def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
 
 @click.command("series", cls=GroupedCommand)
 @click.argument("tables", nargs=-1, metavar="[TABLE]...")
-@click.option("--start", cls=Option, group=TIME, metavar="TIME", help="As in 2024-06-01 or 2024-06-01T06:00.")
-@click.option("--end", cls=Option, group=TIME, metavar="TIME", help="The series stops just before this time.")
-@click.option("--sites", cls=Option, group=PLACE, metavar="FILE", help="A table with a row for each site.")
+@click.option("--start", cls=GroupedOption, group=TIME, metavar="TIME", help="As in 2024-06-01 or 2024-06-01T06:00.")
+@click.option("--end", cls=GroupedOption, group=TIME, metavar="TIME", help="The series stops just before this time.")
+@click.option("--sites", cls=GroupedOption, group=PLACE, metavar="FILE", help="A table with a row for each site.")
 @horizon_option
 @plane_options
 @outputs_options(tuple(EVERY_OUTPUT))
@@ -100,7 +100,7 @@ def command(
     files = InputFiles([*options.paths, sites, horizon])
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
-        from rest2cli.engine.inputs.origins import account
+        from rest2cli.engine.inputs.origins import summary_lines
         from rest2cli.engine.outputs import ask, require_direct_and_diffuse
         from rest2cli.files.lists import read_sites
         from rest2cli.series.formats import usual_outputs, written
@@ -109,12 +109,12 @@ def command(
         from rest2cli.series.sites import SitesSeries, plane_of
 
         listed = None if sites is None else read_sites(sites)
-        question = ask(
+        spec = ask(
             model_name, outputs or None, plane_of(listed, plane) if listed else plane, period, usual_outputs(form),
             horizon_of(horizon), input_errors,
         )  # fmt: skip
         if form in ("wea", "epw"):
-            require_direct_and_diffuse(question.model, f"--format {form}")
+            require_direct_and_diffuse(spec.model, f"--format {form}")
 
         def show(done: int) -> None:
             if period or not goes_to_terminal(output):
@@ -123,16 +123,16 @@ def command(
                 progress.wipe()
 
         def told() -> list[str]:
-            series.summary.doubt_daylight()
-            return account(series.source, "row", series.description(), series.summary)
+            series.summary.warn_if_no_daylight()
+            return summary_lines(series.source, "row", series.description(), series.summary)
 
         series: Series | SitesSeries
         if listed:
-            series = SitesSeries(listed, options, question, plane, with_inputs, in_processes=True)
+            series = SitesSeries(listed, options, spec, plane, with_inputs, in_processes=True)
         else:
             counter = progress.counter("lines read")
-            timeline = open_timeline(options, reading_of(options), [question.model], bool(period), counter)
-            series = Series(timeline, question, with_inputs)
+            timeline = open_timeline(options, reading_of(options), [spec.model], bool(period), counter)
+            series = Series(timeline, spec, with_inputs)
         blocks, picture = series.blocks(jobs, show), _picture_of(series) if plot else None
         for data in written(form, series, picture.watching(blocks) if picture else blocks, told):
             write(data)
@@ -148,8 +148,8 @@ def _picture_of(series: "Series | SitesSeries") -> "SeriesPlot | SitesPlot":
     from rest2cli.series.job import Series
 
     if isinstance(series, Series):
-        return SeriesPlot(series.timeline, series.question)
-    return SitesPlot(series.source, series.question)
+        return SeriesPlot(series.timeline, series.spec)
+    return SitesPlot(series.source, series.spec)
 
 
 command.params += [climatology_option(), *table_options()]

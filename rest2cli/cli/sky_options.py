@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rest2cli import models
-from rest2cli.cli.grouped import Option
+from rest2cli.cli.grouped import GroupedOption
 from rest2cli.core.quantities import EVERY_OUTPUT, chosen_outputs
 from rest2cli.engine.planes import Plane
 
@@ -49,7 +49,7 @@ def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], 
 
 def plane_options(command: Callable[..., None]) -> Callable[..., None]:
     """Hands a command these options as one ``plane``."""
-    option = partial(click.option, cls=Option, group="Plane", type=float, metavar="X")
+    option = partial(click.option, cls=GroupedOption, group="Plane", type=float, metavar="X")
 
     @option("--surface-tilt", help="From horizontal. Adds the poa outputs.")
     @option("--surface-azimuth", help="From north. Default: to the equator.")
@@ -61,7 +61,9 @@ def plane_options(command: Callable[..., None]) -> Callable[..., None]:
     )
     @option("--max-angle", help="How far a single axis turns. Default 90.")
     @option("--gcr", help="Its ground coverage ratio. Default 0.286.")
-    @click.option("--backtrack/--no-backtrack", cls=Option, group="Plane", default=None, help="Default: it backtracks.")
+    @click.option(
+        "--backtrack/--no-backtrack", cls=GroupedOption, group="Plane", default=None, help="Default: it backtracks."
+    )
     @wraps(command)
     def gathered(**given: Any) -> None:
         command(plane=Plane(**{name: given.pop(name) for name in Plane.__dataclass_fields__}), **given)
@@ -85,7 +87,7 @@ def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 horizon_option = click.option(
-    "--horizon", cls=Option, group="Site", metavar="FILE", help="The skyline: from PVGIS, or azimuth and height."
+    "--horizon", cls=GroupedOption, group="Site", metavar="FILE", help="The skyline: from PVGIS, or azimuth and height."
 )
 
 clear_test_option = partial(

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from rest2cli.cli.grouped import Option
+from rest2cli.cli.grouped import GroupedOption
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
 from rest2cli.files.format import LABELS
@@ -55,7 +55,7 @@ def constant_options(*without: str, as_text: bool = False) -> list[click.Paramet
             text = f"{_BRIEF.get(name) or limits.meaning[0].upper() + limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
             flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
-            options.append(Option(flags, group, metavar="X", help=text, **kind))
+            options.append(GroupedOption(flags, group, metavar="X", help=text, **kind))
     return options
 
 
@@ -67,21 +67,21 @@ def take_constants(options: dict[str, Any]) -> dict[str, float]:
 
 def climatology_option() -> click.Parameter:
     text = "The month's usual haze and water where none is given."
-    return Option(["--climatology"], AIR, is_flag=True, help=text)
+    return GroupedOption(["--climatology"], AIR, is_flag=True, help=text)
 
 
 def table_options(*without: str) -> list[click.Parameter]:
     return [
-        Option(["--timezone"], TIME, metavar="ZONE", help="A name or offset, for bare times and for writing."),
-        Option(["--step"], TIME, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."),
-        Option(
+        GroupedOption(["--timezone"], TIME, metavar="ZONE", help="A name or offset, for bare times and for writing."),
+        GroupedOption(["--step"], TIME, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."),
+        GroupedOption(
             ["--label"],
             TIME,
             type=click.Choice(LABELS),
             metavar="WHAT",
             help="instant; or the start, middle or end of a mean.",
         ),
-        Option(
+        GroupedOption(
             ["--column", "columns"],
             FILES,
             metavar="NAME=HEADING[:UNIT]",
@@ -89,10 +89,14 @@ def table_options(*without: str) -> list[click.Parameter]:
             callback=named_columns,
             help="As in water=vapour:mm. Repeatable.",
         ),
-        Option(["--shift"], FILES, metavar="LENGTH", help="Add to the times, as in 30min or -1h."),
-        Option(["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."),
-        Option(["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by time. Repeatable."),
-        Option(["--tolerance"], FILES, metavar="LENGTH", help="How far --atmosphere reaches. Default 30min."),
+        GroupedOption(["--shift"], FILES, metavar="LENGTH", help="Add to the times, as in 30min or -1h."),
+        GroupedOption(
+            ["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."
+        ),
+        GroupedOption(
+            ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by time. Repeatable."
+        ),
+        GroupedOption(["--tolerance"], FILES, metavar="LENGTH", help="How far --atmosphere reaches. Default 30min."),
         *constant_options(*without),
     ]
 

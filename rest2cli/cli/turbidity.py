@@ -49,7 +49,7 @@ def command(
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files = InputFiles(options.paths)
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
-        from rest2cli.engine.inputs.origins import account
+        from rest2cli.engine.inputs.origins import summary_lines
         from rest2cli.files.writers.series_csv import CsvWriter
         from rest2cli.series.opening import open_timeline, reading_of
         from rest2cli.validation.daily_haze import COUNTS
@@ -77,7 +77,7 @@ def command(
         if plot:
             save(picture.figure())
     description = [*timeline.description(), *(f"  {remark}" for remark in job.remarks)]
-    progress.say(account(timeline.source, "row", description, job.summary))
+    progress.say(summary_lines(timeline.source, "row", description, job.summary))
 
 
 command.params += table_options(*_WITHOUT_EFFECT)

@@ -9,7 +9,7 @@ import click
 
 from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
-from rest2cli.cli.grouped import GroupedCommand, Option
+from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import clear_test_option, horizon_option, uncertainty_options
@@ -31,18 +31,18 @@ _Save = Callable[["Figure"], None]
 
 @click.command("validate", cls=GroupedCommand)
 @click.argument("tables", nargs=-1, metavar="[TABLE]...")
-@clear_test_option(cls=Option, group=GROUP)
+@clear_test_option(cls=GroupedOption, group=GROUP)
 @click.option("--select-clear", is_flag=True, hidden=True)  # the first release's name for --clear-test ineichen
 @click.option(
-    "--model", "names", cls=Option, group=GROUP, type=click.Choice([*models.NAMES, "all"]), multiple=True,
+    "--model", "names", cls=GroupedOption, group=GROUP, type=click.Choice([*models.NAMES, "all"]), multiple=True,
     metavar="NAME", help=f"Repeatable: {', '.join(models.NAMES)}, or all. Default rest2; for --benchmark cpcr2 too.",
 )  # fmt: skip
 @click.option(
-    "--net-ir", cls=Option, group=GROUP, metavar="HEADING",
+    "--net-ir", cls=GroupedOption, group=GROUP, metavar="HEADING",
     help="Correct dhi and ghi for thermal offset by this column. For SURFRAD: netir.",
 )  # fmt: skip
 @click.option(
-    "--benchmark", "use_benchmark", cls=Option, group=GROUP, is_flag=True,
+    "--benchmark", "use_benchmark", cls=GroupedOption, group=GROUP, is_flag=True,
     help="Use the 30 cases of Gueymard (2008), with no table.",
 )  # fmt: skip
 @click.option("--by", type=click.Choice(["month", "zenith", "linke"]), help="The statistics for each band.")
@@ -77,7 +77,7 @@ def command(
     """Find the clear rows among measurements, and set models against them.
 
     TABLE is read as by `rest2 series`, and has measured irradiance, PAR or illuminance. All models are judged
-    on the same rows, and the account says which model cost how many.
+    on the same rows, and the summary says which model cost how many.
 
     \b
     Examples:
@@ -108,10 +108,10 @@ def command(
         from rest2cli.files.reading import read_file
         from rest2cli.series.opening import horizon_of, open_timeline, reading_of
         from rest2cli.validation import benchmark, row_file
-        from rest2cli.validation.comparison import Comparison, questions_for, reference_of
+        from rest2cli.validation.comparison import Comparison, reference_of, specs_for
 
         chosen = [models.load(name) for name in dict.fromkeys(names)]
-        asked = questions_for(chosen, horizon_of(horizon), input_errors)
+        asked = specs_for(chosen, horizon_of(horizon), input_errors)
         if use_benchmark:
             options = replace(options, constants={**benchmark.CONSTANTS, **options.constants})
         reading = reading_of(options, [*MEASURABLE, *CLEAR_SKY.values(), *options.columns.keys() & {"net_ir"}])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.physics.columns import Column, Mask
+from rest2cli.physics.photons import KLUX_PER_WATT, PAR_PER_WATT, PHOTONS_PER_WATT
 
 MISSING = -999.0  # in a file, this value or less means "not known"
 LOWEST_FITTED_PRESSURE = 300.0  # hPa
@@ -101,6 +102,12 @@ def describe(name: str) -> Input:
     return band1._replace(meaning=band1.meaning.replace("below 700 nm", "in both bands"), default=None)
 
 
+def input_columns(model_inputs: Collection[str], without: Collection[str], has_temperature: bool) -> list[str]:
+    """The inputs that are written beside the results. The temperature is among them only if it was given."""
+    used = {"zenith", "distance", *model_inputs} - set(without)
+    return [name for name in INPUTS if name in used and (has_temperature or name != "temperature")]
+
+
 class Output(NamedTuple):
     meaning: str
     unit: str
@@ -110,6 +117,13 @@ class Output(NamedTuple):
 
 PHOTON_FLUX = "umol/m2/s"
 SUM_UNITS = {"W/m2": "Wh/m2", "klux": "klux h", PHOTON_FLUX: "mol/m2"}
+
+
+def per_watt(output: str) -> float:
+    """Roughly how much of an output comes with 1 W/m2 of irradiance."""
+    by_unit = {"W/m2": 1.0, "klux": KLUX_PER_WATT, PHOTON_FLUX: PHOTONS_PER_WATT}
+    return PAR_PER_WATT if output in PAR else by_unit[EVERY_OUTPUT[output.removesuffix("_clear")].unit]
+
 
 # What every command gives unless others are asked for.
 OUTPUTS = {

@@ -42,11 +42,11 @@ class Summary:
         """Keep the first warning on each topic."""
         self._warnings.setdefault(topic, message)
 
-    def doubt_humidity(self, label: str, highest: float) -> None:
+    def warn_if_humidity_is_a_fraction(self, label: str, highest: float) -> None:
         if 0 < highest <= 1:
             self.warn("humidity", f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100")
 
-    def doubt_daylight(self, noun: str = "row") -> None:
+    def warn_if_no_daylight(self, noun: str = "row") -> None:
         """Once every row is in."""
         if not self.computed:
             self.warn("nothing", f"no daylight {noun} was computed{'' if self.faulty else ': the sun is down in all'}")

@@ -32,7 +32,7 @@ _ON_PLANE = (*PLANE, *PLANE_LIGHT)
 
 
 @dataclass(frozen=True)
-class Question:
+class OutputSpec:
     model: Model
     outputs: tuple[str, ...]
     named: tuple[str, ...] = ()  # the outputs that the user asked for by name
@@ -91,14 +91,14 @@ class Question:
         return given
 
     def description(self, zone: str, inputs: Inputs, summary: Summary) -> list[str]:
-        """For the account."""
+        """For the summary."""
         lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]
         if self.period:
             units = dict.fromkeys(SUM_UNITS[EVERY_OUTPUT[name].unit] for name in self.outputs)
             lines.append(f"  sums: by {self.period} in {zone}, in {' and '.join(units)}")
         return lines + self.ranges.description(inputs, summary) if self.ranges else lines
 
-    def without_azimuth(self) -> "Question":
+    def without_azimuth(self) -> "OutputSpec":
         """For a zenith angle that was given."""
         if self.plane or self.horizon or "azimuth" in self.named:
             raise InputError("that takes the sun's azimuth, and so times, --latitude and --longitude, not a zenith")
@@ -113,7 +113,7 @@ def ask(
     usual: Sequence[str] = tuple(OUTPUTS),
     horizon: Horizon | None = None,
     input_errors: Mapping[str, str | float] | None = None,
-) -> Question:
+) -> OutputSpec:
     """``outputs`` is None for the ``usual`` ones, "all", or names. ``input_errors``, even if empty, ask for ranges."""
     model = models.load(model_name)
     plane.check()
@@ -143,7 +143,7 @@ def ask(
     if input_errors is not None and set(names).isdisjoint(RANGED):
         raise InputError("--uncertainty is for irradiance, light, PAR and photons, and there is none among the outputs")
     ranges = None if input_errors is None else ranges_for(model, input_errors)
-    return Question(model, tuple(names), named, plane or None, period, horizon, ranges)
+    return OutputSpec(model, tuple(names), named, plane or None, period, horizon, ranges)
 
 
 def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:

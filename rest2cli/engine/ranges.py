@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rest2cli.core.quantities import BOTH_BANDS, EVERY_OUTPUT, INPUTS, PHOTON_FLUX, SUMMABLE, TURBIDITIES
+from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SUMMABLE, TURBIDITIES, per_watt
 from rest2cli.core.summary import Summary
 from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.inputs.errors import BY_TRUST, Error
@@ -26,7 +26,6 @@ RANGED = tuple(name for name in SUMMABLE if name != "dni_extra")
 ENDS = ("_low", "_high")
 # The own error of each model that has a stated one, with the instruments': direct, diffuse and global; and W/m2.
 OWN_ERRORS = {"rest2": (0.016, 0.06, 0.03, 3.0)}
-_PER_WATT = {"W/m2": 1.0, "klux": 0.11, PHOTON_FLUX: 2.05}  # of irradiance; PAR is 0.45 of it
 _MODEL = "the model itself"
 _WORDS = {**dict.fromkeys(TURBIDITIES, "the haze"), "water": "the water", "albedo": "the albedo"}
 
@@ -97,7 +96,7 @@ class Ranges:
     def _own_error(self, name: str) -> tuple[float, float]:
         """As a share of the value, and in its unit. Light and PAR take those of the irradiance."""
         direct, diffuse, total, watts = OWN_ERRORS[self.model]
-        floor = watts * (0.45 if name.startswith("par") else _PER_WATT[EVERY_OUTPUT[name].unit])
+        floor = watts * per_watt(name)
         if name in ("dni", "bhi") or name.endswith(("beam", "normal", "direct")):
             return direct, floor
         return diffuse if name == "dhi" or name.endswith("diffuse") else total, floor

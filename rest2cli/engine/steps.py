@@ -8,7 +8,7 @@ from rest2cli.core.quantities import ANGLES, PPFD
 from rest2cli.core.summary import Summary
 from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.inputs.resolve import ResolvedCases
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import RANGED
 from rest2cli.engine.samples import Samples
 from rest2cli.engine.surroundings import Surroundings
@@ -16,14 +16,14 @@ from rest2cli.physics.columns import Array
 from rest2cli.physics.sky import Radiation, Sky
 
 
-def shine(question: Question, samples: Samples) -> dict[str, Array]:
+def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
     """The outputs at every moment. With ranges, each that has one is a stack."""
-    model, cases = question.model, samples.cases
-    outputs = [name for name in question.outputs if name not in ANGLES]
+    model, cases = spec.model, samples.cases
+    outputs = [name for name in spec.outputs if name not in ANGLES]
     daylight = Daylight(model, cases, samples.sampled_zenith, samples.distance, samples.moments)
     surroundings = None
-    if (question.plane or question.horizon) and np.size(daylight.sky.zenith):
-        surroundings = Surroundings(question.plane, question.horizon, samples, daylight)
+    if (spec.plane or spec.horizon) and np.size(daylight.sky.zenith):
+        surroundings = Surroundings(spec.plane, spec.horizon, samples, daylight)
 
     def light(sky: Sky) -> Radiation:
         if surroundings is None:
@@ -33,29 +33,29 @@ def shine(question: Question, samples: Samples) -> dict[str, Array]:
 
     plain = light(daylight.sky)
     if not np.size(daylight.sky.zenith):  # all is dark, on a plane too
-        plain.outputs.update({name: np.empty(0) for name in outputs if name not in question.lacking})
+        plain.outputs.update({name: np.empty(0) for name in outputs if name not in spec.lacking})
     found = daylight.outputs(plain, outputs)
-    if question.ranges:
+    if spec.ranges:
         assert isinstance(cases, ResolvedCases)
         for name in found.keys() & RANGED:
-            found[name] = np.tile(found[name], (2 + 2 * len(question.ranges.causes), 1))
+            found[name] = np.tile(found[name], (2 + 2 * len(spec.ranges.causes), 1))
             found[name][1] = found[name][0] > 0
-        for place, sky in enumerate(question.ranges.skies(daylight, cases), 2):
+        for place, sky in enumerate(spec.ranges.skies(daylight, cases), 2):
             for name, values in light(sky).outputs.items():
                 if name in found and name in RANGED:
                     found[name][place, daylight.lit] = values
     return found
 
 
-def means(question: Question, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
+def means(spec: OutputSpec, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
     """For each case. The sun's angles are those at the middle of its interval."""
     found = {name: samples.moments.mean(values) for name, values in sampled.items()}
     if "aod_broadband" in found and samples.moments.counts is not None:  # it has no value in the dark
         found["aod_broadband"] /= np.maximum(samples.moments.mean(samples.sampled_zenith <= 90), 1e-9)
     found["zenith"] = samples.zenith
-    if "azimuth" in question.outputs:
+    if "azimuth" in spec.outputs:
         found["azimuth"] = np.where(np.isnan(samples.zenith), np.nan, samples.azimuth(samples.middle))
-    return question.ranges.bounded(found, summary) if question.ranges else found
+    return spec.ranges.bounded(found, summary) if spec.ranges else found
 
 
 def amounts(samples: Samples, sampled: Mapping[str, Array]) -> dict[str, Array]:
@@ -69,10 +69,10 @@ def amounts(samples: Samples, sampled: Mapping[str, Array]) -> dict[str, Array]:
     return found
 
 
-def sums(question: Question, totals: Mapping[str, Array], length: Array | float, summary: Summary) -> dict[str, Array]:
+def sums(spec: OutputSpec, totals: Mapping[str, Array], length: Array | float, summary: Summary) -> dict[str, Array]:
     """From the `amounts` of periods of this length: the outputs, and the share of each period that they cover."""
     coverage = np.minimum(totals["covered"] / length, 1.0)
     unknown = (totals["sunlit"] == 0) & (coverage < 1 - 1e-9)  # night alone says nothing of a period with gaps
-    found = {name: np.where(unknown, np.nan, totals[name]) for name in question.outputs}
+    found = {name: np.where(unknown, np.nan, totals[name]) for name in spec.outputs}
     found["coverage"] = np.floor(coverage * 1e4 + 1e-5) / 1e4  # rounded down, so that 1 means no gap at all
-    return question.ranges.bounded(found, summary) if question.ranges else found
+    return spec.ranges.bounded(found, summary) if spec.ranges else found

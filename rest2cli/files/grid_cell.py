@@ -11,6 +11,7 @@ from rest2cli.files import grid_variables
 from rest2cli.files.format import Format, Layout
 from rest2cli.files.gridded import Gridded, loaded, open_file
 from rest2cli.files.table import Reading, Table, in_memory
+from rest2cli.physics.fits import wrap_longitude
 
 
 def read_cell(path: str, source: str, reading: Reading) -> Table:
@@ -58,7 +59,7 @@ def _nearest(grid: Gridded, axis: str, site: Mapping[str, float]) -> int:
     values = grid.latitude if axis == "latitude" else grid.longitude
     if axis not in site:
         return 0
-    distances = np.abs((values - site[axis] + 180.0) % 360.0 - 180.0)
+    distances = np.abs(wrap_longitude(values - site[axis]))
     spacing = np.median(np.abs(np.diff(values))) if values.size > 1 else 1.0
     if distances.min() > 0.501 * spacing:
         extent = f"{values.min():g} to {values.max():g}"

@@ -12,7 +12,7 @@ from rest2cli.files import reanalysis
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.format import Derived
 from rest2cli.files.gridded import Gridded
-from rest2cli.files.table import Column, Role
+from rest2cli.files.table import Role, TableColumn
 from rest2cli.files.units import UNITS, Conversion, conversion, own_unit
 
 # For a variable that has lost its units attribute.
@@ -20,15 +20,17 @@ _PROVIDERS_UNITS = {"ps": "Pa", "sp": "Pa", "to3": "DU", "tco3": "kg/m2", "gtco3
 
 
 class Variable(NamedTuple):
-    origin: str  # for the account
+    origin: str  # for the summary
     names: Sequence[str]  # in the file
     how: Conversion | Derived
     named: bool = False  # by the user
     is_insisted: bool = False  # who also stated its unit
 
-    def as_column(self, role: Role = "input") -> Column:
+    def as_column(self, role: Role = "input") -> TableColumn:
         scale, _, is_total = self.how if isinstance(self.how, Conversion) else Conversion()
-        return Column(self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.is_insisted)
+        return TableColumn(
+            self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.is_insisted
+        )
 
 
 def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], option: str) -> dict[str, Variable]:

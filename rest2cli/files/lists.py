@@ -12,7 +12,7 @@ from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.text import Chunk, chunks_of, opened, source_name
 from rest2cli.files.containers import unpacked
-from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import choose, place_of
 from rest2cli.files.delimited.head import Head
@@ -136,11 +136,11 @@ def _places(cells: Cells, headings: Mapping[str, Collection[str]]) -> dict[str, 
     return {name: places[0] for name, places in known.items() if places}
 
 
-def _rows(cells: Cells) -> Iterator[Block]:
+def _rows(cells: Cells) -> Iterator[CellBlock]:
     count = 0
     for block in cells.blocks():
         if (count := count + block.lines.size) > MOST_ROWS:
             raise InputError(f"{cells.source}: it has more rows than the limit of {MOST_ROWS:,}")
         columns = [block.cells(place) for place in range(len(cells.headings))]
         for line, *row in zip(block.lines.tolist(), *columns, strict=True):
-            yield Block.of_rows([row], [line])
+            yield CellBlock.of_rows([row], [line])

@@ -20,15 +20,15 @@ from rest2cli.files.delimited.reader import read_text
 from rest2cli.files.joining import join
 from rest2cli.files.table import Reading, Table
 
-Progress = Callable[[int], None]
+OnProgress = Callable[[int], None]
 
 
-def read_files(paths: Sequence[str], reading: Reading, progress: Progress = lambda rows: None) -> Table:
+def read_files(paths: Sequence[str], reading: Reading, progress: OnProgress = lambda rows: None) -> Table:
     tables = (read_file(path, reading, progress) for path in paths)
     return next(tables) if len(paths) == 1 else join(tables)
 
 
-def read_file(file: str | BinaryIO, reading: Reading, progress: Progress = lambda rows: None) -> Table:
+def read_file(file: str | BinaryIO, reading: Reading, progress: OnProgress = lambda rows: None) -> Table:
     """``file`` is a path, or a stream with a name."""
     table = replace(_typed(file, reading, progress), path=file if isinstance(file, str) else "")
     if table.has_time and np.isnan(table.survey.first):
@@ -51,7 +51,7 @@ def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -
             raise InputError(f"{name}: no column is headed {quoted(heading)}. {known}")
 
 
-def _typed(file: str | BinaryIO, reading: Reading, progress: Progress) -> Table:
+def _typed(file: str | BinaryIO, reading: Reading, progress: OnProgress) -> Table:
     source, remarks = source_name(file), list[str]()
     if isinstance(file, str) and any(os.path.exists(os.path.join(file, mark)) for mark in (".zgroup", "zarr.json")):
         return _cell(file, source, reading)

@@ -34,8 +34,8 @@ class Reading(NamedTuple):
     is_joined: bool = False  # to other rows, which are the ones that --label and --shift are for
 
 
-class Column(NamedTuple):
-    origin: str  # for the account
+class TableColumn(NamedTuple):
+    origin: str  # for the summary
     role: Role = "input"
     named: bool = False  # by the user
     has_unit: bool = True  # that the file or the user stated
@@ -49,7 +49,7 @@ class Column(NamedTuple):
 class Table:
     source: str
     format: Format
-    columns: Mapping[str, Column]
+    columns: Mapping[str, TableColumn]
     blocks: Iterable[Rows]  # may be gone through many times
     time_origin: str = ""  # empty if there are no times
     has_dates_only: bool = False
@@ -108,7 +108,7 @@ class Table:
 def in_memory(
     source: str,
     format: Format,
-    columns: Mapping[str, Column],
+    columns: Mapping[str, TableColumn],
     time: Array,
     values: dict[str, Array],
     texts: Mapping[str, np.ndarray] = {},

@@ -11,6 +11,7 @@ from rest2cli.core.errors import InputError, quoted
 from rest2cli.files.delimited import dates
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
+from rest2cli.physics.fits import wrap_longitude
 
 LOCAL_ENOUGH = 3.5 * 3600  # the most by which a civil time is off its longitude, in seconds
 
@@ -58,7 +59,7 @@ def fixed_zone(seconds: float) -> tzinfo:
 
 def nominal_offset(longitude: Array | float) -> Array:
     """The whole hour nearest to the site's mean solar time, in seconds."""
-    return 3600.0 * np.rint(((longitude + 180.0) % 360.0 - 180.0) / 15.0)
+    return 3600.0 * np.rint(wrap_longitude(longitude) / 15.0)
 
 
 def offsets(times: Array, zone: tzinfo) -> Array:

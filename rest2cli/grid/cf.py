@@ -2,7 +2,7 @@
 
 from rest2cli import __version__
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 
 BOUNDS = "time_bnds"
 TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "standard", "dtype": "float64", "_FillValue": None}
@@ -30,14 +30,14 @@ _UNITS |= {"Wh/m2": "W h m-2", "klux h": "klx h", "mol/m2": "mol m-2"}
 _UNDER_ANY_SKY = ("aod550", "aod_broadband", "dni_extra", "zenith", "azimuth")
 
 
-def of_column(name: str, question: Question) -> dict[str, str]:
+def of_column(name: str, spec: OutputSpec) -> dict[str, str]:
     if name == "coverage":
         return {"long_name": "share of the period that the sums are of", "units": "1"}
     output = name.removesuffix("_low").removesuffix("_high")
     meaning, unit, _, _ = EVERY_OUTPUT[output]
     found = {"long_name": meaning if output in _UNDER_ANY_SKY else f"clear-sky {meaning}"}
-    if question.period:
-        found["long_name"] += f", summed over the {question.period}"
+    if spec.period:
+        found["long_name"] += f", summed over the {spec.period}"
         found |= {"units": _UNITS[SUM_UNITS[unit]], "cell_methods": "time: sum"}
     else:
         found |= {"units": _UNITS[unit], "cell_methods": "time: point"}
@@ -45,7 +45,7 @@ def of_column(name: str, question: Question) -> dict[str, str]:
             found["standard_name"] = _STANDARD_NAMES[name]
     if name != output:
         found["long_name"] += f": {name.rpartition('_')[2]} end of its 95 % range"
-    if beside := [each for each in (f"{name}_low", f"{name}_high", "coverage") if each in question.columns]:
+    if beside := [each for each in (f"{name}_low", f"{name}_high", "coverage") if each in spec.columns]:
         found["ancillary_variables"] = " ".join(beside)
     return found
 

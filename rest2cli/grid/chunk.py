@@ -13,8 +13,8 @@ import xarray as xr
 from rest2cli.core.arrays.broadcast import block_of
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
-from rest2cli.engine.inputs.resolve import Inputs, Source
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.inputs.resolve import FileColumns, Inputs
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples, sample
 from rest2cli.files import grid_variables
 from rest2cli.files.checks.water import misfit
@@ -31,7 +31,7 @@ Pieces = Mapping[int, Mapping[str, Sequence[xr.Variable]]]
 
 
 class Computed(NamedTuple):
-    values: np.ndarray  # the question's columns along a first axis, in single precision
+    values: np.ndarray  # the spec's columns along a first axis, in single precision
     summary: Summary
 
 
@@ -47,7 +47,7 @@ class Window(NamedTuple):
     variables: Mapping[str, grid_variables.Variable]
     weights: Sequence[Weights]  # for time, latitude and longitude
 
-    def read(self, pieces: Mapping[str, Sequence[xr.Variable]]) -> Source:
+    def read(self, pieces: Mapping[str, Sequence[xr.Variable]]) -> FileColumns:
         """In our units, and in shapes that broadcast to the chunk's."""
         time, north, east = (along.outside for along in self.weights)
         beyond = time[:, None, None] | north[:, None] | east if time.any() or north.any() or east.any() else False
@@ -57,12 +57,12 @@ class Window(NamedTuple):
             for axis, along in enumerate(self.weights):
                 values = along.apply(values, axis)
             read[name] = values if beyond is False else np.where(beyond, np.nan, values)
-        return Source(grid_variables.values(self.variables, read), beyond, f"{self.source} does not reach there")
+        return FileColumns(grid_variables.values(self.variables, read), beyond, f"{self.source} does not reach there")
 
 
 @dataclass(frozen=True, eq=False)
-class Chunk:
-    question: Question
+class GridChunk:
+    spec: OutputSpec
     inputs: Inputs
     steps: Steps
     latitude: Array
@@ -74,17 +74,17 @@ class Chunk:
         return self.steps.begin.size, self.latitude.size, self.longitude.size
 
     def instants(self, pieces: Pieces) -> Computed:
-        names, summary = self.question.columns, Summary()
+        names, summary = self.spec.columns, Summary()
         results = np.empty((len(names), int(np.prod(self.shape))), np.float32)
-        for cells, samples, sampled in self._shone(pieces, summary):
-            found = steps.means(self.question, samples, sampled, summary)
+        for cells, samples, sampled in self._computed(pieces, summary):
+            found = steps.means(self.spec, samples, sampled, summary)
             results[:, cells] = [found[name] for name in names]
         return Computed(results.reshape(-1, *self.shape), summary)
 
     def totals(self, pieces: Pieces, periods: range) -> Totals:
         """What its steps add to these periods."""
         area, totals = self.latitude.size * self.longitude.size, Totals({}, Summary())
-        for cells, samples, sampled in self._shone(pieces, totals.summary):
+        for cells, samples, sampled in self._computed(pieces, totals.summary):
             step, place = np.divmod(np.arange(cells.start, cells.stop), area)
             place += (self.steps.period[step] - periods.start) * area
             for name, values in steps.amounts(samples, sampled).items():
@@ -95,19 +95,19 @@ class Chunk:
                     np.add.at(row, place, amounts)
         return totals
 
-    def _shone(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
+    def _computed(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
         _keep_freed_memory_on_any_worker()
-        question, shape = self.question, self.shape
+        spec, shape = self.spec, self.shape
         sources = {layer: window.read(pieces[layer]) for layer, window in self.windows.items()}
-        sources[AXES_SOURCE] = Source({"latitude": self.latitude[:, None], "longitude": self.longitude})
-        size, at_once = int(np.prod(shape)), question.rows_at_once(float(self.steps.length.max()))
+        sources[AXES_SOURCE] = FileColumns({"latitude": self.latitude[:, None], "longitude": self.longitude})
+        size, at_once = int(np.prod(shape)), spec.rows_at_once(float(self.steps.length.max()))
         for start in range(0, size, at_once):
             cells = slice(start, min(start + at_once, size))
             begin, length = (np.asarray(block_of("", x[:, None, None], shape, cells)) for x in self.steps[:2])
             parts = {number: _part(source, shape, cells) for number, source in sources.items()}
-            cases = self.inputs.cases(question.model, parts, begin + length / 2)
-            samples = sample(cases, begin, length, is_smooth=question.is_smooth)
-            yield cells, samples, steps.shine(question, samples)
+            cases = self.inputs.cases(spec.model, parts, begin + length / 2)
+            samples = sample(cases, begin, length, is_smooth=spec.is_smooth)
+            yield cells, samples, steps.compute(spec, samples)
             summary.add(cases.findings)
             if not start:
                 self._doubt_water(samples, summary)
@@ -131,19 +131,19 @@ def added(earlier: Totals, later: Totals) -> Totals:
     return Totals({name: total + later.amounts[name] for name, total in earlier.amounts.items()}, summary)
 
 
-def summed(totals: Totals, question: Question, lengths: Array, shape: tuple[int, int, int]) -> Computed:
+def summed(totals: Totals, spec: OutputSpec, lengths: Array, shape: tuple[int, int, int]) -> Computed:
     """``lengths`` are those of the periods."""
     summary = Summary()
     summary.merge(totals.summary)
-    found = steps.sums(question, totals.amounts, np.repeat(lengths, shape[1] * shape[2]), summary)
+    found = steps.sums(spec, totals.amounts, np.repeat(lengths, shape[1] * shape[2]), summary)
     if (found["coverage"] < 1).any():
         summary.warn("gaps", "some sums are of only a part of their period: the variable coverage is under 1 there")
-    return Computed(np.array([found[name] for name in question.columns], np.float32).reshape(-1, *shape), summary)
+    return Computed(np.array([found[name] for name in spec.columns], np.float32).reshape(-1, *shape), summary)
 
 
-def _part(source: Source, shape: tuple[int, ...], cells: slice) -> Source:
+def _part(source: FileColumns, shape: tuple[int, ...], cells: slice) -> FileColumns:
     columns = {name: block_of(name, np.asarray(values), shape, cells) for name, values in source.columns.items()}
-    return Source(columns, block_of("", np.asarray(source.beyond), shape, cells) > 0, source.cause)
+    return FileColumns(columns, block_of("", np.asarray(source.beyond), shape, cells) > 0, source.cause)
 
 
 def _keep_freed_memory_on_any_worker() -> None:

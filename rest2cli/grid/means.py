@@ -32,7 +32,7 @@ class Means:
 
     def __init__(self, plan: Plan, names: Sequence[str], most: int | None = None) -> None:
         self.plan, self.names, axis = plan, names, plan.axis
-        self._coverage = axis.covered / axis.lengths if plan.question.period else None
+        self._coverage = axis.covered / axis.lengths if plan.spec.period else None
         counted_times = np.arange(axis.times.size)
         self.are_whole = self._coverage is None or bool((self._coverage > 0.9999).any())
         if self._coverage is not None and self.are_whole:
@@ -43,12 +43,12 @@ class Means:
         ]
         self.days = axis.covered[self.times].sum() / DAY
         self._weights = np.zeros(axis.times.size)
-        self._weights[self.times] = 1 / (self.days if plan.question.period else self.times.size)
+        self._weights[self.times] = 1 / (self.days if plan.spec.period else self.times.size)
         self.maps = np.zeros((len(names), *plan.shape[1:]))
 
     def __str__(self) -> str:
         """Such as '3 days, 2024-06-01 to 2024-06-03'."""
-        axis, period = self.plan.axis, self.plan.question.period
+        axis, period = self.plan.axis, self.plan.spec.period
         ends = axis.times[self.times[[0, -1]]]
         unit = {"day": "D", "month": "M", "year": "Y"}.get(period or "", "m")
         count = counted(self._of, period or "time")
@@ -63,7 +63,7 @@ class Means:
         return f"{count}, {span} UTC" if self.times.size == self._of else f"{self.times.size} of {count}, {span} UTC"
 
     def weighing(self, region: Region) -> Weighing:
-        places = [self.plan.question.columns.index(name) for name in self.names]
+        places = [self.plan.spec.columns.index(name) for name in self.names]
         return Weighing(places, self._weights[region[0]], None if self._coverage is None else self._coverage[region[0]])
 
     def add(self, region: Region, share: np.ndarray) -> None:

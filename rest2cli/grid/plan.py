@@ -16,12 +16,12 @@ from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import refuse_rivals
 from rest2cli.engine.inputs.origins import RECOMPUTED, origins
 from rest2cli.engine.inputs.resolve import resolve
-from rest2cli.engine.inputs.sources import Offer, displaced, of_options
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.inputs.sources import InputSource, displaced, of_options
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files import grid_variables
 from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.grid import cf
-from rest2cli.grid.chunk import AXES_SOURCE, Chunk, Pieces, Window, added, summed
+from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
 from rest2cli.grid.time_axis import time_axis
 
@@ -37,29 +37,29 @@ class Plan:
     def __init__(
         self,
         files: Sequence[Gridded],
-        question: Question,
+        spec: OutputSpec,
         constants: Mapping[str, float],
         named: Mapping[str, str],
         climatology: bool,
     ) -> None:
-        self.question, self._layers = question, in_layers(files)
+        self.spec, self._layers = spec, in_layers(files)
         self.asking = partial(Plan, files, constants=constants, named=named, climatology=climatology)
-        grid, self.axis = self._layers[0], time_axis(self._layers, question.period)
+        grid, self.axis = self._layers[0], time_axis(self._layers, spec.period)
         self.source, self.latitude, self.longitude = grid.source, grid.first.latitude, grid.first.longitude
         self.dimensions = tuple(grid.first.names[axis] for axis in AXES)
         self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
 
         offered = _variables(self._layers, constants, named)
-        offers = of_options(constants) + [Offer(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
+        offers = of_options(constants) + [InputSource(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
         for number, layer in enumerate(self._layers):
             for name, each in offered[number].items():
                 place = f"from {layer.source}"
                 offers.append(
-                    Offer(
+                    InputSource(
                         name, "joined", place, each.origin, number, named=each.named, has_gaps=True, trust="reanalysis"
                     )
                 )
-        self._inputs = resolve(offers, [question.model], climatology)
+        self._inputs = resolve(offers, [spec.model], climatology)
         self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
         for offer in (offer for chain in self._inputs.origins.values() for offer in chain):
             if offer.kind == "joined" and offer.source is not None:
@@ -67,7 +67,7 @@ class Plan:
         self._check()
         self._weights = {layer: self._layers[layer].onto(grid, self.axis.steps.time) for layer in self._variables}
 
-        rows = min(self.shape[1], max(1, (_SUM_CELLS if question.period else CHUNK_CELLS) // self.shape[2]))
+        rows = min(self.shape[1], max(1, (_SUM_CELLS if spec.period else CHUNK_CELLS) // self.shape[2]))
         self._steps_at_once = max(1, CHUNK_CELLS // (rows * self.shape[2]))
         times = self._steps_at_once * self.shape[0] // self.axis.steps.begin.size
         self.chunk_shape = (min(max(1, times), self.shape[0]), rows, self.shape[2])
@@ -79,18 +79,18 @@ class Plan:
         return False
 
     def description(self, summary: Summary) -> list[str]:
-        period, axis = self.question.period, self.axis
+        period, axis = self.spec.period, self.axis
         title = f"{counted(self.shape[0], period or 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
         if period and (partial_ones := int(np.count_nonzero(axis.covered < axis.lengths))):
             title += f"; the files cover {partial_ones:,} only in part"
         remarks = [f"  {layer.source}: {remark}" for layer in self._layers for remark in layer.first.remarks]
-        about = self.question.description("UTC", self._inputs, summary)
+        about = self.spec.description("UTC", self._inputs, summary)
         return [f"{self.source}: {title}", *remarks, *origins(self._inputs), *about]
 
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any cell is computed."""
         summary = Summary()
-        self.question.warn(summary)
+        self.spec.warn(summary)
         if self._layers[0].first.is_result:
             summary.warn("result", RECOMPUTED)
         return summary
@@ -106,7 +106,7 @@ class Plan:
     def task(self, region: Region) -> Any:
         """A Dask task that gives the region's `Computed`. A sum takes in a chunk of steps at a time."""
         steps, periods = self.axis.steps_of(region[0]), range(region[0].start, region[0].stop)
-        if not self.question.period:
+        if not self.spec.period:
             chunk, pieces = self._chunk(slice(steps.start, steps.stop), region)
             return delayed(chunk.instants, pure=False, traverse=False)(pieces)
         totals = None
@@ -115,35 +115,35 @@ class Plan:
             more = delayed(partial(chunk.totals, periods=periods), pure=False, traverse=False)(pieces)
             totals = more if totals is None else delayed(added)(totals, more)
         shape = (len(periods), chunk.latitude.size, chunk.longitude.size)
-        finish = partial(summed, question=self.question, lengths=self.axis.lengths[region[0]], shape=shape)
+        finish = partial(summed, spec=self.spec, lengths=self.axis.lengths[region[0]], shape=shape)
         return delayed(finish, pure=False, traverse=False)(totals)
 
     def dataset(self, outputs: Mapping[str, Any]) -> xr.Dataset:
         """With these arrays as its variables."""
-        question, time = self.question, self.dimensions[0]
+        spec, time = self.spec, self.dimensions[0]
         start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
         axes = zip(self.dimensions, AXES, (start, self.latitude, self.longitude), strict=True)
         coordinates: dict[str, Any] = {name: (name, values, cf.AXES[axis]) for name, axis, values in axes}
-        if "aod550" in question.outputs:
+        if "aod550" in spec.outputs:
             coordinates["wavelength"] = cf.WAVELENGTH
         dataset = xr.Dataset(
-            {name: (self.dimensions, values, cf.of_column(name, question)) for name, values in outputs.items()},
+            {name: (self.dimensions, values, cf.of_column(name, spec)) for name, values in outputs.items()},
             coordinates,
-            cf.of_run(question.model.name, self.description(Summary())),
+            cf.of_run(spec.model.name, self.description(Summary())),
         )
         for name in outputs:
             dataset[name].encoding["coordinates"] = "wavelength" if name == "aod550" else None
-        if question.period:
+        if spec.period:
             dataset[cf.BOUNDS] = (time, "bnds"), np.column_stack([start, end])
             dataset[time].attrs["bounds"] = cf.BOUNDS
-        for name in (time, cf.BOUNDS) if question.period else (time,):
+        for name in (time, cf.BOUNDS) if spec.period else (time,):
             dataset[name] = dataset[name].astype("datetime64[ns]")
             dataset[name].encoding = dict(cf.TIME_ENCODING)
         for name in self.dimensions[1:]:
             dataset[name].encoding["_FillValue"] = None
         return dataset
 
-    def _chunk(self, steps: slice, region: Region) -> tuple[Chunk, Pieces]:
+    def _chunk(self, steps: slice, region: Region) -> tuple[GridChunk, Pieces]:
         windows, pieces = {}, {}
         for number, variables in self._variables.items():
             layer, along = self._layers[number], zip(self._weights[number], (steps, *region[1:]), strict=True)
@@ -151,13 +151,13 @@ class Plan:
             pieces[number] = {name: layer.pieces(name, parts) for name in grid_variables.needed(variables)}
             windows[number] = Window(layer.source, variables, weights)
         latitude, longitude = self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float)
-        return Chunk(self.question, self._inputs, self.axis.steps.part(steps), latitude, longitude, windows), pieces
+        return GridChunk(self.spec, self._inputs, self.axis.steps.part(steps), latitude, longitude, windows), pieces
 
     def _check(self) -> None:
         if self._inputs.lacks_haze:
             lacking = "no file has" if self._layers[1:] else f"{self.source} has no"
             raise InputError(
-                f"the model {self.question.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
+                f"the model {self.spec.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
                 "file of aerosols; give --aod550, --beta or --climatology; or name one with --variable aod550=VARIABLE"
             )
         for number, layer in enumerate(self._layers):

@@ -24,12 +24,12 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
         if "coordinates" in file.ncattrs():  # where xarray lists those that no variable has yet
             file.delncattr("coordinates")
         variables = []
-        for name in plan.question.columns:
+        for name in plan.spec.columns:
             variable = file.createVariable(
                 name, "f4", plan.dimensions, compression="zlib", complevel=1, shuffle=True,
                 chunksizes=plan.chunk_shape, fill_value=np.nan, chunk_cache=1,
             )  # fmt: skip
-            variable.setncatts(cf.of_column(name, plan.question))
+            variable.setncatts(cf.of_column(name, plan.spec))
             if name == "aod550":
                 variable.coordinates = "wavelength"
             variable.set_auto_maskandscale(False)
@@ -43,9 +43,9 @@ def zarr_store(path: str, plan: Plan) -> Iterator[Put]:
     import dask.array
 
     blank = dask.array.full(plan.shape, np.nan, dtype=np.float32, chunks=plan.chunk_shape)
-    template = plan.dataset(dict.fromkeys(plan.question.columns, blank))
+    template = plan.dataset(dict.fromkeys(plan.spec.columns, blank))
     template.to_zarr(path, mode="w-", compute=False, zarr_format=2, consolidated=True)
-    yield partial(_put_in_zarr, path, plan.question.columns)
+    yield partial(_put_in_zarr, path, plan.spec.columns)
     for scrap in Path(path).rglob("*.partial"):  # of a worker that was killed as it wrote
         scrap.unlink()
 

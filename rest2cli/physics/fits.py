@@ -38,6 +38,11 @@ def cos_zenith(zenith: Column) -> Column:
     return sin_cos((90.0 - zenith) * RADIANS)[0]
 
 
+def wrap_longitude(degrees: Column) -> Column:
+    """From -180 up to 180."""
+    return (degrees + 180.0) % 360.0 - 180.0
+
+
 def wrap(x: Column, period: float) -> Column:
     """x modulo the period, several times faster than ``%``."""
     return x - period * np.floor(x / period)

@@ -7,6 +7,9 @@ import numpy as np
 
 from rest2cli.physics.columns import Column
 
+# Roughly what comes with 1 W/m2 of daylight, for limits and checks: W/m2 of PAR, umol/m2/s and klux.
+PAR_PER_WATT, PHOTONS_PER_WATT, KLUX_PER_WATT = 0.45, 2.05, 0.11
+
 
 def beam_photons(air_mass: Column, aod550: Column, alpha: Column) -> Column:
     """A long path reddens the beam, and red photons are the weakest. The hold is for paths beyond the fit."""

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from rest2cli.cards.diff.comparison import Comparison
+from rest2cli.cards.diff.comparison import DiffResult
 from rest2cli.cards.diff.differences import Differences
-from rest2cli.cards.diff.pairing import Cases
+from rest2cli.cards.diff.pairing import PrintedCases
 from rest2cli.cards.diff.report import verdict
 from rest2cli.core.errors import printable
 from rest2cli.core.quantities import OUTPUTS
@@ -23,7 +23,7 @@ class DiffPlot:
     def __init__(self) -> None:
         self._cases = Thinned()
 
-    def add(self, columns: Sequence[Differences], a: Cases, b: Cases) -> None:
+    def add(self, columns: Sequence[Differences], a: PrintedCases, b: PrintedCases) -> None:
         kept = {"": a.numbers}
         for column in columns:
             x, y, are_numbers = column.values(a, b)
@@ -31,7 +31,7 @@ class DiffPlot:
             kept[f"b {column.heading}"] = y
         self._cases.add(kept)
 
-    def figure(self, comparison: Comparison, sources: Sequence[str]) -> Figure:
+    def figure(self, comparison: DiffResult, sources: Sequence[str]) -> Figure:
         differing = [column for column in comparison.columns if column.worst.gap] or comparison.columns[:3]
         shown = sorted(differing, key=lambda column: not column.differing)[:_MOST_PANELS]
         title = "{} minus {}".format(*map(os.path.basename, sources))

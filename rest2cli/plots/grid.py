@@ -28,17 +28,17 @@ class GridPlot:
     """A mean of instants would show the hours as stripes. So for the map, the light is summed through the day."""
 
     def __init__(self, plan: Plan) -> None:
-        question = plan.question
-        usual = [name for name in ("poa_global", "ghi", "dni", "dhi") if name in question.outputs]
-        self._names = [name for name in question.named or usual if name not in question.lacking]
+        spec = plan.spec
+        usual = [name for name in ("poa_global", "ghi", "dni", "dhi") if name in spec.outputs]
+        self._names = [name for name in spec.named or usual if name not in spec.lacking]
         if not 1 <= len(self._names) <= _MOST_PANELS:
             raise InputError(
                 f"--plot draws 1 to {_MOST_PANELS} outputs that the model gives. Choose them with --outputs"
             )
         self._plan, self._by_day = plan, None
         light = tuple(name for name in self._names if name in SUMMABLE)
-        if light and not question.period and plan.can_be_summed:
-            by_day = plan.asking(replace(question, outputs=light, period="day"))
+        if light and not spec.period and plan.can_be_summed:
+            by_day = plan.asking(replace(spec, outputs=light, period="day"))
             self._by_day = Means(by_day, self._with_ends(light), _MOST_DAYS)
         rest = [name for name in self._names if not (self._by_day and name in light)]
         self.means = Means(plan, self._with_ends(tuple(rest))) if rest else None  # from the run itself
@@ -56,9 +56,7 @@ class GridPlot:
             columns = 1
         rows, width = -(-len(panels) // columns), min({1: 7.0, 2: 4.6, 3: 3.2}[columns], 6 / shape)
 
-        title = (
-            f"Clear sky by {plan.question.model.name}: {os.path.basename(plan.source)}\n{self._by_day or self.means}"
-        )
+        title = f"Clear sky by {plan.spec.model.name}: {os.path.basename(plan.source)}\n{self._by_day or self.means}"
         if any(np.isnan(values).any() for _, _, values in panels):
             title += "; grey cells were skipped at times"
         figure, axes = new_figure(
@@ -87,7 +85,7 @@ class GridPlot:
 
     def _with_ends(self, names: tuple[str, ...]) -> list[str]:
         ends = [names[0] + end for end in ENDS]
-        return [*names, *(end for end in ends if end in self._plan.question.columns)]
+        return [*names, *(end for end in ends if end in self._plan.spec.columns)]
 
     def _panels(self) -> Iterator[tuple[str, str, Array]]:
         """Heading, unit and values."""
@@ -98,7 +96,7 @@ class GridPlot:
                 label, scale = f"{unit} (mean)" if unit else "mean", 1.0
                 if means is self._by_day:
                     scale = 1e6 / 86400 if unit == PHOTON_FLUX else 1 / 24
-                elif period := means.plan.question.period:
+                elif period := means.plan.spec.period:
                     label, scale = sum_unit(name, period)
                     label, scale = (label, scale * means.days) if means.times.size == 1 else (f"{label} a day", scale)
                 yield f"{name}: {meaning.partition(',')[0].replace('that', 'the')}", label, scale * found[name]

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from rest2cli.core.quantities import ANGLES, TURBIDITIES
 from rest2cli.engine.inputs.resolve import HAZE
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import ENDS
 from rest2cli.files import zones
 from rest2cli.files.writers.block import Block
@@ -21,18 +21,18 @@ _SHOWN = (*USUAL, "illuminance_normal", "ppfd_global", "ppfd_beam", "ppfd_diffus
 
 
 class SeriesPlot:
-    def __init__(self, timeline: Timeline, question: Question) -> None:
-        self._timeline, self._zone, self._period = timeline, str(timeline.zone), question.period
-        self._names = question.drawable(name for name in question.outputs if question.named or name in _SHOWN)
+    def __init__(self, timeline: Timeline, spec: OutputSpec) -> None:
+        self._timeline, self._zone, self._period = timeline, str(timeline.zone), spec.period
+        self._names = spec.drawable(name for name in spec.outputs if spec.named or name in _SHOWN)
         inputs = timeline.inputs
         site = ", ".join(f"{name} {value:g}" for name, value in inputs.site.items() if name != "elevation")
         subject = os.path.basename(timeline.source) if timeline.table else site
-        self._title = f"Clear sky by {question.model.name}: {subject}"
+        self._title = f"Clear sky by {spec.model.name}: {subject}"
         # By the name that a case has it under, the user's own name for each input that may be swept.
-        offers = {name: inputs.given(name) for name in (HAZE, *question.model.inputs) if name not in TURBIDITIES}
+        offers = {name: inputs.given(name) for name in (HAZE, *spec.model.inputs) if name not in TURBIDITIES}
         self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in offers.items() if o}
 
-        self._rows, self._peaks, self._columns = Thinned(), None, question.columns
+        self._rows, self._peaks, self._columns = Thinned(), None, spec.columns
         if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
             self._names = [name for name in self._names if name not in ANGLES] or self._names
             self._peaks = DailyPeaks(*timeline.ends, self._drawn, timeline.usual_step)

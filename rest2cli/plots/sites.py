@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from rest2cli.core.errors import InputError, printable
 from rest2cli.core.quantities import EVERY_OUTPUT, SUMMABLE
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
@@ -24,18 +24,14 @@ _GREY = "#7A9CC6"
 class SitesPlot:
     """Of the first output that was named; or else of global irradiance, on the plane if there is one."""
 
-    def __init__(self, source: str, question: Question) -> None:
-        usual = (*question.named, "poa_global", "ghi", "dni")
-        drawable = [
-            name for name in usual if name in question.outputs and name in SUMMABLE and name not in question.lacking
-        ]
+    def __init__(self, source: str, spec: OutputSpec) -> None:
+        usual = (*spec.named, "poa_global", "ghi", "dni")
+        drawable = [name for name in usual if name in spec.outputs and name in SUMMABLE and name not in spec.lacking]
         if not drawable:
             raise InputError("--plot compares the sites' irradiance or light, and there is none among the outputs")
-        self._name, self._period = drawable[0], question.period
-        self._columns = [
-            name for name in question.columns if name.removesuffix("_low").removesuffix("_high") == self._name
-        ]
-        self._title = f"Clear sky by {question.model.name}: {os.path.basename(source)}"
+        self._name, self._period = drawable[0], spec.period
+        self._columns = [name for name in spec.columns if name.removesuffix("_low").removesuffix("_high") == self._name]
+        self._title = f"Clear sky by {spec.model.name}: {os.path.basename(source)}"
         self._names: list[str] = []
         self._lines: list[Array] = []  # local time, and the output
         self._totals: list[Array] = []  # with the ends of the range, if there is one

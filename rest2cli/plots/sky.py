@@ -113,18 +113,18 @@ class DailyPeaks:
         return figure
 
 
-class Sweep(NamedTuple):
+class Swept(NamedTuple):
     names: list[str]  # several, where they move as one
     alone: bool  # nothing else varies
 
 
-def swept(inputs: Mapping[str, Array], zenith: str) -> Sweep | None:
+def swept(inputs: Mapping[str, Array], zenith: str) -> Swept | None:
     """What to draw against: the zenith angle if it varies, or else the one input that does."""
     varying = [name for name, values in inputs.items() if np.unique(values[~np.isnan(values)]).size > 1]
     if zenith in varying:
-        return Sweep([zenith], len(varying) == 1)
+        return Swept([zenith], len(varying) == 1)
     is_one = varying and all(np.array_equal(inputs[name], inputs[varying[0]], equal_nan=True) for name in varying)
-    return Sweep(varying, True) if is_one else None
+    return Swept(varying, True) if is_one else None
 
 
 def against_time(title: str, note: str, clock: Array, outputs: Mapping[str, Array], zone: str) -> Figure:

@@ -9,7 +9,7 @@ from rest2cli import models
 from rest2cli.cards.sweep.job import Sweep
 from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import BOTH_BANDS
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.plots.sky import USUAL, Thinned
 from rest2cli.plots.sweep_figure import MOST_PANELS, sweep_figure
 
@@ -36,7 +36,7 @@ def figure(sweep: Sweep, named: Sequence[str]) -> Figure:
 
     model, (cases, typed) = models.load(sweep.model_name), sweep.cases(0, sweep.size)
     asked = tuple(name for name in named or USUAL if name not in typed)
-    names = Question(model, asked).drawable(asked)
+    names = OutputSpec(model, asked).drawable(asked)
     outputs, lit = sweep.radiation(cases, names), cases.findings.lit
     derived = {each for name in typed for each in _GIVES.get(name, ())}
     inputs = {name: cases[name] for name in sweep.other_inputs() if name not in (*derived, "distance")} | typed

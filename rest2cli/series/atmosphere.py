@@ -5,7 +5,7 @@ import numpy as np
 from rest2cli.core.errors import InputError
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import SITE, TURBIDITIES
-from rest2cli.engine.inputs.resolve import Source
+from rest2cli.engine.inputs.resolve import FileColumns
 from rest2cli.files.rows import joined
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
@@ -50,7 +50,7 @@ class Atmosphere:
     def within(self) -> str:
         return f"within {duration_text(self._tolerance)}" if self._tolerance else "for its own time"
 
-    def at(self, times: Array, model: Model, ties_go_back: bool) -> Source:
+    def at(self, times: Array, model: Model, ties_go_back: bool) -> FileColumns:
         """The values nearest to each time; NaN where they are too far from it."""
         haze = "linke" if "linke" in self._usable and "linke" in model.inputs else next(iter(self._usable))
         rows, begin, times = self._usable[haze], self._begin[haze], self._in_its_year(times)
@@ -67,7 +67,7 @@ class Atmosphere:
             for name, values in self._values.items()
         }
         lacking = f"row with {haze}" if haze else "row"
-        return Source(
+        return FileColumns(
             columns, far, f"{self.table.source} has no {lacking} {self.within if self._tolerance else 'then'}"
         )
 

@@ -17,6 +17,7 @@ from rest2cli.files.writers import epw, wea
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.series_csv import CsvWriter
 from rest2cli.files.writers.site import Site
+from rest2cli.physics.fits import wrap_longitude
 from rest2cli.series.job import Series
 from rest2cli.series.sites import SitesSeries
 from rest2cli.series.timeline import Timeline
@@ -26,7 +27,7 @@ def written(
     form: str, series: Series | SitesSeries, blocks: Iterable[Block], account: Callable[[], list[str]]
 ) -> Iterator[bytes]:
     """Nothing is computed until the first bytes are asked for. ``account`` is called after the last block."""
-    summed, has_sites = bool(series.question.period), isinstance(series, SitesSeries)
+    summed, has_sites = bool(series.spec.period), isinstance(series, SitesSeries)
     if form == "csv":
         return CsvWriter(series.names, summed).table(blocks, series.kept, has_sites)
     if form == "xlsx":
@@ -57,7 +58,7 @@ def _epw(series: Series, blocks: Iterable[Block]) -> Iterator[bytes]:
         raise InputError(f"{table.source}: expected the line COMMENTS 1, in plain text. Save it as ASCII or UTF-8")
     if table.format.shift:
         series.summary.warn("pvgis", "the twin keeps PVGIS's hours, which are UTC whatever its first line says")
-    return epw.twin(original, table.format.layout.separator, blocks, series.question.model.name, series.summary)
+    return epw.twin(original, table.format.layout.separator, blocks, series.spec.model.name, series.summary)
 
 
 def _site(timeline: Timeline, form: str) -> Site:
@@ -65,7 +66,7 @@ def _site(timeline: Timeline, form: str) -> Site:
     if not site.keys() >= {"latitude", "longitude"} or timeline.inputs.given("zenith"):
         raise InputError(f"--format {form} is for times at one site. Give --latitude and --longitude, and no zenith")
     assert timeline.zone is not None
-    longitude = (site["longitude"] + 180.0) % 360.0 - 180.0
+    longitude = float(wrap_longitude(site["longitude"]))
     offset = zones.standard_offset(timeline.zone, timeline.ends[0])
     if not zones.is_local(offset, longitude) or not -12 <= offset / 3600 <= 14:
         offset = float(zones.nominal_offset(longitude))

@@ -1,4 +1,4 @@
-"""The work of ``rest2 series`` and `clear_sky_at`: blocks of rows or sums, and the account of them."""
+"""The work of ``rest2 series`` and `clear_sky_at`: blocks of rows or sums, and the summary of them."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,7 +9,7 @@ from rest2cli.core.parallel import ordered_map
 from rest2cli.core.quantities import INPUTS
 from rest2cli.engine import steps
 from rest2cli.engine.inputs.origins import RECOMPUTED
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples
 from rest2cli.files import zones
 from rest2cli.files.rows import Rows
@@ -23,40 +23,40 @@ from rest2cli.series.timeline import Timeline
 class Series:
     """``summary`` is complete once all blocks have been taken."""
 
-    def __init__(self, timeline: Timeline, question: Question, with_inputs: bool = False) -> None:
-        if with_inputs and question.period:
+    def __init__(self, timeline: Timeline, spec: OutputSpec, with_inputs: bool = False) -> None:
+        if with_inputs and spec.period:
             raise InputError("--with-inputs is for rows, and does not go with --sum")
         if timeline.inputs.given("zenith"):
-            question = question.without_azimuth()
-        self.timeline, self.question, self.summary = timeline, question, timeline.summary()
+            spec = spec.without_azimuth()
+        self.timeline, self.spec, self.summary = timeline, spec, timeline.summary()
         self.source, self.size, self.left_out = timeline.source, timeline.size, 0
-        self._inputs = input_columns(question, bool(timeline.inputs.given("temperature"))) if with_inputs else []
-        self.names = [*question.columns, *self._inputs]
+        self._inputs = input_columns(spec, bool(timeline.inputs.given("temperature"))) if with_inputs else []
+        self.names = [*spec.columns, *self._inputs]
         self._total = ""
         self.kept = self._kept_headings()
-        self._sums = Sums(timeline, question.period) if question.period else None
-        question.warn(self.summary)
+        self._sums = Sums(timeline, spec.period) if spec.period else None
+        spec.warn(self.summary)
         if timeline.table and timeline.table.format.is_result:
             self.summary.warn("result", RECOMPUTED)
 
     def description(self) -> list[str]:
-        about = self.question.description(str(self.timeline.zone), self.timeline.inputs, self.summary)
+        about = self.spec.description(str(self.timeline.zone), self.timeline.inputs, self.summary)
         about = [line + self._total if line.startswith("  sums:") else line for line in about]
         return self.timeline.description() + about
 
     @property
     def most_rows(self) -> int:
         """That the result can have."""
-        period = self.question.period
+        period = self.spec.period
         return period_starts(*self.timeline.ends, period).size - 1 if period else self.size
 
     def blocks(self, threads: int = 1, progress: Callable[[int], None] = lambda rows: None) -> Iterator[Block]:
-        question, timeline, sums = self.question, self.timeline, self._sums
-        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(question), threads):
+        spec, timeline, sums = self.spec, self.timeline, self._sums
+        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(spec), threads):
             if sums:
                 sums.add(samples, sampled)
             else:
-                values = steps.means(question, samples, sampled, self.summary)
+                values = steps.means(spec, samples, sampled, self.summary)
                 values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
                 about = (samples.middle, samples.length, samples.cases, [*rows.texts.values()], rows.lines)
                 yield Block(rows.time, rows.offset, values, *about)
@@ -66,15 +66,13 @@ class Series:
             yield from self._periods(*sums.totals())
 
     def _compute(self, rows: Rows) -> tuple[Rows, Samples, dict[str, Array]]:
-        samples = self.timeline.sample(rows, self.question)
-        return rows, samples, steps.shine(self.question, samples)
+        samples = self.timeline.sample(rows, self.spec)
+        return rows, samples, steps.compute(self.spec, samples)
 
     def _periods(self, start: Array, length: Array, totals: dict[str, Array]) -> Iterator[Block]:
-        period, zone = str(self.question.period), self.timeline.zone
-        values = steps.sums(self.question, totals, length, self.summary)
-        if name := next(
-            (n for n in ("poa_global", "ghi", "dni") if n in values and n not in self.question.lacking), None
-        ):
+        period, zone = str(self.spec.period), self.timeline.zone
+        values = steps.sums(self.spec, totals, length, self.summary)
+        if name := next((n for n in ("poa_global", "ghi", "dni") if n in values and n not in self.spec.lacking), None):
             total = float(np.nansum(values[name]))
             self._total = f"; {name} comes to " + (
                 f"{total / 1000:,.1f} kWh/m2" if total >= 1e4 else f"{total:,.0f} Wh/m2"
@@ -93,12 +91,12 @@ class Series:
     def _kept_headings(self) -> list[str]:
         """One that we have too gets an ending, so that no two columns have the same heading."""
         kept = self.timeline.table.kept if self.timeline.table else ()
-        if kept and self.question.period:
+        if kept and self.spec.period:
             raise InputError("--keep is for rows, and does not go with --sum")
         return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
 
 
-def input_columns(question: Question, has_temperature: bool) -> list[str]:
+def input_columns(spec: OutputSpec, has_temperature: bool) -> list[str]:
     """What --with-inputs adds. The temperature is among them only if it was given."""
-    used = {"zenith", "distance", *question.model.inputs} - set(question.outputs)
+    used = {"zenith", "distance", *spec.model.inputs} - set(spec.outputs)
     return [name for name in INPUTS if name in used and (has_temperature or name != "temperature")]

@@ -11,11 +11,11 @@ from rest2cli.core.text import source_name
 from rest2cli.engine.cases import refuse_rivals
 from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs.resolve import Inputs, resolve
-from rest2cli.engine.inputs.sources import Kind, Offer, displaced, of_options
+from rest2cli.engine.inputs.sources import InputSource, SourceKind, displaced, of_options
 from rest2cli.files.checks.headings import look_alikes
 from rest2cli.files.joining import continues, join
 from rest2cli.files.lists import read_skyline
-from rest2cli.files.reading import Progress, read_file, read_files, require_named_columns
+from rest2cli.files.reading import OnProgress, read_file, read_files, require_named_columns
 from rest2cli.files.reanalysis import trust_of
 from rest2cli.files.table import Reading, Table
 from rest2cli.files.zones import parse_zone
@@ -55,7 +55,7 @@ def open_timeline(
     reading: Reading,
     models: Sequence[Model],
     summed: bool = False,
-    progress: Progress = lambda rows: None,
+    progress: OnProgress = lambda rows: None,
     table: Table | None = None,
 ) -> Timeline:
     """``table`` stands in for a file."""
@@ -104,7 +104,7 @@ def horizon_of(path: str | None) -> Horizon | None:
 
 
 def _atmospheres(
-    options: TimelineOptions, reading: Reading, table: Table | None, progress: Progress
+    options: TimelineOptions, reading: Reading, table: Table | None, progress: OnProgress
 ) -> list[Atmosphere]:
     tolerance = None if options.tolerance is None else parse_duration(options.tolerance, "--tolerance")
     if tolerance is not None and not options.atmosphere:
@@ -123,17 +123,17 @@ def _atmospheres(
     return [Atmosphere(join(parts) if parts[1:] else parts[0], tolerance) for parts in records]
 
 
-def _offers(table: Table, source: int, kind: Kind) -> list[Offer]:
+def _offers(table: Table, source: int, kind: SourceKind) -> list[InputSource]:
     """A column with no value in it has no say, unless nothing else could stand in for it."""
     place, extents, site = f"from {table.source}", table.survey.extents, table.site
-    offers = [Offer(name, kind, place, f"{value:g}", value=value) for name, value in table.format.site.items()]
+    offers = [InputSource(name, kind, place, f"{value:g}", value=value) for name, value in table.format.site.items()]
     has_haze = any(extents[name].count for name in TURBIDITIES)
     for name, column in table.columns.items():
         count = extents[name].count
         if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_haze)):
             has_gaps = count < table.survey.size or (kind == "joined" and name not in SITE)
             offers.append(
-                Offer(
+                InputSource(
                     name,
                     kind,
                     place,
@@ -148,7 +148,7 @@ def _offers(table: Table, source: int, kind: Kind) -> list[Offer]:
     return offers
 
 
-def _settle_zenith(offers: list[Offer], table: Table | None) -> tuple[list[Offer], float | None]:
+def _settle_zenith(offers: list[InputSource], table: Table | None) -> tuple[list[InputSource], float | None]:
     """The sun is placed from time and site if possible. A zenith column is then a check: give its scale."""
     zenith = next((offer for offer in offers if offer.name == "zenith"), None)
     in_radians = False

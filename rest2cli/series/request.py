@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from rest2cli.engine.inputs.sources import Offer
+from rest2cli.engine.inputs.sources import InputSource
 from rest2cli.files.format import Label
 
 
@@ -23,7 +23,7 @@ class TimelineOptions:
     atmosphere: Sequence[str] = ()
     tolerance: str | None = None
     climatology: bool = False
-    site: Sequence[Offer] = ()  # from a row of a list of sites
+    site: Sequence[InputSource] = ()  # from a row of a list of sites
 
     @property
     def paths(self) -> list[str]:

@@ -14,8 +14,8 @@ from rest2cli.core.summary import Summary
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.origins import origins
 from rest2cli.engine.inputs.resolve import HAZE, Inputs
-from rest2cli.engine.inputs.sources import Offer
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.inputs.sources import InputSource
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.planes import Plane
 from rest2cli.files.lists import ListedSite, SiteList
 from rest2cli.files.table import Table
@@ -31,7 +31,7 @@ class _Task(NamedTuple):
     """All that it takes to compute any one of the sites."""
 
     options: TimelineOptions
-    question: Question
+    spec: OutputSpec
     plane: Plane  # as the options give it
     with_inputs: bool
     source: str
@@ -43,13 +43,11 @@ class _Task(NamedTuple):
         own = {name: value for name, value in site.plane.items() if getattr(self.plane, name) is None}
         plane = replace(self.plane, **own)  # type: ignore[arg-type]
         plane.check()
-        offers = [Offer(name, "own", f"from {self.source}", f"{x:g}", value=x) for name, x in site.inputs.items()]
+        offers = [InputSource(name, "own", f"from {self.source}", f"{x:g}", value=x) for name, x in site.inputs.items()]
         options = replace(self.options, timezone=self.options.timezone or site.timezone, site=offers)
-        question = replace(self.question, plane=plane or None)
-        timeline = open_timeline(
-            options, reading_of(options), [question.model], bool(question.period), table=self.times
-        )
-        return Series(timeline, question, self.with_inputs)
+        spec = replace(self.spec, plane=plane or None)
+        timeline = open_timeline(options, reading_of(options), [spec.model], bool(spec.period), table=self.times)
+        return Series(timeline, spec, self.with_inputs)
 
 
 class _Done(NamedTuple):
@@ -67,7 +65,7 @@ def _begun(task: _Task, threads: int, site: ListedSite) -> _Done | InputError:
         return error
     blocks = series.blocks(threads)
     return _Done(
-        list(blocks) if task.question.period else blocks, series.summary, series.timeline.inputs, series.timeline.zone
+        list(blocks) if task.spec.period else blocks, series.summary, series.timeline.inputs, series.timeline.zone
     )
 
 
@@ -84,7 +82,7 @@ class SitesSeries:
         self,
         sites: SiteList,
         options: TimelineOptions,
-        question: Question,
+        spec: OutputSpec,
         plane: Plane,
         with_inputs: bool,
         times: Table | None = None,
@@ -94,19 +92,19 @@ class SitesSeries:
             raise InputError("--sites goes with --start and --end, and with neither a table nor standard input")
         if clash := [name for name in ("latitude", "longitude", "zenith") if name in options.constants]:
             raise InputError(f"--{clash[0]} does not go with --sites, whose rows say where the sites are")
-        if question.horizon:
+        if spec.horizon:
             raise InputError("--horizon is the skyline of one site, and does not go with --sites")
-        self._list, self._task = sites, _Task(options, question, plane, with_inputs, sites.source, times)
+        self._list, self._task = sites, _Task(options, spec, plane, with_inputs, sites.source, times)
         self._first, self._inputs = self._first_series(), list[Inputs]()
-        self.question, self.source, self.kept = question, sites.source, list[str]()
+        self.spec, self.source, self.kept = spec, sites.source, list[str]()
         self.size, self.most_rows = (len(sites.sites) * each for each in (self._first.size, self._first.most_rows))
         self.zone = self._first.timeline.zone  # if all sites have the same
         self.summary, self.left_out, self._in_processes = Summary(), 0, in_processes
         has_temperature = (
             any("temperature" in site.inputs for site in sites.sites) or "temperature" in self._first.names
         )
-        self.names = [*question.columns, *(input_columns(question, has_temperature) if with_inputs else ())]
-        question.warn(self.summary)
+        self.names = [*spec.columns, *(input_columns(spec, has_temperature) if with_inputs else ())]
+        spec.warn(self.summary)
         names = [site.name for site in sites.sites]
         if len(set(names)) < len(names):
             twice = next(name for name, count in zip(*np.unique(names, return_counts=True), strict=True) if count > 1)
@@ -122,7 +120,7 @@ class SitesSeries:
                 f"  columns that are not used: {listed([quoted(heading, 30) for heading in self._list.unused], 8)}"
             )
         zone = self._task.options.timezone or "each site's time"
-        about = self.question.description(zone, timeline.inputs, self.summary)
+        about = self.spec.description(zone, timeline.inputs, self.summary)
         if any(site.plane for site in sites):
             about = ["  plane: each site's" if line.startswith("  plane:") else line for line in about]
         return [*lines, *origins(*self._inputs or [timeline.inputs]), *about]
@@ -133,9 +131,7 @@ class SitesSeries:
             maps.monthly_linke(
                 *(np.array([site.inputs.get(name, 0.0) for site in sites]) for name in ("latitude", "longitude"))
             )
-        is_spread = (
-            bool(self.question.period) and len(sites) > _SITES_WORTH_WORKERS and not self._task.options.atmosphere
-        )
+        is_spread = bool(self.spec.period) and len(sites) > _SITES_WORTH_WORKERS and not self._task.options.atmosphere
         work = partial(_begun, self._task, 1 if is_spread else jobs)
         doubts: dict[str, list[tuple[str, str]]] = {}
         for site, done in zip(
@@ -151,7 +147,7 @@ class SitesSeries:
                 progress(self.summary.cases + done.summary.cases)
             self._inputs.append(done.inputs)
             self.zone = self.zone if done.zone == self.zone else UTC
-            for warning in set(done.summary.take_warnings()) - set(self.question.warnings):
+            for warning in set(done.summary.take_warnings()) - set(self.spec.warnings):
                 doubts.setdefault(warning[:8], []).append((printable(site.name), warning))
             self.summary.merge(done.summary.at_line(site.line))
         for (name, warning), *others in doubts.values():

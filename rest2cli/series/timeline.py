@@ -11,12 +11,12 @@ from rest2cli.core.errors import counted
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary
 from rest2cli.engine.inputs.origins import origins
-from rest2cli.engine.inputs.resolve import HAZE, Inputs, Source
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.inputs.resolve import HAZE, FileColumns, Inputs
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples, sample
 from rest2cli.files import zones
 from rest2cli.files.checks.headings import look_alikes
-from rest2cli.files.checks.site import doubt_zone
+from rest2cli.files.checks.site import zone_warning
 from rest2cli.files.rows import Rows
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
@@ -103,7 +103,7 @@ class Timeline:
         return in_year(times + offset, self.typical_year) - offset
 
     def description(self) -> list[str]:
-        """For the account: the rows, how they were read, and the origins of the inputs."""
+        """For the summary: the rows, how they were read, and the origins of the inputs."""
         table, lines = self.table, list[str]()
         title = f"{counted(self.size, 'row')}; {self.timing}"
         if table:
@@ -135,36 +135,34 @@ class Timeline:
         used = {offer.source for offers in self.inputs.origins.values() for offer in offers}
         for number, table in enumerate(self.tables):
             if "humidity" in table.columns:
-                summary.doubt_humidity("humidity", table.survey.extents["humidity"].highest)
+                summary.warn_if_humidity_is_a_fraction("humidity", table.survey.extents["humidity"].highest)
             for warning in table.warnings:
                 summary.warn(warning, warning if table is self.table else f"{table.source}: {warning}")
             if table is not self.table and number not in used:
                 summary.warn(table.source, f"{table.source} adds no input to those that outrank it")
         if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
             offset = zones.standard_offset(self.rows.zone, self.rows.first)
-            if doubt := doubt_zone(offset, self.longitude):
+            if doubt := zone_warning(offset, self.longitude):
                 summary.warn(doubt, doubt)
         return summary
 
-    def blocks(self, question: Question) -> Iterator[Rows]:
+    def blocks(self, spec: OutputSpec) -> Iterator[Rows]:
         """With their offsets in the user's zone, and few enough at a time that their samples make one block."""
         keep_freed_memory()
-        size = question.rows_at_once(self.timing.step)
+        size = spec.rows_at_once(self.timing.step)
         for rows in self.rows.blocks:
             if self.table and self.chosen_zone:
                 rows = rows._replace(offset=zones.offsets(rows.time, self.chosen_zone))
             for start in range(0, rows.lines.size, size):
                 yield rows.part(slice(start, start + size))
 
-    def sample(self, rows: Rows, question: Question) -> Samples:
-        model = question.model
+    def sample(self, rows: Rows, spec: OutputSpec) -> Samples:
+        model = spec.model
         begin, length = self.timing.intervals(rows.time, rows.offset)
         middle = begin + length / 2
         sources = [each.at(middle, model, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
-        cases = self.inputs.cases(model, dict(enumerate([*sources, Source(rows.values)])), middle)
-        samples = sample(
-            cases, begin, length, self.has_time, question.is_smooth, rows.offset if question.period else None
-        )
+        cases = self.inputs.cases(model, dict(enumerate([*sources, FileColumns(rows.values)])), middle)
+        samples = sample(cases, begin, length, self.has_time, spec.is_smooth, rows.offset if spec.period else None)
         if self.zenith_scale and self.timing.step <= 600:
             stated = rows.values["zenith"] * self.zenith_scale
             cases.findings.note(

@@ -11,7 +11,7 @@ from rest2cli.core.model import Model
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
 from rest2cli.core.text import line_text
 from rest2cli.engine.horizon import Horizon
-from rest2cli.engine.outputs import Question, ranges_for, require_direct_and_diffuse
+from rest2cli.engine.outputs import OutputSpec, ranges_for, require_direct_and_diffuse
 from rest2cli.engine.ranges import OWN_ERRORS
 from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Mask
@@ -35,18 +35,18 @@ def reference_of(models: Sequence[Model]) -> Model:
     return rest2.MODEL if any(model.needs_turbidity for model in models) else models[0]
 
 
-def questions_for(
+def specs_for(
     models: Sequence[Model], horizon: Horizon | None, input_errors: Mapping[str, str] | None
-) -> list[Question]:
+) -> list[OutputSpec]:
     """A model with no stated error of its own gets no range. At least one must have it."""
     ranged = [model for model in models if model.name in OWN_ERRORS] or models
-    questions = []
+    specs = []
     for model in models:
         if horizon:
             require_direct_and_diffuse(model, "--horizon")
         ranges = ranges_for(model, input_errors) if input_errors is not None and model in ranged else None
-        questions.append(Question(model, (), horizon=horizon, ranges=ranges))
-    return questions
+        specs.append(OutputSpec(model, (), horizon=horizon, ranges=ranges))
+    return specs
 
 
 class Comparison:
@@ -55,7 +55,7 @@ class Comparison:
     def __init__(
         self,
         timeline: Timeline,
-        asked: Sequence[Question],
+        asked: Sequence[OutputSpec],
         clear_test: ClearTest | None,
         progress: Callable[[int], None],
     ) -> None:
@@ -104,7 +104,7 @@ class Comparison:
         return readings.measured[self.main] / np.where(modelled > 0, modelled, np.nan)
 
     def report(self) -> list[str]:
-        """The account. Each row that is left out is counted once, under its first reason."""
+        """The summary. Each row that is left out is counted once, under its first reason."""
         lines = [self._count(rows, "left out", cause) + self._detail(cause) for cause, rows in self._left_out.items()]
         for name, values in self.readings.measured.items():
             if (rows := self.kept & np.isnan(values)).any():
@@ -118,8 +118,8 @@ class Comparison:
         summaries = self.readings.summaries
         remarks = dict.fromkeys(line for summary in summaries for line in summary.causes(_REMARKS))
         inputs, about = self.timeline.inputs, list[str]()
-        for question, summary in zip(self.asked, summaries, strict=True):
-            about += [line for line in question.description("", inputs, summary) if line not in about]
+        for spec, summary in zip(self.asked, summaries, strict=True):
+            about += [line for line in spec.description("", inputs, summary) if line not in about]
         if any(each.ranges for each in self.asked) and (bare := [q.model.name for q in self.asked if not q.ranges]):
             about.append(f"  no range for {', '.join(bare)}: no error of the model itself is stated")
         used = int(np.count_nonzero(self.kept))

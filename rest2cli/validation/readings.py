@@ -11,7 +11,7 @@ from rest2cli.core.model import Model
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files.checks.headings import look_alikes
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
@@ -51,9 +51,13 @@ def _why_no_measurement(table: Table) -> str:
 
 
 def read_beside_models(
-    timeline: Timeline, asked: Sequence[Question], reference: Model, remarks: list[str], progress: Callable[[int], None]
+    timeline: Timeline,
+    asked: Sequence[OutputSpec],
+    reference: Model,
+    remarks: list[str],
+    progress: Callable[[int], None],
 ) -> Readings:
-    """``asked`` has a question for each model, with no outputs yet."""
+    """``asked`` has a spec for each model, with no outputs yet."""
     assert timeline.table is not None
     columns = reference_columns(timeline.table, MEASURABLE, remarks)
     if not columns:
@@ -81,16 +85,16 @@ def read_beside_models(
         net_ir[part] = rows.values.get("net_ir", np.nan)
         for name, column in columns.items():
             readings.measured[name][part] = rows.values[column]
-        for question, summary in zip(asked, readings.summaries, strict=True):
-            findings = _add_model(readings, timeline, rows, part, question, summary, question.model is reference)
+        for spec, summary in zip(asked, readings.summaries, strict=True):
+            findings = _add_model(readings, timeline, rows, part, spec, summary, spec.model is reference)
             summary.add(findings, rows.lines)
             for kind, cause, skipped, _ in findings:
                 if kind == "skipped":
                     readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
-                    readings.skipped_by[question.model.name][part] |= skipped
+                    readings.skipped_by[spec.model.name][part] |= skipped
         if reference.name not in readings.modelled:
-            question = Question(reference, (), horizon=asked[0].horizon)
-            _add_model(readings, timeline, rows, part, question, Summary(), is_reference=True)
+            spec = OutputSpec(reference, (), horizon=asked[0].horizon)
+            _add_model(readings, timeline, rows, part, spec, Summary(), is_reference=True)
         progress(start)
     return readings
 
@@ -100,17 +104,17 @@ def _add_model(
     timeline: Timeline,
     rows: Rows,
     part: slice,
-    question: Question,
+    spec: OutputSpec,
     summary: Summary,
     is_reference: bool,
 ) -> Findings:
-    samples, model = timeline.sample(rows, question), question.model
+    samples, model = timeline.sample(rows, spec), spec.model
     targets = [readings.modelled.get(model.name, {}), readings.reference if is_reference else {}]
-    question = replace(question, outputs=tuple(dict.fromkeys([*question.outputs, *targets[1]])))
-    means = steps.means(question, samples, steps.shine(question, samples), summary)
-    if question.horizon:
+    spec = replace(spec, outputs=tuple(dict.fromkeys([*spec.outputs, *targets[1]])))
+    means = steps.means(spec, samples, steps.compute(spec, samples), summary)
+    if spec.horizon:
         azimuth = samples.azimuth(samples.times, samples.moments.of_cases(np.arange(rows.lines.size)))
-        is_hidden = question.horizon.hides(samples.sampled_zenith, azimuth) & (samples.sampled_zenith <= 90)
+        is_hidden = spec.horizon.hides(samples.sampled_zenith, azimuth) & (samples.sampled_zenith <= 90)
         samples.cases.findings.note(
             "skipped", "the sun is behind the skyline", samples.moments.by_case(np.logical_or, is_hidden)
         )

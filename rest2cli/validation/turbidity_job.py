@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rest2cli.core.errors import InputError
-from rest2cli.engine.outputs import Question
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Reading
@@ -20,7 +20,7 @@ from rest2cli.validation import daily_haze, retrieval, selection
 from rest2cli.validation.comparison import ClearTest, Comparison
 from rest2cli.validation.references import reference_columns
 
-_QUESTION = Question(retrieval.MODEL, ())
+_SPEC = OutputSpec(retrieval.MODEL, ())
 
 
 def clear_rows(timeline: Timeline, options: TimelineOptions, reading: Reading, test: ClearTest) -> Mask:
@@ -30,7 +30,7 @@ def clear_rows(timeline: Timeline, options: TimelineOptions, reading: Reading, t
     else:
         options = replace(options, tables=(), climatology=True)
     usual = open_timeline(options, reading, [rest2.MODEL], table=timeline.table)
-    return Comparison(usual, [Question(rest2.MODEL, ())], test, lambda rows: None).kept
+    return Comparison(usual, [OutputSpec(rest2.MODEL, ())], test, lambda rows: None).kept
 
 
 class TurbidityJob:
@@ -63,8 +63,8 @@ class TurbidityJob:
         yield daily_haze.by_day(record, step, timeline.zone, self.summary)
 
     def _retrieved(self) -> Iterator[tuple[Rows, Samples, dict[str, Array]]]:
-        for rows in self._timeline.blocks(_QUESTION):
-            samples, done = self._timeline.sample(rows, _QUESTION), self.summary.cases
+        for rows in self._timeline.blocks(_SPEC):
+            samples, done = self._timeline.sample(rows, _SPEC), self.summary.cases
             if self._clear is not None:
                 samples.cases.findings.skip_by_day("not clear", ~self._clear[done : done + rows.lines.size])
             yield rows, samples, retrieval.retrieve(samples, rows.values[self._dni])

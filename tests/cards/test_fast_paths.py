@@ -21,7 +21,7 @@ from rest2cli.cards.results import FIELDS
 from rest2cli.core import text as text_files
 from rest2cli.core.arrays.broadcast import block_of
 from rest2cli.core.parallel import ordered_map
-from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.files.writers.digits import NumberField, RowWriter
 from rest2cli.files.writers.series_csv import iso_stamps
 
 
@@ -87,7 +87,7 @@ def test_results_do_not_depend_on_the_block_size(ending, encoding, last):
 @pytest.mark.parametrize("csv", [False, True])
 def test_digit_tables_write_what_format_writes(csv):
     random = np.random.default_rng(7)
-    fields = [*FIELDS.values(), Field(9, 4), Field(8, 1), Field(9, 5), Field(9, 6)]
+    fields = [*FIELDS.values(), NumberField(9, 4), NumberField(8, 1), NumberField(9, 5), NumberField(9, 6)]
     count = 5000
 
     def column(field):
@@ -107,7 +107,7 @@ def test_digit_tables_write_what_format_writes(csv):
 
 
 def test_a_field_never_shows_minus_zero_or_touches_its_neighbour():
-    assert [Field(9, 2).text(value) for value in (-0.001, 123456.789, 0.125)] == [
+    assert [NumberField(9, 2).text(value) for value in (-0.001, 123456.789, 0.125)] == [
         "     0.00",
         " 123456.79",
         "     0.12",

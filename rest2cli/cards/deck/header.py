@@ -13,6 +13,7 @@ from rest2cli.core.errors import InputError, printable, quoted
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import Chunk, decode, plain
+from rest2cli.physics.fits import wrap_longitude
 
 _QUOTED_TITLE = re.compile(r"""(['"])((?:(?!\1).|\1\1)*)\1(?=$|[\s,;!#/])""")
 _FIELD_BY_NAME = {name.lower(): field for field in FIELDS for name in (field, VOCABULARY.get(field, field))}
@@ -186,7 +187,7 @@ class HeaderReader:
 
     def _check_site(self, fixed: dict[str, float]) -> None:
         longitude, zone, altitude, line = fixed["Longit"], fixed["Zone"], fixed["Altit"], self._lines["4"]
-        apart, if_flipped = (abs((x - 15 * zone + 180) % 360 - 180) for x in (longitude, -longitude))
+        apart, if_flipped = (abs(float(wrap_longitude(x - 15 * zone))) for x in (longitude, -longitude))
         # Western China is 47 degrees from its zone. With UT, Zone 0 is a usual choice anywhere.
         if (apart > 50 or (apart > 26 and if_flipped < 10)) and not (fixed["Jhour"] and zone == 0):
             self._summary.warn(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.cards.diff.differences import Differences, Tolerance
-from rest2cli.cards.diff.pairing import Cases, Side, pairs
+from rest2cli.cards.diff.pairing import PrintedCases, Side, pairs
 from rest2cli.cards.diff.reader import CASE, TEXTS, ResultsFile
 from rest2cli.core.errors import InputError, counted, listed, printable
 from rest2cli.core.parallel import usable_cores
@@ -15,7 +15,7 @@ from rest2cli.physics.columns import Array
 _MOST_LISTED = 12
 
 
-class Comparison(NamedTuple):
+class DiffResult(NamedTuple):
     columns: list[Differences]
     paired: int
     notes: list[str]  # on what only one file has, and on how lines were paired
@@ -27,8 +27,8 @@ def compare(
     file_b: ResultsFile,
     tolerance: Tolerance,
     common: bool,
-    watch: Callable[[Sequence[Differences], Cases, Cases], None],
-) -> Comparison:
+    watch: Callable[[Sequence[Differences], PrintedCases, PrintedCases], None],
+) -> DiffResult:
     """With ``common``, what only one file has is no difference. ``watch`` is shown each block of pairs."""
     by_place = not all(CASE in file.headings for file in (file_a, file_b))
     # This process reads the first file, and workers the second.
@@ -57,7 +57,7 @@ def compare(
         notes.append("lines are paired in order, because a file has no Case#")
     if "time" in file_a.headings and "time" in file_b.headings:
         notes.append("the times are not compared")
-    return Comparison(columns, paired, notes, is_same)
+    return DiffResult(columns, paired, notes, is_same)
 
 
 def _compared(file: ResultsFile) -> list[str]:

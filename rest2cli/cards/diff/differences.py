@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.cards.diff.pairing import Cases, Side
+from rest2cli.cards.diff.pairing import PrintedCases, Side
 from rest2cli.cards.diff.reader import NO_VALUE
 from rest2cli.physics.columns import Array, Mask
 
@@ -52,7 +52,7 @@ class Differences:
         self._first = Pair(0.0, inf, nan, nan)
         self._total, self._numbers = 0.0, 0
 
-    def values(self, a: Cases, b: Cases) -> tuple[Array, Array, Mask]:
+    def values(self, a: PrintedCases, b: PrintedCases) -> tuple[Array, Array, Mask]:
         """Those of both files, and where both are numbers."""
         x, y = a.values[self._rows[0]], b.values[self._rows[1]]
         are_numbers = np.isfinite(x) & np.isfinite(y)
@@ -60,7 +60,7 @@ class Differences:
             are_numbers &= (x != mark) & (y != mark)
         return x, y, are_numbers
 
-    def add(self, a: Cases, b: Cases) -> None:
+    def add(self, a: PrintedCases, b: PrintedCases) -> None:
         x, y, are_numbers = self.values(a, b)
         self._numbers += int(np.count_nonzero(are_numbers))
         if a.numbers[first := a.numbers.argmin()] < self._first.case:

@@ -9,13 +9,13 @@ from rest2cli.cards.diff.reader import CASE, ResultsFile
 from rest2cli.physics.columns import Array, Integers
 
 
-class Cases(NamedTuple):
+class PrintedCases(NamedTuple):
     numbers: Array
     values: Array  # a row for each heading
     own_unit: Array | None
 
-    def part(self, rows: Integers | slice) -> "Cases":
-        return Cases(
+    def part(self, rows: Integers | slice) -> "PrintedCases":
+        return PrintedCases(
             self.numbers[rows], self.values[:, rows], None if self.own_unit is None else self.own_unit[:, rows]
         )
 
@@ -30,7 +30,7 @@ class Side:
         self.is_done = False
         self._key = None if by_place else file.headings.index(CASE)
         self._blocks = file.blocks(jobs)
-        self._waiting: list[Cases] = []
+        self._waiting: list[PrintedCases] = []
 
     def read_on(self) -> int:
         """How many cases it read."""
@@ -40,25 +40,25 @@ class Side:
         width, size = block.values.shape
         numbers = self.count + np.arange(1.0, size + 1) if self._key is None else block.values[self._key]
         self.place[:width] = np.minimum(self.place[:width], block.place)
-        self._waiting.append(Cases(numbers, block.values, block.own_unit))
+        self._waiting.append(PrintedCases(numbers, block.values, block.own_unit))
         self.count, self.waiting = self.count + size, self.waiting + size
         return size
 
-    def take(self) -> Cases:
+    def take(self) -> PrintedCases:
         blocks, self._waiting, self.waiting = self._waiting, [], 0
         if len(blocks) < 2:
-            return blocks[0] if blocks else Cases(np.empty(0), np.empty((self.place.size, 0)), None)
+            return blocks[0] if blocks else PrintedCases(np.empty(0), np.empty((self.place.size, 0)), None)
         units = None
         if any(block.own_unit is not None for block in blocks):
             units = np.hstack([np.zeros_like(b.values) if b.own_unit is None else b.own_unit for b in blocks])
-        return Cases(np.hstack([b.numbers for b in blocks]), np.hstack([b.values for b in blocks]), units)
+        return PrintedCases(np.hstack([b.numbers for b in blocks]), np.hstack([b.values for b in blocks]), units)
 
-    def put_back(self, cases: Cases) -> None:
+    def put_back(self, cases: PrintedCases) -> None:
         if cases.numbers.size:
             self._waiting, self.waiting = [cases], cases.numbers.size
 
 
-def pairs(a: Side, b: Side) -> Iterator[tuple[Cases, Cases]]:
+def pairs(a: Side, b: Side) -> Iterator[tuple[PrintedCases, PrintedCases]]:
     """Afterwards, what each side still holds is missing from the other."""
     fresh = 0
     while not (a.is_done and b.is_done):
@@ -69,7 +69,7 @@ def pairs(a: Side, b: Side) -> Iterator[tuple[Cases, Cases]]:
             yield _pair(a, b)
 
 
-def _pair(a: Side, b: Side) -> tuple[Cases, Cases]:
+def _pair(a: Side, b: Side) -> tuple[PrintedCases, PrintedCases]:
     x, y = a.take(), b.take()
     size = min(x.numbers.size, y.numbers.size)
     if np.array_equal(x.numbers[:size], y.numbers[:size]):

@@ -2,12 +2,12 @@
 
 from math import isfinite
 
-from rest2cli.cards.diff.comparison import Comparison
+from rest2cli.cards.diff.comparison import DiffResult
 from rest2cli.core.errors import counted, printable
 from rest2cli.files.writers.cells import text_cell
 
 
-def as_text(comparison: Comparison) -> list[str]:
+def as_text(comparison: DiffResult) -> list[str]:
     if not comparison.paired:
         return [*comparison.notes, verdict(comparison)]
     lines = [f"{'column':<13}{'differ':>9}{'worst':>12}{'Case#':>10}{'A':>12}{'B':>12}{'worst %':>10}{'mean A-B':>12}"]
@@ -19,7 +19,7 @@ def as_text(comparison: Comparison) -> list[str]:
     return [*comparison.notes, *lines, verdict(comparison)]
 
 
-def as_csv(comparison: Comparison) -> list[str]:
+def as_csv(comparison: DiffResult) -> list[str]:
     lines = ["column,compared,differ,worst,case,a,b,worst_percent,bias"]
     for column in comparison.columns if comparison.paired else ():
         worst = column.worst
@@ -29,7 +29,7 @@ def as_csv(comparison: Comparison) -> list[str]:
     return lines
 
 
-def verdict(comparison: Comparison) -> str:
+def verdict(comparison: DiffResult) -> str:
     if not comparison.paired:
         return "different: no case is in both files, so no value was compared"
     compared = f"{counted(comparison.paired, 'case')} and {counted(len(comparison.columns), 'column')} compared"

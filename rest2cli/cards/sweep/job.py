@@ -13,14 +13,14 @@ from rest2cli.cards.sweep.axis import MOST_CASES, Axis
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.parallel import ordered_map
-from rest2cli.core.quantities import BOTH_BANDS, INPUTS, TURBIDITIES
+from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES, input_columns
 from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import Cases, by_band, checked_arguments
 from rest2cli.engine.daylight import radiate
 from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import of_options
-from rest2cli.engine.outputs import Question
-from rest2cli.files.writers.digits import Field, RowWriter, decimals_of
+from rest2cli.engine.outputs import OutputSpec
+from rest2cli.files.writers.digits import NumberField, RowWriter, decimals_of
 from rest2cli.physics.columns import Array, Column, keep_freed_memory
 
 _BLOCK = 16384
@@ -53,14 +53,12 @@ class Sweep:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
 
     def warn_of_lacking(self, named: tuple[str, ...]) -> None:
-        Question(models.load(self.model_name), named, named).warn(self.summary)
+        OutputSpec(models.load(self.model_name), named, named).warn(self.summary)
 
     def other_inputs(self) -> list[str]:
         """Those that the model takes, and that no axis gives as a column."""
-        used = {"zenith", "distance", *models.load(self.model_name).inputs} - {axis.name for axis in self.varying}
-        if "temperature" not in (axis.name for axis in self.axes):
-            used.discard("temperature")
-        return [name for name in INPUTS if name in used]
+        has_temperature = any(axis.name == "temperature" for axis in self.axes)
+        return input_columns(models.load(self.model_name).inputs, [axis.name for axis in self.varying], has_temperature)
 
     def csv(self, outputs: Sequence[str], with_inputs: bool, jobs: int) -> Iterator[bytes]:
         typed = {axis.name: axis.decimals for axis in self.varying}
@@ -127,7 +125,7 @@ def _cards(sweep: Sweep, switches: Switches, start: int) -> tuple[bytes, Summary
 
 @cache
 def _writer(decimals: tuple[int, ...]) -> RowWriter:
-    return RowWriter((Field(9, places) for places in decimals), csv=True)
+    return RowWriter((NumberField(9, places) for places in decimals), csv=True)
 
 
 def _summary(cases: Cases) -> Summary:

@@ -1,4 +1,4 @@
 """Where each input comes from, decided once for every command and function.
 
-options, tables, grids, maps and defaults -> offers -> resolve -> cases, and the account of their origins
+options, tables, grids, maps and defaults -> offers -> resolve -> cases, and the summary of their origins
 """

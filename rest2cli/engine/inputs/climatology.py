@@ -13,6 +13,7 @@ from rest2cli.engine.inputs import maps
 from rest2cli.physics import atmosphere
 from rest2cli.physics.calendar import DAY, civil_dates, month_bounds
 from rest2cli.physics.columns import Array, Column, Integers
+from rest2cli.physics.fits import wrap_longitude
 from rest2cli.physics.rest2 import dni_by_beta
 from rest2cli.physics.sky import SOLAR_CONSTANT, Sky
 
@@ -24,7 +25,7 @@ class UsualAir:
     """``time`` is in seconds since 1970."""
 
     def __init__(self, latitude: Column, longitude: Column, elevation: Column, time: Array) -> None:
-        longitude = (longitude + 180.0) % 360.0 - 180.0
+        longitude = wrap_longitude(longitude)
         dates = np.floor(time / DAY + longitude / 360.0)  # by the sun
         (latitude, longitude, elevation, dates), rows = _distinct(latitude, longitude, elevation, dates)
         latitude, elevation = np.clip(latitude, -90, 90), np.clip(elevation, -500, 9000)

@@ -11,6 +11,7 @@ import numpy as np
 
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.physics.columns import Array, Column, Mask
+from rest2cli.physics.fits import wrap_longitude
 
 CELLS_A_DEGREE = 12
 _SEA, _LOWLAND = 255, 16  # in the map of elevation: no value, and -2 m
@@ -31,7 +32,7 @@ _DEPRESSIONS = {
 
 def elevation(latitude: Column, longitude: Column) -> Array:
     """In m: the mean of a cell some 9 km wide, in steps of 28 m. It is 0 at sea."""
-    code, longitude = _cells("Altitude", latitude, longitude), (longitude + 180.0) % 360.0 - 180.0
+    code, longitude = _cells("Altitude", latitude, longitude), wrap_longitude(longitude)
     height = np.where(code == _SEA, 0.0, 28.0 * code - 450.0)
     is_basin = np.zeros(height.shape, bool)
     for south, north, west, east in _DEPRESSIONS.values() if (height < 0).any() else ():

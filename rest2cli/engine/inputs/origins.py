@@ -1,10 +1,10 @@
-"""The account of a run: what looks wrong, then where each input came from. It prints, and computes nothing."""
+"""The summary of a run: what looks wrong, then where each input came from. It prints, and computes nothing."""
 
 from collections.abc import Sequence
 
 from rest2cli.core.summary import Summary
 from rest2cli.engine.inputs.resolve import ESTIMATES, Inputs
-from rest2cli.engine.inputs.sources import Offer
+from rest2cli.engine.inputs.sources import InputSource
 
 RECOMPUTED = (
     "this is a result of rest2, which holds the haze but not the other inputs that it was computed from. So these "
@@ -14,7 +14,7 @@ _WIDTH = 120
 _ORDER = ("option", "own", "joined", "map", "estimate", "default")
 
 
-def account(source: str, noun: str, description: Sequence[str], summary: Summary) -> list[str]:
+def summary_lines(source: str, noun: str, description: Sequence[str], summary: Summary) -> list[str]:
     """``description`` has a title, and lines under it. Warnings and skipped rows come first."""
     others = summary.causes(("defaulted", "adjusted", "guarded", "suspect"))
     return [
@@ -36,7 +36,7 @@ def origins(*resolved: Inputs) -> list[str]:
     return [line for place, texts in places.items() for line in _listing(place, texts)]
 
 
-def _shown(inputs: Inputs) -> list[tuple[Offer, str]]:
+def _shown(inputs: Inputs) -> list[tuple[InputSource, str]]:
     """Each input's first origin, and any other file that fills its gaps. What else fills gaps is counted."""
     shown = []
     for chain in inputs.origins.values():

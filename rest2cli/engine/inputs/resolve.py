@@ -13,7 +13,7 @@ from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SITE, TURBIDITIES
 from rest2cli.engine.cases import Cases, Usual
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.climatology import UsualAir
-from rest2cli.engine.inputs.sources import Offer, Trust
+from rest2cli.engine.inputs.sources import InputSource, Trust
 from rest2cli.engine.inputs.stray_alpha import bring_into_range
 from rest2cli.physics.atmosphere import pressure_elevation
 from rest2cli.physics.columns import Array, Column, Mask, fill
@@ -21,14 +21,14 @@ from rest2cli.physics.columns import Array, Column, Mask, fill
 HAZE = "haze"  # beta, aod550 and linke compete as one input
 MAPS, ESTIMATES = "from pvlib's maps", "estimated"
 _MONTHLY = "the month's average, not that day's"
-USUAL_WATER = Offer("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
-WATER_FROM_WEATHER = Offer("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
+USUAL_WATER = InputSource("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
+WATER_FROM_WEATHER = InputSource("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
 
-Origins = dict[str, list[Offer]]
-Supplied = list[tuple[Offer, Mask]]  # the rows of a block that each offer supplied
+Origins = dict[str, list[InputSource]]
+Supplied = list[tuple[InputSource, Mask]]  # the rows of a block that each offer supplied
 
 
-class Source(NamedTuple):
+class FileColumns(NamedTuple):
     """What one table or file has for a block."""
 
     columns: Mapping[str, Column]
@@ -36,7 +36,7 @@ class Source(NamedTuple):
     cause: str = ""  # for which such a row is skipped, if nothing stands in
 
 
-def resolve(offers: Iterable[Offer], models: Sequence[Model], climatology: bool) -> "Inputs":
+def resolve(offers: Iterable[InputSource], models: Sequence[Model], climatology: bool) -> "Inputs":
     """Files come in the user's order. With ``climatology``, the usual haze and water come after all that was given."""
     ranked: Origins = {}
     for offer in sorted(offers, key=_rank):
@@ -47,34 +47,36 @@ def resolve(offers: Iterable[Offer], models: Sequence[Model], climatology: bool)
 
     origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models)}
     if climatology and HAZE in origins:
-        _append(origins[HAZE], Offer(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY, trust="usual"))
+        _append(
+            origins[HAZE], InputSource(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY, trust="usual")
+        )
     if "water" in origins:
         origins |= _water(ranked, climatology)
     if "elevation" in origins and "pressure" in ranked:
-        _append(origins["elevation"], Offer("elevation", "estimate", ESTIMATES, "from the pressure"))
+        _append(origins["elevation"], InputSource("elevation", "estimate", ESTIMATES, "from the pressure"))
     if not ranked.keys() >= {"latitude", "longitude"}:
         height = "the elevation" if "elevation" in ranked else "sea level"
-        _append(origins["pressure"], Offer("pressure", "estimate", ESTIMATES, f"usual for {height}"))
+        _append(origins["pressure"], InputSource("pressure", "estimate", ESTIMATES, f"usual for {height}"))
     else:
-        _append(origins["pressure"], Offer("pressure", "map", ESTIMATES, "usual for the elevation"))
+        _append(origins["pressure"], InputSource("pressure", "map", ESTIMATES, "usual for the elevation"))
         if ranked.keys().isdisjoint(("elevation", "pressure")):
             site |= {"elevation": float(maps.elevation(site["latitude"], site["longitude"]))} if is_fixed else {}
             text = f"{site['elevation']:g} m (rough)" if is_fixed else "each place's (rough)"
-            origins["elevation"] = [Offer("elevation", "map", MAPS, text)]
+            origins["elevation"] = [InputSource("elevation", "map", MAPS, text)]
 
     for name, chain in origins.items():
         if not chain and name != HAZE and (default := INPUTS[name].default) is not None:
             is_alpha = name in BOTH_BANDS["alpha"] and ranked.keys().isdisjoint(BOTH_BANDS["alpha"])
             text = INPUTS[name].with_unit(default)
             chain.append(
-                Offer("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
+                InputSource("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
             )
     used = {offer for chain in origins.values() for offer in chain}
     unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
     return Inputs(origins, list(dict.fromkeys(unused)), site)
 
 
-def _rank(offer: Offer) -> tuple[int, float, int]:
+def _rank(offer: InputSource) -> tuple[int, float, int]:
     """Options; columns that were named; joined files; the rows' own table. But the site is first the rows' own."""
     comes_second = (offer.kind == "own") != (offer.name in SITE)
     standing = 0 if offer.kind == "option" else (1 if offer.named else 3) + comes_second
@@ -83,7 +85,7 @@ def _rank(offer: Offer) -> tuple[int, float, int]:
     return standing, np.inf if offer.source is None else offer.source, within
 
 
-def _append(chain: list[Offer], offer: Offer) -> None:
+def _append(chain: list[InputSource], offer: InputSource) -> None:
     """Nothing comes after an offer that has no gaps, but for the same file's other measures of the haze."""
     if all(earlier.has_gaps or (offer.name == "linke" and earlier.source == offer.source) for earlier in chain):
         chain.append(offer)
@@ -122,13 +124,13 @@ def _usual_haze(site: Mapping[str, float]) -> str:
 
 @dataclass(frozen=True)
 class Inputs:
-    """What `resolve` decided. The account prints it, and `cases` carries it out."""
+    """What `resolve` decided. The summary prints it, and `cases` carries it out."""
 
     origins: Origins  # for each input in use, best first
-    unused: Sequence[Offer]  # options for which the models have no use
+    unused: Sequence[InputSource]  # options for which the models have no use
     site: Mapping[str, float]  # as far as it is the same in every row
 
-    def given(self, name: str) -> list[Offer]:
+    def given(self, name: str) -> list[InputSource]:
         """The origins that are options or files."""
         return [offer for offer in self.origins.get(name, ()) if offer.kind in ("option", "joined", "own")]
 
@@ -139,7 +141,7 @@ class Inputs:
     def lacks_haze(self) -> bool:
         return HAZE in self.origins and not self.origins[HAZE]
 
-    def cases(self, model: Model, sources: Mapping[int, Source], time: Array) -> "ResolvedCases":
+    def cases(self, model: Model, sources: Mapping[int, FileColumns], time: Array) -> "ResolvedCases":
         """A block's inputs. Linke becomes beta, humidity water and height pressure when the model asks for them."""
         chains = {name: offers for name in self.origins if (offers := self.given(name))}
         if HAZE in chains and "linke" in model.inputs:
@@ -205,7 +207,11 @@ class ResolvedCases(Cases):
 
 
 def _fill_gaps(
-    given: dict[str, Column], name: str, offers: Sequence[Offer], sources: Mapping[int, Source], findings: Findings
+    given: dict[str, Column],
+    name: str,
+    offers: Sequence[InputSource],
+    sources: Mapping[int, FileColumns],
+    findings: Findings,
 ) -> Supplied:
     """Each cell takes the first offer that has a value."""
     supplied: Supplied = []

@@ -9,16 +9,16 @@ from rest2cli.engine.cases import by_band
 
 # A value that the user gave; a file that is joined to the rows or cells; the rows' own table. `resolve` adds the rest:
 # what rests on the maps, what follows from other inputs, and the manual's defaults.
-Kind = Literal["option", "joined", "own", "map", "estimate", "default"]
+SourceKind = Literal["option", "joined", "own", "map", "estimate", "default"]
 # How far it can be trusted: as a sun photometer or a reanalysis; of unknown origin; from temperature and humidity; or
 # as a value that is merely usual.
 Trust = Literal["photometer", "reanalysis", "unknown", "weather", "usual"]
 
 
-class Offer(NamedTuple):
+class InputSource(NamedTuple):
     name: str  # as it was given: alpha, say, for the inputs alpha1 and alpha2
-    kind: Kind
-    place: str  # the heading that the account lists it under
+    kind: SourceKind
+    place: str  # the heading that the summary lists it under
     text: str
     source: int | None = None  # which of a block's sources has it as a column; None for a constant
     value: float = nan  # if it is known to be the same in every row
@@ -31,8 +31,8 @@ class Offer(NamedTuple):
         return self.named or self.kind == "option"
 
 
-def of_options(constants: Mapping[str, float]) -> list[Offer]:
-    return [Offer(name, "option", "options", f"{value:g}", value=value) for name, value in constants.items()]
+def of_options(constants: Mapping[str, float]) -> list[InputSource]:
+    return [InputSource(name, "option", "options", f"{value:g}", value=value) for name, value in constants.items()]
 
 
 def displaced(by: Collection[str]) -> set[str]:

@@ -6,6 +6,7 @@ from statistics import mode
 
 import numpy as np
 
+from rest2cli.core.quantities import per_watt
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.format import SHARE_BEFORE
 from rest2cli.files.table import Table
@@ -17,7 +18,7 @@ QUARTER = 900.0  # seconds. A clock is out by a multiple of this
 # Those that are tried, the smallest first: every five minutes up to two hours, then every quarter.
 _SHIFTS = 60.0 * np.array(sorted({*range(-120, 121, 5), *range(-720, 720, 15)}, key=abs))
 _LEAST = 720.0  # a smaller shift may be a tilted instrument, or haze that comes and goes
-_PER_WATT = {"ghi": 1.0, "ghi_clear": 1.0, "ppfd_global": 2.1, "par_global": 0.45}  # of global irradiance
+_GLOBALS = ("ghi", "ghi_clear", "ppfd_global", "par_global")
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
@@ -110,7 +111,7 @@ def _best(misfits: Array, most: float) -> float | None:
 
 
 def _by_clear_days(evidence: Evidence, rows: Integers) -> float | None:
-    name = evidence.first_of(*_PER_WATT)
+    name = evidence.first_of(*_GLOBALS)
     shifts = clear_day_shifts(evidence, name, rows) if name else np.empty(0)
     if not shifts.size or np.abs(shifts - np.median(shifts)).mean() > 400:
         return None
@@ -137,9 +138,9 @@ def clear_day_shifts(evidence: Evidence, name: str, rows: Integers | slice) -> A
 
 def _by_light_at_night(evidence: Evidence, rows: Integers) -> float | None:
     """The middle of the shifts that put no more light near the horizon than any sky gives. It cannot clear a clock."""
-    if (name := evidence.first_of(*_PER_WATT, "dni")) is None:
+    if (name := evidence.first_of(*_GLOBALS, "dni")) is None:
         return None
-    light = evidence[name][rows] / _PER_WATT.get(name, 1.0)
+    light = evidence[name][rows] / per_watt(name)
     lit = (light > 15) & (light < 1.5 * SOLAR_CONSTANT)
     moments = (
         _SHIFTS

@@ -11,7 +11,7 @@ from rest2cli.files.table import Reading, Table
 from rest2cli.physics import sun
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Integers, Mask
-from rest2cli.physics.fits import RADIANS
+from rest2cli.physics.fits import RADIANS, wrap_longitude
 
 _MOST_DAYS, _MOST_ROWS = 73, 12_000
 _FINEST_STEP = 600.0  # seconds
@@ -44,7 +44,7 @@ class Evidence:
     @cached_property
     def day(self) -> Integers:
         """By the sun, since 1970."""
-        return np.nan_to_num(self.middle / DAY + ((self["longitude"] + 180) % 360 - 180) / 360).astype(np.int64)
+        return np.nan_to_num(self.middle / DAY + wrap_longitude(self["longitude"]) / 360).astype(np.int64)
 
     def cos_zenith(self, shifts: Array | float = 0.0, rows: Mask | Integers | slice = slice(None)) -> Array:
         """Without refraction, had the middles of the rows been so many seconds later: a row for each shift."""

@@ -37,7 +37,7 @@ def check(table: Table, evidence: Evidence) -> None:
             table.warnings.append(f"the file is of {where}, {distance:,.0f} km from the site")
     if not table.survey.in_order and len(table.survey.sites) < 2:
         table.warnings.extend(_repeated_times(table.blocks))
-    if doubt := doubt_zone(evidence.rows.offset[0], evidence["longitude"][0]):
+    if doubt := zone_warning(evidence.rows.offset[0], evidence["longitude"][0]):
         table.warnings.append(doubt)
     table.warnings.extend(_pressure(evidence))
 
@@ -49,7 +49,7 @@ def kilometres(site: tuple[float, float], other: Mapping[str, float]) -> float:
     return float(6371.0 * np.arccos(np.clip(cosine, -1.0, 1.0)))
 
 
-def doubt_zone(offset: float, longitude: float) -> str | None:
+def zone_warning(offset: float, longitude: float) -> str | None:
     """UTC is a usual choice anywhere."""
     if not offset or np.isnan(offset + longitude) or zones.is_local(offset, longitude):
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from rest2cli.core.quantities import INPUTS
 from rest2cli.engine.inputs import maps
 from rest2cli.files.checks.evidence import Evidence
-from rest2cli.files.table import Column, Table
+from rest2cli.files.table import Table, TableColumn
 from rest2cli.physics.atmosphere import precipitable_water, usual_water
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, fill
@@ -24,7 +24,7 @@ class Misfit(NamedTuple):
     factor: float  # that would mend it
     finding: str
 
-    def warning(self, column: Column, option: str) -> str:
+    def warning(self, column: TableColumn, option: str) -> str:
         doubt = f"the water in {column.heading} {self.finding}"
         if unit := _UNITS.get(round(column.scale * self.factor, 6)):
             return f"{doubt}. If it is in {unit}, give {option} water={column.heading}:{unit}"

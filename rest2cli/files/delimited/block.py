@@ -14,7 +14,7 @@ from rest2cli.physics.columns import Array, Integers
 _UNIT_SEPARATOR = "\x1f"
 
 
-class Block:
+class CellBlock:
     """``data`` is UTF-8 with no quoting. ``ends`` has the offset of the byte after each cell, a row for each line."""
 
     def __init__(self, data: bytes, separator: str, ends: Integers, lines: Integers) -> None:

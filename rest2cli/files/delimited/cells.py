@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.text import Chunk, is_plain_ascii, lines_of, trimmed
-from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.head import COMMENT, Head, split, uncommented
 from rest2cli.files.delimited.headings import unit_in
 from rest2cli.files.format import Layout
@@ -47,7 +47,7 @@ class Cells:
             raise self._doubt or InputError(f"{self.source}: there are no rows under line {layout.line}")
         self.first_row = [cell.strip() for cell in first[1]]
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[CellBlock]:
         for first_line, data in self._chunks:
             if data.count(b'"') % 2 and (more := next(self._chunks, None)):  # a quoted remark may run on
                 data += more.data
@@ -56,9 +56,9 @@ class Cells:
             if block := self._as_it_is(data, first_line):
                 yield block
             elif numbered := list(self._rows(lines_of(data), first_line)):
-                yield Block.of_rows([row for _, row in numbered], [line for line, _ in numbered])
+                yield CellBlock.of_rows([row for _, row in numbered], [line for line, _ in numbered])
 
-    def where(self, block: Block, row: int, column: int) -> str:
+    def where(self, block: CellBlock, row: int, column: int) -> str:
         return f"{self.source}, line {block.lines[row]}, column {quoted(self.headings[column])}"
 
     def _pass_units(self, lines: list[str]) -> None:
@@ -81,11 +81,11 @@ class Cells:
                 self.units = [own or cell.strip(" ()[]") for own, cell in zip(self.units, cells, strict=False)]
             passed, self._last_above = passed + 1, number
 
-    def _as_it_is(self, data: bytes, first_line: int) -> Block | None:
+    def _as_it_is(self, data: bytes, first_line: int) -> CellBlock | None:
         """Most chunks hold rows and nothing else. Any other is left to `_rows`."""
         if not data or self._doubt or self._separator == " " or b'"' in data or not is_plain_ascii(data):
             return None
-        block = Block.of_text(data, self._separator, len(self.headings), first_line)
+        block = CellBlock.of_text(data, self._separator, len(self.headings), first_line)
         if block and not block.all_start_with_digits():
             repeats = (line.encode() in data for line in (*self._above, self._separator.join(self.headings)))
             if _NO_ROW.search(data, 0, len(data) - 1) or any(repeats):

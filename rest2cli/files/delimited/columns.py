@@ -18,7 +18,7 @@ class Choice(NamedTuple):
     place: int  # of the column
     field: Field  # with the unit that the column is in, if anything says so
     conversion: Conversion
-    origin: str  # for the account on standard error
+    origin: str  # for the summary on standard error
     named: bool  # by the user
     insisted: bool  # on its unit
     doubtful: bool = False  # its heading has a second meaning

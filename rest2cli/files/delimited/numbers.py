@@ -8,7 +8,7 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import MISSING
-from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.dates import UNKNOWN, narrow_column_hint
 from rest2cli.files.units import normalised
@@ -34,7 +34,7 @@ class NumberReader:
         self._grouped: dict[str, str] = {}  # for each mark, a message about the first cell like 1,013
         self._whole = False  # whether a column with such a cell also has a whole number in the hundreds
 
-    def read(self, block: Block, column: int, is_small: bool = False) -> Array:
+    def read(self, block: CellBlock, column: int, is_small: bool = False) -> Array:
         """NaN for a missing value. In a quantity that ``is_small``, any mark can only be decimal."""
         if is_small:
             self._decimal |= set(".,").intersection("".join(block.cells(column)))
@@ -53,7 +53,7 @@ class NumberReader:
             if mark in self._grouped and (other in self._decimal or unproven):
                 raise InputError(self._grouped[mark])
 
-    def _respelled(self, block: Block, column: int) -> Array:
+    def _respelled(self, block: CellBlock, column: int) -> Array:
         """A column that pandas does not take for numbers: decimal commas, D exponents, or a typo."""
         cells = block.cells(column)
         joined = "".join(cells)
@@ -65,7 +65,7 @@ class NumberReader:
                 self._watch(mark, lambda: cells, block, column)
         return np.array([self._number(cell.replace(",", "."), block, row, column) for row, cell in enumerate(cells)])
 
-    def _watch(self, mark: str, cells: Callable[[], Iterable[str]], block: Block, column: int) -> None:
+    def _watch(self, mark: str, cells: Callable[[], Iterable[str]], block: CellBlock, column: int) -> None:
         """The first few cells usually settle it, so the rest are not made text."""
         for row, cell in enumerate(cells()):
             if mark not in cell or cell.startswith("-999"):
@@ -81,7 +81,7 @@ class NumberReader:
             if self._decimal == {mark}:
                 return
 
-    def _number(self, cell: str, block: Block, row: int, column: int) -> float:
+    def _number(self, cell: str, block: CellBlock, row: int, column: int) -> float:
         try:
             value = float(cell)
         except ValueError:

@@ -12,7 +12,7 @@ import pandas as pd
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.files import zones
 from rest2cli.files.delimited import dates
-from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.delimited.time_columns import TimeColumns
@@ -61,7 +61,7 @@ class TimeReader:
         self._stamp_has_clock = False  # other than midnight
         self._fault_apart: InputError | None = None
 
-    def read(self, block: Block) -> Clocks:
+    def read(self, block: CellBlock) -> Clocks:
         zeros = np.zeros(block.lines.size)
         in_stamp, offset = zeros, zeros + np.nan
         if "stamp" not in self._places:
@@ -117,7 +117,7 @@ class TimeReader:
         days = clocks.dates[clocks.readings.index(self._possible[0])]
         return days + (clocks.in_stamp if self._stamp_has_clock else clocks.apart)
 
-    def _counts(self, block: Block) -> Array:
+    def _counts(self, block: CellBlock) -> Array:
         """A time that is one number: 2024060309, 2406030900, or Unix time in seconds or milliseconds."""
         readings = np.full((len(_READINGS), block.lines.size), np.inf)
         for row, cell in enumerate(block.cells(self._places["stamp"])):
@@ -135,7 +135,7 @@ class TimeReader:
         self._narrow(readings, block)
         return readings
 
-    def _narrow(self, readings: Array, block: Block) -> None:
+    def _narrow(self, readings: Array, block: CellBlock) -> None:
         """Keep the readings that fit every row, and note where two of them first differ."""
         column, impossible, size = self._places["stamp"], np.isinf(readings), block.lines.size
         firsts = {i: int(impossible[i].argmax()) if impossible[i].any() else size for i in self._possible}
@@ -157,7 +157,7 @@ class TimeReader:
                 row = int(differ.argmax())
                 self._disputes[a, b] = f"{self._cells.where(block, row, column)}: {quoted(block.cell(row, column))}"
 
-    def _clock_apart(self, block: Block, offset: Array) -> tuple[Array, Array]:
+    def _clock_apart(self, block: CellBlock, offset: Array) -> tuple[Array, Array]:
         if "time" in self._places:
             seconds, own = self._clocks(_distinct(block.cells(self._places["time"])), block, "time")
             return seconds, np.where(np.isnan(own), offset, own)
@@ -175,7 +175,7 @@ class TimeReader:
             seconds += length * self._part(block, part, 0, most, whole=part != parts[-1][0])
         return np.round(seconds, 3), offset
 
-    def _clocks(self, written: Distinct, block: Block, part: str) -> Array:
+    def _clocks(self, written: Distinct, block: CellBlock, part: str) -> Array:
         clocks = written.read(dates.clock)
         if (bad := np.isinf(clocks[0])).any():
             cell = block.cell(int(bad.argmax()), self._places[part])[: dates.LONGEST]
@@ -188,7 +188,7 @@ class TimeReader:
             self._refuse(block, part, bad, "expected a time such as 14:30, 2:30 PM or 14:30:00-06:00", hint)
         return clocks
 
-    def _by_am_pm(self, block: Block, seconds: Array) -> Array:
+    def _by_am_pm(self, block: CellBlock, seconds: Array) -> Array:
         halves = {"am": 0.0, "pm": DAY / 2, **dict.fromkeys(dates.UNKNOWN, np.nan)}
         (half,) = _distinct(block.cells(self._places["am_pm"])).read(
             lambda text: [halves.get(text.lower().replace(".", ""), np.inf)]
@@ -197,7 +197,7 @@ class TimeReader:
         self._refuse(block, "am_pm", np.isinf(half) | contradicts, "expected AM or PM, beside an hour from 1 to 12")
         return seconds % (DAY / 2) + half
 
-    def _zone_column(self, block: Block) -> Array:
+    def _zone_column(self, block: CellBlock) -> Array:
         """Offsets, row by row. A zone that is given by its name has to be the same in every row."""
 
         def offset(text: str) -> list[float]:
@@ -215,7 +215,7 @@ class TimeReader:
         self._refuse(block, "zone", np.isinf(offsets), "expected offsets such as -07:00, or one zone's full name", hint)
         return offsets
 
-    def _split_dates(self, block: Block) -> Array:
+    def _split_dates(self, block: CellBlock) -> Array:
         year = self._part(block, "year", dates.YEARS[0], dates.YEARS[-1])
         by_day_of_year = "doy" in self._places
         last_part, span = ("doy", 12) if by_day_of_year else ("day", 1)
@@ -228,14 +228,14 @@ class TimeReader:
             raise InputError(f"{where}: the date is impossible: there is no day {day[beyond][0]:g}")
         return np.where(known, (start + day - 1) * DAY, np.nan)
 
-    def _part(self, block: Block, part: str, low: int, high: int, whole: bool = True) -> Array:
+    def _part(self, block: CellBlock, part: str, low: int, high: int, whole: bool = True) -> Array:
         values = self._numbers.read(block, self._places[part])
         bad = (values < low) | (values > high) | (whole & (values > np.floor(values)))
         kind = "whole number" if whole else "number"
         self._refuse(block, part, bad, f"expected a {kind} from {low} to {high} for the {part}")
         return values
 
-    def _refuse(self, block: Block, part: str, rows: np.ndarray, expected: str, hint: str = "") -> None:
+    def _refuse(self, block: CellBlock, part: str, rows: np.ndarray, expected: str, hint: str = "") -> None:
         if rows.any():
             row, column = int(rows.argmax()), self._places[part]
             found = quoted(block.cell(row, column))
@@ -247,7 +247,7 @@ def _distinct(texts: Sequence[str]) -> Distinct:
     return Distinct(list(distinct), which)
 
 
-def _stamps(block: Block, column: int) -> tuple[Distinct, Distinct]:
+def _stamps(block: CellBlock, column: int) -> tuple[Distinct, Distinct]:
     """The dates and the clock times. Where the cells differ only in their digits, they are cut at one place."""
     characters = block.characters(column)
     if characters is not None and characters.shape[1] <= dates.LONGEST:

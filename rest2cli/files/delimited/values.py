@@ -9,14 +9,14 @@ import numpy as np
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
 from rest2cli.files import reanalysis
-from rest2cli.files.delimited.block import Block
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose, place_of
 from rest2cli.files.delimited.headings import LONGEST, key, recognise
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.delimited.spread import Spread
 from rest2cli.files.format import Derived, Format
-from rest2cli.files.table import Column, Role
+from rest2cli.files.table import Role, TableColumn
 from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array
 
@@ -57,7 +57,7 @@ class ValueReader:
                 f"Say which: {option}:W/m2 or {option}:umol/m2/s"
             )
 
-    def read(self, block: Block) -> dict[str, Array]:
+    def read(self, block: CellBlock) -> dict[str, Array]:
         values = {
             name: self._cleared(block, choice, self._numbers.read(block, choice.place))
             for name, choice in self._choices.items()
@@ -73,7 +73,7 @@ class ValueReader:
                 values[name] = self._cleared(block, choice, self._spare_numbers.read(block, choice.place))
         return values
 
-    def finish(self, remarks: list[str]) -> dict[str, Column]:
+    def finish(self, remarks: list[str]) -> dict[str, TableColumn]:
         """Once all rows are read, their values settle what the headings left open."""
         has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in self._cells.headings)
         columns = {}
@@ -95,7 +95,7 @@ class ValueReader:
                     f"{origin} is taken for direct normal. If it is horizontal, give --column bhi={origin}"
                 )
             self._settled[name] = settled, how
-            columns[settled] = Column(origin, self._role(settled, choice))
+            columns[settled] = TableColumn(origin, self._role(settled, choice))
             if choice:
                 columns[settled] = columns[settled]._replace(
                     named=choice.named,
@@ -132,7 +132,7 @@ class ValueReader:
                     chosen[name] = derived
         return chosen
 
-    def _cleared(self, block: Block, choice: Choice, values: Array) -> Array:
+    def _cleared(self, block: CellBlock, choice: Choice, values: Array) -> Array:
         if choice.field.missing:
             values[np.isin(values, choice.field.missing)] = np.nan
         if choice.field.flag in self._place_of:

@@ -1,7 +1,7 @@
 """Columns of numbers as lines of text, in fixed width or as CSV.
 
-`Field.text` defines the bytes. Lines are put together in bulk from tables of digits, and any row that
-the tables cannot be trusted with goes through `Field.text` after all.
+`NumberField.text` defines the bytes. Lines are put together in bulk from tables of digits, and any row that
+the tables cannot be trusted with goes through `NumberField.text` after all.
 """
 
 from collections.abc import Iterable, Sequence
@@ -27,7 +27,7 @@ def decimals_of(name: str, summed: bool = False) -> int:
     return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals
 
 
-class Field(NamedTuple):
+class NumberField(NamedTuple):
     """A right-aligned number. With decimals it always follows a blank; one too long for its width widens it."""
 
     width: int  # 8 or more
@@ -45,7 +45,7 @@ class Field(NamedTuple):
 
 
 class RowWriter:
-    def __init__(self, fields: Iterable[Field], csv: bool) -> None:
+    def __init__(self, fields: Iterable[NumberField], csv: bool) -> None:
         self._fields = tuple(fields)
         self._comma = "," if csv else ""
         self._scale = np.array([[10.0**field.decimals] for field in self._fields])
@@ -93,7 +93,7 @@ class RowWriter:
         view, done = memoryview(page), 0
         for row in np.flatnonzero(unsure).tolist():
             texts = [*([] if labels is None else [labels[row].decode()])]
-            texts += map(Field.text, self._fields, values[:, row].tolist())
+            texts += map(NumberField.text, self._fields, values[:, row].tolist())
             pieces += [view[done : row * length], (self._comma.join(texts) + "\n").encode()]
             done = (row + 1) * length
         return [*pieces, view[done:]]

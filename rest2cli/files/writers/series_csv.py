@@ -6,7 +6,7 @@ import numpy as np
 
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.cells import text_cell
-from rest2cli.files.writers.digits import Field, RowWriter, decimals_of
+from rest2cli.files.writers.digits import NumberField, RowWriter, decimals_of
 from rest2cli.files.zones import offset_text
 from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array
@@ -26,7 +26,9 @@ class CsvWriter:
 
     def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
         self._names = list(names)
-        self._rows = RowWriter((Field(9, decimals.get(name, decimals_of(name, summed))) for name in names), csv=True)
+        self._rows = RowWriter(
+            (NumberField(9, decimals.get(name, decimals_of(name, summed))) for name in names), csv=True
+        )
 
     def head(self) -> bytes:
         return ",".join(["time", *self._names]).encode() + b"\n"

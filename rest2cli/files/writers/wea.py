@@ -6,7 +6,7 @@ import numpy as np
 
 from rest2cli.core.summary import Summary
 from rest2cli.files.writers.block import Block
-from rest2cli.files.writers.digits import Field, RowWriter
+from rest2cli.files.writers.digits import NumberField, RowWriter
 from rest2cli.files.writers.site import Site
 
 
@@ -19,7 +19,9 @@ def tape(blocks: Iterable[Block], site: Site, summary: Summary) -> Iterator[byte
         f"place {site.word}\nlatitude {site.latitude:zg}\nlongitude {-site.longitude:zg}\n"
         f"time_zone {-site.offset / 240:zg}\nsite_elevation {site.elevation:zg}\nweather_data_file_units 1\n"
     ).encode()
-    writer = RowWriter([Field(8, 0), Field(8, 0), Field(9, 3), Field(9, 2), Field(9, 2)], csv=True)
+    writer = RowWriter(
+        [NumberField(8, 0), NumberField(8, 0), NumberField(9, 3), NumberField(9, 2), NumberField(9, 2)], csv=True
+    )
     for block in blocks:
         _, month, day, hour = site.standard_time(block.middle)
         columns = np.array([month, day, hour, block.values["dni"], block.values["dhi"]])

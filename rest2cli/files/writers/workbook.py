@@ -1,4 +1,4 @@
-"""Time series as an Excel workbook: real dates and numbers, and the account on a second sheet."""
+"""Time series as an Excel workbook: real dates and numbers, and the summary on a second sheet."""
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
