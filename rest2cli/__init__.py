@@ -7,16 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from rest2cli.core.errors import InputError, InputWarning
+from rest2cli.core.version import VERSION
 
 if TYPE_CHECKING:
+    from rest2cli import validation
     from rest2cli.api.decks import run_deck
     from rest2cli.api.grids import clear_sky_grid
+    from rest2cli.api.measurements import turbidity, validate
     from rest2cli.api.series import clear_sky_at
     from rest2cli.api.sky import ClearSky, clear_sky
     from rest2cli.api.sun import SunPosition, sun_position
     from rest2cli.api.tables import read_table
 
-__version__ = "1.2.0"
+__version__ = VERSION
 __all__ = [
     "ClearSky",
     "InputError",
@@ -28,6 +31,9 @@ __all__ = [
     "read_table",
     "run_deck",
     "sun_position",
+    "turbidity",
+    "validate",
+    "validation",
 ]
 
 # Imported on first use, so that the command does not pay for them.
@@ -39,11 +45,15 @@ _HOMES = {
     "SunPosition": "sun",
     "sun_position": "sun",
     "run_deck": "decks",
+    "validate": "measurements",
+    "turbidity": "measurements",
     "read_table": "tables",
 }
 
 
 def __getattr__(name: str) -> object:
+    if name == "validation":
+        return import_module("rest2cli.validation")
     if name not in _HOMES:
         raise AttributeError(f"module 'rest2cli' has no attribute {name!r}")
     return getattr(import_module(f"rest2cli.api.{_HOMES[name]}"), name)

@@ -24,6 +24,8 @@ def python_names():
     for module in (rest2cli, rest2cli.validation):
         for name in module.__all__:
             value = getattr(module, name)
+            if inspect.ismodule(value):
+                continue
             if inspect.isclass(value):
                 bases = [base.__name__ for base in value.__mro__ if base.__module__ == "builtins"]
                 found[f"{module.__name__}.{name}"] = [*bases, *inspect.get_annotations(value)]

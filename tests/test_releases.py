@@ -23,6 +23,7 @@ pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.
 def test_functions_commands_and_options(release):
     then, now = json.loads((release / "surface.json").read_text()), surface()
     for name, arguments in then["python"].items():
+        arguments = [argument for argument in arguments if "VAR_KEYWORD" not in argument]  # now spelt out
         positional = [argument for argument in arguments if "POSITIONAL" in argument]
         # An argument that had no default may have gained one.
         same = [bare if (bare := re.sub(r"=\S+", "", new)) in arguments else new for new in now["python"][name]]

@@ -7,10 +7,12 @@ from uuid import uuid4
 
 import numpy as np
 
+from rest2cli.api.keywords import naming_near_misses
 from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_extra
-from rest2cli.core.quantities import GRID_INPUTS, describe
+from rest2cli.core.notes import as_keywords
 from rest2cli.core.summary import Summary
+from rest2cli.grid.request import GridRequest
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,6 +21,7 @@ _warned: set[str] = set()  # the calls of which this process has warned
 _warning = Lock()
 
 
+@naming_near_misses
 def clear_sky_grid(
     dataset: "xr.Dataset",
     *others: "xr.Dataset",
@@ -35,7 +38,23 @@ def clear_sky_grid(
     backtrack: bool | None = None,
     uncertainty: bool = False,
     input_error: Mapping[str, str | float] | None = None,
-    **constants: float | None,
+    beta: float | None = None,
+    aod550: float | None = None,
+    linke: float | None = None,
+    alpha: float | None = None,
+    alpha1: float | None = None,
+    alpha2: float | None = None,
+    ssa: float | None = None,
+    ssa1: float | None = None,
+    ssa2: float | None = None,
+    water: float | None = None,
+    temperature: float | None = None,
+    humidity: float | None = None,
+    ozone: float | None = None,
+    no2: float | None = None,
+    pressure: float | None = None,
+    elevation: float | None = None,
+    albedo: float | None = None,
 ) -> "xr.Dataset":
     """The cloudless sky on a grid, from MERRA-2, ERA5 or CAMS data as it was downloaded: `rest2 grid`, but lazy.
 
@@ -56,38 +75,35 @@ def clear_sky_grid(
         Sums by ``"day"``, ``"month"`` or ``"year"``, in UTC. ``coverage`` is the share of the period that each is of.
     variables
         Where a quantity is, as in ``{"water": "vapour:kg/m2"}``.
-    **constants
-        Inputs of `clear_sky`, such as ``albedo=0.25``. They outrank variables.
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
+    elevation, albedo
+        As in `clear_sky`: each one number, which outranks a variable.
 
     Returns
     -------
     xarray.Dataset
         Backed by Dask, in single precision, with CF attributes. ``attrs["account"]`` says where each input came from.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> with xr.open_dataset("examples/guide/merra2_aer.nc4") as aerosols:
+    ...     sky = clear_sky_grid(aerosols, outputs="ghi").compute()
+    >>> sky.ghi.attrs["units"]
+    'W m-2'
     """
+    arguments = {name: value for name, value in locals().items() if name not in ("dataset", "others")}
     require_extra("grid", "clear_sky_grid", "xarray", "dask", "pandas")
     import dask.array
     import xarray as xr
     from dask.delayed import delayed
 
-    from rest2cli.engine.outputs import ask
-    from rest2cli.engine.planes import Plane
-    from rest2cli.files.gridded import Gridded
-    from rest2cli.grid.plan import Plan
+    from rest2cli.grid.job import open_plan
 
-    given = {name: value for name, value in constants.items() if value is not None}
-    for name, value in given.items():
-        if name not in GRID_INPUTS:
-            raise TypeError(f"clear_sky_grid() got an unexpected keyword argument {name!r}")
-        if np.ndim(value):
-            raise InputError(f"{name}: expected one number. Put an array into the data set, under that name")
-        if np.isnan(value) or describe(name).excludes(value):
-            raise InputError(describe(name).complaint(name, value))
     if not all(isinstance(each, xr.Dataset) for each in (dataset, *others)):
         raise InputError("expected xarray Datasets, such as xarray.open_dataset gives")
-    files = [Gridded(each, f"data set {number}") for number, each in enumerate((dataset, *others), 1)]
-    plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
-    spec = ask(model, outputs, plane, sum, input_errors=input_error or ({} if uncertainty else None))
-    plan, call, names = Plan(files, spec, given, variables or {}, climatology), uuid4().hex, spec.columns
+    plan = open_plan(GridRequest.from_keywords(files=(dataset, *others), **arguments))
+    call, names = uuid4().hex, plan.spec.columns
     warn(plan.summary().warnings)
 
     rows: dict[int, list[dask.array.Array]] = {}
@@ -96,12 +112,12 @@ def clear_sky_grid(
         values = delayed(_outputs)(plan.task(region), call)
         rows.setdefault(region[0].start, []).append(dask.array.from_delayed(values, shape, np.float32))
     whole = dask.array.concatenate([dask.array.concatenate(row, axis=2) for row in rows.values()], axis=1)
-    return plan.dataset({name: whole[place] for place, name in enumerate(names)})
+    return plan.dataset({name: whole[place] for place, name in enumerate(names)}, as_keywords)
 
 
 def _outputs(computed: tuple[np.ndarray, Summary], call: str) -> np.ndarray:
     values, summary = computed
-    lines = [*summary.warnings, *summary.causes(("skipped", "suspect"), night=False)]
+    lines = [*map(str, summary.warnings), *summary.causes(("skipped", "suspect"), without=("night", "missing"))]
     with _warning:
         if lines and call not in _warned:
             _warned.add(call)

@@ -2,16 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
-from rest2cli.core.arrays.broadcast import Values, warn
-from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.api.keywords import naming_near_misses
+from rest2cli.core.arrays.broadcast import Values
+from rest2cli.core.errors import require_analysis_extra
 from rest2cli.core.parallel import usable_cores
-from rest2cli.core.quantities import ATMOSPHERE, OUTPUTS
-from rest2cli.engine.cases import checked_arguments
-from rest2cli.engine.planes import Plane
-from rest2cli.files.format import LABELS, Label
-from rest2cli.series.request import TimelineOptions
+from rest2cli.files.format import Label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +17,7 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 
+@naming_near_misses
 def clear_sky_at(
     times: Values,
     latitude: Any = None,
@@ -39,12 +38,33 @@ def clear_sky_at(
     label: Label | None = None,
     step: Any = None,
     sum: str | None = None,
-    timezone: str | None = None,
+    timezone: str | tzinfo | None = None,
     with_inputs: bool = False,
     climatology: bool = False,
     atmosphere: Path | Sequence[Path] = (),
     tolerance: Any = None,
-    **inputs: Values,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    shift: Any = None,
+    zenith: float | None = None,
+    distance: float | None = None,
+    beta: Values = None,
+    aod550: Values = None,
+    linke: Values = None,
+    alpha: Values = None,
+    alpha1: Values = None,
+    alpha2: Values = None,
+    ssa: Values = None,
+    ssa1: Values = None,
+    ssa2: Values = None,
+    water: Values = None,
+    temperature: Values = None,
+    humidity: Values = None,
+    ozone: Values = None,
+    no2: Values = None,
+    pressure: Values = None,
+    elevation: Values = None,
+    albedo: Values = None,
 ) -> "pd.DataFrame":
     """The cloudless sky at a site: `rest2 series` as a function, with the same numbers.
 
@@ -54,7 +74,8 @@ def clear_sky_at(
     Parameters
     ----------
     times
-        With a zone, as for `sun_position`: usually a ``pandas.DatetimeIndex``.
+        With a zone, as for `sun_position`: usually a ``pandas.DatetimeIndex``. Or a table, as `rest2 series` takes:
+        a path, several paths, or a DataFrame such as `read_table` gives.
     latitude, longitude
         Degrees, north and east positive. Or, in place of both, a ``pvlib.location.Location``, whose altitude is used.
     model, outputs
@@ -80,15 +101,20 @@ def clear_sky_at(
         Take the usual haze and water wherever none was given. It is implied with no haze and no ``atmosphere``.
     atmosphere, tolerance
         Files to take inputs from, joined by nearest time; and the furthest that they may reach.
-    **inputs
-        Those of `clear_sky`, such as ``aod550`` or ``water``: each a number, or a value for each time.
+    columns, date_order, shift
+        For a table, as in `read_table`.
+    zenith, distance
+        Of the sun, in place of those that follow from time and site.
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
+    elevation, albedo
+        As in `clear_sky`: each a number or, with times, a value for each.
         NaN is a gap, and is filled as an empty cell of a table is, with an `InputWarning`.
 
     Returns
     -------
     pandas.DataFrame
         A row for each time or period, and a column for each output. ``attrs["account"]`` says where each input
-        came from. An option in a message, such as ``--step``, stands for the argument of that name.
+        came from.
 
     Examples
     --------
@@ -99,48 +125,19 @@ def clear_sky_at(
     >>> round(sky.dni.item())
     965
     """
+    arguments = dict(locals())
     require_analysis_extra("clear_sky_at", "pandas", "pvlib")
-    from rest2cli.api.frames import Arguments, horizon_from, length_text, sites_from
-    from rest2cli.engine.inputs.origins import summary_lines
-    from rest2cli.engine.outputs import ask
-    from rest2cli.series.job import Series
-    from rest2cli.series.opening import open_timeline, reading_of
-    from rest2cli.series.sites import SitesSeries, plane_of
+    from rest2cli.api.arguments import is_table, request_keywords, with_arrays
+    from rest2cli.api.frames import frame_of, with_summary
+    from rest2cli.series.job import open_series, series_summary
+    from rest2cli.series.request import SeriesRequest
 
-    if unknown := inputs.keys() - (set(ATMOSPHERE) - {"zenith", "distance"}):
-        raise TypeError(f"clear_sky_at() got an unexpected keyword argument {min(unknown)!r}")
-    if label not in (None, *LABELS):
-        raise InputError(f"label: expected one of {', '.join(LABELS)}")
-    if hasattr(latitude, "longitude") and longitude is None:
-        location, latitude, longitude = latitude, latitude.latitude, latitude.longitude
-        inputs["elevation"] = location.altitude if inputs.get("elevation") is None else inputs["elevation"]
-    files = [atmosphere] if isinstance(atmosphere, str | os.PathLike) else atmosphere
-    if (latitude is None or longitude is None) and not files and sites is None:
-        raise InputError("give a latitude and a longitude, or a pvlib Location")
-    given = {name: x for name, x in {**inputs, "latitude": latitude, "longitude": longitude}.items() if x is not None}
-    checked_arguments(given)
-
-    plane = Plane(surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack)
-    listed = None if sites is None else sites_from(sites)
-    errors = input_error or ({} if uncertainty else None)
-    spec = ask(
-        model, outputs, plane_of(listed, plane) if listed else plane, sum, tuple(OUTPUTS), horizon_from(horizon), errors
-    )
-    arguments = Arguments(times, given)
-    options = TimelineOptions(
-        constants=arguments.constants, timezone=timezone, label=label, step=length_text(step),
-        atmosphere=[os.fspath(path) for path in files], tolerance=length_text(tolerance), climatology=climatology,
-    )  # fmt: skip
-    series: Series | SitesSeries
-    if listed:
-        series = SitesSeries(listed, options, spec, plane, with_inputs, arguments.table())
+    if is_table(arguments.pop("times")):
+        keywords, index = request_keywords(times, arguments), None
     else:
-        timeline = open_timeline(options, reading_of(options), [spec.model], bool(sum), table=arguments.table())
-        series = Series(timeline, spec, with_inputs)
-    frame = arguments.frame(series, list(series.blocks(usable_cores())))
-
-    summary = series.summary
-    causes = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
-    warn([*summary.warnings, *causes, *summary.causes(["defaulted"])])
-    frame.attrs["account"] = "\n".join(summary_lines(series.source, "row", series.description(), summary))
-    return frame
+        keywords, index = with_arrays(times, request_keywords(None, {**arguments, "format": "frame"}))
+    series = open_series(SeriesRequest.from_keywords(**keywords))
+    frame = frame_of(list(series.blocks(usable_cores())), series.names, series.zone, None if sum else index)
+    causes = series.summary.causes(("skipped", "suspect", "defaulted", "adjusted"), without=["night"])
+    warnings = [*map(str, series.summary.warnings), *causes]
+    return with_summary(frame, series_summary(series), warnings)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from rest2cli import models
+from rest2cli.api.keywords import naming_near_misses
 from rest2cli.core.arrays.broadcast import Values, apply
 from rest2cli.core.arrays.named import Named
 from rest2cli.core.errors import InputError
@@ -51,6 +52,7 @@ class ClearSky(Named):
     dni_extra: Values
 
 
+@naming_near_misses
 def clear_sky(
     zenith: Values,
     *,

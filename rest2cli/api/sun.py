@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rest2cli.api.keywords import naming_near_misses
 from rest2cli.core.arrays.broadcast import Values, apply
 from rest2cli.core.arrays.named import Named
 from rest2cli.core.arrays.times import days_of
@@ -31,6 +32,7 @@ class SunPosition(Named):
     distance: Values
 
 
+@naming_near_misses
 def sun_position(
     time: Values,
     latitude: Values,
@@ -80,7 +82,7 @@ def _kernel(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
     orbit, zenith = place_sun(cases, np.asarray(given["days"]))
     for name in ("pressure", "temperature"):
         cases[name]  # is checked
-    findings.note("skipped", "temperature is missing", np.isnan(given.get("temperature", 0.0)))
+    findings.skip_missing("temperature", np.isnan(given.get("temperature", 0.0)))
     azimuth = sun.azimuth(orbit, cases["latitude"], cases["longitude"])
     outputs = {"zenith": zenith, "azimuth": azimuth, "distance": orbit.distance}
     return {name: np.where(findings.faulty, np.nan, values) for name, values in outputs.items()}

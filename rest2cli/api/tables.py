@@ -5,14 +5,16 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
+from rest2cli.api.keywords import naming_near_misses
 from rest2cli.core.arrays.broadcast import warn
-from rest2cli.core.errors import InputError, quoted, require_analysis_extra
+from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.quantities import COLUMN_NAMES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@naming_near_misses
 def read_table(
     path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     *,
@@ -51,34 +53,37 @@ def read_table(
     Raises
     ------
     InputError
-        If the file cannot be read, or can be read in two ways. An option in the message, such as ``--timezone``,
-        stands for the argument of that name.
+        If the file cannot be read, or can be read in two ways.
+
+    Examples
+    --------
+    >>> table = read_table("examples/guide/station.csv", timezone="-07:00")
+    >>> table.attrs["units"]["ghi"]
+    'W/m2'
     """
     require_analysis_extra("read_table", "pandas")
     import pandas as pd
 
+    from rest2cli.api.arguments import KEPT_OF_FORMAT, paths_of
     from rest2cli.files import zones
     from rest2cli.files.reading import read_files, require_named_columns
     from rest2cli.files.rows import joined
-    from rest2cli.files.table import Reading
     from rest2cli.files.units import own_unit
-    from rest2cli.series.span import parse_shift
+    from rest2cli.series.opening import air_warnings_of
+    from rest2cli.series.rows_request import RowsRequest
 
-    columns = columns or {}
-    if date_order not in (None, "dmy", "mdy", "ymd"):
-        raise InputError(f"date_order: expected dmy, mdy or ymd, found {quoted(str(date_order))}")
-    if unknown := columns.keys() - COLUMN_NAMES:
-        raise InputError(f"columns: expected names among {', '.join(COLUMN_NAMES)}; found {quoted(min(unknown))}")
-    zone = zones.parse_zone(timezone) if isinstance(timezone, str) else timezone
-    site = {key: value for key, value in (("latitude", latitude), ("longitude", longitude)) if value is not None}
-    paths = [os.fspath(each) for each in ([path] if isinstance(path, str | os.PathLike) else path)]
-    if not paths:
+    request = RowsRequest.from_keywords(
+        tables=paths_of(path), timezone=timezone, columns=columns, date_order=date_order, latitude=latitude,
+        longitude=longitude, shift=shift,
+    )  # fmt: skip
+    if not request.tables:
         raise InputError("path: expected at least one file")
-    table = read_files(paths, Reading(COLUMN_NAMES, columns, zone, date_order, site, shift=parse_shift(shift)))
+    reading = request.reading._replace(wanted=COLUMN_NAMES)
+    table, zone = read_files(request.tables, reading), reading.zone
     if table.lacks:
         raise InputError("\n".join(table.lacks.values()))
-    require_named_columns(columns, [table])
-    warn([f"{table.source}: {warning}" for warning in table.warnings])
+    require_named_columns(request.columns, [table])
+    warn([f"{table.source}: {warning}" for warning in (*table.warnings, *air_warnings_of(request, table))])
 
     rows = joined(list(table.blocks))
     frame = pd.DataFrame({key: rows.values[key] for key in table.columns})
@@ -88,10 +93,11 @@ def read_table(
         index = zones.index_of(rows.time).tz_convert(zone).rename("time")
         frame = frame.reindex(range(index.size)).set_axis(index)
     frame.attrs = {
-        **site,
+        **reading.site,
         **table.site,
         "format": table.format.name,
         "label": "start" if table.format.daily else table.format.label or "instant",
+        **{name: getattr(table.format, name) for name in KEPT_OF_FORMAT},
         "units": {key: own_unit(key) for key in table.columns},
         "roles": {key: column.role for key, column in table.columns.items()},
     }

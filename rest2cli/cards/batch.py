@@ -49,7 +49,7 @@ class Batch:
         then = partial(_written, self._writer, self._options.all_cases, plotted)
         if ready:
             self._write(
-                ready.deck, job.accounted(ready.deck, [job.put_to_use(ready.results, then)]), write, with_headings
+                ready.deck, job.summarised(ready.deck, [job.put_to_use(ready.results, then)]), write, with_headings
             )
         else:
             with opened(path) as stream:

@@ -28,7 +28,7 @@ def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
             yield [f"Case 1, line {results.lines[0]}:", *first]
         yield _skipped(results, before, {mistake.line for mistake in mistakes.kept})
     if mistakes.kept:
-        yield [f"{deck.source}: warning: {warning}" for warning in summary.warnings if "every case" not in warning]
+        yield [f"{deck.source}: warning: {warning}" for warning in summary.warnings if warning.kind != "nothing"]
         return
     yield summary.report(deck.source) or [f"{deck.source}: {counted(summary.cases, 'case')}, all sound"]
 
@@ -44,7 +44,7 @@ def _field(field: str, value: float) -> str:
 
 def _skipped(results: job.Results, before: int, damaged: set[int]) -> list[str]:
     reasons: dict[int, list[str]] = {}
-    for kind, cause, rows, detail in results.findings:
+    for kind, cause, rows, detail, _ in results.findings:
         if kind == "skipped":
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)

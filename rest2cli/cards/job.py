@@ -14,11 +14,11 @@ from rest2cli.cards.deck.reader import Deck
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.core.summary import Summary
-from rest2cli.engine.cases import Cases
+from rest2cli.engine.cases import Cases, humidity_as_fraction
 from rest2cli.engine.daylight import place_sun, radiate
 from rest2cli.models.rest2 import MODEL
 from rest2cli.physics import sun
-from rest2cli.physics.columns import Array, Column, Integers, fill, keep_freed_memory
+from rest2cli.physics.columns import Array, Column, Integers, fill
 
 _LABELS = {name: field for field, name in VOCABULARY.items()} | {"elevation": "Altit"}
 
@@ -49,8 +49,7 @@ class Done(NamedTuple, Generic[T]):
 
 def run(deck: Deck, then: Callable[[Results], T], with_inputs: bool = False, jobs: int = 1) -> Iterator[tuple[int, T]]:
     """What ``then`` makes of each block's results, with the count of cases before that block."""
-    keep_freed_memory()
-    return accounted(deck, deck.blocks(partial(_work, deck.header, then, with_inputs), jobs))
+    return summarised(deck, deck.blocks(partial(_work, deck.header, then, with_inputs), jobs))
 
 
 def _work(header: Header, then: Callable[[Results], T], with_inputs: bool, cards: Cards) -> Done[T]:
@@ -65,7 +64,7 @@ def put_to_use(results: Results, then: Callable[[Results], T]) -> Done[T]:
     return Done(then(results), summary, most_humid)
 
 
-def accounted(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
+def summarised(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
     """Keep the deck's summary."""
     summary, most_humid = deck.summary, 0.0
     for block in blocks:
@@ -73,7 +72,7 @@ def accounted(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
         summary.merge(block.summary)
         yield before, block.product
 
-    summary.warn_if_humidity_is_a_fraction("RH", most_humid)
+    summary.add_notes(humidity_as_fraction("RH", most_humid))
     if not summary.computed:
         summary.warn("nothing", "every case was skipped")
 

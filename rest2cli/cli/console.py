@@ -8,6 +8,8 @@ from typing import Self
 
 import click
 
+from rest2cli.core.errors import InputError
+from rest2cli.core.notes import as_flags
 from rest2cli.core.parallel import usable_cores
 
 EXIT_DIFFERENT = EXIT_SKIPPED = 1
@@ -40,14 +42,14 @@ def say(lines: Iterable[str], end: str = "\n") -> None:
     """A message that cannot be written is no reason to lose the results."""
     try:
         if sys.stderr is not None:
-            sys.stderr.write("".join(line + end for line in lines))
+            sys.stderr.write(as_flags("".join(line + end for line in lines)))
             sys.stderr.flush()
     except OSError:
         silence(2)
 
 
 def complain(error: Exception | str) -> None:
-    say([f"rest2: error: {error}"])
+    say([f"rest2: error: {error.text if isinstance(error, InputError) else error}"])
 
 
 class Progress:

@@ -12,26 +12,25 @@ from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
-from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns, take_constants
+from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns
 from rest2cli.core.errors import InputError, printable, require_extra
 from rest2cli.core.quantities import EVERY_OUTPUT
-from rest2cli.engine.planes import Plane
+from rest2cli.engine.inputs.origins import summary_lines
+from rest2cli.grid.request import GridRequest
 
 _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day of MERRA-2
 
 
 @click.command("grid", cls=GroupedCommand)
-@click.argument("paths", nargs=-1, required=True, metavar="FILE...")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("-o", "--output", required=True, metavar="OUT", help="NetCDF, or Zarr if it ends in .zarr.")
 @click.option(
     "--variable", "variables", cls=GroupedOption, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
     callback=named_columns, help="Where a quantity is, as in water=vapour:kg/m2. Repeatable.",
 )  # fmt: skip
-@plane_options
 @outputs_options(tuple(EVERY_OUTPUT))
 @click.option(
     "--sum",
-    "period",
     type=click.Choice(["day", "month", "year"]),
     metavar="PERIOD",
     help="By day, month or year, in UTC.",
@@ -41,21 +40,7 @@ _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day
 @plot_option
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this dask.distributed cluster.")
 @quiet_option
-def command(
-    paths: tuple[str, ...],
-    output: str,
-    variables: dict[str, str],
-    outputs: tuple[str, ...],
-    plane: Plane,
-    period: str | None,
-    input_errors: dict[str, str] | None,
-    climatology: bool,
-    model_name: str,
-    plot: str | None,
-    scheduler: str | None,
-    quiet: bool,
-    **constants: Any,
-) -> None:
+def command(output: str, plot: str | None, scheduler: str | None, quiet: bool, **options: Any) -> None:
     """Compute clear-sky maps from MERRA-2, ERA5 or CAMS files, as they were downloaded.
 
     The first FILE, with any others of its kind, sets the grid and the times. The rest are interpolated onto it,
@@ -68,35 +53,25 @@ def command(
     """
     is_zarr = output.rstrip("/\\").lower().endswith(".zarr")
     require_extra("grid", "rest2 grid", "xarray", "dask", "netCDF4", "zarr")
+    import xarray as xr
+
+    from rest2cli.grid import job
+
+    request, paths = GridRequest.from_keywords(**options), options["files"]
     refuse_same_file({"--plot": plot, "-o": output})
-    inputs = InputFiles(paths)
     with (
-        open_plot(plot, inputs) as save,
+        open_plot(plot, InputFiles(paths)) as save,
         _whole_or_not(output, paths, is_zarr) as draft,
         Progress(quiet=quiet) as progress,
     ):
-        import xarray as xr
-
-        from rest2cli.engine.inputs.origins import summary_lines
-        from rest2cli.engine.outputs import ask
-        from rest2cli.files.gridded import Gridded, open_file
-        from rest2cli.grid import job
-        from rest2cli.grid.plan import Plan
-
-        spec, files = ask(model_name, outputs or None, plane, period, input_errors=input_errors), []
-        for path in paths:
-            with open_file(path, printable(path)) as dataset:  # it opens again when it is read
-                files.append(Gridded(dataset, printable(path)))
-            progress.show("files opened", len(files), len(paths))
-        plan, picture = Plan(files, spec, take_constants(constants), variables, climatology), None
+        plan, picture = job.open_plan(request, progress.show), None
         if plot:
             from rest2cli.plots.grid import GridPlot
 
             picture = GridPlot(plan)
-        counter = progress.counter("chunks", len(plan.regions()))
         with xr.set_options(file_cache_maxsize=_OPEN_FILES):
             with blamed_on(printable(output)):
-                summary = job.run(plan, draft, is_zarr, scheduler, picture.means if picture else None, counter)
+                summary = job.run(plan, draft, is_zarr, scheduler, picture.means if picture else None, progress.show)
             if picture:
                 save(picture.figure(scheduler))
 
@@ -127,4 +102,8 @@ def _whole_or_not(output: str, inputs: tuple[str, ...], is_zarr: bool) -> Iterat
         take_place(draft, path)
 
 
-command.params += [climatology_option(), *constant_options("zenith", "distance", "latitude", "longitude")]
+command.params += [
+    *plane_options(),
+    climatology_option(),
+    *constant_options("zenith", "distance", "latitude", "longitude"),
+]

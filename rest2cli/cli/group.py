@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from rest2cli import __version__
-from rest2cli.cli import EXIT_CLOSED_PIPE, EXIT_INTERRUPTED
 from rest2cli.cli.console import EXIT_UNUSABLE, complain, silence
+from rest2cli.cli.signals import EXIT_CLOSED_PIPE, EXIT_INTERRUPTED
 from rest2cli.core.errors import InputError, MissingExtraError, printable
+from rest2cli.core.version import VERSION
 
 SECTIONS = {
     "Card files": {
@@ -82,7 +82,7 @@ def _one_line_errors(ctx: click.Context) -> Iterator[None]:
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, message="rest2cli %(version)s")
+@click.version_option(VERSION, message="rest2cli %(version)s")
 def rest2() -> None:
     """Cloudless-sky irradiance, illuminance and PAR: an independent implementation of Gueymard's REST2.
 

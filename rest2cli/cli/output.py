@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import click
 
-from rest2cli.cli import discard, drafts
+from rest2cli.cli.signals import discard, drafts
 from rest2cli.core.errors import InputError, printable
 
 Write = Callable[[bytes], None]

@@ -1,19 +1,18 @@
 """The options that several commands have for what is asked of the sky."""
 
 from collections.abc import Callable
-from functools import partial, wraps
+from functools import partial
 from typing import Any
 
 import click
 
 from rest2cli import models
 from rest2cli.cli.grouped import GroupedOption
-from rest2cli.core.quantities import EVERY_OUTPUT, chosen_outputs
-from rest2cli.engine.planes import Plane
+from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.engine.planes import TRACKERS
 
 model_option = click.option(
     "--model",
-    "model_name",
     type=click.Choice(models.NAMES),
     default="rest2",
     metavar="NAME",
@@ -22,9 +21,9 @@ model_option = click.option(
 
 
 def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    def chosen(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...]:
+    def chosen(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...] | None:
         names = tuple(name for text in texts for name in text.replace(",", " ").split() or [""])
-        return names if names in ((), ("all",)) else chosen_outputs(names, offered)
+        return names or None
 
     def list_them(ctx: click.Context, parameter: click.Parameter, is_asked: bool) -> None:
         if is_asked:
@@ -47,43 +46,36 @@ def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], 
     return lambda command: outputs(listing(command))
 
 
-def plane_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Hands a command these options as one ``plane``."""
-    option = partial(click.option, cls=GroupedOption, group="Plane", type=float, metavar="X")
+def plane_options() -> list[click.Parameter]:
+    number = partial(GroupedOption, group="Plane", type=float, metavar="X")
+    return [
+        number(["--surface-tilt"], help="From horizontal. Adds the poa outputs."),
+        number(["--surface-azimuth"], help="From north. Default: to the equator."),
+        number(
+            ["--tracker"], type=click.Choice(TRACKERS), metavar="KIND", help="single, with those as its axis; or dual."
+        ),
+        number(["--max-angle"], help="How far a single axis turns. Default 90."),
+        number(["--gcr"], help="Its ground coverage ratio. Default 0.286."),
+        GroupedOption(["--backtrack/--no-backtrack"], "Plane", default=None, help="Default: it backtracks."),
+    ]
 
-    @option("--surface-tilt", help="From horizontal. Adds the poa outputs.")
-    @option("--surface-azimuth", help="From north. Default: to the equator.")
-    @option(
-        "--tracker",
-        type=click.Choice(["single", "dual"]),
-        metavar="KIND",
-        help="single, with those as its axis; or dual.",
-    )
-    @option("--max-angle", help="How far a single axis turns. Default 90.")
-    @option("--gcr", help="Its ground coverage ratio. Default 0.286.")
-    @click.option(
-        "--backtrack/--no-backtrack", cls=GroupedOption, group="Plane", default=None, help="Default: it backtracks."
-    )
-    @wraps(command)
-    def gathered(**given: Any) -> None:
-        command(plane=Plane(**{name: given.pop(name) for name in Plane.__dataclass_fields__}), **given)
 
-    return gathered
+def _named_errors(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    errors = dict(text.partition("=")[::2] for text in texts)
+    if len(errors) < len(texts):
+        raise click.UsageError("--input-error: an input is named twice")
+    return errors
 
 
 def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Hands a command these options as ``input_errors``, which is None unless ranges are asked for."""
-
-    @click.option("--uncertainty", is_flag=True, help="Add each result's 95 % range.")
-    @click.option("--input-error", metavar="NAME=X[%]", multiple=True, help="An input's 95 % error. Repeatable.")
-    @wraps(command)
-    def gathered(uncertainty: bool, input_error: tuple[str, ...], **given: Any) -> None:
-        errors = dict(text.partition("=")[::2] for text in input_error)
-        if len(errors) < len(input_error):
-            raise click.UsageError("--input-error: an input is named twice")
-        command(input_errors=errors if errors or uncertainty else None, **given)
-
-    return gathered
+    errors = click.option(
+        "--input-error",
+        metavar="NAME=X[%]",
+        multiple=True,
+        callback=_named_errors,
+        help="An input's 95 % error. Repeatable.",
+    )
+    return click.option("--uncertainty", is_flag=True, help="Add each result's 95 % range.")(errors(command))
 
 
 horizon_option = click.option(

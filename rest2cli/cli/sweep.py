@@ -25,10 +25,10 @@ from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
 @jobs_option
 @quiet_option
 def command(
-    outputs: tuple[str, ...],
+    outputs: tuple[str, ...] | None,
     with_inputs: bool,
     form: str,
-    model_name: str,
+    model: str,
     plot: str | None,
     output: str | None,
     jobs: int,
@@ -50,9 +50,9 @@ def command(
     if form == "deck" and (with_inputs or (outputs and not plot)):
         raise click.UsageError(f"--format deck has no place for {'--with-inputs' if with_inputs else '--outputs'}")
     refuse_same_file({"--plot": plot, "the results": output or "-"})
-    sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model_name)
-    names, files = chosen_outputs(outputs or None, SKY_OUTPUTS), InputFiles([])
-    sweep.warn_of_lacking(() if outputs == ("all",) else outputs)
+    sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model)
+    names, files = chosen_outputs(outputs, SKY_OUTPUTS), InputFiles([])
+    sweep.warn_of_lacking(() if outputs in (None, ("all",)) else names)
 
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
         if plot:

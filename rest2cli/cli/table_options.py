@@ -1,17 +1,11 @@
 """The options that series, validate and turbidity share. Nothing here needs an extra, so --help always works."""
 
-from collections.abc import Callable
-from functools import wraps
-from math import isfinite
-from typing import Any
-
 import click
 
 from rest2cli.cli.grouped import GroupedOption
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
 from rest2cli.files.format import LABELS
-from rest2cli.series.request import TimelineOptions
 
 PLACE, TIME, AIR, FILES = "Site", "Time", "Air and ground", "Reading files"
 _GROUPS = {
@@ -21,13 +15,6 @@ _GROUPS = {
 }
 _BRIEF = {"beta": "Angstrom turbidity: AOD at 1000 nm", "elevation": "Above sea level"}
 _SHORT = {"latitude": ["--lat"], "longitude": ["--lon"]}
-
-
-def _in_range(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
-    name = str(parameter.name)
-    if value is not None and (not isfinite(value) or describe(name).excludes(value)):
-        raise InputError(describe(name).complaint(f"--{name}", value))
-    return value
 
 
 def named_columns(ctx: click.Context, parameter: click.Parameter, requests: tuple[str, ...]) -> dict[str, str]:
@@ -45,8 +32,7 @@ def named_columns(ctx: click.Context, parameter: click.Parameter, requests: tupl
 
 
 def constant_options(*without: str, as_text: bool = False) -> list[click.Parameter]:
-    """An option for each input. Its value is a number in range or, ``as_text``, whatever was typed."""
-    kind: dict[str, Any] = {} if as_text else {"type": float, "callback": _in_range}
+    """An option for each input. Its value is a number or, ``as_text``, whatever was typed."""
     options: list[click.Parameter] = []
     for name in dict.fromkeys((*_GROUPS, *ATMOSPHERE)):
         if name not in without:
@@ -55,14 +41,8 @@ def constant_options(*without: str, as_text: bool = False) -> list[click.Paramet
             text = f"{_BRIEF.get(name) or limits.meaning[0].upper() + limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
             flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
-            options.append(GroupedOption(flags, group, metavar="X", help=text, **kind))
+            options.append(GroupedOption(flags, group, metavar="X", help=text, type=str if as_text else float))
     return options
-
-
-def take_constants(options: dict[str, Any]) -> dict[str, float]:
-    """Remove them from what click gave."""
-    values = {name: options.pop(name, None) for name in ATMOSPHERE}
-    return {name: value for name, value in values.items() if value is not None}
 
 
 def climatology_option() -> click.Parameter:
@@ -99,18 +79,3 @@ def table_options(*without: str) -> list[click.Parameter]:
         GroupedOption(["--tolerance"], FILES, metavar="LENGTH", help="How far --atmosphere reaches. Default 30min."),
         *constant_options(*without),
     ]
-
-
-def with_timeline_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Hands a command the shared options as one object, and its own as they are."""
-
-    @wraps(command)
-    def gathered(**given: Any) -> None:
-        constants = take_constants(given)
-        shared = {name: given.pop(name) for name in TimelineOptions.__dataclass_fields__ if name in given}
-        options = TimelineOptions(constants=constants, **shared)
-        if options.paths.count("-") > 1:
-            raise InputError("only one file can be standard input")
-        command(options, **given)
-
-    return gathered

@@ -1,12 +1,19 @@
 """What is raised when input cannot be used, and how a user's text is shown in a message."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
+from typing import Any
+
+from rest2cli.core.notes import Option, as_keywords
 
 
 class InputError(ValueError):
     """A file, option or argument cannot be used. The message says where, and what was expected."""
+
+    def __init__(self, cause: str, where: str = "") -> None:
+        self.cause, self.text = cause, f"{where}: {cause}" if where else cause  # with its options not yet spelt
+        super().__init__(as_keywords(self.text))
 
 
 class InputWarning(UserWarning):
@@ -65,3 +72,14 @@ def listed(texts: Sequence[str], most: int) -> str:
 
 def and_more(first: str, others: int) -> str:
     return f"{first} and {others:,} more" if others else first
+
+
+def require_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"expected one of {', '.join(choices)}; found {quoted(str(value))}", str(Option(option)))
+
+
+def refuse_together(what: Option, others: Mapping[Any, object], words: str = "does not go with") -> None:
+    """``others`` says of each option, or of some words, whether it was given."""
+    if clash := [name for name, is_given in others.items() if is_given]:
+        raise InputError(f"{what} {words} {clash[0]}")

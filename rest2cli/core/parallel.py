@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import TypeVar
 
-from rest2cli.physics.columns import keep_freed_memory
+from rest2cli.core.memory import keep_freed_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -32,6 +32,7 @@ def ordered_map(
     Threads suit long calls to numpy on shared arrays. Reading and writing text takes many short calls, and goes
     ``in_processes``: then the function, its items and its results must pickle.
     """
+    keep_freed_memory()
     items = iter(items)
     yield from map(function, islice(items, alone if jobs > 1 else None))
 

@@ -1,4 +1,8 @@
-"""Worker processes for `ordered_map`. If they cannot start, or one dies, this process does their work."""
+"""Worker processes for `ordered_map`. If they cannot start, or one dies, this process does their work.
+
+Each worker has a pipe of its own, which ends when it dies. ProcessPoolExecutor's workers share one, and it waits for
+ever if one of them is killed halfway through sending a result.
+"""
 
 import multiprocessing
 import os
@@ -6,12 +10,14 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from typing import Any
 
-from rest2cli.core.parallel import Item, Result, Submit
-from rest2cli.physics.columns import keep_freed_memory
+from rest2cli.core.memory import keep_freed_memory
 
 # One process reads and writes for all workers, and cannot keep more than these busy.
 MOST_WORKERS = 8
@@ -23,54 +29,61 @@ def start_method() -> str:
 
 
 @contextmanager
-def process_pool(function: Callable[[Item], Result], jobs: int) -> Iterator[Submit[Item, Result]]:
-    try:
-        pool = ProcessPoolExecutor(min(jobs, MOST_WORKERS), multiprocessing.get_context(start_method()), _start_worker)
-    except (OSError, NotImplementedError):  # the system has no semaphores
-        yield lambda item: partial(function, item)
-        return
+def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable[[Any], Callable[[], Any]]]:
+    """Gives a function that hands an item over, which in turn gives one that waits for its result."""
+    idle: SimpleQueue[Connection] = SimpleQueue()
 
-    def submit(item: Item) -> Callable[[], Result]:
+    def ask_a_worker(item: Any) -> list[Any]:
+        pipe = idle.get()
         try:
-            return partial(result, pool.submit(function, item), item)
-        except (OSError, RuntimeError):  # the pool is broken, or there is no room for it
+            pipe.send(item)
+            return pipe.recv()
+        except (OSError, EOFError):
+            return []
+        finally:
+            idle.put(pipe)
+
+    def submit(item: Any) -> Callable[[], Any]:
+        try:
+            answer = messengers.submit(ask_a_worker, item)
+        except RuntimeError:  # the system has no room for a thread
             return partial(function, item)
+        return lambda: answer.result()[0] if answer.result() else function(item)
 
-    def result(future: Future[Result], item: Item) -> Result:
-        with suppress(BrokenExecutor):
-            _wait(pool, future)
-            return future.result()
-        return function(item)
+    with ExitStack() as pipes, ThreadPoolExecutor(min(jobs, MOST_WORKERS)) as messengers, ExitStack() as workers:
+        with suppress(OSError):  # the system has no room for another process
+            for _ in range(min(jobs, MOST_WORKERS)):
+                idle.put(pipes.enter_context(workers.enter_context(_worker(function))))
+        yield (lambda item: partial(function, item)) if idle.empty() else submit
 
+
+@contextmanager
+def _worker(function: Callable[[Any], Any]) -> Iterator[Any]:
+    """Our end of its pipe. It is stopped at once, whatever it is doing."""
+    context: Any = multiprocessing.get_context(start_method())
+    ours, theirs = context.Pipe()
+    with theirs:
+        worker = context.Process(target=_serve, args=(function, theirs), daemon=True)
+        worker.start()
     try:
-        yield submit
+        yield ours
     finally:
-        _stop(pool)
+        worker.kill()
+        worker.join()
 
 
-def _wait(pool: ProcessPoolExecutor, future: Future[Result]) -> None:
-    """The pool notices a worker's death, unless that worker was halfway through sending a result."""
-    while wait([future], timeout=1.0).not_done:
-        if not pool._processes or not all(worker.is_alive() for worker in list(pool._processes.values())):
-            _stop(pool)
-            raise BrokenExecutor
-
-
-def _stop(pool: ProcessPoolExecutor) -> None:
-    """At once. With no writer left on its pipe, the pool's own thread cannot wait for the rest of a result."""
-    if pool._processes:
-        for worker in list(pool._processes.values()):
-            worker.kill()
-        pool._result_queue._writer.close()  # type: ignore[attr-defined]
-    with suppress(RuntimeError):  # its thread never started
-        pool.shutdown()
-
-
-def _start_worker() -> None:
+def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     keep_freed_memory()
+    with suppress(OSError, EOFError):
+        while True:
+            item = pipe.recv()
+            try:
+                pipe.send([function(item)])
+            except Exception:  # the parent does the item again, and so raises the error itself
+                pipe.send([])
 
 
 def _end_with_parent() -> None:

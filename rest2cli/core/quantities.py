@@ -192,6 +192,7 @@ SITE = ("latitude", "longitude", "elevation")
 # What a table may hold.
 ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
 GRID_INPUTS = tuple(name for name in ATMOSPHERE if name not in ("zenith", "distance", "latitude", "longitude"))
+NOT_FOR_TURBIDITY = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")  # it is found, or has no effect on the beam
 MEASURABLE = (*RADIATION, *PPFD)
 CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # by another model, under pvlib's names
 TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second", "hhmm", "am_pm", "zone")

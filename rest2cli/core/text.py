@@ -1,12 +1,13 @@
 """Text files as people save them, read in bounded memory: any usual encoding, any line end."""
 
 import codecs
+import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,17 @@ _PLAIN = {
 }
 
 
+class NamedText(io.BytesIO):
+    """A table that was made in memory, so that it goes by the rules of a file. ``stated`` overrides its `Format`."""
+
+    def __init__(self, name: str, text: str, stated: Mapping[str, Any] = {}) -> None:
+        super().__init__(text.encode())
+        self.name, self.stated = name, stated
+
+
+File = str | NamedText  # a path, or - for standard input
+
+
 class Chunk(NamedTuple):
     """Whole lines, each ending in a line feed."""
 
@@ -45,12 +57,12 @@ class Chunk(NamedTuple):
     data: bytes
 
 
-def source_name(path: str | BinaryIO) -> str:
+def source_name(path: File) -> str:
     return "standard input" if path == "-" else printable(path if isinstance(path, str) else path.name)
 
 
 @contextmanager
-def opened(path: str | BinaryIO) -> Iterator[BinaryIO]:
+def opened(path: File) -> Iterator[BinaryIO]:
     """A file to read; standard input for ``-``; or a stream that is open already."""
     if not isinstance(path, str):
         yield path

@@ -8,6 +8,7 @@ import numpy as np
 
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
+from rest2cli.core.notes import Note
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
 from rest2cli.physics import atmosphere, turbidity
 from rest2cli.physics.columns import Array, Column, Mask, fill, value_at, within
@@ -46,6 +47,11 @@ def checked_arguments(arguments: Mapping[str, T | None]) -> tuple[dict[str, T], 
     if "water" not in given and ("temperature" in given) != ("humidity" in given):
         raise InputError("give both temperature and humidity, or water")
     return by_band(given), by_band({name: name for name in given})
+
+
+def humidity_as_fraction(label: str, highest: float) -> list[Note]:
+    text = f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100"
+    return [Note("humidity", text)] if 0 < highest <= 1 else []
 
 
 class Usual(NamedTuple):
@@ -124,7 +130,7 @@ class Cases:
             cause = (
                 f"{self.findings.label('pressure')} is missing, and {self.findings.label('elevation')} is out of range"
             )
-            self.findings.note("skipped", cause, unusable)
+            self.findings.note("skipped", cause, unusable, reason="missing")
         pressure = self._accept("pressure", self._site_pressure, "the usual value for the elevation and latitude")
         label, limits = self.findings.label("pressure"), INPUTS["pressure"]
 
@@ -178,7 +184,7 @@ class Cases:
             taken = taken or f"{self.findings.label('water')} = {limits.with_unit(value_at(fallback, 0))}"
             self.findings.note("defaulted", f"{cause}: took {taken}", lacking)
             return fill(water, fallback), ~lacking
-        self.findings.note("skipped", cause, lacking)
+        self.findings.note("skipped", cause, lacking, reason="missing")
         return water, ~lacking
 
     def _water_from_weather(self, wanted: Mask, source: str) -> Column:
@@ -204,7 +210,7 @@ class Cases:
         lacking = np.isnan(self._usual.linke if self._usual else np.nan)
         for name in names:
             lacking = lacking & np.isnan(self.given[name])
-        self.findings.note("skipped", f"{' or '.join(names) or 'beta'} is missing", lacking)
+        self.findings.skip_missing(" or ".join(names) or "beta", lacking)
         return {name: self.findings.check(name, self.given[name], INPUTS[name]) for name in names}
 
     @cached_property

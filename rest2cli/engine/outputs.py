@@ -1,11 +1,12 @@
-"""What is asked of the sky: model, outputs, surroundings, sums and ranges. Every entrance checks them here."""
+"""What is asked of the sky: model, outputs, surroundings, sums and ranges. Every request has them checked here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from rest2cli import models
-from rest2cli.core.errors import InputError
+from rest2cli.core.errors import InputError, require_choice
 from rest2cli.core.model import Model
+from rest2cli.core.notes import Note, Option
 from rest2cli.core.quantities import (
     ANGLES,
     EVERY_OUTPUT,
@@ -70,61 +71,59 @@ class OutputSpec:
         return [name for name in self.outputs if name not in given]
 
     @property
-    def warnings(self) -> list[str]:
-        warnings = []
+    def warnings(self) -> Iterator[Note]:
         if lacking := [name for name in self.lacking if name in self.named and (self.plane or name not in _ON_PLANE)]:
-            warnings.append(f"the model {self.model.name} does not give {', '.join(lacking)}")
+            yield Note("lacking", f"the model {self.model.name} does not give {', '.join(lacking)}")
         for prefixes, twin in ((("illuminance",), "poa_illuminance"), (("par", "ppfd"), "poa_ppfd")):
             flat = [name for name in self.named if name.startswith(prefixes)]
             if self.plane and flat and twin not in self.outputs:
-                warnings.append(f"{flat[0]} is not on the plane. For that, add {twin} to --outputs")
-        return warnings
-
-    def warn(self, summary: Summary) -> None:
-        for warning in self.warnings:
-            summary.warn(warning, warning)
+                yield Note(twin, f"{flat[0]} is not on the plane. For that, add {twin} to {Option('outputs')}")
 
     def drawable(self, names: Iterable[str]) -> list[str]:
         """Those of these outputs that the model gives."""
         if not (given := [name for name in names if name not in self.lacking]):
-            raise InputError(f"--plot: the model {self.model.name} gives none of those outputs")
+            raise InputError(f"{Option('plot')}: the model {self.model.name} gives none of those outputs")
         return given
 
-    def description(self, zone: str, inputs: Inputs, summary: Summary) -> list[str]:
-        """For the summary."""
+    def description(self, zone: str, inputs: Inputs, summary: Summary, total: str = "") -> list[str]:
+        """For the summary. ``total`` follows the words on the sums."""
         lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]
         if self.period:
             units = dict.fromkeys(SUM_UNITS[EVERY_OUTPUT[name].unit] for name in self.outputs)
-            lines.append(f"  sums: by {self.period} in {zone}, in {' and '.join(units)}")
+            lines.append(f"  sums: by {self.period} in {zone}, in {' and '.join(units)}{total}")
         return lines + self.ranges.description(inputs, summary) if self.ranges else lines
+
+    def behind(self, horizon: Horizon | None) -> "OutputSpec":
+        if horizon:
+            require_direct_and_diffuse(self.model, str(Option("horizon")))
+        return replace(self, horizon=horizon)
 
     def without_azimuth(self) -> "OutputSpec":
         """For a zenith angle that was given."""
         if self.plane or self.horizon or "azimuth" in self.named:
-            raise InputError("that takes the sun's azimuth, and so times, --latitude and --longitude, not a zenith")
+            raise InputError(
+                f"that takes the sun's azimuth, and so times, {Option('latitude')} and {Option('longitude')}, "
+                "not a zenith"
+            )
         return replace(self, outputs=tuple(name for name in self.outputs if name != "azimuth"))
 
 
-def ask(
+def output_spec(
     model_name: str,
     outputs: str | Iterable[str] | None,
     plane: Plane,
     period: str | None,
     usual: Sequence[str] = tuple(OUTPUTS),
-    horizon: Horizon | None = None,
-    input_errors: Mapping[str, str | float] | None = None,
+    uncertainty: bool = False,
+    input_error: Mapping[str, str | float] = {},
 ) -> OutputSpec:
-    """``outputs`` is None for the ``usual`` ones, "all", or names. ``input_errors``, even if empty, ask for ranges."""
+    """``outputs`` is None for the ``usual`` ones, "all", or names. An ``input_error`` asks for ranges too."""
     model = models.load(model_name)
     plane.check()
-    if period not in (None, *PERIODS):
-        raise InputError(f"--sum: expected one of {', '.join(PERIODS)}")
+    require_choice("sum", period, PERIODS)
     if plane:
         require_direct_and_diffuse(model, "a plane")
         model = model._replace(inputs=tuple(dict.fromkeys((*model.inputs, "albedo"))))
-
-    if horizon:
-        require_direct_and_diffuse(model, "--horizon")
 
     named: tuple[str, ...] = ()
     if outputs is None:
@@ -135,21 +134,29 @@ def ask(
     else:
         names = list(named := chosen_outputs(asked, EVERY_OUTPUT))
     if period and (unfit := [name for name in names if name not in SUMMABLE]):
-        raise InputError(f"--outputs: {unfit[0]} cannot be summed. Leave it out, or leave out --sum")
+        raise InputError(
+            f"{Option('outputs')}: {unfit[0]} cannot be summed. Leave it out, or leave out {Option('sum')}"
+        )
     if set(names).isdisjoint(_ON_PLANE):
         names += PLANE if plane else ()
     elif not plane:
-        raise InputError("--outputs: the poa outputs need a plane, as with --surface-tilt 30 or --tracker single")
-    if input_errors is not None and set(names).isdisjoint(RANGED):
-        raise InputError("--uncertainty is for irradiance, light, PAR and photons, and there is none among the outputs")
-    ranges = None if input_errors is None else ranges_for(model, input_errors)
-    return OutputSpec(model, tuple(names), named, plane or None, period, horizon, ranges)
+        raise InputError(
+            f"{Option('outputs')}: the poa outputs need a plane, as with {Option('surface_tilt', '30')} or "
+            f"{Option('tracker', 'single')}"
+        )
+    if (uncertainty or input_error) and set(names).isdisjoint(RANGED):
+        raise InputError(
+            f"{Option('uncertainty')} is for irradiance, light, PAR and photons, and there is none among the outputs"
+        )
+    ranges = ranges_for(model, input_error) if uncertainty or input_error else None
+    return OutputSpec(model, tuple(names), named, plane or None, period, ranges=ranges)
 
 
 def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:
     if model.name not in OWN_ERRORS:
         raise InputError(
-            f"--uncertainty: the model {model.name} has no stated error of its own. Only {', '.join(OWN_ERRORS)} has"
+            f"{Option('uncertainty')}: the model {model.name} has no stated error of its own. Only "
+            f"{', '.join(OWN_ERRORS)} has"
         )
     return Ranges(model.name, stated_errors(input_errors))
 

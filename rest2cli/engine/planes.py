@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rest2cli.core.errors import InputError, quoted, require_analysis_extra
+from rest2cli.core.errors import InputError, require_analysis_extra, require_choice
+from rest2cli.core.notes import Option
 from rest2cli.core.quantities import Input
 from rest2cli.physics.columns import Array, Column
 
@@ -14,6 +15,7 @@ _LIMITS = {
     "max_angle": Input("", "degrees", 0, 180),
     "gcr": Input("", "", 1e-300, 1),
 }
+TRACKERS = ("single", "dual")
 _MAX_ANGLE, _GCR = 90.0, 2 / 7  # as in pvlib
 
 
@@ -34,17 +36,22 @@ class Plane:
     def check(self) -> None:
         for name, limits in _LIMITS.items():
             if (value := getattr(self, name)) is not None and not limits.low <= value <= limits.high:
-                raise InputError(limits.complaint(f"--{name.replace('_', '-')}", value))
-        if self.tracker not in (None, "single", "dual"):
-            raise InputError(f"--tracker: expected single or dual, found {quoted(str(self.tracker))}")
+                raise InputError(limits.complaint(str(Option(name)), value))
+        require_choice("tracker", self.tracker, TRACKERS)
         if self.tracker == "dual" and (self.surface_tilt, self.surface_azimuth) != (None, None):
-            raise InputError("--tracker dual faces the sun, and takes no --surface-tilt or --surface-azimuth")
+            raise InputError(
+                f"{Option('tracker', 'dual')} faces the sun, and takes no {Option('surface_tilt')} or "
+                f"{Option('surface_azimuth')}"
+            )
         if self.tracker != "single" and (self.max_angle, self.gcr, self.backtrack) != (None, None, None):
-            raise InputError("--max-angle, --gcr and --backtrack or --no-backtrack go with --tracker single")
+            raise InputError(
+                f"{Option('max_angle')}, {Option('gcr')} and {Option('backtrack')} go with "
+                f"{Option('tracker', 'single')}"
+            )
         if self.gcr is not None and self.backtrack is False:
-            raise InputError("--gcr is for backtracking, and does not go with --no-backtrack: rows shade no rows here")
+            raise InputError(f"{Option('gcr')} is for backtracking, which is turned off: rows shade no rows here")
         if self.surface_azimuth is not None and not self:
-            raise InputError("--surface-azimuth needs --surface-tilt")
+            raise InputError(f"{Option('surface_azimuth')} needs {Option('surface_tilt')}")
         if self:
             require_analysis_extra("a plane", "pvlib")
 

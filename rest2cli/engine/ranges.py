@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rest2cli.core.notes import Option
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SUMMABLE, TURBIDITIES, per_watt
 from rest2cli.core.summary import Summary
 from rest2cli.engine.daylight import Daylight
@@ -66,16 +67,20 @@ class Ranges:
 
     def description(self, inputs: Inputs, summary: Summary) -> list[str]:
         """The errors of each input's first origin, and what gave most of the range."""
-        errors = []
+        errors, has_assumed = [], False
         for cause in self.causes:
             trust = inputs.origins[_resolved_name(cause)][0].trust
             error = self.stated.get(cause) or BY_TRUST[trust][cause]
             is_assumed = trust == "unknown" and cause not in self.stated
+            has_assumed |= is_assumed
             errors.append(f"{cause} {error.text}{' (assumed)' if is_assumed else ''}")
         text = f"range: 95 %, from the model's own error and from {', '.join(errors)}"
-        if "(assumed)" in text:
-            text += ". A value of unknown origin is assumed to be as good as a reanalysis: say more with --input-error"
         lines = textwrap.wrap(text, 120, initial_indent="  ", subsequent_indent="    ")
+        if has_assumed:
+            lines.append(
+                "    A value of unknown origin is assumed to be as good as a reanalysis: say more with "
+                f"{Option('input_error')}"
+            )
 
         names = list(dict.fromkeys(name for (name, _), squares in summary.variances.items() if squares))
         leaders = []

@@ -50,7 +50,7 @@ def sample(
     ``is_smooth`` and ``offset`` are as in `moments_of`.
     """
     findings, middle = cases.findings, begin + length / 2
-    findings.note("skipped", "the time is missing", np.isnan(middle) & is_dated)
+    findings.skip_missing("the time", np.isnan(middle) & is_dated)
     distance = cases["distance"] if "distance" in cases.given or not is_dated else None
     if "zenith" in cases.given or not is_dated:
         zenith = np.full(findings.size, cases["zenith"])
@@ -58,7 +58,7 @@ def sample(
         return Samples(cases, begin, length, zenith, distance, INSTANTS, middle, zenith)
 
     for name in ("latitude", "longitude"):
-        findings.note("skipped", f"{name} is missing", np.isnan(cases.given[name]))
+        findings.skip_missing(name, np.isnan(cases.given[name]))
     orbit, zenith = place_sun(cases, sun.days_from_epoch(middle))
     zenith, distance = np.where(findings.faulty, np.nan, zenith), orbit.distance if distance is None else distance
     if not (length > MINUTE).any():

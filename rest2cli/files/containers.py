@@ -23,6 +23,7 @@ from rest2cli.core.errors import (
     require_analysis_extra,
     writing_temporary_file,
 )
+from rest2cli.core.notes import Note
 from rest2cli.core.text import CHUNK_BYTES, pieces_of
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
@@ -35,7 +36,7 @@ _NO_TABLE = ("readme", "licen", "__macosx", ".ds_store", ".pdf", ".htm", ".tot_l
 
 
 @contextmanager
-def unpacked(stream: BinaryIO, source: str, remarks: list[str]) -> Iterator[Iterator[bytes] | str]:
+def unpacked(stream: BinaryIO, source: str, remarks: list[Note]) -> Iterator[Iterator[bytes] | str]:
     """The table's text in pieces or, for NetCDF, a path. ``remarks`` gains a word on any choice that was made."""
     pieces, path = pieces_of(stream, source), getattr(stream, "name", None)
     for _ in range(_DEEPEST):
@@ -81,7 +82,7 @@ def _gunzipped(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
         yield from iter(lambda: text.read(CHUNK_BYTES), b"")
 
 
-def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[str]) -> Iterator[bytes]:
+def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[Note]) -> Iterator[bytes]:
     with _opened(pieces, source, "zip or Excel") as file, zipfile.ZipFile(file) as archive:
         names = [name for name in archive.namelist() if not name.endswith("/")]
         if "xl/workbook.xml" in names:
@@ -93,12 +94,12 @@ def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[str]) -> Itera
         if len(tables) != 1:
             files = listed([quoted(name) for name in tables[:6]], 5)
             raise InputError(f"{source}: the archive holds {len(tables)} files ({files}). Unpack it, and name one")
-        remarks.append(f"unpacked: {quoted(tables[0], 200)}")
+        remarks.append(Note("unpacked", f"unpacked: {quoted(tables[0], 200)}"))
         with archive.open(tables[0]) as member:
             yield from iter(lambda: member.read(CHUNK_BYTES), b"")
 
 
-def _workbook_as_text(file: IO[bytes], remarks: list[str]) -> Iterator[bytes]:
+def _workbook_as_text(file: IO[bytes], remarks: list[Note]) -> Iterator[bytes]:
     require_analysis_extra("reading an Excel workbook", "openpyxl")
     import openpyxl
 
@@ -109,7 +110,7 @@ def _workbook_as_text(file: IO[bytes], remarks: list[str]) -> Iterator[bytes]:
         sheet.reset_dimensions()  # some programs state them wrongly
     filled = [sheet for sheet in book.worksheets if any(map(any, islice(sheet.values, 200)))]
     if len(filled) > 1:
-        remarks.append(f"worksheet: {quoted(filled[0].title)}, the first of {len(filled)}")
+        remarks.append(Note("worksheet", f"worksheet: {quoted(filled[0].title)}, the first of {len(filled)}"))
     rows, width = iter(filled[0].values if filled else ()), 0
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         width = max(width, *map(len, some))  # a row ends at its last cell that is not empty

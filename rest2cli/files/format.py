@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
 
+from rest2cli.core.notes import Note
 from rest2cli.engine.inputs.sources import Trust
 from rest2cli.physics.columns import Array
 
@@ -67,7 +68,7 @@ class Format(NamedTuple):
     is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
     trust: Trust = "unknown"  # of its inputs
     flagged_as: str = "flagged"
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Note] = ()
     # What the provider is known to do both ways. `checks` settles it by the values.
     other_clock: OtherClock | None = None
     either_side: bool = False  # of Greenwich

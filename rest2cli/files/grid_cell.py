@@ -6,31 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import Note, Option
 from rest2cli.core.quantities import ATMOSPHERE
 from rest2cli.files import grid_variables
 from rest2cli.files.format import Format, Layout
-from rest2cli.files.gridded import Gridded, loaded, open_file
+from rest2cli.files.gridded import Gridded, loaded
 from rest2cli.files.table import Reading, Table, in_memory
 from rest2cli.physics.fits import wrap_longitude
 
 
-def read_cell(path: str, source: str, reading: Reading) -> Table:
-    with open_file(path, source) as dataset:
-        grid = Gridded(dataset, source)
-        if grid.times is None:
-            raise InputError(f"{source}: it has no times")
-        cell = {axis: _nearest(grid, axis, reading.site) for axis in ("latitude", "longitude")}
-        variables = grid_variables.choose(grid, reading.wanted, reading.columns, "--column")
-        kept = list(grid.units) if list(reading.keep) == ["all"] else reading.keep
-        if absent := [name for name in kept if name not in grid.units]:
-            raise InputError(f"--keep: {source} has no variable {quoted(absent[0])}")
-        read = {
-            name: loaded(grid.variable(name).isel(cell, missing_dims="ignore"), source).ravel()
-            for name in {*grid_variables.needed(variables), *kept}
-        }
+def read_cell(grid: Gridded, reading: Reading) -> Table:
+    source = grid.source
+    if grid.times is None:
+        raise InputError(f"{source}: it has no times")
+    cell = {axis: _nearest(grid, axis, reading.site) for axis in ("latitude", "longitude")}
+    variables = grid_variables.choose(grid, reading.wanted, reading.columns, "columns")
+    kept = list(grid.units) if list(reading.keep) == ["all"] else reading.keep
+    if absent := [name for name in kept if name not in grid.units]:
+        raise InputError(f"{Option('keep')}: {source} has no variable {quoted(absent[0])}")
+    read = {
+        name: loaded(grid.variable(name).isel(cell, missing_dims="ignore"), source).ravel()
+        for name in {*grid_variables.needed(variables), *kept}
+    }
+    warnings: list[Note] = []
     values = {
         name: np.broadcast_to(column, grid.times.size).astype(float)
-        for name, column in grid_variables.values(variables, read).items()
+        for name, column in grid_variables.values(variables, read, warnings).items()
     }
     columns = {name: each.as_column("input" if name in ATMOSPHERE else "model") for name, each in variables.items()}
     for name, column in columns.items():
@@ -44,10 +45,11 @@ def read_cell(path: str, source: str, reading: Reading) -> Table:
     if (grid.latitude.size > 1 and "latitude" not in reading.site) or (
         grid.longitude.size > 1 and "longitude" not in reading.site
     ):
-        lacks["site"] = f"{source}: this is a grid. Choose a cell with --latitude and --longitude"
+        lacks["site"] = f"{source}: this is a grid. Choose a cell with {Option('latitude')} and {Option('longitude')}"
     return replace(
         in_memory(source, format, columns, grid.times, values, texts),
         kept=kept,
+        warnings=warnings,
         lacks=lacks,
         remarks=grid.remarks,
         unused=[name for name in grid.units if name not in grid_variables.needed(variables)],

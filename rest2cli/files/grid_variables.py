@@ -7,11 +7,13 @@ import numpy as np
 
 from rest2cli.core.arrays.broadcast import widened
 from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.notes import Note, column_option
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.files import reanalysis
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.format import Derived
 from rest2cli.files.gridded import Gridded
+from rest2cli.files.spread import conversion_by_values
 from rest2cli.files.table import Role, TableColumn
 from rest2cli.files.units import UNITS, Conversion, conversion, own_unit
 
@@ -25,6 +27,7 @@ class Variable(NamedTuple):
     how: Conversion | Derived
     named: bool = False  # by the user
     is_insisted: bool = False  # who also stated its unit
+    has_unit: bool = True
 
     def as_column(self, role: Role = "input") -> TableColumn:
         scale, _, is_total = self.how if isinstance(self.how, Conversion) else Conversion()
@@ -51,7 +54,7 @@ def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], opt
             if rivals := [other for other in known if known[other] == quantity and other != name]:
                 raise InputError(
                     f"{grid.source}: {quoted(name)} and {quoted(rivals[0])} could each be {quantity}. Choose, as in "
-                    f"{option} {quantity}={quoted(name)}"
+                    f"{column_option(quantity, quoted(name), option=option)}"
                 )
             chosen[quantity] = _variable(grid, quantity, name, "", option)
     for derived in reanalysis.derived([*grid.units], {*known.values(), *chosen}):
@@ -65,12 +68,16 @@ def needed(variables: Mapping[str, Variable]) -> set[str]:
     return {name for variable in variables.values() for name in variable.names}
 
 
-def values(variables: Mapping[str, Variable], read: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+def values(
+    variables: Mapping[str, Variable], read: Mapping[str, np.ndarray], warnings: list[Note]
+) -> dict[str, np.ndarray]:
     """In our units, from the variables as the file has them."""
     found: dict[str, np.ndarray] = {}
-    for quantity, (_, names, how, *_) in variables.items():
+    for quantity, (_, names, how, _, _, has_unit) in variables.items():
         if isinstance(how, Conversion):
             stated = read[names[0]]
+            if not has_unit and quantity != "water":  # whose units overlap, so that two parts of a grid might differ
+                how = conversion_by_values(quantity, stated, warnings)
             found[quantity] = stated if how == Conversion() else stated.astype(float) * how.scale + how.shift
         elif quantity not in found:
             stack = np.array(np.broadcast_arrays(*(read[name] for name in names)), float)
@@ -88,7 +95,7 @@ def _variable(grid: Gridded, quantity: str, name: str, insisted: str, option: st
         known = list(UNITS.get(quantity, ["1"]))
         raise InputError(
             f"{grid.source}: {quoted(name)} is in {quoted(unit)}, which is not a known unit of {quantity}; expected "
-            f"{', '.join(known)}. State it, as in {option} {quantity}={printable(name)}:{known[0]}"
+            f"{', '.join(known)}. State it, as in {column_option(quantity, printable(name), known[0], option)}"
         )
     origin = quoted(name) if how in (None, Conversion()) else f"{quoted(name)} in {printable(unit)}"
-    return Variable(origin, [name], how or Conversion())
+    return Variable(origin, [name], how or Conversion(), has_unit=bool(unit))

@@ -13,6 +13,7 @@ import xarray as xr
 
 from rest2cli.core.arrays.times import days_of
 from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.notes import Note
 from rest2cli.files.classic_netcdf import require_whole
 from rest2cli.physics.columns import Array
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
@@ -94,8 +95,12 @@ class Gridded:
         return {name: str(variable.attrs.get("units", "")) for name, variable in self._variables.items()}
 
     @property
-    def remarks(self) -> list[str]:
-        return [f"its dates were moved from the calendar {quoted(self.calendar)} to ours"] if self.calendar else []
+    def remarks(self) -> list[Note]:
+        return (
+            [Note("calendar", f"its dates were moved from the calendar {quoted(self.calendar)} to ours")]
+            if self.calendar
+            else []
+        )
 
     def variable(self, name: str) -> xr.Variable:
         """Still unread. Its dimensions are those of `AXES` that it has, and perhaps `RUNS`."""

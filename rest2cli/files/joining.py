@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError, and_more, counted
+from rest2cli.core.notes import Note, Option
+from rest2cli.core.summary import once_for_all
 from rest2cli.core.text import LINES_A_FILE
 from rest2cli.files.checks.site import kilometres
 from rest2cli.files.rows import Rows
@@ -43,22 +45,29 @@ def join(tables: Iterable[Table]) -> Table:
     parts, in_order = [file.table for file in files], sorted(files, key=lambda file: file.first)
     columns = {name: column for part in reversed(parts) for name, column in part.columns.items()}
     kept = list(dict.fromkeys(heading for part in parts for heading in part.kept))
-    warnings = [*_overlaps(in_order), *_once(parts, [part.warnings for part in parts])]
+    warnings = [
+        *_overlaps(in_order),
+        *once_for_all(note._replace(source=part.source) for part in parts for note in part.warnings),
+    ]
     for name, column in columns.items():
         if lacking := [part.source for part in parts if name not in part.columns]:
-            warnings.append(f"{and_more(lacking[0], len(lacking) - 1)}: no column {column.origin}, which others have")
+            text = f"no column {column.origin}, which others have"
+            warnings.append(Note(f"no {name}", text, and_more(lacking[0], len(lacking) - 1)))
     return replace(
         parts[0],
         source=and_more(in_order[0].table.source, len(parts) - 1),
         format=parts[0].format._replace(typical=False),
         columns=columns,
-        path="",
+        text=b"",
+        samples={
+            source: rows.thinned(1 + 20_000 // len(parts)) for part in parts for source, rows in part.samples.items()
+        },
         blocks=_Blocks(spool, [place for file in in_order for place in file.blocks], list(columns), kept),
         files=[part.source for part in parts],
         kept=kept,
         found={name for part in parts for name in part.found},
         lacks={what: words for part in reversed(parts) for what, words in part.lacks.items()},
-        remarks=_once(parts, [list(part.remarks) for part in parts]),
+        remarks=once_for_all(note._replace(source=part.source) for part in parts for note in part.remarks),
         warnings=warnings,
     )
 
@@ -76,26 +85,20 @@ def _difference(first: Table, site: dict[str, float], other: Table) -> str | Non
             return f"they are of different sites, {distance:,.0f} km apart. Compute each by itself"
     if first.format.name != other.format.name:
         kinds = f"{first.format.name}, and {other.format.name}"
-        return f"they are of different kinds: {kinds}. To take inputs from one, give it as --atmosphere"
+        return f"they are of different kinds: {kinds}. To take inputs from one, give it as {Option('atmosphere')}"
     if (first.format.label, first.format.step) != (other.format.label, other.format.step):
         return "their times stand for different intervals. Compute each by itself"
     return None
 
 
-def _overlaps(in_order: list[_File]) -> Iterator[str]:
+def _overlaps(in_order: list[_File]) -> Iterator[Note]:
     pairs = [(a.table.source, b.table.source) for a, b in pairwise(in_order) if b.first <= a.last]
     if pairs:
         others = f", as do {counted(len(pairs) - 1, 'more pair')}" if pairs[1:] else ""
-        yield f"{pairs[0][0]} and {pairs[0][1]} overlap in time{others}. All rows are kept; a sum counts each time once"
-
-
-def _once(parts: list[Table], lines: list[list[str]]) -> list[str]:
-    """What is said of many files in like words is said once, of the first."""
-    alike: dict[str, list[tuple[str, str]]] = {}
-    for part, said in zip(parts, lines, strict=True):
-        for line in said:
-            alike.setdefault("".join(filter(str.isalpha, line)), []).append((part.source, line))
-    return [f"{and_more(each[0][0], len(each) - 1)}: {each[0][1]}" for each in alike.values()]
+        yield Note(
+            "overlap",
+            f"{pairs[0][0]} and {pairs[0][1]} overlap in time{others}. All rows are kept; a sum counts each time once",
+        )
 
 
 @dataclass(frozen=True)

@@ -5,36 +5,78 @@ month, a unit or the time step; and a bad file then gives no output at all.
 """
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import weakref
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
-from typing import BinaryIO
+from datetime import tzinfo
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, listed, quoted, require_extra
-from rest2cli.core.text import opened, source_name
+from rest2cli.core.notes import Note, Option
+from rest2cli.core.progress import Show, silent
+from rest2cli.core.text import File, NamedText, opened, source_name
 from rest2cli.files.checks import checked
 from rest2cli.files.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.files.containers import unpacked
-from rest2cli.files.delimited.reader import read_text
 from rest2cli.files.joining import join
 from rest2cli.files.table import Reading, Table
+from rest2cli.files.text_table import read_text
 
-OnProgress = Callable[[int], None]
-
-
-def read_files(paths: Sequence[str], reading: Reading, progress: OnProgress = lambda rows: None) -> Table:
-    tables = (read_file(path, reading, progress) for path in paths)
-    return next(tables) if len(paths) == 1 else join(tables)
+if TYPE_CHECKING:
+    from rest2cli.files.gridded import Gridded
 
 
-def read_file(file: str | BinaryIO, reading: Reading, progress: OnProgress = lambda rows: None) -> Table:
-    """``file`` is a path, or a stream with a name."""
-    table = replace(_typed(file, reading, progress), path=file if isinstance(file, str) else "")
+class OpenFile:
+    """A file that is opened once. If it ``is_shared``, it can be read again for each site, though it be a pipe."""
+
+    def __init__(self, file: File, is_shared: bool = False) -> None:
+        self._source, self._remarks = source_name(file), list[Note]()
+        self._stated = file.stated if isinstance(file, NamedText) else {}
+        self._typed: dict[tzinfo | None, Table] = {}  # by the zone of times that carry none
+        stack = ExitStack()
+        self.close = weakref.finalize(self, stack.close)
+        content: Iterable[bytes] | str
+        if isinstance(file, str) and any(os.path.exists(os.path.join(file, mark)) for mark in (".zgroup", "zarr.json")):
+            content = file
+        else:
+            content = stack.enter_context(unpacked(stack.enter_context(opened(file)), self._source, self._remarks))
+        self._content: Iterable[bytes] | Gridded
+        if isinstance(content, str):
+            require_extra("grid", "reading NetCDF", "xarray", "netCDF4")
+            from rest2cli.files import gridded
+
+            self._content = gridded.Gridded(stack.enter_context(gridded.open_file(content, self._source)), self._source)
+        else:
+            self._content = list(content) if is_shared else content
+
+    def read(self, reading: Reading, show: Show = silent) -> Table:
+        if not isinstance(self._content, Iterable):
+            from rest2cli.files.grid_cell import read_cell
+
+            return _settled(read_cell(self._content, reading), reading)
+        if reading.zone not in self._typed:
+            pieces, remarks = iter(self._content), list(self._remarks)
+            self._typed[reading.zone] = read_text(pieces, self._source, reading, remarks, show, self._stated)
+        table, text = self._typed[reading.zone], b"".join(self._content) if reading.keeps_text else b""
+        return _settled(replace(table, warnings=list(table.warnings), text=text), reading)
+
+
+def read_files(files: Sequence[File], reading: Reading, show: Show = silent) -> Table:
+    def read(file: File) -> Table:
+        with closing(OpenFile(file, is_shared=reading.keeps_text)) as open_file:
+            return open_file.read(reading, show)
+
+    return read(files[0]) if len(files) == 1 else join(map(read, files))
+
+
+def _settled(table: Table, reading: Reading) -> Table:
     if table.has_time and np.isnan(table.survey.first):
         raise InputError(f"{table.source}: no row has a time in {table.time_origin}")
     if reading.shift and not table.has_time:
-        raise InputError(f"{table.source}: --shift moves the times, and there are none")
+        raise InputError(f"{table.source}: {Option('shift')} moves the times, and there are none")
     if shift := table.format.shift + reading.shift:
         table = table.shifted(shift)
     table = _of_one_site(table, reading.site)
@@ -51,26 +93,6 @@ def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -
             raise InputError(f"{name}: no column is headed {quoted(heading)}. {known}")
 
 
-def _typed(file: str | BinaryIO, reading: Reading, progress: OnProgress) -> Table:
-    source, remarks = source_name(file), list[str]()
-    if isinstance(file, str) and any(os.path.exists(os.path.join(file, mark)) for mark in (".zgroup", "zarr.json")):
-        return _cell(file, source, reading)
-    with (
-        opened(file) as stream,
-        unpacked(stream, source, remarks) as content,
-    ):
-        if isinstance(content, str):
-            return _cell(content, source, reading)
-        return read_text(content, source, reading, remarks, progress)
-
-
-def _cell(path: str, source: str, reading: Reading) -> Table:
-    require_extra("grid", "reading NetCDF", "xarray", "netCDF4")
-    from rest2cli.files.grid_cell import read_cell
-
-    return read_cell(path, source, reading)
-
-
 def _of_one_site(table: Table, asked: Mapping[str, float]) -> Table:
     """Of several sites, only the rows of the one that was asked for are kept."""
     if not (table.has_several_sites and asked.keys() >= {"latitude", "longitude"}):
@@ -85,7 +107,7 @@ def _of_one_site(table: Table, asked: Mapping[str, float]) -> Table:
         )
     return table.changed(
         lambda rows: rows.part((rows.values["latitude"] == latitude) & (rows.values["longitude"] == longitude)),
-        f"of its {len(sites)} sites, only that at {nearest} is read",
+        Note("one site", f"of its {len(sites)} sites, only that at {nearest} is read"),
     )
 
 
@@ -95,5 +117,7 @@ def _as_rates(table: Table, step: float | None) -> Table:
         return table
     if not (step := step or (table.survey.usual_step if table.survey.is_regular else None)):
         origin = table.columns[totals[0]].origin
-        raise InputError(f"{table.source}: {origin} is a sum over each row. Say how long a row lasts with --step")
+        raise InputError(
+            f"{table.source}: {origin} is a sum over each row. Say how long a row lasts with {Option('step')}"
+        )
     return table.scaled(dict.fromkeys(totals, 3600 / step))

@@ -20,6 +20,10 @@ class Rows(NamedTuple):
         texts = {heading: cells[rows] for heading, cells in self.texts.items()}
         return Rows(self.lines[rows], self.time[rows], self.offset[rows], values, texts)
 
+    def thinned(self, most: int = 2000) -> "Rows":
+        """Evenly spread, and without their texts."""
+        return joined([self.part(slice(None, None, 1 + self.lines.size // most))])
+
 
 def joined(blocks: list[Rows]) -> Rows:
     """Without their texts."""

@@ -9,8 +9,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError
-from rest2cli.core.quantities import SITE
+from rest2cli.core.notes import Note, Option
+from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
+from rest2cli.engine.inputs.sources import InputSource, SourceKind, Trust
 from rest2cli.files.format import Format
+from rest2cli.files.reanalysis import trust_of
 from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
 from rest2cli.files.survey import Survey
@@ -31,6 +34,7 @@ class Reading(NamedTuple):
     label: str | None = None
     shift: float = 0.0  # seconds to add to the times
     keep: Sequence[str] = ()  # headings, or "all"
+    keeps_text: bool = False  # as `Table.text`
     is_joined: bool = False  # to other rows, which are the ones that --label and --shift are for
 
 
@@ -43,6 +47,19 @@ class TableColumn(NamedTuple):
     heading: str = ""  # in quotes, as an option would name it
     scale: float = 1.0  # from the file's unit to ours
     is_insisted: bool = False  # the user stated its unit
+
+    def input_source(self, name: str, kind: SourceKind, place: str, trust: Trust = "unknown") -> InputSource:
+        return InputSource(
+            name,
+            kind,
+            place,
+            self.origin,
+            named=self.named,
+            trust=trust,
+            heading=self.heading,
+            scale=self.scale,
+            is_insisted=self.is_insisted,
+        )
 
 
 @dataclass(frozen=True)
@@ -57,11 +74,12 @@ class Table:
     found: Collection[str] = ()  # the names of `Reading.columns` whose headings it has
     kept: Sequence[str] = ()  # the headings of the rows' texts
     zone: tzinfo | None = None  # that its times came with, from Python
-    path: str = ""  # if it is one file
+    text: bytes = b""  # of the file, where the reading keeps it
+    samples: Mapping[str, Rows] = field(default_factory=dict)  # from all through each file, for `check_air`
     files: Sequence[str] = ()  # if it is made of several
     lacks: Mapping[str, str] = field(default_factory=dict)  # the "zone" or the "site", with what to say of it
-    remarks: Sequence[str] = ()  # on how it was read
-    warnings: list[str] = field(default_factory=list)
+    remarks: Sequence[Note] = ()  # on how it was read
+    warnings: list[Note] = field(default_factory=list)
 
     @cached_property
     def survey(self) -> Survey:
@@ -86,12 +104,27 @@ class Table:
 
     def require_one_site(self, purpose: str) -> None:
         if self.has_several_sites:
-            example = "--latitude {:g} --longitude {:g}".format(*min(self.survey.sites))
+            example = " ".join(
+                str(Option(name, f"{x:g}")) for name, x in zip(SITE, min(self.survey.sites), strict=False)
+            )
             raise InputError(
                 f"{self.source}: {purpose} takes one of its {len(self.survey.sites)} sites. Choose, as in {example}"
             )
 
-    def changed(self, change: Callable[[Rows], Rows], remark: str = "") -> "Table":
+    def input_sources(self, file: int, kind: SourceKind) -> list[InputSource]:
+        """A column with no value in it has no say, unless nothing else could stand in for it."""
+        place, extents, site = f"from {self.source}", self.survey.extents, self.site
+        sources = [InputSource(name, kind, place, f"{x:g}", value=x) for name, x in self.format.site.items()]
+        has_haze = any(extents[name].count for name in TURBIDITIES)
+        for name, column in self.columns.items():
+            count = extents[name].count
+            if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_haze)):
+                has_gaps = count < self.survey.size or (kind != "own" and name not in SITE)
+                source = column.input_source(name, kind, place, trust_of(column.origin, self.format))
+                sources.append(source._replace(file=file, value=site.get(name, np.nan), has_gaps=has_gaps))
+        return sources
+
+    def changed(self, change: Callable[[Rows], Rows], remark: Note | None = None) -> "Table":
         blocks = Spool(rows for rows in map(change, self.blocks) if rows.lines.size)
         return replace(self, blocks=blocks, remarks=[*self.remarks, remark] if remark else self.remarks)
 
@@ -115,4 +148,4 @@ def in_memory(
 ) -> Table:
     """From numbers. Times are in UTC."""
     rows = Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), values, texts)
-    return Table(source, format, columns, [rows], time_origin="its times")
+    return Table(source, format, columns, [rows], time_origin="its times", samples={source: rows.thinned()})

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.files.delimited import dates
+from rest2cli.core.notes import Option
+from rest2cli.files import dates
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
 from rest2cli.physics.fits import wrap_longitude
@@ -16,10 +17,13 @@ from rest2cli.physics.fits import wrap_longitude
 LOCAL_ENOUGH = 3.5 * 3600  # the most by which a civil time is off its longitude, in seconds
 
 
-def parse_zone(text: str) -> tzinfo:
-    if (zone := zone_from(text)) is None:
+def parse_zone(text: str | tzinfo) -> tzinfo:
+    if isinstance(text, tzinfo):
+        return text
+    if (zone := zone_from(str(text))) is None:
         raise InputError(
-            f"--timezone: expected a name such as America/Chicago or an offset such as -06:00, found {quoted(text)}"
+            f"{Option('timezone')}: expected a name such as America/Chicago or an offset such as -06:00, found "
+            f"{quoted(str(text))}"
         )
     return zone
 
@@ -88,7 +92,8 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
         problem = "is ambiguous: daylight saving repeats it" if repeated else "does not exist: daylight saving skips it"
         raise InputError(
             f"{where(row)}: in {zone}, {index[row]} {problem}. If the clock stays on standard time, give "
-            f"--timezone {offset_text(standard_offset(zone, clock[row]))}; if not, write each time with its offset"
+            f"{Option('timezone', offset_text(standard_offset(zone, clock[row])))}; if not, write each time "
+            "with its offset"
         )
     return times + fraction
 

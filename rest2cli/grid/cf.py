@@ -1,7 +1,7 @@
 """Attributes by the CF conventions."""
 
-from rest2cli import __version__
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
+from rest2cli.core.version import VERSION
 from rest2cli.engine.outputs import OutputSpec
 
 BOUNDS = "time_bnds"
@@ -54,7 +54,7 @@ def of_run(model: str, account: list[str]) -> dict[str, str]:
     return {
         "Conventions": "CF-1.8",
         "title": "Cloudless-sky radiation at the surface",
-        "source": f"rest2cli {__version__}, model {model}",
+        "source": f"rest2cli {VERSION}, model {model}",
         "references": "Gueymard (2008), Solar Energy 82, 272-285" if model == "rest2" else "rest2cli, docs/models.md",
         **dict.fromkeys(("comment", "account"), "\n".join(account)),
     }

@@ -1,8 +1,5 @@
 """Some steps of a part of the grid: read, interpolated, and sent through the chain. This is what a Dask worker runs."""
 
-import ctypes
-import os
-import platform
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,20 +8,21 @@ import numpy as np
 import xarray as xr
 
 from rest2cli.core.arrays.broadcast import block_of
+from rest2cli.core.memory import keep_freed_memory
+from rest2cli.core.notes import Note
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
+from rest2cli.engine.inputs.plausibility import check_air
 from rest2cli.engine.inputs.resolve import FileColumns, Inputs
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples, sample
 from rest2cli.files import grid_variables
-from rest2cli.files.checks.water import misfit
 from rest2cli.files.gridded import loaded
 from rest2cli.grid.interpolation import Weights
 from rest2cli.grid.time_axis import Steps
-from rest2cli.physics.columns import Array, keep_freed_memory
+from rest2cli.physics.columns import Array
 
 AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's mallopt
 
 # By layer, and by the variable's name in its files: a piece from each file, still unread.
 Pieces = Mapping[int, Mapping[str, Sequence[xr.Variable]]]
@@ -47,7 +45,7 @@ class Window(NamedTuple):
     variables: Mapping[str, grid_variables.Variable]
     weights: Sequence[Weights]  # for time, latitude and longitude
 
-    def read(self, pieces: Mapping[str, Sequence[xr.Variable]]) -> FileColumns:
+    def read(self, pieces: Mapping[str, Sequence[xr.Variable]], warnings: list[Note]) -> FileColumns:
         """In our units, and in shapes that broadcast to the chunk's."""
         time, north, east = (along.outside for along in self.weights)
         beyond = time[:, None, None] | north[:, None] | east if time.any() or north.any() or east.any() else False
@@ -57,7 +55,9 @@ class Window(NamedTuple):
             for axis, along in enumerate(self.weights):
                 values = along.apply(values, axis)
             read[name] = values if beyond is False else np.where(beyond, np.nan, values)
-        return FileColumns(grid_variables.values(self.variables, read), beyond, f"{self.source} does not reach there")
+        return FileColumns(
+            grid_variables.values(self.variables, read, warnings), beyond, f"{self.source} does not reach there"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +96,12 @@ class GridChunk:
         return totals
 
     def _computed(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
-        _keep_freed_memory_on_any_worker()
+        keep_freed_memory()
         spec, shape = self.spec, self.shape
-        sources = {layer: window.read(pieces[layer]) for layer, window in self.windows.items()}
+        warnings: list[Note] = []
+        sources = {layer: window.read(pieces[layer], warnings) for layer, window in self.windows.items()}
         sources[AXES_SOURCE] = FileColumns({"latitude": self.latitude[:, None], "longitude": self.longitude})
+        summary.add_notes([*warnings, *self._air_warnings(sources)])
         size, at_once = int(np.prod(shape)), spec.rows_at_once(float(self.steps.length.max()))
         for start in range(0, size, at_once):
             cells = slice(start, min(start + at_once, size))
@@ -109,18 +111,16 @@ class GridChunk:
             samples = sample(cases, begin, length, is_smooth=spec.is_smooth)
             yield cells, samples, steps.compute(spec, samples)
             summary.add(cases.findings)
-            if not start:
-                self._doubt_water(samples, summary)
 
-    def _doubt_water(self, samples: Samples, summary: Summary) -> None:
-        offer = next(iter(self.inputs.given("water")), None)
-        if offer is None or offer.source is None:
-            return
-        column, given = self.windows[offer.source].variables["water"].as_column(), samples.cases.given
-        time = samples.middle[::7]
-        found = misfit(lambda name: np.broadcast_to(given.get(name, np.nan), samples.begin.size)[::7], time)
-        if found and not column.is_insisted:
-            summary.warn("water", found.warning(column, "--variable"))
+    def _air_warnings(self, files: Mapping[int, FileColumns]) -> Iterator[Note]:
+        """From cells all through the chunk."""
+        size = int(np.prod(self.shape))
+        cells = np.unravel_index(np.linspace(0, size - 1, min(size, 2000)).astype(np.intp), self.shape)
+        some = {
+            number: FileColumns({name: np.broadcast_to(x, self.shape)[cells] for name, x in file.columns.items()})
+            for number, file in files.items()
+        }
+        return check_air(self.inputs, some, self.steps.time[cells[0]], "variables")
 
 
 def added(earlier: Totals, later: Totals) -> Totals:
@@ -144,14 +144,3 @@ def summed(totals: Totals, spec: OutputSpec, lengths: Array, shape: tuple[int, i
 def _part(source: FileColumns, shape: tuple[int, ...], cells: slice) -> FileColumns:
     columns = {name: block_of(name, np.asarray(values), shape, cells) for name, values in source.columns.items()}
     return FileColumns(columns, block_of("", np.asarray(source.beyond), shape, cells) > 0, source.cause)
-
-
-def _keep_freed_memory_on_any_worker() -> None:
-    """Dask starts its workers with a setting that defeats `keep_freed_memory`, and halves their speed.
-
-    There, glibc is given the sizes that it would have reached by itself.
-    """
-    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 30 << 20)
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 60 << 20)
-    keep_freed_memory()

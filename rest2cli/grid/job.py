@@ -1,15 +1,18 @@
 """The work of ``rest2 grid``: a plan's regions computed, stored and gathered for the map."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from dask.delayed import delayed
 
+from rest2cli.core.errors import printable
+from rest2cli.core.progress import Show, silent
 from rest2cli.core.summary import Summary
+from rest2cli.files.gridded import Gridded, open_file
 from rest2cli.grid import scheduling, store
 from rest2cli.grid.chunk import Computed
 from rest2cli.grid.plan import Plan, Region
+from rest2cli.grid.request import GridRequest
 
 if TYPE_CHECKING:
     from rest2cli.grid.means import Means, Weighing
@@ -23,9 +26,19 @@ class _Finished(NamedTuple):
     for_map: np.ndarray | None
 
 
-def run(
-    plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Means | None", progress: Callable[[int], None]
-) -> Summary:
+def open_plan(request: GridRequest, show: Show = silent) -> Plan:
+    files = []
+    for number, file in enumerate(request.files, 1):
+        if isinstance(file, str):
+            with open_file(file, printable(file)) as dataset:  # it opens again when it is read
+                files.append(Gridded(dataset, printable(file)))
+        else:
+            files.append(Gridded(file, f"data set {number}"))
+        show("files opened", number, len(request.files))
+    return Plan(files, request, request.spec())
+
+
+def run(plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Means | None", show: Show) -> Summary:
     """Each chunk of a Zarr store is a file of its own, so whoever computes it writes it. NetCDF has one writer."""
     summary, regions = plan.summary(), plan.regions()
     with (store.zarr_store if is_zarr else store.netcdf_store)(path, plan) as put:
@@ -40,7 +53,7 @@ def run(
             if means:
                 means.add(region, finished.for_map)
             summary.merge(finished.summary)
-            progress(done)
+            show("chunks", done, len(regions))
     return summary
 
 

@@ -9,7 +9,7 @@ from rest2cli.core.errors import InputError, and_more
 from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.grid.interpolation import Weights, containing, weights
 from rest2cli.physics.columns import Array
-from rest2cli.series.intervals import timing_of_means
+from rest2cli.series.intervals import Timing
 
 
 class Layer:
@@ -27,7 +27,7 @@ class Layer:
     def onto(self, grid: "Layer", times: Array) -> list[Weights]:
         """For time, latitude and longitude."""
         in_time = weights(self.times, times)
-        if self.times is not None and (means := timing_of_means(self.times)):  # each serves its own period
+        if self.times is not None and (means := Timing.of_means(self.times)):  # each serves its own period
             in_time = containing(*means.intervals(self.times), times)
         found = [
             in_time,

@@ -1,6 +1,6 @@
 """A run on a grid: its inputs, its chunks as Dask tasks, and the data set that it makes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
@@ -11,9 +11,9 @@ import xarray as xr
 from dask.delayed import delayed
 
 from rest2cli.core.errors import InputError, counted, listed, quoted
+from rest2cli.core.notes import Option, as_flags, column_option
 from rest2cli.core.quantities import GRID_INPUTS
 from rest2cli.core.summary import Summary
-from rest2cli.engine.cases import refuse_rivals
 from rest2cli.engine.inputs.origins import RECOMPUTED, origins
 from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import InputSource, displaced, of_options
@@ -23,6 +23,7 @@ from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.grid import cf
 from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
+from rest2cli.grid.request import GridRequest
 from rest2cli.grid.time_axis import time_axis
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
@@ -34,36 +35,25 @@ Region = tuple[slice, slice, slice]
 class Plan:
     """Making one reads only coordinates. The first file, with others of its kind, sets the grid and the times."""
 
-    def __init__(
-        self,
-        files: Sequence[Gridded],
-        spec: OutputSpec,
-        constants: Mapping[str, float],
-        named: Mapping[str, str],
-        climatology: bool,
-    ) -> None:
+    def __init__(self, files: Sequence[Gridded], request: GridRequest, spec: OutputSpec) -> None:
         self.spec, self._layers = spec, in_layers(files)
-        self.asking = partial(Plan, files, constants=constants, named=named, climatology=climatology)
+        self.for_spec = partial(Plan, files, request)
         grid, self.axis = self._layers[0], time_axis(self._layers, spec.period)
         self.source, self.latitude, self.longitude = grid.source, grid.first.latitude, grid.first.longitude
         self.dimensions = tuple(grid.first.names[axis] for axis in AXES)
         self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
 
-        offered = _variables(self._layers, constants, named)
-        offers = of_options(constants) + [InputSource(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
+        found = _variables(self._layers, request)
+        sources = of_options(request.constants) + [InputSource(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
         for number, layer in enumerate(self._layers):
-            for name, each in offered[number].items():
-                place = f"from {layer.source}"
-                offers.append(
-                    InputSource(
-                        name, "joined", place, each.origin, number, named=each.named, has_gaps=True, trust="reanalysis"
-                    )
-                )
-        self._inputs = resolve(offers, [spec.model], climatology)
+            for name, variable in found[number].items():
+                source = variable.as_column().input_source(name, "joined", f"from {layer.source}", "reanalysis")
+                sources.append(source._replace(file=number, has_gaps=True))
+        self._inputs = resolve(sources, [spec.model], request.climatology)
         self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
-        for offer in (offer for chain in self._inputs.origins.values() for offer in chain):
-            if offer.kind == "joined" and offer.source is not None:
-                self._variables.setdefault(offer.source, {})[offer.name] = offered[offer.source][offer.name]
+        for source in (source for chain in self._inputs.origins.values() for source in chain):
+            if source.kind == "joined" and source.file is not None:
+                self._variables.setdefault(source.file, {})[source.name] = found[source.file][source.name]
         self._check()
         self._weights = {layer: self._layers[layer].onto(grid, self.axis.steps.time) for layer in self._variables}
 
@@ -90,7 +80,7 @@ class Plan:
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any cell is computed."""
         summary = Summary()
-        self.spec.warn(summary)
+        summary.add_notes(self.spec.warnings)
         if self._layers[0].first.is_result:
             summary.warn("result", RECOMPUTED)
         return summary
@@ -118,7 +108,7 @@ class Plan:
         finish = partial(summed, spec=self.spec, lengths=self.axis.lengths[region[0]], shape=shape)
         return delayed(finish, pure=False, traverse=False)(totals)
 
-    def dataset(self, outputs: Mapping[str, Any]) -> xr.Dataset:
+    def dataset(self, outputs: Mapping[str, Any], spelt: Callable[[str], str] = as_flags) -> xr.Dataset:
         """With these arrays as its variables."""
         spec, time = self.spec, self.dimensions[0]
         start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
@@ -129,7 +119,7 @@ class Plan:
         dataset = xr.Dataset(
             {name: (self.dimensions, values, cf.of_column(name, spec)) for name, values in outputs.items()},
             coordinates,
-            cf.of_run(spec.model.name, self.description(Summary())),
+            cf.of_run(spec.model.name, [*map(spelt, self.description(Summary()))]),
         )
         for name in outputs:
             dataset[name].encoding["coordinates"] = "wavelength" if name == "aod550" else None
@@ -158,32 +148,26 @@ class Plan:
             lacking = "no file has" if self._layers[1:] else f"{self.source} has no"
             raise InputError(
                 f"the model {self.spec.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
-                "file of aerosols; give --aod550, --beta or --climatology; or name one with --variable aod550=VARIABLE"
+                f"file of aerosols; give {Option('aod550')}, {Option('beta')} or {Option('climatology')}; or "
+                f"name one with {column_option('aod550', 'VARIABLE', option='variables')}"
             )
         for number, layer in enumerate(self._layers):
             if number and number not in self._variables:
                 raise InputError(
                     f"{layer.source}: it adds no input to those of the options and the files before it. Leave it out, "
-                    f"or name a variable with --variable. It has {_listed([layer])}"
+                    f"or name a variable with {Option('variables')}. It has {_listed([layer])}"
                 )
             for name in grid_variables.needed(self._variables.get(number, {})):
                 layer.first.variable(name)  # is checked
 
 
-def _variables(
-    layers: Sequence[Layer], constants: Mapping[str, float], named: Mapping[str, str]
-) -> list[dict[str, grid_variables.Variable]]:
+def _variables(layers: Sequence[Layer], request: GridRequest) -> list[dict[str, grid_variables.Variable]]:
     """For each layer, by input."""
-    refuse_rivals(constants)
-    if twice := sorted(displaced(constants) & named.keys()):
-        raise InputError(f"--variable {twice[0]} would be ignored, because a constant says the same thing")
-    for quantity, request in named.items():
-        if quantity not in GRID_INPUTS:
-            raise InputError(f"--variable: expected a name among {', '.join(GRID_INPUTS)}; found {quoted(quantity)}")
-        if not any((name := request.partition(":")[0]) in layer.first.units for layer in layers):
+    for quantity, place in request.variables.items():
+        if not any((name := place.partition(":")[0]) in layer.first.units for layer in layers):
             raise InputError(f"{quantity}: no variable is named {quoted(name)}. There are {_listed(layers)}")
-    wanted = set(GRID_INPUTS) - displaced(constants)
-    return [grid_variables.choose(layer.first, wanted, named, "--variable") for layer in layers]
+    wanted = set(GRID_INPUTS) - displaced(request.constants)
+    return [grid_variables.choose(layer.first, wanted, request.variables, "variables") for layer in layers]
 
 
 def _listed(layers: Sequence[Layer]) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from dask.base import compute
 
 from rest2cli.core.errors import InputError, printable, quoted, require_extra
+from rest2cli.core.notes import Option
 from rest2cli.core.parallel import usable_cores
 
 _CONNECT_SECONDS = 10
@@ -27,7 +28,7 @@ def _on_this_machine(tasks: Iterator[Any]) -> Iterator[Any]:
 
 def _on_cluster(tasks: Iterator[Any], address: str) -> Iterator[Any]:
     """The scheduler gives the task of a worker that dies to another."""
-    require_extra("grid", "--scheduler", "distributed")
+    require_extra("grid", str(Option("scheduler")), "distributed")
     from distributed import Client, KilledWorker
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what goes wrong is raised too
@@ -35,7 +36,7 @@ def _on_cluster(tasks: Iterator[Any], address: str) -> Iterator[Any]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {quoted(address)}: {printable(str(error))}"
+            f"{Option('scheduler')}: no Dask scheduler answers at {quoted(address)}: {printable(str(error))}"
         ) from None
 
     with client:

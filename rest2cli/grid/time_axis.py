@@ -10,7 +10,7 @@ from rest2cli.files.survey import usual_step
 from rest2cli.grid.layers import Layer
 from rest2cli.physics.calendar import DAY, period_starts
 from rest2cli.physics.columns import Array, Integers
-from rest2cli.series.intervals import Timing, timing_of_means
+from rest2cli.series.intervals import Timing
 
 
 class Steps(NamedTuple):
@@ -44,10 +44,8 @@ def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
         raise InputError(f"{source}: it has no times, and the first file sets the times of the result")
     if period is None:
         return TimeAxis(times, 0 * times, Steps(times, 0 * times, times, np.arange(times.size)))
-    if period == "hour":
-        raise InputError("--sum: a grid is summed by day, month or year")
 
-    if not (timing := timing_of_means(times)):
+    if not (timing := Timing.of_means(times)):
         step, is_regular = usual_step(times)
         if step is None or not is_regular or step > DAY:
             raise InputError(f"{source}: a sum needs times at a regular step of a day or less, or monthly means")

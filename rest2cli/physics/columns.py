@@ -17,17 +17,6 @@ Column: TypeAlias = Array | float
 BLOCK_SIZE = 32768
 
 
-def keep_freed_memory() -> None:
-    """Stop glibc from handing each block's memory back to the system, only to fault it in again.
-
-    Freeing one large allocation raises the size that it keeps (mallopt(3), "dynamic mmap threshold").
-    Long runs gain a third. A second one then comes from the heap, and numpy asks Linux for huge pages there, which
-    saves most of the faults that are left. Other allocators are not affected.
-    """
-    for _ in range(2):
-        np.empty(30 << 20, np.uint8)
-
-
 def take(column: Column, rows: Mask | Integers | slice) -> Column:
     """Some rows of a column. A single number stays one."""
     return column[rows] if isinstance(column, np.ndarray) and column.ndim else column

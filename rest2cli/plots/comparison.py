@@ -1,6 +1,7 @@
 """A comparison as a picture: the main component over time with its clear rows, then each component's errors."""
 
 import os
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,14 +29,11 @@ from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.drift import HIGH_SUN, YEAR, Drift
 
-_COLOURS = dict(
-    zip(
-        models.NAMES,
-        ("#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#56B4E9", "#542788", "#8C510A", "#B2ABD2", "#C9C400", "#000000",
-         "#7F0000", "#00CED1", "#FF1493"),
-        strict=True,
-    )
+_PALETTE = (
+    "#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#56B4E9", "#542788", "#8C510A", "#B2ABD2", "#C9C400", "#000000",
+    "#7F0000", "#00CED1", "#FF1493", "#4D7F17",
 )  # fmt: skip
+_COLOURS = dict(zip(models.NAMES, cycle(_PALETTE)))
 _MEASURED, _CLEAR = "#A0A0A0", "#009E73"
 
 

@@ -35,7 +35,7 @@ class DiffPlot:
         differing = [column for column in comparison.columns if column.worst.gap] or comparison.columns[:3]
         shown = sorted(differing, key=lambda column: not column.differing)[:_MOST_PANELS]
         title = "{} minus {}".format(*map(os.path.basename, sources))
-        title += "\n" + "; ".join(filter(None, [verdict(comparison).partition(". ")[0], self._cases.note]))
+        title += "\n" + "; ".join(filter(None, [verdict(comparison, with_hint=False), self._cases.note]))
         across = min(len(shown), 3 if len(shown) < 10 else 4)
         rows = -(-len(shown) // across)
         figure, axes = new_figure(rows, across, (max(8.0, 3.2 * across), 1.5 + 2.1 * rows), title)

@@ -38,7 +38,7 @@ class GridPlot:
         self._plan, self._by_day = plan, None
         light = tuple(name for name in self._names if name in SUMMABLE)
         if light and not spec.period and plan.can_be_summed:
-            by_day = plan.asking(replace(spec, outputs=light, period="day"))
+            by_day = plan.for_spec(replace(spec, outputs=light, period="day"))
             self._by_day = Means(by_day, self._with_ends(light), _MOST_DAYS)
         rest = [name for name in self._names if not (self._by_day and name in light)]
         self.means = Means(plan, self._with_ends(tuple(rest))) if rest else None  # from the run itself

@@ -29,8 +29,8 @@ class SeriesPlot:
         subject = os.path.basename(timeline.source) if timeline.table else site
         self._title = f"Clear sky by {spec.model.name}: {subject}"
         # By the name that a case has it under, the user's own name for each input that may be swept.
-        offers = {name: inputs.given(name) for name in (HAZE, *spec.model.inputs) if name not in TURBIDITIES}
-        self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in offers.items() if o}
+        sources = {name: inputs.given(name) for name in (HAZE, *spec.model.inputs) if name not in TURBIDITIES}
+        self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in sources.items() if o}
 
         self._rows, self._peaks, self._columns = Thinned(), None, spec.columns
         if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):

@@ -1,16 +1,18 @@
 """A second table, of the atmosphere, joined to rows by nearest time."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from rest2cli.core.errors import InputError
-from rest2cli.core.model import Model
+from rest2cli.core.notes import Option
 from rest2cli.core.quantities import SITE, TURBIDITIES
 from rest2cli.engine.inputs.resolve import FileColumns
 from rest2cli.files.rows import joined
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
 from rest2cli.physics.columns import Array
-from rest2cli.series.intervals import timing_of, timing_of_means
+from rest2cli.series.intervals import Timing
 from rest2cli.series.span import duration_text
 
 DEFAULT_TOLERANCE = 1800.0  # seconds
@@ -21,11 +23,13 @@ class Atmosphere:
 
     def __init__(self, table: Table, tolerance: float | None) -> None:
         if not table.has_time:
-            raise InputError(f"{table.source}: --atmosphere needs a time column")
-        table.require_one_site("--atmosphere")
+            raise InputError(f"{table.source}: {Option('atmosphere')} needs a time column")
+        table.require_one_site(str(Option("atmosphere")))
         self.table, rows = table, joined(list(table.blocks))
-        means = None if table.format.label or table.format.daily else timing_of_means(rows.time + rows.offset)
-        self.timing = means or timing_of(table, "start" if table.has_dates_only else None, None, None, summed=False)
+        means = None if table.format.label or table.format.daily else Timing.of_means(rows.time + rows.offset)
+        self.timing = means or Timing.of_rows(
+            table, "start" if table.has_dates_only else None, None, None, summed=False
+        )
 
         # A mean serves its own period, and no longer unless the user says so.
         usual = 0.0 if self.timing.step > DEFAULT_TOLERANCE else DEFAULT_TOLERANCE
@@ -50,9 +54,9 @@ class Atmosphere:
     def within(self) -> str:
         return f"within {duration_text(self._tolerance)}" if self._tolerance else "for its own time"
 
-    def at(self, times: Array, model: Model, ties_go_back: bool) -> FileColumns:
+    def at(self, times: Array, model_inputs: Collection[str], ties_go_back: bool) -> FileColumns:
         """The values nearest to each time; NaN where they are too far from it."""
-        haze = "linke" if "linke" in self._usable and "linke" in model.inputs else next(iter(self._usable))
+        haze = "linke" if "linke" in self._usable and "linke" in model_inputs else next(iter(self._usable))
         rows, begin, times = self._usable[haze], self._begin[haze], self._in_its_year(times)
         later = np.minimum(np.searchsorted(begin, times), begin.size - 1)
         earlier = np.maximum(later - 1, 0)

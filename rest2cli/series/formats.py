@@ -2,41 +2,41 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from rest2cli.cards import writing
 from rest2cli.core.errors import InputError, require_analysis_extra
-from rest2cli.core.quantities import OUTPUTS
-from rest2cli.core.text import opened
+from rest2cli.core.notes import Option
 from rest2cli.engine.inputs.resolve import HAZE
 from rest2cli.files import zones
-from rest2cli.files.containers import unpacked
 from rest2cli.files.writers import epw, wea
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.series_csv import CsvWriter
 from rest2cli.files.writers.site import Site
 from rest2cli.physics.fits import wrap_longitude
-from rest2cli.series.job import Series
+from rest2cli.series.job import series_summary
+from rest2cli.series.site import Series
 from rest2cli.series.sites import SitesSeries
 from rest2cli.series.timeline import Timeline
 
 
-def written(
-    form: str, series: Series | SitesSeries, blocks: Iterable[Block], account: Callable[[], list[str]]
-) -> Iterator[bytes]:
-    """Nothing is computed until the first bytes are asked for. ``account`` is called after the last block."""
+def written(form: str, series: Series | SitesSeries, blocks: Iterable[Block]) -> Iterator[bytes]:
+    """Nothing is computed until the first bytes are asked for."""
     summed, has_sites = bool(series.spec.period), isinstance(series, SitesSeries)
     if form == "csv":
         return CsvWriter(series.names, summed).table(blocks, series.kept, has_sites)
     if form == "xlsx":
-        require_analysis_extra("--format xlsx", "openpyxl")
+        require_analysis_extra(str(Option("format", "xlsx")), "openpyxl")
         from rest2cli.files.writers.workbook import MOST_ROWS, workbook
 
         if (rows := series.most_rows) > MOST_ROWS:
-            raise InputError(f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add --sum")
-        return workbook(blocks, series.names, series.kept, summed, has_sites, account)
+            raise InputError(
+                f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add {Option('sum')}"
+            )
+        return workbook(blocks, series.names, series.kept, summed, has_sites, partial(series_summary, series))
     assert isinstance(series, Series)
     if form == "epw":
         return _epw(series, blocks)
@@ -44,27 +44,26 @@ def written(
     return wea.tape(blocks, site, series.summary) if form == "wea" else _deck(series, blocks, site)
 
 
-def usual_outputs(form: str) -> Sequence[str]:
-    return {"wea": ("dni", "dhi"), "epw": tuple(epw.FIELDS)}.get(form, ("zenith", *OUTPUTS))
-
-
 def _epw(series: Series, blocks: Iterable[Block]) -> Iterator[bytes]:
     table = series.timeline.table
-    if not table or table.format.name not in ("EPW", "EPW from PVGIS") or not os.path.isfile(table.path):
-        raise InputError("--format epw writes the cloudless twin of one EPW file. Name that file as the table")
-    with opened(table.path) as stream, unpacked(stream, table.source, []) as content:
-        original = b"" if isinstance(content, str) else b"".join(content)
-    if not re.search(rb"(?im)^\W?COMMENTS 1", original[: 1 << 20]):
+    if not table or table.format.name not in ("EPW", "EPW from PVGIS") or table.files:
+        raise InputError(
+            f"{Option('format', 'epw')} writes the cloudless twin of one EPW file. Name that file as the table"
+        )
+    if not re.search(rb"(?im)^\W?COMMENTS 1", table.text[: 1 << 20]):
         raise InputError(f"{table.source}: expected the line COMMENTS 1, in plain text. Save it as ASCII or UTF-8")
     if table.format.shift:
         series.summary.warn("pvgis", "the twin keeps PVGIS's hours, which are UTC whatever its first line says")
-    return epw.twin(original, table.format.layout.separator, blocks, series.spec.model.name, series.summary)
+    return epw.twin(table.text, table.format.layout.separator, blocks, series.spec.model.name, series.summary)
 
 
 def _site(timeline: Timeline, form: str) -> Site:
     site = timeline.inputs.site
     if not site.keys() >= {"latitude", "longitude"} or timeline.inputs.given("zenith"):
-        raise InputError(f"--format {form} is for times at one site. Give --latitude and --longitude, and no zenith")
+        raise InputError(
+            f"{Option('format', form)} is for times at one site. Give {Option('latitude')} and "
+            f"{Option('longitude')}, and no zenith"
+        )
     assert timeline.zone is not None
     longitude = float(wrap_longitude(site["longitude"]))
     offset = zones.standard_offset(timeline.zone, timeline.ends[0])
@@ -84,15 +83,15 @@ def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes
         summary.warn("means", "a card is one instant: each is for the middle of its row's interval, not for the mean")
 
     # Where T or RH is missing, a deck takes the default water. So it can have them only if the series does the same.
-    water, takes_linke = inputs.origins["water"][0], any(offer.name == "linke" for offer in inputs.given(HAZE))
+    water, takes_linke = inputs.origins["water"][0], any(source.name == "linke" for source in inputs.given(HAZE))
     from_weather = water.kind == "estimate" and not (water.has_gaps and (inputs.looks_up("water") or takes_linke))
     if inputs.given("temperature") and not from_weather:
         summary.warn("refraction", "a card with w has no T, so refraction is for 15 C: values near the horizon differ")
 
     origin = inputs.origins["no2"][0]
     no2 = origin.value
-    if origin.source is not None:
-        extent = timeline.tables[origin.source].survey.extents["no2"]
+    if origin.file is not None:
+        extent = timeline.tables[origin.file].survey.extents["no2"]
         no2 = float(np.clip(extent.total / max(extent.count, 1), 0.0, 0.03))
         if extent.lowest != extent.highest or origin.has_gaps:
             summary.warn("no2", f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm")

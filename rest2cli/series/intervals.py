@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Option
 from rest2cli.files import zones
 from rest2cli.files.format import SHARE_BEFORE
 from rest2cli.files.table import Table
@@ -62,50 +63,66 @@ class Timing(NamedTuple):
             return zones.from_clock(time + seconds + zones.offsets(time, self.zone), self.zone)
         return time + seconds
 
+    @staticmethod
+    def of_means(clock: Array) -> "Timing | None":
+        """Times that come once a month, or at the start of each day, can only be those of monthly or daily means."""
+        clock = np.unique(clock[~np.isnan(clock)])
+        shortest = np.diff(clock).min(initial=np.inf)
+        if 27.9 * DAY < shortest < 31.1 * DAY:
+            day = civil_dates((clock // DAY).astype(np.int64))[2]
+            if any(np.isin(day, days).all() for days in ([1], [14, 15, 16, 17], [28, 29, 30, 31])):
+                return Timing("month", 31 * DAY)
+        return Timing("within", DAY) if shortest == DAY and (clock % DAY < 3600).all() else None
 
-def timing_of_means(clock: Array) -> Timing | None:
-    """Times that come once a month, or at the start of each day, can only be those of monthly or daily means."""
-    clock = np.unique(clock[~np.isnan(clock)])
-    shortest = np.diff(clock).min(initial=np.inf)
-    if 27.9 * DAY < shortest < 31.1 * DAY:
-        day = civil_dates((clock // DAY).astype(np.int64))[2]
-        if any(np.isin(day, days).all() for days in ([1], [14, 15, 16, 17], [28, 29, 30, 31])):
-            return Timing("month", 31 * DAY)
-    return Timing("within", DAY) if shortest == DAY and (clock % DAY < 3600).all() else None
+    @staticmethod
+    def of_rows(
+        table: Table | None, label: str | None, step: float | None, zone: tzinfo | None, summed: bool
+    ) -> "Timing":
+        """From the user's options and, where they are silent, from the table."""
+        if table and table.format.daily:
+            if label not in (None, "start") or step not in (None, DAY):
+                raise InputError(
+                    f"{table.source}: a daily average holds for its whole day, so {Option('label')} and "
+                    f"{Option('step')} do not apply. "
+                    f"For a finer series, give its times, and this file as {Option('atmosphere')}"
+                )
+            return Timing("start", DAY, zone)
 
+        label = label or (table.format.label if table else None) or "instant"
+        if table and table.has_dates_only:
+            if label == "instant":
+                raise InputError(
+                    f"{table.source}: the dates have no time of day. For daily values, give {Option('label', 'start')}"
+                )
+            step = step or DAY
+        if label == "instant" and not summed:
+            if table and step:
+                raise InputError(
+                    f"with a table, {Option('step')} says how long a row lasts, and goes with "
+                    f"{Option('label', 'start')}, {Option('label', 'end')} or {Option('sum')}. "
+                    f"For rows at other times, give those times, and the table as {Option('atmosphere')}"
+                )
+            return Timing()
 
-def timing_of(table: Table | None, label: str | None, step: float | None, zone: tzinfo | None, summed: bool) -> Timing:
-    """From the user's options and, where they are silent, from the table."""
-    if table and table.format.daily:
-        if label not in (None, "start") or step not in (None, DAY):
-            raise InputError(
-                f"{table.source}: a daily average holds for its whole day, so --label and --step do not apply. "
-                "For a finer series, give --start, --end and --step, and this file as --atmosphere"
+        lengths = None
+        if table and not table.survey.size:
+            return Timing()
+        if table and step is None:
+            survey = table.survey
+            if not survey.is_regular:
+                raise InputError(
+                    f"{table.source}: the times have no regular step. Say how long a row lasts with {Option('step')}"
+                )
+            step, lengths = survey.usual_step, survey.lengths if survey.shortest_step != survey.usual_step else None
+        if step is None or step > DAY:
+            remedy = (
+                f"Give finer times, and this table as {Option('atmosphere')}"
+                if table
+                else f"Give a shorter {Option('step')}"
             )
-        return Timing("start", DAY, zone)
-
-    label = label or (table.format.label if table else None) or "instant"
-    if table and table.has_dates_only:
-        if label == "instant":
-            raise InputError(f"{table.source}: the dates have no time of day. For daily values, give --label start")
-        step = step or DAY
-    if label == "instant" and not summed:
-        if table and step:
             raise InputError(
-                "with a table, --step says how long a row lasts, and goes with --label start, --label end or --sum. "
-                "For rows at other times, give --start and --end, and the table as --atmosphere"
+                f"an interval can be at most 1 day long. {remedy}. For longer periods, add {Option('sum')}"
             )
-        return Timing()
-
-    lengths = None
-    if table and step is None:
-        survey = table.survey
-        if not survey.is_regular:
-            raise InputError(f"{table.source}: the times have no regular step. Say how long a row lasts with --step")
-        step, lengths = survey.usual_step, survey.lengths if survey.shortest_step != survey.usual_step else None
-    if step is None or step > DAY:
-        remedy = "Give --start and --end, and this table as --atmosphere" if table else "Give a shorter --step"
-        raise InputError(f"an interval can be at most 1 day long. {remedy}. For longer periods, add --sum")
-    if label == "instant" and table and table.format.continuous and step < DAY:
-        return Timing("nearest", step, zone, table.survey.first, table.survey.last)
-    return Timing("within" if label == "instant" else label, step, zone, lengths=lengths)
+        if label == "instant" and table and table.format.continuous and step < DAY:
+            return Timing("nearest", step, zone, table.survey.first, table.survey.last)
+        return Timing("within" if label == "instant" else label, step, zone, lengths=lengths)

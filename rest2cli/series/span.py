@@ -2,38 +2,48 @@
 
 import re
 from collections.abc import Iterator
-from datetime import tzinfo
+from datetime import timedelta, tzinfo
 from math import ceil, isfinite, isnan
 
 import numpy as np
+import pandas as pd
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.files import zones
-from rest2cli.files.delimited import dates
+from rest2cli.core.notes import Option
+from rest2cli.files import dates, zones
 from rest2cli.files.rows import Rows
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import BLOCK_SIZE
 
 MAX_ROWS = 10**9
 
+Duration = str | timedelta | np.timedelta64
+
 _UNITS = {"s sec secs second seconds": 1, "m min mins minute minutes": 60, "h hr hour hours": 3600, "d day days": 86400}
 
 
-def parse_duration(text: str, option: str) -> float:
-    """Whole seconds, from 10min, 1h or 1.5h. M is refused: to pandas it is a month."""
+def parse_duration(length: Duration, option: str) -> float:
+    """Whole seconds, from 10min, 1h, 1.5h or a timedelta. M is refused: to pandas it is a month."""
+    text = _as_text(length)
     match = re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?)?\s*([A-Za-z]+)\s*", text)
     unit = match[2].lower() if match and match[2] != "M" else ""
-    length = next((seconds for names, seconds in _UNITS.items() if unit in names.split()), None)
-    if not match or length is None or (seconds := round(float(match[1] or 1) * length, 6)) % 1:
-        raise InputError(f"{option}: expected whole seconds, as in 30s, 10min, 1h or 1d; found {quoted(text)}")
+    unit_length = next((seconds for names, seconds in _UNITS.items() if unit in names.split()), None)
+    if not match or unit_length is None or (seconds := round(float(match[1] or 1) * unit_length, 6)) % 1:
+        raise InputError(f"{Option(option)}: expected whole seconds, as in 30s, 10min, 1h or 1d; found {quoted(text)}")
     return seconds
 
 
-def parse_shift(text: str | None) -> float:
-    if text is None:
+def parse_shift(length: Duration | None) -> float:
+    if length is None:
         return 0.0
-    seconds = parse_duration(text[1:] if text[:1] in ("+", "-") else text, "--shift")
+    text = _as_text(length)
+    seconds = parse_duration(text[1:] if text[:1] in ("+", "-") else text, "shift")
     return -seconds if text.startswith("-") else seconds
+
+
+def _as_text(length: Duration) -> str:
+    is_timedelta = isinstance(length, timedelta | np.timedelta64)
+    return f"{pd.Timedelta(length).total_seconds():f}s" if is_timedelta else str(length)
 
 
 def duration_text(seconds: float) -> str:
@@ -52,11 +62,13 @@ class Span:
         """With no ``end``, one row. Dates alone need no zone: they are the site's."""
         if zone is None and longitude is not None and not any(dates.split(text)[1] for text in (start, end or "")):
             zone = zones.fixed_zone(float(zones.nominal_offset(longitude)))
-        self.first, offset = _moment(start, "--start", zone)
+        self.first, offset = _moment(start, str(Option("start")), zone)
         self.zone = zone or zones.fixed_zone(offset)
-        self.last = self.first + 1 if end is None else _moment(end, "--end", self.zone)[0]
+        self.last = self.first + 1 if end is None else _moment(end, str(Option("end")), self.zone)[0]
         if self.last <= self.first:
-            raise InputError(f"--end must come after --start, and is itself left out; found {quoted(str(end))}")
+            raise InputError(
+                f"{Option('end')} must come after {Option('start')}, and is itself left out; found {quoted(str(end))}"
+            )
         self.step, self._shift = step, int(label == "end")
         # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
         self._by_calendar = step % DAY == 0
@@ -64,7 +76,15 @@ class Span:
         self._origin, last = ends + zones.offsets(ends, self.zone) if self._by_calendar else ends
         self.size = ceil((last - self._origin) / step)
         if self.size > MAX_ROWS:
-            raise InputError(f"that would be {self.size:,} rows; the limit is {MAX_ROWS:,}. Give a longer --step")
+            raise InputError(
+                f"that would be {self.size:,} rows; the limit is {MAX_ROWS:,}. Give a longer {Option('step')}"
+            )
+
+    @property
+    def samples(self) -> dict[str, Rows]:
+        """As a table has them."""
+        time = np.linspace(self.first, self.last - 1, min(self.size, 2000))
+        return {self.source: Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), {})}
 
     @property
     def blocks(self) -> Iterator[Rows]:
@@ -89,6 +109,8 @@ def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:
     if not isnan(offset):
         return shown - offset, offset
     if zone is None:
-        raise InputError(f"{option}: the time has no zone. Give --timezone, as in America/Chicago, -06:00 or UTC")
+        raise InputError(
+            f"{option}: the time has no zone. Give {Option('timezone')}, as in America/Chicago, -06:00 or UTC"
+        )
     time = float(zones.from_clock(np.array([shown]), zone, (lambda _: option) if clock else None)[0])
     return time, shown - time

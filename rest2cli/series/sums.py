@@ -6,6 +6,7 @@ from datetime import tzinfo
 import numpy as np
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Option
 from rest2cli.engine.samples import Samples
 from rest2cli.engine.steps import amounts
 from rest2cli.files import zones
@@ -84,8 +85,8 @@ def _edges(timeline: Timeline, period: str, zone: tzinfo) -> Array:
     empty = int(last - first - timeline.size * timeline.timing.step) // 3600
     if period == "hour" and empty > MAX_EMPTY_PERIODS:
         raise InputError(
-            f"{timeline.source}: its rows leave {empty:,} hours empty, and the limit for --sum hour is "
-            f"{MAX_EMPTY_PERIODS:,}. Check the years, or give --sum day"
+            f"{timeline.source}: its rows leave {empty:,} hours empty, and the limit for {Option('sum', 'hour')} is "
+            f"{MAX_EMPTY_PERIODS:,}. Check the years, or give {Option('sum', 'day')}"
         )
     if period == "hour":  # in elapsed time, so that an hour which daylight saving repeats counts twice
         start = first - (first + zones.offsets(np.array([first]), zone)[0]) % 3600

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from rest2cli.core.errors import counted
+from rest2cli.core.notes import Note
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
-from rest2cli.core.summary import Summary
+from rest2cli.core.summary import Summary, once_for_all
 from rest2cli.engine.inputs.origins import origins
+from rest2cli.engine.inputs.plausibility import check_air
 from rest2cli.engine.inputs.resolve import HAZE, FileColumns, Inputs
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples, sample
@@ -20,7 +22,7 @@ from rest2cli.files.checks.site import zone_warning
 from rest2cli.files.rows import Rows
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
-from rest2cli.physics.columns import Array, keep_freed_memory
+from rest2cli.physics.columns import Array
 from rest2cli.series.atmosphere import Atmosphere
 from rest2cli.series.intervals import Timing
 from rest2cli.series.span import Span
@@ -110,13 +112,16 @@ class Timeline:
             title = f"{table.format.name}, {title}"
             if table.has_time and table.format.layout.line:
                 title += f"; time from {table.time_origin}"
-            lines += table.remarks
+            lines += map(str, table.remarks)
         if options := look_alikes(self.tables, self._lacking()):
             lines.append(f"not used, but may be meant: {' '.join(options)}")
         if self.typical_year:
             lines.append(f"a typical year: sums and plots show its months as those of {self.typical_year}")
         for each in self.atmospheres:
-            lines += [f"joined to {each.table.source}: {each.timing}, each taken {each.within}", *each.table.remarks]
+            lines += [
+                f"joined to {each.table.source}: {each.timing}, each taken {each.within}",
+                *map(str, each.table.remarks),
+            ]
         return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(self.inputs)]
 
     def _lacking(self) -> set[str]:
@@ -132,23 +137,33 @@ class Timeline:
     def summary(self) -> Summary:
         """A new one, with what is in doubt before any row is computed."""
         summary = Summary(self.table.files if self.table else ())
-        used = {offer.source for offers in self.inputs.origins.values() for offer in offers}
+        used = {source.file for sources in self.inputs.origins.values() for source in sources}
         for number, table in enumerate(self.tables):
-            if "humidity" in table.columns:
-                summary.warn_if_humidity_is_a_fraction("humidity", table.survey.extents["humidity"].highest)
-            for warning in table.warnings:
-                summary.warn(warning, warning if table is self.table else f"{table.source}: {warning}")
+            name = "" if table is self.table else table.source
+            summary.add_notes(note._replace(source=note.source or name) for note in table.warnings)
             if table is not self.table and number not in used:
-                summary.warn(table.source, f"{table.source} adds no input to those that outrank it")
+                summary.warn(f"unused {number}", f"{table.source} adds no input to those that outrank it")
+        summary.add_notes(self.air_warnings())
         if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
-            offset = zones.standard_offset(self.rows.zone, self.rows.first)
-            if doubt := zone_warning(offset, self.longitude):
-                summary.warn(doubt, doubt)
+            summary.add_notes(zone_warning(zones.standard_offset(self.rows.zone, self.rows.first), self.longitude))
         return summary
+
+    def air_warnings(self) -> list[Note]:
+        """Each file of the table is judged by itself."""
+        samples, notes = self.rows.samples, []
+        for source, rows in samples.items():
+            files = self._file_columns(rows, rows.time, ())
+            notes += [
+                note._replace(source=source * (len(samples) > 1)) for note in check_air(self.inputs, files, rows.time)
+            ]
+        return once_for_all(notes)
+
+    def _file_columns(self, rows: Rows, middle: Array, model_inputs: Collection[str]) -> dict[int, FileColumns]:
+        joined = [each.at(middle, model_inputs, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
+        return dict(enumerate([*joined, FileColumns(rows.values)]))
 
     def blocks(self, spec: OutputSpec) -> Iterator[Rows]:
         """With their offsets in the user's zone, and few enough at a time that their samples make one block."""
-        keep_freed_memory()
         size = spec.rows_at_once(self.timing.step)
         for rows in self.rows.blocks:
             if self.table and self.chosen_zone:
@@ -160,8 +175,7 @@ class Timeline:
         model = spec.model
         begin, length = self.timing.intervals(rows.time, rows.offset)
         middle = begin + length / 2
-        sources = [each.at(middle, model, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
-        cases = self.inputs.cases(model, dict(enumerate([*sources, FileColumns(rows.values)])), middle)
+        cases = self.inputs.cases(model, self._file_columns(rows, middle, model.inputs), middle)
         samples = sample(cases, begin, length, self.has_time, spec.is_smooth, rows.offset if spec.period else None)
         if self.zenith_scale and self.timing.step <= 600:
             stated = rows.values["zenith"] * self.zenith_scale

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.notes import column_option
 from rest2cli.files import zones
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.comparison import Comparison
@@ -16,7 +17,7 @@ _EDGES = {"zenith": (0, 10, 20, 30, 40, 50, 60, 70, 80, 90), "linke": (0, 2, 2.5
 def local_clock(comparison: Comparison) -> Array:
     timeline = comparison.timeline
     if timeline.zone is None:
-        raise InputError(f"{timeline.source}: that needs a time column (--column time=HEADING)")
+        raise InputError(f"{timeline.source}: that needs a time column ({column_option('time')})")
     middle = timeline.on_calendar(comparison.readings.middle)
     return middle + zones.offsets(middle, timeline.zone)
 

@@ -4,6 +4,8 @@ import csv
 import io
 from importlib.resources import files
 
+from rest2cli.core.text import NamedText
+
 SOURCE = "the benchmark of Gueymard (2008)"
 CONSTANTS = {"latitude": 36.605, "longitude": -97.485, "elevation": 318.0, "no2": 0.0003}
 MISPRINTED_CASE = "25"  # its measured illuminance and PAR belong to some other time
@@ -13,7 +15,7 @@ def paper_table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(files(__package__).joinpath("data", f"{name}.csv").read_text().splitlines()))
 
 
-def table() -> io.BytesIO:
+def table() -> NamedText:
     rows = {}
     for case in paper_table("table1-irradiance"):
         rows[case["case"]] = {
@@ -29,6 +31,4 @@ def table() -> io.BytesIO:
     writer = csv.DictWriter(text, list({name: None for row in rows.values() for name in row}))
     writer.writeheader()
     writer.writerows(rows.values())
-    file = io.BytesIO(text.getvalue().encode())
-    file.name = SOURCE
-    return file
+    return NamedText(SOURCE, text.getvalue())

@@ -1,26 +1,24 @@
 """Models beside measurements, on the same rows for all of them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Literal
+from collections.abc import Sequence
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
+from rest2cli.core.notes import Option, column_option
+from rest2cli.core.progress import Show, silent
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
 from rest2cli.core.text import line_text
-from rest2cli.engine.horizon import Horizon
-from rest2cli.engine.outputs import OutputSpec, ranges_for, require_direct_and_diffuse
-from rest2cli.engine.ranges import OWN_ERRORS
+from rest2cli.engine.outputs import OutputSpec
 from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation import selection
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.readings import read_beside_models
-
-ClearTest = Literal["reno", "ineichen"]
+from rest2cli.validation.request import ClearTest
 
 _REMARKS: tuple[Kind, ...] = ("defaulted", "adjusted", "guarded", "suspect")
 # Beyond these, a measurement is a fill value or is in another unit: the least at night, the least by day, the most.
@@ -35,20 +33,6 @@ def reference_of(models: Sequence[Model]) -> Model:
     return rest2.MODEL if any(model.needs_turbidity for model in models) else models[0]
 
 
-def specs_for(
-    models: Sequence[Model], horizon: Horizon | None, input_errors: Mapping[str, str] | None
-) -> list[OutputSpec]:
-    """A model with no stated error of its own gets no range. At least one must have it."""
-    ranged = [model for model in models if model.name in OWN_ERRORS] or models
-    specs = []
-    for model in models:
-        if horizon:
-            require_direct_and_diffuse(model, "--horizon")
-        ranges = ranges_for(model, input_errors) if input_errors is not None and model in ranged else None
-        specs.append(OutputSpec(model, (), horizon=horizon, ranges=ranges))
-    return specs
-
-
 class Comparison:
     """With a ``clear_test``, the rows that are not clear are left out."""
 
@@ -57,15 +41,18 @@ class Comparison:
         timeline: Timeline,
         asked: Sequence[OutputSpec],
         clear_test: ClearTest | None,
-        progress: Callable[[int], None],
+        show: Show = silent,
     ) -> None:
         if asked[0].horizon and timeline.inputs.given("zenith"):
-            raise InputError("--horizon takes the sun's azimuth, and so times, --latitude and --longitude")
+            raise InputError(
+                f"{Option('horizon')} takes the sun's azimuth, and so times, {Option('latitude')} and "
+                f"{Option('longitude')}"
+            )
         self.asked, models = asked, [each.model for each in asked]
         self.timeline, self.models, self.source = timeline, models, timeline.source
         self.clear_test, self.reference = clear_test, reference_of(models)
         self._notes: list[str] = []
-        self.readings = read_beside_models(timeline, asked, self.reference, self._notes, progress)
+        self.readings = read_beside_models(timeline, asked, self.reference, self._notes, show)
         self.components = list(self.readings.measured)
         self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
         self.kept = np.ones(timeline.size, bool)
@@ -77,6 +64,10 @@ class Comparison:
         if self.readings.net_ir is not None:
             self._correct_thermal_offsets()
         self._select()
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(spec.ranges for spec in self.asked)
 
     def pairs(self, model: Model, component: str, rows: Mask | bool = True) -> tuple[Array, Array, Mask] | None:
         """Modelled and measured on the rows that count, and which those are; None if the model lacks the component."""
@@ -93,7 +84,7 @@ class Comparison:
         try:
             failed = [*self._not_clear("reno").values(), self._not_adding_up()]
         except InputError as error:
-            self._notes.append(f"clear rows are not marked: {str(error).removeprefix(f'{self.source}: ')}")
+            self._notes.append(f"clear rows are not marked: {error.cause}")
             return None
         return self.kept & ~np.any(failed, axis=0)
 
@@ -102,6 +93,10 @@ class Comparison:
         readings = self.readings
         modelled = next(sky[self.main] for sky in (*readings.modelled.values(), readings.reference) if self.main in sky)
         return readings.measured[self.main] / np.where(modelled > 0, modelled, np.nan)
+
+    def require_rows(self, whereabouts: str = "") -> None:
+        if not self.kept.any():
+            raise InputError("\n".join([f"no row is left to compare{whereabouts}", *self.report()]))
 
     def report(self) -> list[str]:
         """The summary. Each row that is left out is counted once, under its first reason."""
@@ -120,7 +115,7 @@ class Comparison:
         inputs, about = self.timeline.inputs, list[str]()
         for spec, summary in zip(self.asked, summaries, strict=True):
             about += [line for line in spec.description("", inputs, summary) if line not in about]
-        if any(each.ranges for each in self.asked) and (bare := [q.model.name for q in self.asked if not q.ranges]):
+        if self.has_ranges and (bare := [q.model.name for q in self.asked if not q.ranges]):
             about.append(f"  no range for {', '.join(bare)}: no error of the model itself is stated")
         used = int(np.count_nonzero(self.kept))
         head = f"{self.source}: {counted(self.kept.size, 'row')}: {used:,} compared, {self.kept.size - used:,} left out"
@@ -141,7 +136,7 @@ class Comparison:
                 self._leave_out(reason, rows)
             self._leave_out(cause, self._not_adding_up())
         elif (rows := self._not_adding_up() & self.kept).any():
-            self._notes.append(f"{self._count(rows, 'flagged', cause)}. A --clear-test leaves them out")
+            self._notes.append(f"{self._count(rows, 'flagged', cause)}. A {Option('clear_test')} leaves them out")
         self._leave_out("nothing was measured", np.isnan([*self.readings.measured.values()]).all(axis=0))
 
     def _not_clear(self, test: ClearTest) -> dict[str, Mask]:
@@ -160,7 +155,7 @@ class Comparison:
         net_ir, measured, zenith = self.readings.net_ir, self.readings.measured, self.readings.zenith
         assert net_ir is not None
         if not (pyranometers := [name for name in ("dhi", "ghi") if name in measured]):
-            raise InputError(f"{self.source}: --net-ir corrects dhi and ghi, and the table has neither")
+            raise InputError(f"{self.source}: {Option('net_ir')} corrects dhi and ghi, and the table has neither")
         for name in pyranometers:
             before = measured[name]
             intercept, slope, points = thermal_offset(before, net_ir, zenith)
@@ -194,8 +189,8 @@ class Comparison:
         if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 2.5) > 0.1 * ratios.size:
             raise InputError(
                 f"{self.source}: {column.origin} is far above a clear sky's PAR in W/m2, and may be photon flux. "
-                f"Say which with --column {PPFD[PAR.index(name)]}={column.origin} or "
-                f"--column {name}={column.origin}:W/m2"
+                f"Say which with {column_option(PPFD[PAR.index(name)], column.origin)} or "
+                f"{column_option(name, column.origin, 'W/m2')}"
             )
 
     def _leave_out(self, cause: str, rows: Mask | np.bool_) -> None:

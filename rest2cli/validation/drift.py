@@ -18,6 +18,7 @@ from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.statistics import aligned, number
 
+HEADINGS = ("component", "drift_percent_per_year", "low", "high", "days")
 YEAR = 365.25  # days
 SHORTEST_RECORD = 540  # days: 18 months, but for a few
 SAME_SEASON = 8  # days, either way
@@ -89,7 +90,7 @@ def trend(component: str, days: Array, ratios: Array) -> Drift:
 
 def as_csv(found: list[Drift]) -> str:
     rows = ([each.component, *(number(x, 3) for x in (each.rate, each.low, each.high)), each.paired] for each in found)
-    return "component,drift_percent_per_year,low,high,days\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    return "".join(",".join(map(str, row)) + "\n" for row in (HEADINGS, *rows))
 
 
 def as_text(found: list[Drift]) -> str:

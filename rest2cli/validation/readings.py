@@ -1,6 +1,6 @@
 """A table's measurements and each model's values beside them, held in memory: clear spells span many rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
+from rest2cli.core.notes import column_option
+from rest2cli.core.progress import Show
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
@@ -44,9 +46,9 @@ class Readings:
 
 
 def _why_no_measurement(table: Table) -> str:
-    if par := next((warning for warning in table.warnings if "in photons" in warning), None):
-        return par
-    options = " ".join(look_alikes([table], MEASURABLE)) or "--column ghi=HEADING"
+    if par := next((warning for warning in table.warnings if warning.kind == "par"), None):
+        return par.text
+    options = " ".join(look_alikes([table], MEASURABLE)) or f"{column_option('ghi')}"
     return f"found no measured dni, dhi or ghi. Name them, as in {options}"
 
 
@@ -55,7 +57,7 @@ def read_beside_models(
     asked: Sequence[OutputSpec],
     reference: Model,
     remarks: list[str],
-    progress: Callable[[int], None],
+    show: Show,
 ) -> Readings:
     """``asked`` has a spec for each model, with no outputs yet."""
     assert timeline.table is not None
@@ -88,14 +90,14 @@ def read_beside_models(
         for spec, summary in zip(asked, readings.summaries, strict=True):
             findings = _add_model(readings, timeline, rows, part, spec, summary, spec.model is reference)
             summary.add(findings, rows.lines)
-            for kind, cause, skipped, _ in findings:
+            for kind, cause, skipped, *_ in findings:
                 if kind == "skipped":
                     readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
                     readings.skipped_by[spec.model.name][part] |= skipped
         if reference.name not in readings.modelled:
             spec = OutputSpec(reference, (), horizon=asked[0].horizon)
             _add_model(readings, timeline, rows, part, spec, Summary(), is_reference=True)
-        progress(start)
+        show("rows", start, size)
     return readings
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.core.notes import Option
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.series.span import duration_text
@@ -25,8 +26,9 @@ def require_step(source: str, step: float | None) -> float:
     if step is None or not SHORTEST_STEP <= step <= LONGEST_STEP or step % 60:
         found = "have no regular step" if step is None else f"are {duration_text(step)} apart"
         raise InputError(
-            f"{source}: the clear test reno needs a step of whole minutes, from 1 to 30, and these rows {found}. "
-            "With measured dni, give --clear-test ineichen"
+            f"the clear test reno needs a step of whole minutes, from 1 to 30, and these rows {found}. "
+            f"With measured dni, give {Option('clear_test', 'ineichen')}",
+            source,
         )
     return step
 

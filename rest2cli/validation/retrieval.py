@@ -27,7 +27,7 @@ def retrieve(samples: Samples, dni: Column) -> dict[str, Array]:
     For an interval, beta is the one whose mean over the samples matches. NaN at night and where none fits.
     """
     cases, findings, zenith, distance = samples.cases, samples.cases.findings, samples.zenith, samples.distance
-    findings.skip_by_day("dni is missing", np.isnan(dni))
+    findings.skip_by_day("dni is missing", np.isnan(dni), "missing")
     daylight = Daylight(MODEL, cases, samples.sampled_zenith, distance, samples.moments)
     beam = dni_by_beta(daylight.sky)
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from rest2cli.engine.ranges import ENDS
 from rest2cli.files.writers.series_csv import CsvWriter
-from rest2cli.physics.columns import BLOCK_SIZE, Mask
+from rest2cli.physics.columns import BLOCK_SIZE, Array, Mask
 from rest2cli.validation.comparison import Comparison
 
 
-def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[bytes], None]) -> None:
+def row_columns(comparison: Comparison, clear: Mask | None) -> dict[str, Array]:
     """Where any model skips a row, all are empty, for the statistics leave it out."""
     readings, blank = comparison.readings, np.full(comparison.kept.size, np.nan)
     skipped = np.any([np.isnan(values) for sky in readings.modelled.values() for values in sky.values()], axis=0)
@@ -22,8 +22,13 @@ def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[byte
     columns["clear_sky_index"] = comparison.clear_sky_index()
     for model, sky in readings.modelled.items():
         columns |= {f"{model}_{name}": np.where(skipped, np.nan, x) for name, x in sky.items() if name.endswith(ENDS)}
+    return columns
+
+
+def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[bytes], None]) -> None:
+    readings, columns = comparison.readings, row_columns(comparison, clear)
     writer = CsvWriter([*columns], decimals=dict.fromkeys(columns.keys() - {"zenith", "clear", "clear_sky_index"}, 3))
     write(writer.head())
-    for start in range(0, blank.size, BLOCK_SIZE):
+    for start in range(0, comparison.kept.size, BLOCK_SIZE):
         rows = slice(start, start + BLOCK_SIZE)
         write(writer.lines(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Option
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Column, Mask
 from rest2cli.physics.fits import cos_zenith
@@ -18,7 +19,7 @@ BLOCKED = 0.5  # of the clear sky's DNI
 def step_of(timeline: Timeline, purpose: str) -> float:
     step = timeline.timing.step or (timeline.table and timeline.table.survey.usual_step)
     if not step:
-        raise InputError(f"{timeline.source}: {purpose} needs measured dni at a series of times")
+        raise InputError(f"{purpose} needs measured dni at a series of times", timeline.source)
     return step
 
 
@@ -28,7 +29,7 @@ def not_clear_by_reno(timeline: Timeline, readings: Readings, component: str) ->
     # The test's limits are for global irradiance, so any other measurement is scaled to its size.
     lit = sky[component] > 0
     if not lit.any():
-        raise InputError(f"{timeline.source}: the clear test reno has no clear-sky {component} to go by")
+        raise InputError(f"the clear test reno has no clear-sky {component} to go by", timeline.source)
     scale = np.nansum(sky["ghi"][lit]) / sky[component][lit].sum() if component not in ("ghi", "dni") else 1.0
     measured, solar_time = readings.measured[component], readings.middle + 240.0 * timeline.longitude
     clear = reno.clear_spells(solar_time, step, scale * measured, scale * sky[component])
@@ -41,7 +42,9 @@ def not_clear_by_reno(timeline: Timeline, readings: Readings, component: str) ->
 
 def not_clear_by_ineichen(timeline: Timeline, readings: Readings) -> dict[str, Mask]:
     if "dni" not in readings.measured:
-        raise InputError(f"{timeline.source}: the clear test ineichen needs measured dni. Give --clear-test reno")
+        raise InputError(
+            f"the clear test ineichen needs measured dni. Give {Option('clear_test', 'reno')}", timeline.source
+        )
     step, top = step_of(timeline, "the clear test ineichen"), readings.reference["dni_extra"]
     return _not_clear(readings.time, step, readings.measured["dni"], readings.zenith, readings.pressure, top)
 

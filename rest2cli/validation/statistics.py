@@ -69,9 +69,13 @@ def scores(comparison: Comparison, by: str | None) -> list[Score]:
     return found
 
 
-def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
+def headings(by: str | None, has_ranges: bool) -> list[str]:
     band = Score._fields.index("band")
-    names = [*Score._fields[: band + 1 if by else band], *(Score._fields[band + 1 :] if has_ranges else ())]
+    return [*Score._fields[: band + 1 if by else band], *(Score._fields[band + 1 :] if has_ranges else ())]
+
+
+def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
+    names = headings(by, has_ranges)
 
     def cell(name: str, value: str | float) -> str:
         return value if isinstance(value, str) else number(value, 0 if name == "n" else 3)

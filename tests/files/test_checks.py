@@ -97,7 +97,7 @@ def test_real_water_ten_times_out(name, tmp_path):
         table = frame.filter(kept).rename(columns={"water": "water (mm)"})
         for factor, unit in ((10, None), (100, "0.1mm"), (1, "cm")):
             said = rewritten(table.assign(**{"water (mm)": factor * frame.water}), tmp_path / "a", **site)
-            assert said.endswith(f"--column water='water (mm)':{unit}") if unit else said == ""
+            assert said.endswith(f"columns={{'water': 'water (mm):{unit}'}}") if unit else said == ""
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_real_water_ten_times_out(name, tmp_path):
 )  # fmt: skip
 def test_real_irradiance_in_another_unit(name, factor, unit, tmp_path):
     frame, site = as_instants(name)
-    assert f"--column ghi='ghi':{unit}" in rewritten(factor * frame.ghi, tmp_path / "a", **site)
+    assert f"columns={{'ghi': 'ghi:{unit}'}}" in rewritten(factor * frame.ghi, tmp_path / "a", **site)
     assert rewritten(factor * frame.ghi, tmp_path / "a", **site, columns={"ghi": f"ghi:{unit}"}) == ""
 
 
@@ -119,8 +119,8 @@ def test_a_single_clear_day(day, kept, step, tmp_path):
     times = pd.date_range(f"{day}T04:00-07:00", f"{day}T20:00-07:00", freq=step, name="time")
     sky = clear_sky_at(times, **SITE, outputs=kept).round(1)
     assert rewritten(sky, tmp_path / "a", **SITE) == ""
-    assert "give --shift -15min" in rewritten(sky.shift(freq="15min"), tmp_path / "a", **SITE)
-    assert "give --shift 2h" in rewritten(sky.shift(freq="-2h"), tmp_path / "a", **SITE)
+    assert "give shift='-15min'" in rewritten(sky.shift(freq="15min"), tmp_path / "a", **SITE)
+    assert "give shift='2h'" in rewritten(sky.shift(freq="-2h"), tmp_path / "a", **SITE)
 
 
 def test_a_year_that_keeps_summer_time(tmp_path):

@@ -78,7 +78,7 @@ def test_kept_columns_stay_text():
     assert kept('id,"note, long"') == [["id", "note, long"], ["007", '\'=1+1, "x"']]
     assert [row[:2] for row in kept("all")] == [["time_table", "ghi_table"], ["2023-01-15T19:00Z", "-1.50"]]
     refused(rest2(*command, "name", stdin=table), "has no column 'name'")
-    refused(rest2(*command, "id", "--sum", "day", "--step", "1h", stdin=table), "--keep is for rows")
+    refused(rest2(*command, "id", "--sum", "day", "--step", "1h", stdin=table), "--sum does not go with --keep")
 
 
 def test_all_that_is_missing_is_asked_for_at_once():

@@ -31,4 +31,4 @@ def starts_deck(lines: Sequence[str]) -> bool:
         HeaderReader(Cursor(iter([Chunk(1, data)])), Mistakes(""), summary).read()
     except InputError:
         return False
-    return not any("Extra numbers" in warning for warning in summary.warnings)
+    return not summary.has_warned(*(f"extra {card}" for card in "234567"))

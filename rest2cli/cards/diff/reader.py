@@ -16,7 +16,7 @@ from rest2cli.core.quantities import OUTPUTS, SKY_OUTPUTS
 from rest2cli.core.text import Chunk, chunks_before_workers, lines_of, read_chunks, trimmed
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.units import Conversion, conversion
-from rest2cli.physics.columns import Array, Integers, keep_freed_memory
+from rest2cli.physics.columns import Array, Integers
 
 CASE, TEXTS = "Case#", ("Deck", "time")
 # How a file says that it has no value, besides an empty cell: ours, and what a version of the original program prints.
@@ -58,7 +58,6 @@ class ResultsFile:
         )
 
     def blocks(self, jobs: int) -> Iterator[Printed]:
-        keep_freed_memory()
         return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, alone=self._alone)
 
 

@@ -29,14 +29,14 @@ def as_csv(comparison: DiffResult) -> list[str]:
     return lines
 
 
-def verdict(comparison: DiffResult) -> str:
+def verdict(comparison: DiffResult, with_hint: bool = True) -> str:
     if not comparison.paired:
         return "different: no case is in both files, so no value was compared"
     compared = f"{counted(comparison.paired, 'case')} and {counted(len(comparison.columns), 'column')} compared"
     if comparison.is_same:
         return f"same: {compared}"
     differing = sum(column.differing for column in comparison.columns)
-    hint = "" if differing else ". To leave out what only one file has, add --common"
+    hint = "" if differing or not with_hint else ". To leave out what only one file has, add --common"
     return f"different: {compared}, {counted(differing, 'value')} beyond the tolerance{hint}"
 
 

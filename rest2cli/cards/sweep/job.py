@@ -21,7 +21,7 @@ from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import of_options
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files.writers.digits import NumberField, RowWriter, decimals_of
-from rest2cli.physics.columns import Array, Column, keep_freed_memory
+from rest2cli.physics.columns import Array, Column
 
 _BLOCK = 16384
 _BLOCKS_WORTH_A_WORKER = 16
@@ -53,7 +53,7 @@ class Sweep:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
 
     def warn_of_lacking(self, named: tuple[str, ...]) -> None:
-        OutputSpec(models.load(self.model_name), named, named).warn(self.summary)
+        self.summary.add_notes(OutputSpec(models.load(self.model_name), named, named).warnings)
 
     def other_inputs(self) -> list[str]:
         """Those that the model takes, and that no axis gives as a column."""
@@ -85,7 +85,6 @@ class Sweep:
         yield from self._blocks(partial(_cards, self, switches), jobs)
 
     def _blocks(self, lines: "partial[tuple[bytes, Summary]]", jobs: int) -> Iterator[bytes]:
-        keep_freed_memory()
         starts = range(0, self.size, _BLOCK)
         jobs = jobs if len(starts) > _BLOCKS_WORTH_A_WORKER else 1
         for text, summary in ordered_map(lines, starts, jobs, in_processes=True, alone=0):
@@ -98,7 +97,7 @@ class Sweep:
             haze = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
             raise InputError(f"give --zenith{haze}. For example: rest2 sweep --zenith 0:85:5 --beta 0.02,0.1,0.3")
         checked_arguments(names)
-        unused = [offer.name for offer in resolve(of_options(names), [model], climatology=False).unused]
+        unused = [source.name for source in resolve(of_options(names), [model], climatology=False).unused]
         if {"elevation", "pressure"} <= names.keys() and "elevation" not in model.inputs:
             unused.append("elevation")
         if {"temperature", "water"} <= names.keys() and "beta" in model.inputs:

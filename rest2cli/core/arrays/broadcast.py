@@ -13,10 +13,11 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, InputWarning
 from rest2cli.core.findings import Findings
+from rest2cli.core.notes import Note, as_keywords
 from rest2cli.core.parallel import ordered_map, usable_cores
 from rest2cli.core.quantities import INPUTS
 from rest2cli.core.summary import Summary
-from rest2cli.physics.columns import BLOCK_SIZE, Array, Column, keep_freed_memory
+from rest2cli.physics.columns import BLOCK_SIZE, Array, Column
 
 # A number, a sequence or numpy array, a pandas Series or DataFrame, or an xarray DataArray.
 Values: TypeAlias = Any
@@ -58,14 +59,14 @@ def apply(
     return {name: result[()] for name, result in zip(units, compute(*inputs.values()), strict=True)}
 
 
-def warn(lines: Sequence[str]) -> None:
+def warn(lines: Sequence[str | Note]) -> None:
     """One warning, laid at the line of the caller's own code."""
     if lines:
         package = str(Path(__file__).parents[2] / "_")[:-1]
         level, frame = 1, sys._getframe()
         while frame.f_back and frame.f_code.co_filename.startswith(package):
             level, frame = level + 1, frame.f_back
-        warnings.warn("\n".join(lines), InputWarning, stacklevel=level)
+        warnings.warn(as_keywords("\n".join(map(str, lines))), InputWarning, stacklevel=level)
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,12 @@ class _InBlocks:
                 result.reshape(-1)[rows] = found[name]
             return findings
 
-        keep_freed_memory()
         summary = Summary()
         for findings in ordered_map(work, range(0, size, length), jobs, alone=0):
             summary.add(findings)
-        lines = [line for line in summary.causes(("skipped", "suspect"), night=False) if "is missing" not in line]
-        warn([*lines, self.advice] if self.advice and any("out of range" in line for line in lines) else lines)
+        lines = summary.causes(("skipped", "suspect"), without=("night", "missing"))
+        is_out_of_range = any(tally.reason == "range" for tally in summary.tallies.values())
+        warn([*lines, self.advice] if self.advice and is_out_of_range else lines)
         return results
 
 

@@ -5,6 +5,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import Option
 from rest2cli.core.quantities import TURBIDITIES
 from rest2cli.engine.inputs.sources import Trust
 
@@ -64,15 +65,19 @@ def stated_errors(texts: Mapping[str, str | float]) -> dict[str, Error]:
     errors = {}
     for name, text in texts.items():
         if name not in NAMES:
-            raise InputError(f"--input-error: expected a name among {', '.join(NAMES)}; found {quoted(str(name))}")
+            raise InputError(
+                f"{Option('input_error')}: expected a name among {', '.join(NAMES)}; found {quoted(str(name))}"
+            )
         words = str(text).strip()
         try:
             number = float(words.removesuffix("%"))
         except ValueError:
             number = -1.0
         if not (isfinite(number) and number >= 0):
-            raise InputError(f"--input-error {name}: expected 0 or more, as in 0.02 or 10%; found {quoted(words)}")
+            raise InputError(
+                f"{Option('input_error')} {name}: expected 0 or more, as in 0.02 or 10%; found {quoted(words)}"
+            )
         errors[name] = plus_or_minus(percent=number) if words.endswith("%") else plus_or_minus(number)
     if len(hazes := [name for name in errors if name in TURBIDITIES]) > 1:
-        raise InputError(f"--input-error: {' and '.join(hazes)} say the same thing: give only one of them")
+        raise InputError(f"{Option('input_error')}: {' and '.join(hazes)} say the same thing: give only one of them")
     return errors

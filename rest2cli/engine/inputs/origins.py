@@ -8,7 +8,7 @@ from rest2cli.engine.inputs.sources import InputSource
 
 RECOMPUTED = (
     "this is a result of rest2, which holds the haze but not the other inputs that it was computed from. So these "
-    "numbers may differ from its own. Compute from the original inputs, or copy its own with series --keep all"
+    "numbers may differ from its own. Compute from the original inputs"
 )
 _WIDTH = 120
 _ORDER = ("option", "own", "joined", "map", "estimate", "default")
@@ -28,10 +28,10 @@ def origins(*resolved: Inputs) -> list[str]:
     """A line for each place that inputs came from. Several `Inputs` are those of several sites."""
     places: dict[str, dict[str, str]] = {}
     shown = [pair for inputs in resolved for pair in _shown(inputs)]
-    for offer, text in sorted(shown, key=lambda pair: (_ORDER.index(pair[0].kind), pair[0].place == ESTIMATES)):
-        texts = places.setdefault(offer.place, {})
-        texts[offer.name] = text if texts.get(offer.name, text) == text else "each site's"
-    if unused := {offer.name: offer.text for offer in resolved[0].unused}:
+    for source, text in sorted(shown, key=lambda pair: (_ORDER.index(pair[0].kind), pair[0].place == ESTIMATES)):
+        texts = places.setdefault(source.place, {})
+        texts[source.name] = text if texts.get(source.name, text) == text else "each site's"
+    if unused := {source.name: source.text for source in resolved[0].unused}:
         places["given, but of no use to the model"] = unused
     return [line for place, texts in places.items() for line in _listing(place, texts)]
 
@@ -40,9 +40,9 @@ def _shown(inputs: Inputs) -> list[tuple[InputSource, str]]:
     """Each input's first origin, and any other file that fills its gaps. What else fills gaps is counted."""
     shown = []
     for chain in inputs.origins.values():
-        shown += [(offer, offer.text) for offer in chain[:1] if offer.place]
-        shown += [(o, f"{o.text} (in gaps)") for o in chain[1:] if o.source not in (None, chain[0].source)]
-    firsts = {(offer.place, offer.name): (offer, text) for offer, text in reversed(shown)}
+        shown += [(source, source.text) for source in chain[:1] if source.place]
+        shown += [(o, f"{o.text} (in gaps)") for o in chain[1:] if o.file not in (None, chain[0].file)]
+    firsts = {(source.place, source.name): (source, text) for source, text in reversed(shown)}
     return list(reversed(firsts.values()))
 
 

@@ -1,4 +1,4 @@
-"""The one place that ranks offers, and fills each one's gaps from the next."""
+"""The one place that ranks sources, and fills each one's gaps from the next."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,8 +24,12 @@ _MONTHLY = "the month's average, not that day's"
 USUAL_WATER = InputSource("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
 WATER_FROM_WEATHER = InputSource("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
 
+# Best first: each kind of source, and whether the user named its column. The site is first that of the rows themselves.
+_AIR_ORDER = [("option", False), ("joined", True), ("own", True), ("joined", False), ("own", False)]
+_SITE_ORDER = [("option", False), ("own", True), ("joined", True), ("own", False), ("joined", False)]
+
 Origins = dict[str, list[InputSource]]
-Supplied = list[tuple[InputSource, Mask]]  # the rows of a block that each offer supplied
+Supplied = list[tuple[InputSource, Mask]]  # the rows of a block that each source supplied
 
 
 class FileColumns(NamedTuple):
@@ -36,12 +40,12 @@ class FileColumns(NamedTuple):
     cause: str = ""  # for which such a row is skipped, if nothing stands in
 
 
-def resolve(offers: Iterable[InputSource], models: Sequence[Model], climatology: bool) -> "Inputs":
+def resolve(sources: Iterable[InputSource], models: Sequence[Model], climatology: bool) -> "Inputs":
     """Files come in the user's order. With ``climatology``, the usual haze and water come after all that was given."""
     ranked: Origins = {}
-    for offer in sorted(offers, key=_rank):
-        for name in BOTH_BANDS.get(offer.name) or [HAZE if offer.name in TURBIDITIES else offer.name]:
-            _append(ranked.setdefault(name, []), offer)
+    for source in sorted(sources, key=_rank):
+        for name in BOTH_BANDS.get(source.name) or [HAZE if source.name in TURBIDITIES else source.name]:
+            _append(ranked.setdefault(name, []), source)
     site = {name: ranked[name][0].value for name in SITE if name in ranked and not isnan(ranked[name][0].value)}
     is_fixed = site.keys() >= {"latitude", "longitude"}
 
@@ -71,29 +75,27 @@ def resolve(offers: Iterable[InputSource], models: Sequence[Model], climatology:
             chain.append(
                 InputSource("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
             )
-    used = {offer for chain in origins.values() for offer in chain}
+    used = {source for chain in origins.values() for source in chain}
     unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
-    return Inputs(origins, list(dict.fromkeys(unused)), site)
+    return Inputs(origins, list(dict.fromkeys(unused)), site, ranked)
 
 
-def _rank(offer: InputSource) -> tuple[int, float, int]:
-    """Options; columns that were named; joined files; the rows' own table. But the site is first the rows' own."""
-    comes_second = (offer.kind == "own") != (offer.name in SITE)
-    standing = 0 if offer.kind == "option" else (1 if offer.named else 3) + comes_second
+def _rank(source: InputSource) -> tuple[int, float, int]:
+    order = _SITE_ORDER if source.name in SITE else _AIR_ORDER
     # Within a file, a column comes before the header, beta before aod550 and linke, and one band before both.
-    within = TURBIDITIES.index(offer.name) if offer.name in TURBIDITIES else offer.name in BOTH_BANDS
-    return standing, np.inf if offer.source is None else offer.source, within
+    within = TURBIDITIES.index(source.name) if source.name in TURBIDITIES else source.name in BOTH_BANDS
+    return order.index((source.kind, source.named)), np.inf if source.file is None else source.file, within
 
 
-def _append(chain: list[InputSource], offer: InputSource) -> None:
-    """Nothing comes after an offer that has no gaps, but for the same file's other measures of the haze."""
-    if all(earlier.has_gaps or (offer.name == "linke" and earlier.source == offer.source) for earlier in chain):
-        chain.append(offer)
+def _append(chain: list[InputSource], source: InputSource) -> None:
+    """Nothing comes after a source that has no gaps, but for the same file's other measures of the haze."""
+    if all(earlier.has_gaps or (source.name == "linke" and earlier.file == source.file) for earlier in chain):
+        chain.append(source)
 
 
 def _in_use(ranked: Origins, models: Sequence[Model]) -> list[str]:
     names = {name for model in models for name in model.inputs}
-    if "linke" in names and "linke" not in (offer.name for offer in ranked.get(HAZE, ()) if not offer.has_gaps):
+    if "linke" in names and "linke" not in (source.name for source in ranked.get(HAZE, ()) if not source.has_gaps):
         names |= {"alpha1", "alpha2", "water"} if HAZE in ranked else set()  # to convert beta
     if any(model.needs_turbidity for model in models):
         names.add(HAZE)
@@ -108,7 +110,7 @@ def _water(ranked: Origins, climatology: bool) -> Origins:
     humidity = ranked.get("humidity", []) if "temperature" in ranked else []
     if humidity:
         if humidity[0].is_chosen:
-            water = [offer for offer in water if offer.is_chosen]
+            water = [source for source in water if source.is_chosen]
         has_gaps = humidity[-1].has_gaps or ranked["temperature"][-1].has_gaps
         _append(water, WATER_FROM_WEATHER._replace(has_gaps=has_gaps))
     is_from_weather = bool(water) and water[-1].kind == "estimate"
@@ -129,29 +131,41 @@ class Inputs:
     origins: Origins  # for each input in use, best first
     unused: Sequence[InputSource]  # options for which the models have no use
     site: Mapping[str, float]  # as far as it is the same in every row
+    ranked: Origins  # all that was given, in use or not
 
     def given(self, name: str) -> list[InputSource]:
         """The origins that are options or files."""
-        return [offer for offer in self.origins.get(name, ()) if offer.kind in ("option", "joined", "own")]
+        return [source for source in self.origins.get(name, ()) if source.kind in ("option", "joined", "own")]
 
     def looks_up(self, name: str) -> bool:
-        return any(offer.kind == "map" for offer in self.origins.get(name, ()))
+        return any(source.kind == "map" for source in self.origins.get(name, ()))
 
     @property
     def lacks_haze(self) -> bool:
         return HAZE in self.origins and not self.origins[HAZE]
 
-    def cases(self, model: Model, sources: Mapping[int, FileColumns], time: Array) -> "ResolvedCases":
-        """A block's inputs. Linke becomes beta, humidity water and height pressure when the model asks for them."""
-        chains = {name: offers for name in self.origins if (offers := self.given(name))}
-        if HAZE in chains and "linke" in model.inputs:
-            chains[HAZE].sort(key=lambda offer: (*_rank(offer)[:2], offer.name != "linke"))
-        findings = Findings(time.size, {name: offers[0].name for name, offers in chains.items()})
+    def as_given(self, name: str, files: Mapping[int, FileColumns], size: int) -> Array:
+        """NaN where no option or file has it."""
         given: dict[str, Column] = {}
-        supplied = {name: _fill_gaps(given, name, offers, sources, findings) for name, offers in chains.items()}
+        sources = [
+            s
+            for s in self.ranked.get(name, ())
+            if s.file is None or (s.file in files and s.name in files[s.file].columns)
+        ]
+        _fill_gaps(given, name, sources, files, Findings(size))
+        return np.broadcast_to(given.get(name, np.nan), size)
+
+    def cases(self, model: Model, files: Mapping[int, FileColumns], time: Array) -> "ResolvedCases":
+        """A block's inputs. Linke becomes beta, humidity water and height pressure when the model asks for them."""
+        chains = {name: sources for name in self.origins if (sources := self.given(name))}
+        if HAZE in chains and "linke" in model.inputs:
+            chains[HAZE].sort(key=lambda source: (*_rank(source)[:2], source.name != "linke"))
+        findings = Findings(time.size, {name: sources[0].name for name, sources in chains.items()})
+        given: dict[str, Column] = {}
+        supplied = {name: _fill_gaps(given, name, sources, files, findings) for name, sources in chains.items()}
         bring_into_range(given, findings)
-        for number, source in sources.items():
-            findings.skip_by_day(source.cause, self._unserved(number, source.beyond, supplied))
+        for number, file in files.items():
+            findings.skip_by_day(file.cause, self._unserved(number, file.beyond, supplied))
 
         usual = self._usual(given, time, findings) if self.looks_up(HAZE) or self.looks_up("water") else None
         if self.looks_up("pressure"):
@@ -160,9 +174,9 @@ class Inputs:
             given["elevation"] = self._or_maps(fill(given.get("elevation", np.nan), by_pressure), given)
         return ResolvedCases(given, findings, usual, supplied)
 
-    def _unserved(self, source: int, beyond: Mask | bool, supplied: Mapping[str, Supplied]) -> Mask | bool:
+    def _unserved(self, file: int, beyond: Mask | bool, supplied: Mapping[str, Supplied]) -> Mask | bool:
         """Where a file does not reach, another file or the climatology may stand in for it, but a default may not."""
-        names = [name for name in supplied if name not in SITE and source in (o.source for o in self.given(name))]
+        names = [name for name in supplied if name not in SITE and file in (o.file for o in self.given(name))]
         names = [HAZE] if HAZE in names else names
         if not names or any(self.looks_up(name) for name in names if name != "pressure"):
             return False
@@ -198,7 +212,7 @@ class ResolvedCases(Cases):
 
     def trust(self, name: str) -> list[tuple[Trust, Mask]]:
         """Best first. Any other case has a value that is merely usual."""
-        found = [(offer.trust, rows) for offer, rows in self._supplied.get(name, ())]
+        found = [(source.trust, rows) for source, rows in self._supplied.get(name, ())]
         if name == "water" and "humidity" in self.given:
             found.append(
                 (WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(self.given["humidity"] + self.given["temperature"])))
@@ -209,19 +223,19 @@ class ResolvedCases(Cases):
 def _fill_gaps(
     given: dict[str, Column],
     name: str,
-    offers: Sequence[InputSource],
-    sources: Mapping[int, FileColumns],
+    sources: Sequence[InputSource],
+    files: Mapping[int, FileColumns],
     findings: Findings,
 ) -> Supplied:
-    """Each cell takes the first offer that has a value."""
+    """Each cell takes the first source that has a value."""
     supplied: Supplied = []
     lacking = np.array(True)
-    for offer in offers:
-        values = offer.value if offer.source is None else sources[offer.source].columns[offer.name]
-        rows, target = lacking & ~np.isnan(values), offer.name if name == HAZE else name
+    for source in sources:
+        values = source.value if source.file is None else files[source.file].columns[source.name]
+        rows, target = lacking & ~np.isnan(values), source.name if name == HAZE else name
         if supplied:
             values = np.where(rows, values, given.get(target, np.nan))[()]
-            findings.note("defaulted", f"{findings.label(name)} is missing: took {offer.text} {offer.place}", rows)
+            findings.note("defaulted", f"{findings.label(name)} is missing: took {source.text} {source.place}", rows)
         given[target], lacking = values, lacking & ~rows
-        supplied.append((offer, rows))
+        supplied.append((source, rows))
     return supplied

@@ -1,4 +1,4 @@
-"""An offer: a value for one input, with its origin."""
+"""Where a value for one input can come from."""
 
 from collections.abc import Collection, Mapping
 from math import nan
@@ -20,11 +20,14 @@ class InputSource(NamedTuple):
     kind: SourceKind
     place: str  # the heading that the summary lists it under
     text: str
-    source: int | None = None  # which of a block's sources has it as a column; None for a constant
+    file: int | None = None  # which of a block's files has it as a column; None for a constant
     value: float = nan  # if it is known to be the same in every row
     named: bool = False  # a column that the user chose
     has_gaps: bool = False  # or may have
     trust: Trust = "unknown"
+    heading: str = ""  # in quotes, as an option would name it
+    scale: float = 1.0  # from the file's unit to ours
+    is_insisted: bool = False  # the user stated its unit
 
     @property
     def is_chosen(self) -> bool:

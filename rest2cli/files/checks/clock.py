@@ -6,6 +6,7 @@ from statistics import mode
 
 import numpy as np
 
+from rest2cli.core.notes import Note, Option
 from rest2cli.core.quantities import per_watt
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.format import SHARE_BEFORE
@@ -30,11 +31,13 @@ def check(table: Table, evidence: Evidence) -> Table | None:
     other, reading = table.format.other_clock, evidence.reading
     is_on_the_hour = evidence.step == 3600 and not np.nansum((evidence.rows.time + evidence.rows.offset) % 3600)
     if other and is_on_the_hour and not reading.label and not reading.shift:
-        option = "--label start" if other.is_mean else "--shift 30min"
+        option = Option("label", "start") if other.is_mean else Option("shift", "30min")
         if not verdicts:
-            table.warnings.append(f"{other.doubt}, and nothing in it tells. If so, give {option}")
+            table.warnings.append(Note("minute zero", f"{other.doubt}, and nothing in it tells. If so, give {option}"))
         elif abs(shift - 1800.0) <= QUARTER:
-            table.warnings.append(f"{other.doubt}, and its irradiance shows that it is so. It was read that way")
+            table.warnings.append(
+                Note("minute zero", f"{other.doubt}, and its irradiance shows that it is so. It was read that way")
+            )
             return (
                 replace(table, format=table.format._replace(label="start")) if other.is_mean else table.shifted(1800.0)
             )
@@ -43,10 +46,13 @@ def check(table: Table, evidence: Evidence) -> Table | None:
         late = f"the clock seems {_length(abs(shift), ' ')} {'behind' if shift > 0 else 'ahead'}"
         if abs(shift) == 3600 and 4 * (len(verdicts) - len(out)) >= len(verdicts):
             months = ", ".join(_MONTHS[month - 1] for month in out)
-            remedy = "If it keeps summer time, give --timezone with the zone's name, on times that carry no offset"
-            table.warnings.append(f"in {months}, {late}: {finding}. {remedy}")
+            remedy = (
+                f"If it keeps summer time, give {Option('timezone')} with the zone's name, on times that carry no "
+                "offset"
+            )
+            table.warnings.append(Note("clock", f"in {months}, {late}: {finding}. {remedy}"))
         else:
-            table.warnings.append(f"{late}: {finding}. {_remedy(evidence, shift)}")
+            table.warnings.append(Note("clock", f"{late}: {finding}. {_remedy(evidence, shift)}"))
     return None
 
 
@@ -55,9 +61,9 @@ def _remedy(evidence: Evidence, shift: float) -> str:
         return "Check its zone and the longitude"
     for label, share in SHARE_BEFORE.items():
         if (SHARE_BEFORE.get(evidence.label, 0.5) - share) * evidence.step == shift and label != "middle":
-            return f"If each row is a mean that has its time at the {label}, give --label {label}"
+            return f"If each row is a mean that has its time at the {label}, give {Option('label', label)}"
     total = shift + evidence.reading.shift
-    return f"Check the time zone and the longitude, or give --shift {'-' if total < 0 else ''}{_length(abs(total))}"
+    return f"Check the time zone and the longitude, or give {Option('shift', '-' * (total < 0) + _length(abs(total)))}"
 
 
 def _length(seconds: float, gap: str = "") -> str:

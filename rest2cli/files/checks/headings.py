@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from rest2cli.core.errors import quoted
+from rest2cli.core.notes import column_option
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.files.delimited.headings import LONGEST, key, recognise
 from rest2cli.files.table import Table
@@ -32,11 +33,13 @@ _OTHER = re.compile(
 def look_alikes(tables: Iterable[Table], lacking: Collection[str]) -> list[str]:
     """The options that would use such columns for what is ``lacking``."""
     found = ((_resembles(heading), heading) for table in tables for heading in table.unused)
-    return [f"--column {each[0]}={quoted(heading)}{each[1]}" for each, heading in found if each and each[0] in lacking]
+    return [
+        str(column_option(each[0], quoted(heading), each[1])) for each, heading in found if each and each[0] in lacking
+    ]
 
 
 def _resembles(heading: str) -> tuple[str, str] | None:
-    """The quantity, and the :UNIT that the heading's last word states."""
+    """The quantity, and the unit that the heading's last word states."""
     words = [word.lower() for word in re.findall(r"[^\W_]+", heading[:LONGEST])]
     if len(words) > 5 or any(map(_OTHER.match, words)) or key(heading) == "par":
         return None
@@ -50,4 +53,4 @@ def _resembles(heading: str) -> tuple[str, str] | None:
     ):
         return None  # such as the vapour's pressure
     has_unit = len(words) > 1 and own_unit(names[0]) and conversion(names[0], words[-1]) and words[-1] != "1"
-    return names[0], f":{heading[-len(words[-1]) :]}" if has_unit and heading[-1].isalnum() else ""
+    return names[0], heading[-len(words[-1]) :] if has_unit and heading[-1].isalnum() else ""

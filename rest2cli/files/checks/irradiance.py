@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rest2cli.core.notes import Note, column_option
 from rest2cli.files.checks.clock import clear_day_shifts
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import Table
@@ -20,8 +21,11 @@ def check(table: Table, evidence: Evidence) -> Table | None:
     share = _brightest_share(evidence, name)
     if share is None and table.format.may_be_sums and evidence.step != 3600:
         table.warnings.append(
-            "this CSV does not say whether its irradiance is in W/m2 or Wh/m2 a row, and is read as W/m2. "
-            "With the site's latitude and longitude, the values would tell"
+            Note(
+                "irradiance",
+                "this CSV does not say whether its irradiance is in W/m2 or Wh/m2 a row, and is read as W/m2. "
+                "With the site's latitude and longitude, the values would tell",
+            )
         )
     if share is None or not (share > _TOO_BRIGHT or _is_too_dim(evidence, name, share)):
         return None
@@ -30,18 +34,22 @@ def check(table: Table, evidence: Evidence) -> Table | None:
     unit = next((unit for unit, factor in factors.items() if _CLEAR[0] <= share * factor <= _CLEAR[1]), None)
     finding = f"the highest {name} is {share:.2g} times that at the top of the atmosphere"
     if table.format.may_be_sums and unit == "Wh/m2":
-        table.warnings.append(f"{finding}. The irradiance was read as Wh/m2 a row, as some such files have it")
+        table.warnings.append(
+            Note("irradiance", f"{finding}. The irradiance was read as Wh/m2 a row, as some such files have it")
+        )
         return table.scaled(dict.fromkeys(filter(_is_irradiance, evidence.rows.values), factors[unit]))
     if name in table.columns:  # else it is not used, and was read only for the checks
         options = (
-            f"--column {each}={column.heading}:{unit}" for each, column in table.columns.items() if _is_irradiance(each)
+            str(column_option(each, column.heading, unit or ""))
+            for each, column in table.columns.items()
+            if _is_irradiance(each)
         )
         remedy = (
             f"If it is in {unit}, give {' '.join(options)}"
             if unit
             else "Check its unit, and that it is no running total"
         )
-        table.warnings.append(f"{finding}. {remedy}")
+        table.warnings.append(Note("irradiance", f"{finding}. {remedy}"))
     return None
 
 

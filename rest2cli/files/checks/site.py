@@ -1,4 +1,4 @@
-"""Do a table's place, zone and pressure fit each other and the site that was asked for?"""
+"""Do a table's place and zone fit each other and the site that was asked for?"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from rest2cli.core.errors import counted
+from rest2cli.core.notes import Note
 from rest2cli.files import zones
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
-from rest2cli.physics.atmosphere import site_pressure
 
 NEAR_ENOUGH = 100.0  # km, for a file's site to be the one that was asked for
-_PRESSURE_DOUBT = 0.06  # of the usual value; storms and highs stay within it
 
 
 def check_side(table: Table, evidence: Evidence) -> Table | None:
@@ -25,21 +24,24 @@ def check_side(table: Table, evidence: Evidence) -> Table | None:
     if not mirrored < own / 5:
         return None
     format = table.format._replace(site={**table.format.site, "longitude": -longitude})
-    return replace(table, format=format, remarks=[*table.remarks, "its zenith column puts it east of Greenwich"])
+    return replace(
+        table, format=format, remarks=[*table.remarks, Note("side", "its zenith column puts it east of Greenwich")]
+    )
 
 
 def check(table: Table, evidence: Evidence) -> None:
-    asked, own = evidence.reading.site, table.site
+    table.warnings.extend(distance_warning(table.site, evidence.reading.site))
+    if not table.survey.in_order and len(table.survey.sites) < 2:
+        table.warnings.extend(_repeated_times(table.blocks))
+    table.warnings.extend(zone_warning(evidence.rows.offset[0], evidence["longitude"][0]))
+
+
+def distance_warning(own: Mapping[str, float], asked: Mapping[str, float]) -> Iterator[Note]:
     if {"latitude", "longitude"} <= asked.keys() & own.keys():
         place = own["latitude"], own["longitude"]
         if (distance := kilometres(place, asked)) > NEAR_ENOUGH:
             where = "latitude {:g}, longitude {:g}".format(*place)
-            table.warnings.append(f"the file is of {where}, {distance:,.0f} km from the site")
-    if not table.survey.in_order and len(table.survey.sites) < 2:
-        table.warnings.extend(_repeated_times(table.blocks))
-    if doubt := zone_warning(evidence.rows.offset[0], evidence["longitude"][0]):
-        table.warnings.append(doubt)
-    table.warnings.extend(_pressure(evidence))
+            yield Note("far", f"the file is of {where}, {distance:,.0f} km from the site")
 
 
 def kilometres(site: tuple[float, float], other: Mapping[str, float]) -> float:
@@ -49,35 +51,22 @@ def kilometres(site: tuple[float, float], other: Mapping[str, float]) -> float:
     return float(6371.0 * np.arccos(np.clip(cosine, -1.0, 1.0)))
 
 
-def zone_warning(offset: float, longitude: float) -> str | None:
+def zone_warning(offset: float, longitude: float) -> Iterator[Note]:
     """UTC is a usual choice anywhere."""
     if not offset or np.isnan(offset + longitude) or zones.is_local(offset, longitude):
-        return None
-    return (
+        return
+    yield Note(
+        "zone",
         f"the zone {zones.offset_text(offset)} is far from longitude {longitude:g}, where the sun keeps "
-        f"{zones.offset_text(float(zones.nominal_offset(longitude)))}. Check their signs: both are positive to the east"
+        f"{zones.offset_text(float(zones.nominal_offset(longitude)))}. Check their signs: both are positive to "
+        "the east",
     )
 
 
-def _repeated_times(blocks: Iterable[Rows]) -> Iterator[str]:
+def _repeated_times(blocks: Iterable[Rows]) -> Iterator[Note]:
     time, lines = map(np.concatenate, zip(*((rows.time, rows.lines) for rows in blocks), strict=True))
     repeats = ~np.isnan(time)
     repeats[np.unique(time, return_index=True)[1]] = False
     if repeats.any():
         count = counted(int(repeats.sum()), "row")
-        yield f"an earlier row's time comes again in {count}; first at line {lines[repeats][0]}"
-
-
-def _pressure(evidence: Evidence) -> Iterator[str]:
-    pressure, elevation = evidence["pressure"], np.clip(evidence["elevation"], -500, 100_000)
-    usual = np.asarray(site_pressure(elevation, 45.0))
-    off = np.abs(pressure / usual - 1.0)
-    if 2 * np.count_nonzero(off > _PRESSURE_DOUBT) <= np.count_nonzero(~np.isnan(off)):
-        return
-    row = int((off > _PRESSURE_DOUBT).argmax())
-    cause = "Check the elevation, and the unit of each"
-    if pressure[row] > max(usual[row], 975):
-        cause = f"It looks like sea-level pressure; the model needs the station's, as with --pressure {usual[row]:.0f}"
-    line = f"line {evidence.rows.lines[row]}: " if evidence.rows.lines[row] else ""
-    finding = f"the pressure is {pressure[row]:.0f} hPa, where {usual[row]:.0f} is usual at {elevation[row]:g} m"
-    yield f"{line}{finding}. {cause}"
+        yield Note("repeats", f"an earlier row's time comes again in {count}; first at line {lines[repeats][0]}")

@@ -104,7 +104,7 @@ class Cells:
                     continue
                 if self._are_named:
                     if not len(cells) <= width <= len(row):
-                        self.faults[line] = str(self._wrong_width(line, row)).partition(f", line {line}: ")[2]
+                        self.faults[line] = self._wrong_width(line, row).cause
                     yield line, (row + [""] * width)[:width]
                     continue
                 is_words = re.match(r"\D{0,9}[A-Za-z]", cells[0]) and (len(row) != width or len(cells) == 1 < width)
@@ -133,8 +133,8 @@ class Cells:
                 hint += ". Or else the" if hint else ". The"
                 hint += f" headings on line {self._heading_line} have fewer cells than the rows: give each column one"
         return InputError(
-            f"{self.source}, line {line}: expected {width} cells, found {len(row)}: "
-            f"{quoted(self._separator.join(row))}{hint}"
+            f"expected {width} cells, found {len(row)}: {quoted(self._separator.join(row))}{hint}",
+            f"{self.source}, line {line}",
         )
 
     def _split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:

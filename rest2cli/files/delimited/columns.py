@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.notes import column_option
 from rest2cli.core.quantities import PAR, PPFD, TIME_PARTS
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.headings import TWO_MEANINGS, Meaning, key, recognise, without_brackets
@@ -115,7 +116,9 @@ def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tu
     if rivals:
         headings = " and ".join(quoted(cells.headings[place]) for place, _ in (first, *rivals))
         example = quoted(cells.headings[first[0]])
-        raise InputError(f"{cells.source}: {headings} could each be {name}. Choose, as in --column {name}={example}")
+        raise InputError(
+            f"{cells.source}: {headings} could each be {name}. Choose, as in {column_option(name, example)}"
+        )
     return first
 
 
@@ -128,7 +131,7 @@ def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, in
         known = list(UNITS.get(name, ["1"]))
         raise InputError(
             f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
-            f"{', '.join(known)}. State it, as in --column {name}={heading}:{known[0]}"
+            f"{', '.join(known)}. State it, as in {column_option(name, heading, known[0])}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
     return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, insisted)

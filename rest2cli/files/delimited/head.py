@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import column_option
 from rest2cli.core.quantities import INPUTS
 from rest2cli.core.text import Chunk, lines_of, trimmed
 from rest2cli.files.delimited.headings import key, recognise, without_brackets
@@ -112,7 +113,7 @@ class Head:
         if not candidates:
             raise InputError(
                 f"{self.source}: found no headings such as time, zenith or beta in the first {MAX_PREAMBLE_LINES} "
-                "lines. Put a line of headings above the rows, or name its columns with --column NAME=HEADING"
+                f"lines. Put a line of headings above the rows, or name its columns with {column_option('NAME')}"
             )
         return max(candidates)[-1]
 

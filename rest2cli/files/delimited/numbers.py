@@ -8,9 +8,9 @@ import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.quantities import MISSING
+from rest2cli.files.dates import UNKNOWN, narrow_column_hint
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
-from rest2cli.files.delimited.dates import UNKNOWN, narrow_column_hint
 from rest2cli.files.units import normalised
 from rest2cli.physics.columns import Array
 
@@ -91,6 +91,6 @@ class NumberReader:
             value = float(cell.lower().replace("d", "e")) if is_fortran else float("inf")
         if "_" in cell or isinf(value):
             found = block.cell(row, column)
-            where = self._cells.where(block, row, column)
-            raise InputError(f"{where}: expected a number, found {quoted(found)}{narrow_column_hint(found)}")
+            cause = f"expected a number, found {quoted(found)}{narrow_column_hint(found)}"
+            raise InputError(cause, self._cells.where(block, row, column))
         return value

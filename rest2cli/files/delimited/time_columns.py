@@ -7,8 +7,8 @@ from math import isfinite
 from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.files import zones
-from rest2cli.files.delimited import dates
+from rest2cli.core.notes import Option, column_option
+from rest2cli.files import dates, zones
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice
 from rest2cli.files.delimited.headings import key, without_brackets
@@ -46,7 +46,7 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
             raise InputError(
                 f"{cells.source}: {quoted(cells.headings[found[part]])} looks like a part of the time, which "
                 f"{quoted(cells.headings[used])} already gives. If that is the whole time, say so with "
-                f"--column time={quoted(cells.headings[used])}"
+                f"{column_option('time', quoted(cells.headings[used]))}"
             )
 
     said = [cells.headings[place] for part, place in places.items() if part != "zone"]
@@ -105,7 +105,7 @@ def _date(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
     if not split:
         raise InputError(
             f"{cells.source}: the columns for {', '.join(found)} do not make a date. Expected time, "
-            "or date, or year with month and day; name them with --column, as in --column year=HEADING"
+            f"or date, or year with month and day; name them with {Option('columns')}, as in {column_option('year')}"
         )
     return {part: found[part] for part in split}
 

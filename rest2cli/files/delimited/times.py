@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.files import zones
-from rest2cli.files.delimited import dates
+from rest2cli.core.notes import Option, column_option
+from rest2cli.files import dates, zones
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.numbers import NumberReader
@@ -104,10 +104,10 @@ class TimeReader:
             if (a, b) in self._disputes:
                 one, other = (list(_READINGS)[i] for i in (a, b))
                 heading = quoted(self._cells.headings[self._places["stamp"]])
-                remedy = f"--column time={heading}:unix" if b == _UNIX else f"--date-order {other}"
+                remedy = column_option("time", heading, "unix") if b == _UNIX else Option("date_order", other)
                 raise InputError(
                     f"{self._disputes[a, b]} is ambiguous: it could be {_READINGS[one]} or {_READINGS[other]}, and no "
-                    f"row settles it. Give --date-order {one} or {remedy}"
+                    f"row settles it. Give {Option('date_order', one)} or {remedy}"
                 )
         if self._possible == [_UNIX]:
             self.zone = UTC
@@ -143,9 +143,11 @@ class TimeReader:
             cell = block.cell(row, column)
             hint = dates.narrow_column_hint(cell)
             if not impossible[:, row].all():
-                hint = ", which is not in the order of the other dates or of --date-order"
+                hint = f", which is not in the order of the other dates or of {Option('date_order')}"
             elif re.fullmatch(r"\d{5}([.,]\d+)?", cell):
-                option = f"--column {'date' if self.has_clock else 'time'}={quoted(self._cells.headings[column])}:excel"
+                option = column_option(
+                    "date" if self.has_clock else "time", quoted(self._cells.headings[column]), "excel"
+                )
                 hint = f", which may be Excel's count of days since 1900. If so, give {option}"
             raise InputError(
                 f"{self._cells.where(block, row, column)}: expected a date from {dates.YEARS[0]} to "
@@ -181,10 +183,13 @@ class TimeReader:
             cell = block.cell(int(bad.argmax()), self._places[part])[: dates.LONGEST]
             hint = ""
             if re.search(r"\d ?[A-Z]{3,5}$", cell):
-                hint = ". A zone's abbreviation is ambiguous: remove it and give --timezone"
+                hint = f". A zone's abbreviation is ambiguous: remove it and give {Option('timezone')}"
             elif re.fullmatch(r"\d\d?([.,]\d+)?", cell):
                 heading = quoted(self._cells.headings[self._places[part]])
-                hint = f". Give --column hour={heading} if these are hours, or --column hhmm={heading} if 5 is 00:05"
+                hint = (
+                    f". Give {column_option('hour', heading)} if these are hours, or "
+                    f"{column_option('hhmm', heading)} if 5 is 00:05"
+                )
             self._refuse(block, part, bad, "expected a time such as 14:30, 2:30 PM or 14:30:00-06:00", hint)
         return clocks
 
@@ -211,7 +216,7 @@ class TimeReader:
             return [np.nan if zone and zone == self.zone else np.inf]
 
         (offsets,) = _distinct(block.cells(self._places["zone"])).read(offset)
-        hint = ". If that column is not to be read, rename it and give --timezone"
+        hint = f". If that column is not to be read, rename it and give {Option('timezone')}"
         self._refuse(block, "zone", np.isinf(offsets), "expected offsets such as -07:00, or one zone's full name", hint)
         return offsets
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import Note, column_option
 from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
 from rest2cli.files import reanalysis
 from rest2cli.files.delimited.block import CellBlock
@@ -14,8 +15,8 @@ from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose, place_of
 from rest2cli.files.delimited.headings import LONGEST, key, recognise
 from rest2cli.files.delimited.numbers import NumberReader
-from rest2cli.files.delimited.spread import Spread
 from rest2cli.files.format import Derived, Format
+from rest2cli.files.spread import Spread
 from rest2cli.files.table import Role, TableColumn
 from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array
@@ -40,7 +41,7 @@ class ValueReader:
         self._flagged: Counter[str] = Counter()
         self._spreads = {name: Spread(name) for name in (*self._choices, *self._derived)}
         self._settled: dict[str, tuple[str, Conversion]] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Note] = []
 
         choices = [*self._choices.values(), *self._extra.values()]
         headings = {
@@ -51,10 +52,12 @@ class ValueReader:
         self.places = {*(choice.place for choice in choices), *self._place_of.values()}
         bare = [h for i, h in enumerate(cells.headings) if key(h) == "par" and i not in self.places]
         if bare and format.plain and "par_global" in wanted:
-            option = f"--column par_global={quoted(bare[0])}"
+            watts, photons = (column_option("par_global", quoted(bare[0]), unit) for unit in ("W/m2", "umol/m2/s"))
             self.warnings.append(
-                f"{quoted(bare[0])} is not used: it may be in W/m2 or in photons. "
-                f"Say which: {option}:W/m2 or {option}:umol/m2/s"
+                Note(
+                    "par",
+                    f"{quoted(bare[0])} is not used: it may be in W/m2 or in photons. Say which: {watts} or {photons}",
+                )
             )
 
     def read(self, block: CellBlock) -> dict[str, Array]:
@@ -73,7 +76,7 @@ class ValueReader:
                 values[name] = self._cleared(block, choice, self._spare_numbers.read(block, choice.place))
         return values
 
-    def finish(self, remarks: list[str]) -> dict[str, TableColumn]:
+    def finish(self, remarks: list[Note]) -> dict[str, TableColumn]:
         """Once all rows are read, their values settle what the headings left open."""
         has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in self._cells.headings)
         columns = {}
@@ -82,7 +85,12 @@ class ValueReader:
             origin = choice.origin if choice else self._derived[name].origins[name]
             if choice and choice.doubtful and spread.is_something_else(has_sun_angles):
                 kind = "the sun's" if name == "elevation" else f"no {name}"
-                remarks.append(f"not used: {origin}, whose values are {kind}. To use it, give --column {name}={origin}")
+                remarks.append(
+                    Note(
+                        f"not {name}",
+                        f"not used: {origin}, whose values are {kind}. To use it, give {column_option(name, origin)}",
+                    )
+                )
                 continue
             if choice and not choice.field.unit:
                 if unit := spread.only_other_unit():
@@ -92,7 +100,11 @@ class ValueReader:
             is_direct = choice and key(self._cells.headings[choice.place]) == "direct"
             if choice and is_direct and self._format.plain and not choice.named:
                 self.warnings.append(
-                    f"{origin} is taken for direct normal. If it is horizontal, give --column bhi={origin}"
+                    Note(
+                        "direct",
+                        f"{origin} is taken for direct normal. If it is horizontal, give "
+                        f"{column_option('bhi', origin)}",
+                    )
                 )
             self._settled[name] = settled, how
             columns[settled] = TableColumn(origin, self._role(settled, choice))
@@ -106,7 +118,9 @@ class ValueReader:
                     is_insisted=choice.insisted,
                 )
         if flagged := [f"{count:,} of {name}" for name, count in self._flagged.items() if count and name in columns]:
-            remarks.append(f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}")
+            remarks.append(
+                Note("flagged", f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}")
+            )
         return columns
 
     def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:

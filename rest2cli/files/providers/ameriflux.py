@@ -3,6 +3,7 @@
 import re
 
 from rest2cli.core.errors import quoted
+from rest2cli.core.notes import Note
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Field, Format
@@ -34,7 +35,9 @@ def recognise(head: Head) -> Format | None:
     # A filled input is as good as any. A filled irradiance is no measurement: FLUXNET marks each with a QC above 0.
     best = {field.name: heading for heading, field in reversed(columns.items()) if field.flag}
     unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and f"{h}_QC" not in layout.headings]
-    warnings = [f"{quoted(heading)} is gap-filled, and no column says where" for heading in unmarked]
+    warnings = [
+        Note(f"filled {heading}", f"{quoted(heading)} is gap-filled, and no column says where") for heading in unmarked
+    ]
     return Format(
         "AmeriFlux",
         layout,

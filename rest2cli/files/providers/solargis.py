@@ -1,7 +1,7 @@
 """Solargis's time series as CSV. Its comment lines give the site, the zone and what a time stands for."""
 
 from rest2cli.core.errors import InputError
-from rest2cli.files.delimited import dates
+from rest2cli.files import dates
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Field, Format
 

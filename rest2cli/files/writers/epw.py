@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from rest2cli import __version__
 from rest2cli.core.summary import Summary
+from rest2cli.core.version import VERSION
 from rest2cli.files.providers.epw import HEADINGS
 from rest2cli.files.writers.block import Block
 
@@ -37,7 +37,7 @@ def twin(original: bytes, separator: str, blocks: Iterable[Block], model: str, s
             lines[line - 1] = mark.join(cells)
 
     comment = (
-        f"Cloudless: radiation and illuminance by rest2cli {__version__} (model {model}) with no sky cover. "
+        f"Cloudless: radiation and illuminance by rest2cli {VERSION} (model {model}) with no sky cover. "
         "The other fields are those of the real weather. "
     )
     head = re.sub(

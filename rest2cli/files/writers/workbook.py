@@ -9,6 +9,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
 
 from rest2cli.core.errors import printable
+from rest2cli.core.notes import as_flags
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.digits import decimals_of
 from rest2cli.files.zones import offset_text
@@ -22,7 +23,7 @@ def workbook(
     kept: Sequence[str],
     summed: bool,
     has_sites: bool,
-    account: Callable[[], list[str]],
+    summary_lines: Callable[[], list[str]],
 ) -> Iterator[bytes]:
     """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
     book = openpyxl.Workbook(write_only=True)
@@ -46,7 +47,7 @@ def workbook(
         offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
         for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
             results.append(row if block.site is None else (text(block.site), *row))
-    for line in account():
+    for line in map(as_flags, summary_lines()):
         notes.append([text(line)])
     book.save(file := io.BytesIO())
     yield file.getvalue()

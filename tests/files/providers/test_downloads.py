@@ -113,7 +113,7 @@ def test_frames_of_get_nasa_power_and_get_era5(tmp_path):
     power.to_csv(tmp_path / "a")
     with pytest.warns(InputWarning, match="NASA POWER.*It was read that way"):
         assert read_table(tmp_path / "a", latitude=40, longitude=-105).attrs["label"] == "start"
-    with pytest.warns(InputWarning, match="nothing in it tells. If so, give --label start"):
+    with pytest.warns(InputWarning, match="nothing in it tells. If so, give label='start'"):
         read_table(tmp_path / "a")
     power[["ghi", "temp_air"]].rename_axis("valid_time").to_csv(tmp_path / "b")
     assert read_table(tmp_path / "b").attrs["label"] == "end"

@@ -1,11 +1,14 @@
 """From a text's bytes to its layout, and on to typed blocks."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC
+from typing import Any
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, listed, quoted
+from rest2cli.core.notes import Note, Option
+from rest2cli.core.progress import Show
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.core.text import chunks_of
 from rest2cli.files import providers, zones
@@ -25,10 +28,10 @@ from rest2cli.physics.calendar import DAY
 
 
 def read_text(
-    pieces: Iterator[bytes], source: str, reading: Reading, remarks: list[str], progress: Callable[[int], None]
+    pieces: Iterator[bytes], source: str, reading: Reading, remarks: list[Note], show: Show, stated: Mapping[str, Any]
 ) -> Table:
     head = Head(chunks_of(pieces, source), source)
-    format = _format_of(head, reading.columns.values())
+    format = _format_of(head, reading.columns.values())._replace(**stated)
     cells = Cells(head, format.layout)
     numbers = NumberReader(cells)
     time_parts = time_columns(cells, choose(cells, format, TIME_PARTS, reading.columns), format.plain)
@@ -43,7 +46,7 @@ def read_text(
         clocks, unknown = times.read(block) if times else None, np.full(block.lines.size, np.nan)
         texts = {heading: np.array(block.cells(place), object) for heading, place in kept.items()}
         as_read.append((Rows(block.lines, unknown, unknown, values.read(block), texts), clocks))
-        progress(int(block.lines[-1]))
+        show("lines read", int(block.lines[-1]), None)
 
     # The last row may settle the decimal mark, the order of a date or a unit.
     numbers.finish()
@@ -51,7 +54,7 @@ def read_text(
         times.finish()
     columns = values.finish(remarks)
     if cells.closing_line:
-        remarks.append(f"passed over: the words under the last row, from line {cells.closing_line}")
+        remarks.append(Note("footer", f"passed over: the words under the last row, from line {cells.closing_line}"))
 
     blocks: Spool[Rows] = Spool()
     lacks: dict[str, str] = {}
@@ -84,7 +87,9 @@ def _kept(cells: Cells, headings: Sequence[str]) -> dict[str, int]:
         found = {heading: find(cells, heading) for heading in headings}
         if absent := [heading for heading, place in found.items() if place is None or place[1]]:
             known = listed([quoted(heading, 30) for heading in cells.headings], 40)
-            raise InputError(f"--keep: {cells.source} has no column {quoted(absent[0])}. The headings are {known}")
+            raise InputError(
+                f"{Option('keep')}: {cells.source} has no column {quoted(absent[0])}. The headings are {known}"
+            )
         places = [place[0] for place in found.values() if place]
     kept: dict[str, int] = {}
     for place in places:
@@ -111,7 +116,7 @@ def _with_instants(
     if format.daily:
         longitude = rows.values.get("longitude", reading.site.get("longitude"))
         if longitude is None:
-            raise InputError(f"{source}: daily averages need the site's longitude; give --longitude")
+            raise InputError(f"{source}: daily averages need the site's longitude; give {Option('longitude')}")
         clock, offset = np.floor(clock / DAY) * DAY, zones.nominal_offset(longitude) + np.zeros(clock.size)
         if zone:  # it sets midnight only if it is the site's own
             offset[np.abs(zones.offsets(clock, zone) - offset) <= zones.LOCAL_ENOUGH] = np.nan
@@ -124,8 +129,10 @@ def _with_instants(
             zone = UTC
             lacks.setdefault(
                 "zone",
-                f"{source}, line {rows.lines[bare][0]}: the time has no zone. Give --timezone with a name or an "
-                "offset, as in --timezone UTC, --timezone America/Chicago or --timezone -06:00",
+                f"{source}, line {rows.lines[bare][0]}: the time has no zone. Give {Option('timezone')} with a "
+                "name or an "
+                f"offset, as in {Option('timezone', 'UTC')}, {Option('timezone', 'America/Chicago')} or "
+                f"{Option('timezone', '-06:00')}",
             )
         is_whole_day = format.daily or not times.has_clock
         where = None if is_whole_day else lambda row: f"{source}, line {rows.lines[bare][row]}"

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rest2cli.core.notes import Note
 from rest2cli.core.quantities import PAR
 from rest2cli.files.survey import Extent
+from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array
 
 # The values that occur on the ground: in our own unit first, and then in others.
@@ -52,3 +54,12 @@ class Spread(Extent):
         if self._name == "elevation":
             return self.share_in_own_unit == 1 and (has_sun_angles or self.highest - self.lowest > 1)
         return self.share_in_own_unit < 0.5 and (self._name == "pressure" or not self.only_other_unit())
+
+
+def conversion_by_values(name: str, values: Array, warnings: list[Note]) -> Conversion:
+    """For a whole column whose unit is not stated. It is ours, unless that does not fit and just one other does."""
+    spread = Spread(name)
+    spread.add(values.ravel())
+    if unit := spread.only_other_unit():
+        warnings.append(Note(f"unit of {name}", f"{name} was read in {unit}: no other unit fits its values"))
+    return conversion(name, unit or "") or Conversion()

@@ -1,0 +1,115 @@
+"""A caller's paths, frames and arrays in the form that a request takes."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rest2cli.core.arrays.broadcast import Values, numbers, widened
+from rest2cli.core.arrays.times import days_of
+from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Note
+from rest2cli.core.quantities import ATMOSPHERE, SITE, describe
+from rest2cli.core.text import File, NamedText
+from rest2cli.files.format import SHARE_BEFORE, Format, Layout
+from rest2cli.files.spread import conversion_by_values
+from rest2cli.files.table import TableColumn, in_memory
+from rest2cli.files.zones import index_of
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
+
+# What `read_table` keeps of a file's format among a frame's attrs, so that the frame gives the file's results.
+KEPT_OF_FORMAT = ("step", "modelled", "daily", "step_by_day", "continuous", "typical", "trust")
+
+
+def is_table(given: Values) -> bool:
+    """A text is a time if it reads as one, or if it starts as one and names no file."""
+    first = given[0] if isinstance(given, list | tuple) and given else given
+    if not isinstance(first, str):
+        return isinstance(first, pd.DataFrame | os.PathLike)
+    with suppress(ValueError):
+        return not datetime.fromisoformat(first)
+    return os.path.exists(first) or bool(os.path.splitext(first)[1][1:2].isalpha())
+
+
+def request_keywords(table: Values, arguments: Mapping[str, Values]) -> dict[str, Any]:
+    given = {name: value for name, value in arguments.items() if value is not None}
+    if hasattr(given.get("latitude"), "longitude") and "longitude" not in given:  # a Location of pvlib
+        site = given["latitude"]
+        given = {"elevation": site.altitude, **given, "latitude": site.latitude, "longitude": site.longitude}
+    if isinstance(table, pd.DataFrame):
+        given["tables"] = [_of_table(table)]
+        if (zone := getattr(table.index, "tz", None)) and zone.utcoffset(None) is None:  # its offsets do not name it
+            given.setdefault("timezone", zone)
+    elif table is not None:
+        given["tables"] = paths_of(table)
+    converters = {"atmosphere": paths_of, "horizon": _of_horizon, "sites": _of_sites}
+    return given | {name: convert(given[name]) for name, convert in converters.items() if name in given}
+
+
+def paths_of(paths: Values) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def _of_table(frame: pd.DataFrame) -> File:
+    """As text, so that it goes by the rules of a file."""
+    attrs, has_index = frame.attrs, not isinstance(frame.index, pd.RangeIndex)
+    stated = {name: attrs[name] for name in KEPT_OF_FORMAT if name in attrs}
+    if site := {name: float(attrs[name]) for name in SITE if name in attrs}:
+        stated["site"] = site
+    if attrs.get("label") in SHARE_BEFORE:
+        stated["label"] = attrs["label"]
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name:
+        frame = frame.rename_axis("time")
+    units = {name: f"{name} ({unit})" for name, unit in attrs.get("units", {}).items() if unit}
+    return NamedText("the DataFrame", frame.rename(columns=units).to_csv(index=has_index), stated)
+
+
+def _of_horizon(horizon: Values) -> File:
+    if not isinstance(horizon, pd.Series):
+        return os.fspath(horizon)
+    return NamedText("the Series", horizon.rename("height").rename_axis("azimuth").to_csv())
+
+
+def _of_sites(sites: Values) -> File:
+    if not isinstance(sites, pd.DataFrame):
+        return os.fspath(sites)
+    is_labelled = not pd.api.types.is_integer_dtype(sites.index) or sites.index.name is not None
+    return NamedText("sites", sites.to_csv(index=is_labelled, index_label=sites.index.name or "site"))
+
+
+def with_arrays(times: Values, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], pd.Index]:
+    """The keywords, with the times and any arrays made into a table; and the index for its rows.
+
+    A number in range stays a constant. Anything else is a column that the user named, and is judged as one.
+    """
+    days, keywords = days_of(times), dict(keywords)
+    if np.ndim(days) > 1:
+        raise InputError("times: expected one dimension. For a grid, call clear_sky_grid")
+    time = np.round((np.atleast_1d(np.asarray(days)) + UNIX_DAYS_AT_EPOCH) * DAY, 3)
+    index = days.index if isinstance(days, pd.Series) else index_of(time)
+
+    values, warnings = {}, list[Note]()
+    for name in [name for name in keywords if name in ATMOSPHERE]:
+        value = keywords.pop(name)
+        if isinstance(value, pd.Series) and not value.index.equals(index):
+            raise InputError(f"{name} and times have different indexes; align them first")
+        array = widened(name, numbers(name, value))
+        if array.shape not in ((), (1,), time.shape):
+            raise InputError(f"{name}: expected a number, or one for each of the {time.size:,} times")
+        how = conversion_by_values(name, array, warnings)
+        array = array * how.scale + how.shift
+        if array.ndim or np.isnan(array) or describe(name).excludes(array):
+            values[name] = np.broadcast_to(array, time.size)
+        else:
+            keywords[name] = float(array)
+
+    columns = dict.fromkeys(values, TableColumn("the array", named=True))
+    table = in_memory("the arguments", Format("arrays", Layout(0, "", []), plain=True), columns, time, values)
+    zone = getattr(getattr(times, "dtype", None), "tz", None)
+    return keywords | {"arrays": replace(table, time_origin="times", zone=zone, warnings=warnings)}, index

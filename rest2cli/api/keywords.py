@@ -1,0 +1,28 @@
+"""A keyword that is nearly right is told the right one."""
+
+import inspect
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from rest2cli.files.delimited.headings import recognise
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def naming_near_misses(function: Function) -> Function:
+    """By the names that a table's columns may have, such as ``lat`` or ``precipitable_water``; or by spelling."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name in (name for name in keywords if name not in known):
+            meaning = recognise(name)
+            meant = [meaning.field.name] if meaning and meaning.field.name in known else []
+            meant = meant or [each for each in known if each.endswith(f"_{name}")] or get_close_matches(name, known, 1)
+            hint = f". Did you mean {meant[0]!r}?" if meant else ""
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}{hint}")
+        return function(*arguments, **keywords)
+
+    return cast(Function, checked)

@@ -1,0 +1,202 @@
+"""`validate` and `turbidity`"""
+
+from collections.abc import Mapping, Sequence
+from datetime import tzinfo
+from typing import TYPE_CHECKING, Any
+
+from rest2cli.api.keywords import naming_near_misses
+from rest2cli.api.series import Path
+from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.files.format import Label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@naming_near_misses
+def validate(
+    table: "Path | Sequence[Path] | pd.DataFrame | None" = None,
+    latitude: Any = None,
+    longitude: float | None = None,
+    *,
+    model: str | Sequence[str] = (),
+    clear_test: str | None = None,
+    by: str | None = None,
+    rows: bool = False,
+    drift: bool = False,
+    benchmark: bool = False,
+    net_ir: str | None = None,
+    horizon: "Path | pd.Series | None" = None,
+    uncertainty: bool = False,
+    input_error: Mapping[str, str | float] | None = None,
+    climatology: bool = False,
+    timezone: str | tzinfo | None = None,
+    label: Label | None = None,
+    step: Any = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    shift: Any = None,
+    atmosphere: Path | Sequence[Path] = (),
+    tolerance: Any = None,
+    zenith: float | None = None,
+    distance: float | None = None,
+    beta: float | None = None,
+    aod550: float | None = None,
+    linke: float | None = None,
+    alpha: float | None = None,
+    alpha1: float | None = None,
+    alpha2: float | None = None,
+    ssa: float | None = None,
+    ssa1: float | None = None,
+    ssa2: float | None = None,
+    water: float | None = None,
+    temperature: float | None = None,
+    humidity: float | None = None,
+    ozone: float | None = None,
+    no2: float | None = None,
+    pressure: float | None = None,
+    elevation: float | None = None,
+    albedo: float | None = None,
+) -> "pd.DataFrame":
+    """Set clear-sky models against measurements: `rest2 validate` as a function, with the same numbers.
+
+    Parameters
+    ----------
+    table
+        A path, several paths, or a DataFrame such as `read_table` gives.
+    latitude, longitude
+        The site, where the table does not state it. Or, in place of both, a ``pvlib.location.Location``.
+    model
+        A name, several, or ``"all"``. By default REST2.
+    clear_test
+        ``"reno"`` or ``"ineichen"``: use only the rows that this test finds clear.
+    by
+        ``"month"``, ``"zenith"`` or ``"linke"``: the statistics for each band.
+    rows
+        Give each row, with each model beside each measurement, in place of the statistics.
+    drift
+        Give the trend of measured over modelled, in % a year. It takes 18 months.
+    benchmark
+        Use the 30 cases of Gueymard (2008), with no table.
+    net_ir
+        The heading of a column of net infrared, by which to correct dhi and ghi for thermal offset.
+    horizon, uncertainty, input_error, climatology
+        As in `clear_sky_at`.
+    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, zenith, distance
+        As in `clear_sky_at`.
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
+    elevation, albedo
+        As in `clear_sky`: each one number, which outranks a column.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns of the command's CSV, unrounded. ``attrs["account"]`` says which rows were left out, and why.
+
+    Examples
+    --------
+    Gueymard (2008) gives an RMS error of 0.8 % for direct irradiance:
+
+    >>> scores = validate(benchmark=True, model="rest2").set_index("component")
+    >>> print(f"{scores.rmsd_percent['dni']:.1f}")
+    0.8
+    """
+    arguments = {name: value for name, value in locals().items() if name not in ("table", "rows")}
+    require_analysis_extra("validate", "pandas")
+    import pandas as pd
+
+    from rest2cli.api.arguments import request_keywords
+    from rest2cli.api.frames import with_summary
+    from rest2cli.files.zones import index_of
+    from rest2cli.validation import drift as trends
+    from rest2cli.validation import statistics
+    from rest2cli.validation.job import compare_with_models
+    from rest2cli.validation.request import ValidateRequest
+    from rest2cli.validation.row_file import row_columns
+
+    if rows and (drift or by):
+        raise InputError("rows=True gives each row, and goes with neither drift=True nor by=")
+    comparison = compare_with_models(ValidateRequest.from_keywords(**request_keywords(table, arguments)))
+    if rows:
+        zone = comparison.timeline.zone
+        index = index_of(comparison.readings.time).tz_convert(zone) if zone else None
+        frame = pd.DataFrame(row_columns(comparison, comparison.clear_rows()), index)
+    elif drift:
+        found = trends.drifts(comparison, comparison.clear_rows())
+        frame = pd.DataFrame([(d.component, d.rate, d.low, d.high, d.paired) for d in found], columns=trends.HEADINGS)
+    else:
+        comparison.require_rows()
+        frame = pd.DataFrame(statistics.scores(comparison, by))[statistics.headings(by, comparison.has_ranges)]
+    return with_summary(frame, comparison.report(), comparison.readings.summaries[0].warnings)
+
+
+@naming_near_misses
+def turbidity(
+    table: "Path | Sequence[Path] | pd.DataFrame",
+    latitude: Any = None,
+    longitude: float | None = None,
+    *,
+    daily: bool = False,
+    clear_test: str | None = None,
+    timezone: str | tzinfo | None = None,
+    label: Label | None = None,
+    step: Any = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    shift: Any = None,
+    atmosphere: Path | Sequence[Path] = (),
+    tolerance: Any = None,
+    zenith: float | None = None,
+    distance: float | None = None,
+    alpha: float | None = None,
+    alpha1: float | None = None,
+    alpha2: float | None = None,
+    water: float | None = None,
+    temperature: float | None = None,
+    humidity: float | None = None,
+    ozone: float | None = None,
+    no2: float | None = None,
+    pressure: float | None = None,
+    elevation: float | None = None,
+) -> "pd.DataFrame":
+    """The haze from measured direct irradiance: `rest2 turbidity` as a function, with the same numbers.
+
+    Parameters
+    ----------
+    table
+        A path, several paths, or a DataFrame such as `read_table` gives.
+    latitude, longitude
+        The site, where the table does not state it. Or, in place of both, a ``pvlib.location.Location``.
+    daily
+        One row a day, from the clear rows near air mass 2.
+    clear_test
+        As in `validate`. Without it or ``daily``, a thin cloud looks like haze.
+    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, zenith, distance
+        As in `clear_sky_at`.
+    alpha, alpha1, alpha2, water, temperature, humidity, ozone, no2, pressure, elevation
+        As in `clear_sky`: each one number, which outranks a column.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns of the command's CSV, unrounded, with its summary in ``attrs["account"]``.
+
+    Examples
+    --------
+    The haze comes back from the direct irradiance that it gave:
+
+    >>> from rest2cli import clear_sky_at
+    >>> sky = clear_sky_at("2024-06-01T12:00-07:00", 40, -105, beta=0.08, water=1)
+    >>> print(f"{turbidity(sky[['dni']], 40, -105, water=1).beta.item():.3f}")
+    0.080
+    """
+    arguments = {name: value for name, value in locals().items() if name != "table"}
+    require_analysis_extra("turbidity", "pandas")
+    from rest2cli.api.arguments import request_keywords
+    from rest2cli.api.frames import frame_of, with_summary
+    from rest2cli.validation.request import TurbidityRequest
+    from rest2cli.validation.turbidity import TurbidityJob
+
+    job = TurbidityJob(TurbidityRequest.from_keywords(**request_keywords(table, arguments)))
+    frame = frame_of(list(job.blocks()), job.names, job.timeline.zone)
+    return with_summary(frame, job.report(), job.summary.warnings)

@@ -1,0 +1,38 @@
+"""Ending at once on Ctrl-C or SIGTERM, with no draft left behind. This module imports nothing slow."""
+
+import os
+import signal
+
+# As a shell reports a process that the signal ended.
+EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143
+
+# Files and folders that are not yet complete, and must not outlive the command.
+drafts: set[str] = set()
+_COMMAND = os.getpid()
+
+
+def stop_on_signals() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, _stop)
+
+
+def discard(draft: str) -> None:
+    try:
+        if os.path.isdir(draft):
+            import shutil
+
+            shutil.rmtree(draft)
+        else:
+            os.unlink(draft)
+    except OSError:
+        pass
+    drafts.discard(draft)
+
+
+def _stop(number: int, frame: object) -> None:
+    """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
+    if os.getpid() == _COMMAND:  # and not a worker that has just been forked
+        for draft in list(drafts):
+            discard(draft)
+    os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

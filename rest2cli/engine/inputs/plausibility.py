@@ -1,0 +1,107 @@
+"""Could real air be so? Inputs are checked here as the model will get them, from a table, a list, a grid or arrays."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from importlib.util import find_spec
+from typing import NamedTuple
+
+import numpy as np
+
+from rest2cli.core.notes import Note, Option, column_option
+from rest2cli.core.quantities import INPUTS
+from rest2cli.engine.cases import humidity_as_fraction
+from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.resolve import FileColumns, Inputs
+from rest2cli.engine.inputs.sources import InputSource
+from rest2cli.physics.atmosphere import precipitable_water, site_pressure, usual_water
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, fill
+
+Columns = Callable[[str], Array]  # gives any input by its name, with NaN where it is unknown
+
+# The ratios between which real water lies. Deserts, and peaks above all, are far drier than their latitude suggests.
+_OF_WEATHER, _OF_USUAL, _OF_USUAL_ON_PEAKS = (0.25, 4.0), (0.17, 4.5), (0.04, 4.5)
+_PEAK = 2500.0  # m
+_WATER_UNITS = {1.0: "cm", 0.1: "mm", 0.01: "0.1mm"}  # by their size in cm
+_PRESSURE_DOUBT = 0.06  # of the usual value; storms and highs stay within it
+_SEA_LEVEL = 975.0  # hPa, and above
+_HIGH_GROUND = 1300.0  # m. Even by a rough map, no place there has the pressure of sea level
+
+
+class WaterMisfit(NamedTuple):
+    factor: float  # that would mend it
+    finding: str
+
+
+def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, option: str = "columns") -> Iterator[Note]:
+    """For a sample of rows. An option is taken at its word. ``option`` is the one that states a column's unit."""
+
+    @cache
+    def column(name: str) -> Array:
+        return inputs.as_given(name, files, time.size)
+
+    first = {name: sources[0] for name in inputs.origins if (sources := inputs.given(name))}
+    from_files = {name for name, source in first.items() if source.kind != "option"}
+    if "humidity" in first:
+        yield from humidity_as_fraction("humidity", np.fmax.reduce(column("humidity"), initial=0.0))
+    elif "temperature" in first and first["temperature"].is_chosen and "water" in inputs.origins.keys() - first.keys():
+        yield Note("temperature", "a temperature alone sets only the refraction. For the water, give the humidity too")
+    if "water" in from_files and not first["water"].is_insisted and (misfit := water_misfit(column, time)):
+        yield _water_note(misfit, first["water"], option)
+    if "pressure" in from_files:
+        yield from _pressure_notes(column)
+
+
+def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
+    """Is its unit ten times out? The weather tells, or else the usual water of the place and season."""
+    water = np.where(column("water") > 0, column("water"), np.nan)
+    temperature, humidity = _in_range(column, "temperature"), _in_range(column, "humidity")
+    expected = precipitable_water(temperature, np.where(humidity > 1, humidity, np.nan))
+    source, (low, high) = "temperature and humidity give", _OF_WEATHER
+    if np.isnan(water + expected).all():
+        elevation = _elevation(column)
+        expected = usual_water(column("latitude"), time / DAY % 365.2425 + 1, elevation)
+        source, (low, high) = "place and season give", _OF_USUAL_ON_PEAKS if (elevation > _PEAK).any() else _OF_USUAL
+    known = ~np.isnan(water + expected)
+    if not known.any() or low <= (ratio := float(np.median((water / expected)[known]))) <= high:
+        return None
+    stated, usual = np.median(water[known]), np.median(np.asarray(expected)[known])
+    return WaterMisfit(0.1 if ratio > 1 else 10.0, f"comes to {stated:.2g} cm, where the {source} {usual:.2g} cm")
+
+
+def _water_note(misfit: WaterMisfit, source: InputSource, option: str) -> Note:
+    remedy = "Check its unit: expected cm"
+    if source.heading and (unit := _WATER_UNITS.get(round(source.scale * misfit.factor, 6))):
+        remedy = f"If it is in {unit}, give {column_option('water', source.heading, unit, option)}"
+    return Note("water", f"the water in {source.heading or source.text} {misfit.finding}. {remedy}")
+
+
+def _pressure_notes(column: Columns) -> Iterator[Note]:
+    """Against a stated elevation; and on high ground, against the map's too."""
+    pressure, elevation = _in_range(column, "pressure"), _elevation(column)
+    usual = np.asarray(site_pressure(elevation, 45.0))
+    is_off, is_of_sea_level = np.abs(pressure / usual - 1.0) > _PRESSURE_DOUBT, pressure > np.maximum(usual, _SEA_LEVEL)
+    for rows, wrong in ((~np.isnan(column("elevation")), is_off), (elevation > _HIGH_GROUND, is_of_sea_level)):
+        if 2 * np.count_nonzero(rows & wrong) > np.count_nonzero(rows & ~np.isnan(pressure)):
+            row = int((rows & wrong).argmax())
+            cause = "Check the elevation, and the unit of each"
+            if is_of_sea_level[row]:
+                option = Option("pressure", f"{usual[row]:.0f}" if np.nanmin(elevation) == np.nanmax(elevation) else "")
+                cause = f"It looks like sea-level pressure; the model needs the station's, as with {option}"
+            finding = (
+                f"the pressure is {pressure[row]:.0f} hPa, where {usual[row]:.0f} is usual at {elevation[row]:g} m"
+            )
+            yield Note("pressure", f"{finding}. {cause}")
+            return
+
+
+def _in_range(column: Columns, name: str) -> Array:
+    return np.where(INPUTS[name].excludes(column(name)), np.nan, column(name))
+
+
+def _elevation(column: Columns) -> Array:
+    elevation, is_placed = column("elevation"), ~np.isnan(column("latitude") + column("longitude"))
+    if (np.isnan(elevation) & is_placed).any() and find_spec("pvlib"):
+        by_map = np.where(is_placed, maps.elevation(column("latitude"), column("longitude")), np.nan)
+        elevation = np.asarray(fill(elevation, by_map))
+    return np.clip(elevation, -500, 100_000)

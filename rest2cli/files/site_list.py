@@ -1,0 +1,110 @@
+"""A list of sites: a row for each, with its place and any inputs of its own."""
+
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import Note
+from rest2cli.core.quantities import GRID_INPUTS, describe
+from rest2cli.core.text import File
+from rest2cli.engine.inputs.sources import InputSource
+from rest2cli.files.delimited.block import CellBlock
+from rest2cli.files.delimited.cells import Cells
+from rest2cli.files.delimited.columns import Choice, choose
+from rest2cli.files.delimited.numbers import NumberReader
+from rest2cli.files.format import Format
+from rest2cli.files.short_tables import each_row, head_of, places_of
+from rest2cli.files.spread import conversion_by_values
+from rest2cli.files.table import TableColumn
+
+_HEADINGS = {
+    "site": ("site", "site name", "name", "station", "location", "site id", "id"),
+    "timezone": ("timezone", "tz"),
+    "surface_tilt": ("surface_tilt", "tilt"),
+    "surface_azimuth": ("surface_azimuth",),
+}
+_PLANE_NUMBERS = ("surface_tilt", "surface_azimuth")
+_INPUTS = ("latitude", "longitude", *GRID_INPUTS)
+
+
+class ListedSite(NamedTuple):
+    name: str
+    line: int
+    inputs: dict[str, float]
+    plane: dict[str, Any]
+    timezone: str | None
+    fault: str = ""  # for which it cannot be computed
+
+
+class SiteList(NamedTuple):
+    source: str
+    sites: list[ListedSite]
+    columns: dict[str, TableColumn]
+    unused: list[str]  # headings
+    warnings: list[Note]
+
+    def input_sources(self, site: ListedSite) -> list[InputSource]:
+        return [
+            self.columns[name].input_source(name, "own", f"from {self.source}")._replace(text=f"{x:g}", value=x)
+            for name, x in site.inputs.items()
+        ]
+
+
+def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
+    """``named`` are the columns that the user named."""
+    with head_of(file) as head:
+        layout = head.likeliest_headings([*chain(*_HEADINGS.values())], "site, latitude and longitude")
+        cells = Cells(head, layout, are_named=True)
+        places, numbers = places_of(cells, _HEADINGS), NumberReader(cells)
+        choices = choose(cells, Format("", layout, plain=True), _INPUTS, named)
+        if not choices.keys() >= {"latitude", "longitude"}:
+            raise InputError(
+                "expected a row for each site, under the headings site, latitude and longitude", cells.source
+            )
+        sites = [_site(row, cells, numbers, places, choices) for row in each_row(cells)]
+        numbers.finish()
+
+    columns, warnings = {}, list[Note]()
+    for name, choice in choices.items():
+        values, how = np.array([site.inputs.get(name, np.nan) for site in sites]), choice.conversion
+        how = how if choice.field.unit else conversion_by_values(name, values, warnings)
+        for site in (site for site in sites if name in site.inputs):
+            site.inputs[name] = site.inputs[name] * how.scale + how.shift
+        heading = quoted(cells.headings[choice.place])
+        columns[name] = TableColumn(
+            choice.origin, named=choice.named, heading=heading, scale=how.scale, is_insisted=choice.insisted
+        )
+    used = {*places.values(), *(choice.place for choice in choices.values())}
+    unused = [heading for place, heading in enumerate(cells.headings) if heading and place not in used]
+    return SiteList(
+        cells.source, [site._replace(fault=site.fault or _fault(site)) for site in sites], columns, unused, warnings
+    )
+
+
+def _site(
+    row: CellBlock, cells: Cells, numbers: NumberReader, places: Mapping[str, int], choices: Mapping[str, Choice]
+) -> ListedSite:
+    """With its inputs in the list's own units."""
+    line, texts = int(row.lines[0]), {name: row.cell(0, place) for name, place in places.items()}
+    site = ListedSite(texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None)
+    if line in cells.faults:
+        return site._replace(fault=cells.faults[line])
+    numeric = {name: choice.place for name, choice in choices.items()}
+    numeric |= {name: places[name] for name in _PLANE_NUMBERS if name in places}
+    for name, place in numeric.items():
+        try:
+            value = float(numbers.read(row, place, is_small=name not in choices or describe(name).high < 1000)[0])
+        except InputError as error:
+            return site._replace(fault=f"column {quoted(cells.headings[place])}: {error.cause}")
+        if not np.isnan(value):
+            (site.inputs if name in choices else site.plane)[name] = value
+    return site
+
+
+def _fault(site: ListedSite) -> str:
+    faults = [describe(name).complaint(name, x) for name, x in site.inputs.items() if describe(name).excludes(x)]
+    faults += [f"its {name} is missing" for name in ("latitude", "longitude") if name not in site.inputs]
+    return faults[0] if faults else ""

@@ -1,0 +1,92 @@
+"""The requests of ``rest2 validate`` and ``rest2 turbidity``, and of the functions of those names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from rest2cli import models
+from rest2cli.core.errors import InputError, refuse_together, require_choice
+from rest2cli.core.notes import Option
+from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE, NOT_FOR_TURBIDITY
+from rest2cli.core.text import File
+from rest2cli.engine.horizon import Horizon
+from rest2cli.engine.outputs import OutputSpec, ranges_for
+from rest2cli.engine.ranges import OWN_ERRORS
+from rest2cli.files.table import Reading
+from rest2cli.series.rows_request import RowsRequest
+
+ClearTest = Literal["reno", "ineichen"]
+BANDS = ("month", "zenith", "linke")
+_MEASURED = (*MEASURABLE, *CLEAR_SKY.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValidateRequest(RowsRequest):
+    model: str | Sequence[str] = ()  # names, or "all"
+    clear_test: ClearTest | None = None
+    net_ir: str | None = None  # a heading
+    benchmark: bool = False
+    by: str | None = None
+    drift: bool = False
+    horizon: File | None = None
+    uncertainty: bool = False
+    input_error: Mapping[str, str | float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("clear_test", self.clear_test, get_args(ClearTest))
+        require_choice("by", self.by, BANDS)
+        if self.benchmark == bool(self.tables):
+            raise InputError(f"give either a table or {Option('benchmark')}")
+        if self.benchmark and "net_ir" in self.reading.columns:
+            raise InputError(f"{Option('net_ir')} needs a column of net infrared beside the measurements")
+        if self.drift:
+            others: dict[object, object] = {Option("benchmark"): self.benchmark, Option("by"): self.by}
+            others[Option("uncertainty")] = self.uncertainty or self.input_error
+            refuse_together(Option("drift"), others | {f"a second {Option('model')}": self.model_names[1:]})
+
+    @property
+    def model_names(self) -> Sequence[str]:
+        names = [self.model] if isinstance(self.model, str) else list(dict.fromkeys(self.model))
+        if "all" in names:
+            return models.NAMES
+        return names or (["rest2", "cpcr2"] if self.benchmark else ["rest2"])
+
+    @property
+    def paths(self) -> list[str]:
+        return [*super().paths, *([self.horizon] if isinstance(self.horizon, str) else [])]
+
+    @property
+    def reading(self) -> Reading:
+        reading = super().reading
+        columns = {**self.columns, "net_ir": self.net_ir} if self.net_ir is not None else self.columns
+        return reading._replace(wanted={*reading.wanted, *_MEASURED, *columns.keys() & {"net_ir"}}, columns=columns)
+
+    def specs(self, horizon: Horizon | None) -> list[OutputSpec]:
+        """With no outputs yet. A model with no stated error of its own gets no range, but one must have it."""
+        chosen = [models.load(name) for name in self.model_names]
+        ranged = [model for model in chosen if model.name in OWN_ERRORS] or chosen
+        ranged = ranged if self.uncertainty or self.input_error else []
+        return [
+            OutputSpec(model, (), ranges=ranges_for(model, self.input_error) if model in ranged else None).behind(
+                horizon
+            )
+            for model in chosen
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurbidityRequest(RowsRequest):
+    daily: bool = False
+    clear_test: ClearTest | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("clear_test", self.clear_test, get_args(ClearTest))
+        if not self.tables:
+            raise InputError("give a table of measurements")
+
+    @property
+    def reading(self) -> Reading:
+        reading, measured = super().reading, _MEASURED if self.clear_test else ("dni", "dni_clear")
+        return reading._replace(wanted={*reading.wanted, *measured} - set(NOT_FOR_TURBIDITY))
