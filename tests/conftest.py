@@ -26,3 +26,9 @@ def here(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(autouse=True)
+def no_real_service(monkeypatch):
+    """No test may reach NASA POWER. This address is refused before any connection is made."""
+    monkeypatch.setenv("REST2_POWER_URL", "unset://")

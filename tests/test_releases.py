@@ -13,8 +13,10 @@ from surface import surface
 from rest2cli import clear_sky, read_table, run_deck, sun_position, validation
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
-# Until 1.2.0, a site with a haze and no height was wrongly put at sea level. This option gives those numbers.
-SITE = (*SITE, "--elevation", 0)
+# Until 1.2.0, a site with a haze and no height was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of water.
+# These options give those numbers, as docs/upgrading.md says.
+WATER = ("--water", 1.5)
+SITE = (*SITE, "--elevation", 0, *WATER)
 DAY = (*SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -68,7 +70,7 @@ WRITTEN_SINCE_1_2 = {
     "sweep-deck.txt": (*SWEEP, "--format", "deck"),
     "two-decks.csv": ("run", "deck.txt", "sweep-deck.txt", "--format", "csv"),
     "diff.csv": ("diff", "results.txt", "results.csv", "--format", "csv"),
-    "sites.csv": ("series", "--sites", "site-list.csv", *DAY[len(SITE) :], "--sum", "day", "--beta", 0.05),
+    "sites.csv": ("series", "--sites", "site-list.csv", *DAY[len(SITE) :], "--sum", "day", "--beta", 0.05, *WATER),
     "skyline.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--horizon", "horizon.csv"),
 }
 # The ranges may be improved, so only the columns are held.

@@ -50,6 +50,7 @@ def clear_sky_grid(
     water: float | None = None,
     temperature: float | None = None,
     humidity: float | None = None,
+    dew_point: float | None = None,
     ozone: float | None = None,
     no2: float | None = None,
     pressure: float | None = None,
@@ -78,6 +79,8 @@ def clear_sky_grid(
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
     elevation, albedo
         As in `clear_sky`: each one number, which outranks a variable.
+    dew_point
+        Degrees C: for the water, where there is no humidity.
 
     Returns
     -------

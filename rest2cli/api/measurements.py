@@ -38,6 +38,7 @@ def validate(
     shift: Any = None,
     atmosphere: Path | Sequence[Path] = (),
     tolerance: Any = None,
+    download: bool = False,
     zenith: float | None = None,
     distance: float | None = None,
     beta: float | None = None,
@@ -52,6 +53,7 @@ def validate(
     water: float | None = None,
     temperature: float | None = None,
     humidity: float | None = None,
+    dew_point: float | None = None,
     ozone: float | None = None,
     no2: float | None = None,
     pressure: float | None = None,
@@ -82,11 +84,13 @@ def validate(
         The heading of a column of net infrared, by which to correct dhi and ghi for thermal offset.
     horizon, uncertainty, input_error, climatology
         As in `clear_sky_at`.
-    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, zenith, distance
+    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, download, zenith, distance
         As in `clear_sky_at`.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
     elevation, albedo
         As in `clear_sky`: each one number, which outranks a column.
+    dew_point
+        Degrees C: for the water, where there is no humidity.
 
     Returns
     -------
@@ -137,6 +141,7 @@ def turbidity(
     longitude: float | None = None,
     *,
     daily: bool = False,
+    monthly: bool = False,
     clear_test: str | None = None,
     timezone: str | tzinfo | None = None,
     label: Label | None = None,
@@ -146,6 +151,7 @@ def turbidity(
     shift: Any = None,
     atmosphere: Path | Sequence[Path] = (),
     tolerance: Any = None,
+    download: bool = False,
     zenith: float | None = None,
     distance: float | None = None,
     alpha: float | None = None,
@@ -154,6 +160,7 @@ def turbidity(
     water: float | None = None,
     temperature: float | None = None,
     humidity: float | None = None,
+    dew_point: float | None = None,
     ozone: float | None = None,
     no2: float | None = None,
     pressure: float | None = None,
@@ -169,12 +176,16 @@ def turbidity(
         The site, where the table does not state it. Or, in place of both, a ``pvlib.location.Location``.
     daily
         One row a day, from the clear rows near air mass 2.
+    monthly
+        The site's own haze for each month of the calendar, from ``dni`` or else ``ghi``.
     clear_test
         As in `validate`. Without it or ``daily``, a thin cloud looks like haze.
-    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, zenith, distance
+    timezone, label, step, columns, date_order, shift, atmosphere, tolerance, download, zenith, distance
         As in `clear_sky_at`.
     alpha, alpha1, alpha2, water, temperature, humidity, ozone, no2, pressure, elevation
         As in `clear_sky`: each one number, which outranks a column.
+    dew_point
+        Degrees C: for the water, where there is no humidity.
 
     Returns
     -------
@@ -195,8 +206,9 @@ def turbidity(
     from rest2cli.api.arguments import request_keywords
     from rest2cli.api.frames import frame_of, with_summary
     from rest2cli.validation.request import TurbidityRequest
-    from rest2cli.validation.turbidity import TurbidityJob
+    from rest2cli.validation.turbidity import MonthlyJob, TurbidityJob
 
-    job = TurbidityJob(TurbidityRequest.from_keywords(**request_keywords(table, arguments)))
-    frame = frame_of(list(job.blocks()), job.names, job.timeline.zone)
+    request = TurbidityRequest.from_keywords(**request_keywords(table, arguments))
+    job = (MonthlyJob if monthly else TurbidityJob)(request)
+    frame = job.months if isinstance(job, MonthlyJob) else frame_of(list(job.blocks()), job.names, job.timeline.zone)
     return with_summary(frame, job.report(), job.summary.warnings)

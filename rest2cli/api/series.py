@@ -43,6 +43,7 @@ def clear_sky_at(
     climatology: bool = False,
     atmosphere: Path | Sequence[Path] = (),
     tolerance: Any = None,
+    download: bool = False,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     shift: Any = None,
@@ -60,6 +61,7 @@ def clear_sky_at(
     water: Values = None,
     temperature: Values = None,
     humidity: Values = None,
+    dew_point: Values = None,
     ozone: Values = None,
     no2: Values = None,
     pressure: Values = None,
@@ -98,11 +100,15 @@ def clear_sky_at(
     with_inputs
         Add the inputs, as the model used them.
     climatology
-        Take the usual haze and water wherever none was given. It is implied with no haze and no ``atmosphere``.
+        Fill the gaps of a given haze with the usual one. With no haze at all, that is taken anyway.
     atmosphere, tolerance
         Files to take inputs from, joined by nearest time; and the furthest that they may reach.
     columns, date_order, shift
         For a table, as in `read_table`.
+    download
+        Take each hour's haze, water, ozone and albedo from NASA POWER, where nothing else gives them.
+    dew_point
+        Degrees C: for the water, where there is no humidity.
     zenith, distance
         Of the sun, in place of those that follow from time and site.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,

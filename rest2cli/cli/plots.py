@@ -15,11 +15,13 @@ if TYPE_CHECKING:
 
 PLOT_KINDS = ("png", "svg", "pdf")
 
+Save = Callable[["Figure"], None]
+
 plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
 
 
 @contextmanager
-def open_plot(path: str | None, inputs: InputFiles) -> Iterator["Callable[[Figure], None]"]:
+def open_plot(path: str | None, inputs: InputFiles) -> Iterator[Save]:
     """Opened before any work, so that a bad path costs no wait. With no path, nothing is saved."""
     if path is None:
         yield lambda figure: None

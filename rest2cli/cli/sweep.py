@@ -66,4 +66,4 @@ def command(
     progress.say(sweep.summary.report("sweep", night_is_skipped=False))
 
 
-command.params += constant_options("latitude", "longitude", as_text=True)
+command.params += constant_options("latitude", "longitude", "dew_point", as_text=True)

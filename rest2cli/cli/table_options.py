@@ -40,13 +40,13 @@ def constant_options(*without: str, as_text: bool = False) -> list[click.Paramet
             shown = limits.default is not None and name not in (*SITE, "distance")
             text = f"{_BRIEF.get(name) or limits.meaning[0].upper() + limits.meaning[1:]}, {limits.expected}."
             text += f" Default {limits.default:g}." if shown else ""
-            flags, group = [f"--{name}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
+            flags, group = [f"--{name.replace('_', '-')}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
             options.append(GroupedOption(flags, group, metavar="X", help=text, type=str if as_text else float))
     return options
 
 
 def climatology_option() -> click.Parameter:
-    text = "The month's usual haze and water where none is given."
+    text = "Fill gaps in the haze with the month's usual."
     return GroupedOption(["--climatology"], AIR, is_flag=True, help=text)
 
 
@@ -76,6 +76,7 @@ def table_options(*without: str) -> list[click.Parameter]:
         GroupedOption(
             ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by time. Repeatable."
         ),
+        GroupedOption(["--download"], AIR, is_flag=True, help="Each hour's air, from NASA POWER."),
         GroupedOption(["--tolerance"], FILES, metavar="LENGTH", help="How far --atmosphere reaches. Default 30min."),
         *constant_options(*without),
     ]

@@ -1,22 +1,27 @@
 """``rest2 turbidity``"""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand
-from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
-from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.output import InputFiles, Write, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import Save, open_plot, plot_option
 from rest2cli.cli.sky_options import clear_test_option
 from rest2cli.cli.table_options import table_options
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.core.quantities import NOT_FOR_TURBIDITY
 
+if TYPE_CHECKING:
+    from rest2cli.validation.request import TurbidityRequest
+    from rest2cli.validation.turbidity import MonthlyJob, TurbidityJob
+
 
 @click.command("turbidity", cls=GroupedCommand)
 @click.argument("tables", nargs=-1, required=True, metavar="TABLE...")
 @click.option("--daily", is_flag=True, help="One row a day, from clear rows near air mass 2, or the highest sun.")
+@click.option("--monthly", is_flag=True, help="The site's own haze for each month, from dni or else ghi.")
 @clear_test_option()
 @plot_option
 @output_option
@@ -33,29 +38,46 @@ def command(plot: str | None, output: str | None, quiet: bool, **options: Any) -
       rest2 turbidity slv16001.dat --water 0.1 -o turbidity.csv
       rest2 series slv16001.dat --water 0.1 --atmosphere turbidity.csv
       rest2 turbidity slv16001.dat --water 0.1 --clear-test reno --plot haze.png
+      rest2 turbidity slv16*.dat --monthly -o haze.csv
     """
     require_analysis_extra("rest2 turbidity", "pandas")
-    from rest2cli.files.writers.series_csv import CsvWriter
-    from rest2cli.validation.daily_haze import COUNTS
     from rest2cli.validation.request import TurbidityRequest
-    from rest2cli.validation.turbidity import TurbidityJob
+    from rest2cli.validation.turbidity import MonthlyJob, TurbidityJob
 
     request = TurbidityRequest.from_keywords(**options)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, has_counter = InputFiles(request.paths), not goes_to_terminal(output)
     with open_plot(plot, files) as save, open_output(output, files) as write, Progress(has_counter, quiet) as progress:
-        job = TurbidityJob(request, progress.show)
-        blocks, writer = job.blocks(), CsvWriter(job.names, decimals=dict.fromkeys(COUNTS, 0))
-        if plot:
-            from rest2cli.plots.haze import HazePlot
-
-            picture = HazePlot(job.timeline, request.daily, is_screened=bool(request.clear_test))
-            blocks = picture.watching(blocks)
-        for place, block in enumerate(blocks):
-            write((b"" if place else writer.head()) + writer.lines(block.time, block.offset, block.values))
-        if plot:
-            save(picture.figure())
+        job = (MonthlyJob if request.monthly else TurbidityJob)(request, progress.show)
+        if isinstance(job, MonthlyJob):
+            _write_months(job, write, save if plot else None)
+        else:
+            _write_rows(job, request, write, save if plot else None)
     progress.say(job.report())
+
+
+def _write_rows(job: "TurbidityJob", request: "TurbidityRequest", write: Write, save: Save | None) -> None:
+    from rest2cli.files.writers.series_csv import CsvWriter
+    from rest2cli.validation.daily_haze import COUNTS
+
+    blocks, writer = job.blocks(), CsvWriter(job.names, decimals=dict.fromkeys(COUNTS, 0))
+    if save:
+        from rest2cli.plots.haze import HazePlot
+
+        picture = HazePlot(job.timeline, request.daily, is_screened=bool(request.clear_test))
+        blocks = picture.watching(blocks)
+    for place, block in enumerate(blocks):
+        write((b"" if place else writer.head()) + writer.lines(block.time, block.offset, block.values))
+    if save:
+        save(picture.figure())
+
+
+def _write_months(job: "MonthlyJob", write: Write, save: Save | None) -> None:
+    write(job.months.to_csv(index=False, float_format="%.4f", lineterminator="\n").encode())
+    if save:
+        from rest2cli.plots.haze import months_figure
+
+        save(months_figure(job.months, job.timeline.source))
 
 
 command.params += table_options(*NOT_FOR_TURBIDITY)

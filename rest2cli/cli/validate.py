@@ -1,6 +1,5 @@
 """``rest2 validate``"""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
@@ -9,21 +8,17 @@ import click
 from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, GroupedOption
-from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
-from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.output import InputFiles, Write, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import Save, open_plot, plot_option
 from rest2cli.cli.sky_options import clear_test_option, horizon_option, uncertainty_options
 from rest2cli.cli.table_options import climatology_option, table_options
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.physics.columns import Mask
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from rest2cli.validation.comparison import Comparison
 
 GROUP = "Comparison"
-_Write = Callable[[bytes], None]
-_Save = Callable[["Figure"], None]
 
 
 @click.command("validate", cls=GroupedCommand)
@@ -107,7 +102,7 @@ def command(
 
 
 def _write_statistics(
-    comparison: "Comparison", clear: Mask | None, by: str | None, form: str, write: _Write, save: _Save | None
+    comparison: "Comparison", clear: Mask | None, by: str | None, form: str, write: Write, save: Save | None
 ) -> None:
     from rest2cli.validation import statistics
 
@@ -120,7 +115,7 @@ def _write_statistics(
 
 
 def _write_drift(
-    comparison: "Comparison", clear: Mask | None, form: str, write: _Write, save: _Save | None, progress: Progress
+    comparison: "Comparison", clear: Mask | None, form: str, write: Write, save: Save | None, progress: Progress
 ) -> None:
     from rest2cli.validation import drift
 

@@ -66,6 +66,7 @@ INPUTS = {
         ((180, 335, "in kelvin? subtract 273.15"), (60, 140, "in degrees Fahrenheit?")),
     ),
     "humidity": Input("relative humidity", "%", 0, 100),
+    "dew_point": Input("dew point", "degrees C", -90, 40, None, ((180, 315, "in kelvin? subtract 273.15"),)),
     "ozone": Input("ozone column", "atm-cm", 0, 0.6, 0.3, ((50, 700, "in Dobson units? divide by 1000"),)),
     "no2": Input("NO2 column", "atm-cm", 0, 0.03, 0.0002, ((0.03, 30, "in Dobson units? divide by 1000"),)),
     "pressure": Input(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from typing import ClassVar, NamedTuple, TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -23,7 +23,7 @@ T = TypeVar("T")
 # Each group says one thing in several ways.
 RIVALS = (
     TURBIDITIES,
-    ("water", "humidity"),
+    ("water", "humidity", "dew_point"),
     *((both, band) for both, bands in BOTH_BANDS.items() for band in bands),
 )
 
@@ -54,13 +54,20 @@ def humidity_as_fraction(label: str, highest: float) -> list[Note]:
     return [Note("humidity", text)] if 0 < highest <= 1 else []
 
 
-class Usual(NamedTuple):
-    """The climatology, for the cases of a block. It comes after what was given, and before the defaults."""
+class Usual(Protocol):
+    """What place and date say of the cases of a block. It comes after what was given, and before the defaults."""
 
-    water: Array
-    is_lowered: Mask  # that water, to suit the map's haze
-    linke: Array  # NaN where a haze was given
-    beta: Callable[[Column, Column, Column], Array]  # that goes with it, for a water, alpha1 and alpha2
+    @property
+    def water(self) -> Array: ...
+
+    @property
+    def is_spring(self) -> Mask: ...
+
+    @property
+    def linke(self) -> Column:
+        """NaN where the haze is not the map's."""
+
+    def beta(self, water: Column, alpha1: Column, alpha2: Column) -> Array: ...
 
 
 class Cases:
@@ -153,41 +160,49 @@ class Cases:
 
     def _water(self) -> Column:
         water, was_given = self._water_as_given()
-        lowered = self._usual.is_lowered if self._usual else False
-        if "linke" in self.given:
-            most = turbidity.most_water(self.given["linke"], self._pressure_ratio)
-            too_wet = ~was_given & (water > most)
-            water, lowered = np.where(too_wet, most, water)[()], lowered | too_wet
-        if np.any(lowered):
-            kind = "usual" if self._usual else "default"
-            cause = f"the {kind} water alone is more turbid than the Linke turbidity, and was lowered"
-            self.findings.note("adjusted", cause, lowered & ~was_given, lambda row: f"to {value_at(water, row):.2g} cm")
-        return water
+        if "linke" not in self.given:
+            return water
+        most = turbidity.most_water(self.given["linke"], self._pressure_ratio)
+        too_wet, kind = ~was_given & (water > most), "usual" if self._usual else "default"
+        cause = f"the {kind} water alone is more turbid than the Linke turbidity, and was lowered"
+        self.findings.note("adjusted", cause, too_wet, lambda row: f"to {value_at(most, row):.2g} cm")
+        return np.where(too_wet, most, water)[()]
 
     def _water_as_given(self) -> tuple[Column, Mask]:
         """With the usual or the default water in place, and where that was not needed."""
-        limits, measured = INPUTS["water"], self.given.get("water", np.nan)
-        fallback = self._usual.water if self._usual else limits.default
-        taken = "the usual water" if self._usual else ""
-        wanted = np.isnan(measured)
-        if "temperature" not in self.given or "humidity" not in self.given:
-            return self._accept("water", fallback, taken), ~wanted
+        findings, limits, water = self.findings, INPUTS["water"], self.given.get("water", np.nan)
+        if within(water, limits.low, limits.high):
+            return water, np.array(True)
+        label = findings.label("water")
+        lacking = label if "water" in self.given else ""
+        for names, estimate in (
+            (("temperature", "humidity"), self._from_weather),
+            (("dew_point",), self._from_dew_point),
+        ):
+            if self.given.keys() >= set(names):
+                wanted, source = np.isnan(water), " and ".join(map(findings.label, names))
+                hint = (limits.high, np.inf, f"no air is so hot and humid: check {source}")
+                found = findings.check(
+                    "water", estimate(wanted), limits._replace(mistakes=(hint,)), f"from {source} is out of range"
+                )
+                if lacking:
+                    findings.note(
+                        "defaulted",
+                        f"{lacking} is missing: took {'it' if lacking == label else 'water'} from {source}",
+                        wanted & ~np.isnan(found),
+                    )
+                water, lacking = fill(water, found), source.replace(" and ", " or ")
 
-        source = f"{self.findings.label('temperature')} and {self.findings.label('humidity')}"
-        estimate = self._water_from_weather(wanted, source)
-        if "water" in self.given:
-            cause = f"{self.findings.label('water')} is missing: took it from {source}"
-            self.findings.note("defaulted", cause, wanted & ~np.isnan(estimate))
-        water = self.findings.check("water", fill(measured, estimate), limits)
-        cause, lacking = f"{source.replace(' and ', ' or ')} is missing", np.isnan(water)
-        if self._nan_takes_default and fallback is not None:
-            taken = taken or f"{self.findings.label('water')} = {limits.with_unit(value_at(fallback, 0))}"
-            self.findings.note("defaulted", f"{cause}: took {taken}", lacking)
-            return fill(water, fallback), ~lacking
-        self.findings.note("skipped", cause, lacking, reason="missing")
-        return water, ~lacking
+        missing, water = np.isnan(water), findings.check("water", water, limits)
+        if lacking and not self._nan_takes_default:
+            findings.skip_missing(lacking, missing)
+            return water, ~missing
+        default = limits.with_unit(limits.default or 0)
+        taken = "the usual water" if self._usual else default if lacking == label else f"{label} = {default}"
+        findings.note("defaulted", f"{lacking} is missing: took {taken}", missing & bool(lacking))
+        return fill(water, self._usual.water if self._usual else limits.default or 0), ~missing
 
-    def _water_from_weather(self, wanted: Mask, source: str) -> Column:
+    def _from_weather(self, wanted: Mask) -> Column:
         temperature, humidity = (np.where(wanted, self.given[name], np.nan) for name in ("temperature", "humidity"))
         saturated = (humidity > 100.0) & (humidity <= MOST_HUMID)
         self.findings.note("adjusted", f"{self.findings.label('humidity')} is just over 100 %: took 100", saturated)
@@ -195,17 +210,19 @@ class Cases:
             self.findings.check("temperature", temperature, INPUTS["temperature"]),
             self.findings.check("humidity", np.where(saturated, 100.0, humidity), INPUTS["humidity"]),
         ]
-        hint = (INPUTS["water"].high, np.inf, f"no air is so hot and humid: check {source}")
-        limits = INPUTS["water"]._replace(mistakes=(hint,))
-        return self.findings.check(
-            "water", atmosphere.precipitable_water(*weather), limits, f"from {source} is out of range"
+        return atmosphere.precipitable_water(*weather)
+
+    def _from_dew_point(self, wanted: Mask) -> Column:
+        dew_point = self.findings.check(
+            "dew_point", np.where(wanted, self.given["dew_point"], np.nan), INPUTS["dew_point"]
         )
+        return atmosphere.water_from_dew_point(dew_point, self._usual.is_spring if self._usual else False)
 
     @cached_property
     def _haze(self) -> dict[str, Column]:
         """Each measure that was given, checked. A case with none is skipped, unless the climatology has one."""
         names = [name for name in TURBIDITIES if name in self.given]
-        if len(names) == 1 and not self._usual:
+        if len(names) == 1 and (not self._usual or np.isnan(self._usual.linke).all()):
             return {names[0]: self._accept(names[0], None)}
         lacking = np.isnan(self._usual.linke if self._usual else np.nan)
         for name in names:

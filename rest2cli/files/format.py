@@ -1,6 +1,6 @@
 """What a provider knows about its own file. Each module of `providers` gives a `Format`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
 
 from rest2cli.core.notes import Note
@@ -67,6 +67,7 @@ class Format(NamedTuple):
     typical: bool = False  # it may be a typical year, with each month from another year
     is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
     trust: Trust = "unknown"  # of its inputs
+    passes_over: Collection[str] = ()  # quantities that some of its columns only look like
     flagged_as: str = "flagged"
     warnings: Sequence[Note] = ()
     # What the provider is known to do both ways. `checks` settles it by the values.

@@ -52,7 +52,7 @@ def read_cell(grid: Gridded, reading: Reading) -> Table:
         warnings=warnings,
         lacks=lacks,
         remarks=grid.remarks,
-        unused=[name for name in grid.units if name not in grid_variables.needed(variables)],
+        look_alikes=grid_variables.look_alikes(grid, variables),
         found=[name for name, request in reading.columns.items() if request.partition(":")[0] in grid.units],
     )
 

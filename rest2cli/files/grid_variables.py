@@ -9,16 +9,18 @@ from rest2cli.core.arrays.broadcast import widened
 from rest2cli.core.errors import InputError, printable, quoted
 from rest2cli.core.notes import Note, column_option
 from rest2cli.core.quantities import TIME_PARTS
+from rest2cli.engine.inputs.plausibility import without_filler
 from rest2cli.files import reanalysis
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.format import Derived
 from rest2cli.files.gridded import Gridded
+from rest2cli.files.look_alikes import resemblance
 from rest2cli.files.spread import conversion_by_values
-from rest2cli.files.table import Role, TableColumn
+from rest2cli.files.table import LookAlike, Role, TableColumn
 from rest2cli.files.units import UNITS, Conversion, conversion, own_unit
 
 # For a variable that has lost its units attribute.
-_PROVIDERS_UNITS = {"ps": "Pa", "sp": "Pa", "to3": "DU", "tco3": "kg/m2", "gtco3": "kg/m2", "t2m": "K"}
+_PROVIDERS_UNITS = {"ps": "Pa", "sp": "Pa", "to3": "DU", "tco3": "kg/m2", "gtco3": "kg/m2", "t2m": "K", "d2m": "K"}
 
 
 class Variable(NamedTuple):
@@ -64,6 +66,11 @@ def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], opt
     return chosen
 
 
+def look_alikes(grid: Gridded, variables: Mapping[str, Variable]) -> list[LookAlike]:
+    """By their names alone."""
+    return [each for name in grid.units if name not in needed(variables) and (each := resemblance(name))]
+
+
 def needed(variables: Mapping[str, Variable]) -> set[str]:
     return {name for variable in variables.values() for name in variable.names}
 
@@ -73,11 +80,13 @@ def values(
 ) -> dict[str, np.ndarray]:
     """In our units, from the variables as the file has them."""
     found: dict[str, np.ndarray] = {}
-    for quantity, (_, names, how, _, _, has_unit) in variables.items():
+    for quantity, (_, names, how, named, _, has_unit) in variables.items():
         if isinstance(how, Conversion):
             stated = read[names[0]]
             if not has_unit and quantity != "water":  # whose units overlap, so that two parts of a grid might differ
                 how = conversion_by_values(quantity, stated, warnings)
+            if not named:
+                stated = without_filler(quantity, stated, warnings)
             found[quantity] = stated if how == Conversion() else stated.astype(float) * how.scale + how.shift
         elif quantity not in found:
             stack = np.array(np.broadcast_arrays(*(read[name] for name in names)), float)

@@ -23,6 +23,7 @@ VARIABLES = {
     "TO3": Field("ozone"),
     "PS": Field("pressure"),
     "T2M": Field("temperature"),
+    "T2MDEW": Field("dew_point"),
     "RH2M": Field("humidity"),
     "ALLSKY_SRF_ALB": Field("albedo"),
     "SWGDN": Field("ghi", modelled=True),
@@ -44,6 +45,8 @@ VARIABLES = {
     "sp": Field("pressure"),
     "surface_pressure": Field("pressure"),
     "2m_temperature": Field("temperature"),
+    "d2m": Field("dew_point"),
+    "2m_dewpoint_temperature": Field("dew_point"),
     "fal": Field("albedo"),
     "forecast_albedo": Field("albedo"),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import chain
+from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.notes import Note
 from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.text import File
+from rest2cli.engine.inputs.plausibility import without_filler
 from rest2cli.engine.inputs.sources import InputSource
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
@@ -71,8 +73,10 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
     for name, choice in choices.items():
         values, how = np.array([site.inputs.get(name, np.nan) for site in sites]), choice.conversion
         how = how if choice.field.unit else conversion_by_values(name, values, warnings)
-        for site in (site for site in sites if name in site.inputs):
-            site.inputs[name] = site.inputs[name] * how.scale + how.shift
+        values = values if choice.named else without_filler(name, values, warnings)
+        for site, value in zip(sites, (values * how.scale + how.shift).tolist(), strict=True):
+            site.inputs.pop(name, None)
+            site.inputs.update({} if isnan(value) else {name: value})
         heading = quoted(cells.headings[choice.place])
         columns[name] = TableColumn(
             choice.origin, named=choice.named, heading=heading, scale=how.scale, is_insisted=choice.insisted

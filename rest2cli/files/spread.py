@@ -16,6 +16,7 @@ USUAL: dict[str, Mapping[str, tuple[float, float]]] = {
     "pressure": {"hPa": (150, 1100), "Pa": (15_000, 110_000), "kPa": (45, 110)},
     "ozone": {"atm-cm": (0.05, 0.7), "DU": (50, 700), "kg/m2": (0.001, 0.015)},
     "temperature": {"C": (-90, 60), "K": (180, 335)},
+    "dew_point": {"C": (-90, 40), "K": (180, 315)},
     "water": {"cm": (0, 10), "mm": (0, 90)},
     "albedo": _FRACTION,
     "ssa": _FRACTION,

@@ -62,6 +62,15 @@ class TableColumn(NamedTuple):
         )
 
 
+class LookAlike(NamedTuple):
+    """A column that is not used, but whose heading and values could be those of a quantity."""
+
+    name: str
+    heading: str
+    unit: str
+    is_fit: bool = True  # to be named as it is: an AOD at another wavelength is not
+
+
 @dataclass(frozen=True)
 class Table:
     source: str
@@ -70,7 +79,7 @@ class Table:
     blocks: Iterable[Rows]  # may be gone through many times
     time_origin: str = ""  # empty if there are no times
     has_dates_only: bool = False
-    unused: Sequence[str] = ()  # headings
+    look_alikes: Sequence[LookAlike] = ()
     found: Collection[str] = ()  # the names of `Reading.columns` whose headings it has
     kept: Sequence[str] = ()  # the headings of the rows' texts
     zone: tzinfo | None = None  # that its times came with, from Python

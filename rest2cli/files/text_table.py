@@ -12,6 +12,7 @@ from rest2cli.core.progress import Show
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.core.text import chunks_of
 from rest2cli.files import providers, zones
+from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import choose, find
 from rest2cli.files.delimited.head import Head
@@ -21,10 +22,12 @@ from rest2cli.files.delimited.times import Clocks, TimeReader
 from rest2cli.files.delimited.values import ValueReader
 from rest2cli.files.format import Format
 from rest2cli.files.likeness import looks_like_deck
+from rest2cli.files.look_alikes import LookAlikes
 from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
-from rest2cli.files.table import Reading, Table
+from rest2cli.files.table import Reading, Table, TableColumn
 from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array
 
 
 def read_text(
@@ -34,18 +37,25 @@ def read_text(
     format = _format_of(head, reading.columns.values())._replace(**stated)
     cells = Cells(head, format.layout)
     numbers = NumberReader(cells)
-    time_parts = time_columns(cells, choose(cells, format, TIME_PARTS, reading.columns), format.plain)
+    time_choices = choose(cells, format, TIME_PARTS, reading.columns)
+    month = time_choices.pop("month").place if time_choices.keys() == {"month"} else None  # of any year
+    time_parts = time_columns(cells, time_choices, format.plain)
     times = TimeReader(cells, time_parts, numbers, reading.date_order or format.date_order) if time_parts else None
     values = ValueReader(cells, format, numbers, reading.wanted, reading.columns)
 
     kept = _kept(cells, reading.keep)
+    time_places = list(time_parts.places.values()) if time_parts else [] if month is None else [month]
+    unused = [place for place in range(len(cells.headings)) if place not in {*time_places, *values.places}]
+    look_alikes = LookAlikes({cells.headings[place]: place for place in unused}, format.passes_over)
 
     as_read: Spool[tuple[Rows, Clocks | None]] = Spool()
     for block in cells.blocks():
         block.parse({*values.places, *(times.numeric if times else ())})
         clocks, unknown = times.read(block) if times else None, np.full(block.lines.size, np.nan)
         texts = {heading: np.array(block.cells(place), object) for heading, place in kept.items()}
-        as_read.append((Rows(block.lines, unknown, unknown, values.read(block), texts), clocks))
+        look_alikes.watch(block)
+        found = values.read(block) | ({} if month is None else {"month": _months(cells, numbers, block, month)})
+        as_read.append((Rows(block.lines, unknown, unknown, found, texts), clocks))
         show("lines read", int(block.lines[-1]), None)
 
     # The last row may settle the decimal mark, the order of a date or a unit.
@@ -53,6 +63,8 @@ def read_text(
     if times:
         times.finish()
     columns = values.finish(remarks)
+    if month is not None:
+        columns = {"month": TableColumn(quoted(cells.headings[month])), **columns}
     if cells.closing_line:
         remarks.append(Note("footer", f"passed over: the words under the last row, from line {cells.closing_line}"))
 
@@ -62,22 +74,31 @@ def read_text(
         rows = rows._replace(values=values.in_our_units(rows.values))
         blocks.append(_with_instants(rows, times, clocks, format, reading, source, lacks) if times and clocks else rows)
 
-    time_places = list(time_parts.places.values()) if time_parts else []
     headings = cells.headings
     return Table(
         source,
         format._replace(label=format.label or (time_parts.label if time_parts else None)),
         columns,
         blocks,
-        time_origin=", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places),
+        time_origin=", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places if times),
         has_dates_only=times is not None and not times.has_clock and not format.daily,
-        unused=[heading for i, heading in enumerate(headings) if i not in {*time_places, *values.places}],
+        look_alikes=look_alikes.plausible(),
         found=[name for name, request in reading.columns.items() if find(cells, request)],
         kept=list(kept),
         lacks=lacks,
         remarks=remarks,
         warnings=[*format.warnings, *values.warnings],
     )
+
+
+def _months(cells: Cells, numbers: NumberReader, block: CellBlock, place: int) -> Array:
+    months = numbers.read(block, place)
+    if (bad := ~np.isin(months, range(1, 13))).any():
+        row = int(bad.argmax())
+        raise InputError(
+            f"expected a month from 1 to 12, found {quoted(block.cell(row, place))}", cells.where(block, row, place)
+        )
+    return months
 
 
 def _kept(cells: Cells, headings: Sequence[str]) -> dict[str, int]:

@@ -5,7 +5,17 @@ import unicodedata
 from math import pi
 from typing import NamedTuple
 
-from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, EVERY_OUTPUT, ILLUMINANCE, IRRADIANCE, PAR, PPFD, describe
+from rest2cli.core.quantities import (
+    ATMOSPHERE,
+    CLEAR_SKY,
+    EVERY_OUTPUT,
+    ILLUMINANCE,
+    IRRADIANCE,
+    PAR,
+    PPFD,
+    TIME_PARTS,
+    describe,
+)
 
 
 class Conversion(NamedTuple):
@@ -37,6 +47,14 @@ _FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
     }
 )
 
+_TEMPERATURE = _table(
+    {
+        "C degC degrees_C celsius": 1,
+        "0.1degC": 0.1,
+        "K degK kelvin": Conversion(1, -273.15),
+        "F degF fahrenheit": Conversion(5 / 9, -160 / 9),
+    }
+)
 _MOLES = _table({"mol/m2": Conversion(1e6 / 3600, is_total=True)})
 UNITS = {
     **dict.fromkeys(("zenith", "latitude", "longitude"), _ANGLE),
@@ -51,14 +69,7 @@ UNITS = {
     "no2": _GAS,
     "pressure": _table({"hPa mb mbar millibar": 1, "Pa": 0.01, "kPa": 10, "bar": 1000, "atm": 1013.25})
     | _table({"mmHg": 1.333224, "inHg": 33.86389}),
-    "temperature": _table(
-        {
-            "C degC degrees_C celsius": 1,
-            "0.1degC": 0.1,
-            "K degK kelvin": Conversion(1, -273.15),
-            "F degF fahrenheit": Conversion(5 / 9, -160 / 9),
-        }
-    ),
+    **dict.fromkeys(("temperature", "dew_point"), _TEMPERATURE),
     "humidity": _table({"% percent pct": 1, "fraction 0-1": 100}),
     "elevation": _table({"m metres meters masl": 1, "km": 1000, "ft feet": 0.3048}),
     "distance": _table({"AU": 1}),
@@ -66,6 +77,8 @@ UNITS = {
 
 
 def own_unit(name: str) -> str:
+    if name in TIME_PARTS:
+        return ""
     if name in ATMOSPHERE:
         return describe(name).unit
     return EVERY_OUTPUT[name].unit if name in EVERY_OUTPUT else "W/m2"

@@ -111,3 +111,7 @@ def _index(times: Array) -> pd.DatetimeIndex:
 
 def _seconds(index: pd.DatetimeIndex) -> Array:
     return (index.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+
+
+def year_of(time: float) -> int:
+    return 1970 + int(np.datetime64(int(time // DAY), "D").astype("datetime64[Y]").astype(int))

@@ -11,15 +11,16 @@ import xarray as xr
 from dask.delayed import delayed
 
 from rest2cli.core.errors import InputError, counted, listed, quoted
-from rest2cli.core.notes import Option, as_flags, column_option
+from rest2cli.core.notes import Option, as_flags
 from rest2cli.core.quantities import GRID_INPUTS
 from rest2cli.core.summary import Summary
 from rest2cli.engine.inputs.origins import RECOMPUTED, origins
-from rest2cli.engine.inputs.resolve import resolve
+from rest2cli.engine.inputs.resolve import HAZE, resolve
 from rest2cli.engine.inputs.sources import InputSource, displaced, of_options
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files import grid_variables
 from rest2cli.files.gridded import AXES, Gridded
+from rest2cli.files.look_alikes import unused_haze
 from rest2cli.grid import cf
 from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
@@ -49,11 +50,19 @@ class Plan:
             for name, variable in found[number].items():
                 source = variable.as_column().input_source(name, "joined", f"from {layer.source}", "reanalysis")
                 sources.append(source._replace(file=number, has_gaps=True))
-        self._inputs = resolve(sources, [spec.model], request.climatology)
+        self._inputs = resolve(sources, [spec.model], True, request.climatology)
         self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
         for source in (source for chain in self._inputs.origins.values() for source in chain):
             if source.kind == "joined" and source.file is not None:
                 self._variables.setdefault(source.file, {})[source.name] = found[source.file][source.name]
+        if not self._inputs.given(HAZE) and HAZE in self._inputs.origins and not request.climatology:
+            unused = (
+                each
+                for layer, used in zip(self._layers, found, strict=True)
+                for each in grid_variables.look_alikes(layer.first, used)
+            )
+            if words := unused_haze(unused, "variables"):
+                raise InputError(words)
         self._check()
         self._weights = {layer: self._layers[layer].onto(grid, self.axis.steps.time) for layer in self._variables}
 
@@ -144,13 +153,6 @@ class Plan:
         return GridChunk(self.spec, self._inputs, self.axis.steps.part(steps), latitude, longitude, windows), pieces
 
     def _check(self) -> None:
-        if self._inputs.lacks_haze:
-            lacking = "no file has" if self._layers[1:] else f"{self.source} has no"
-            raise InputError(
-                f"the model {self.spec.model.name} needs the turbidity, and {lacking} aerosol optical depth. Add a "
-                f"file of aerosols; give {Option('aod550')}, {Option('beta')} or {Option('climatology')}; or "
-                f"name one with {column_option('aod550', 'VARIABLE', option='variables')}"
-            )
         for number, layer in enumerate(self._layers):
             if number and number not in self._variables:
                 raise InputError(

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from rest2cli.physics.columns import Column
+from rest2cli.physics.columns import Column, Mask
 from rest2cli.physics.fits import polynomial
 from rest2cli.physics.sky import STANDARD_PRESSURE
 
 FREEZING = 273.15  # K
+WATER_LAPSE = 0.393e-3  # per m: the fall of ln(precipitable water) with height, in MERRA-2
 SCALE_HEIGHT = 8434.5  # m; Rigollier et al. (2000), eq. 4
 
 
@@ -35,9 +36,14 @@ def precipitable_water(temperature: Column, humidity: Column) -> Column:
     return 0.1 * scale_height * density
 
 
+def water_from_dew_point(dew_point: Column, is_spring: Mask | bool) -> Column:
+    """In cm, from degrees C: Atwater and Ball (1976). Spring is April to June, or October to December in the south."""
+    return np.exp(0.07074 * dew_point + np.where(is_spring, -0.0229, 0.02023))
+
+
 def usual_water(latitude: Column, day_of_year: Column, elevation: Column) -> Column:
     """In cm, at an elevation in m: our fit to the monthly means of NASA's MERRA-2 over land, good to about 35 %."""
     s = np.sin(np.radians(np.clip(latitude, -66.0, 66.0)))
     season = np.cos(2 * np.pi * (day_of_year - 205) / 365.25)
     yearly = polynomial(s * s, (1.541, -3.202, 1.462))
-    return np.exp(yearly + s * season * (1.653 - 1.162 * np.abs(s) + 0.451 * s) - 0.393 * elevation / 1000.0)
+    return np.exp(yearly + s * season * (1.653 - 1.162 * np.abs(s) + 0.451 * s) - WATER_LAPSE * elevation)

@@ -1,10 +1,12 @@
 """Retrieved haze over time, beside the site's usual Linke turbidity."""
 
 import os
+from calendar import month_abbr
 from collections.abc import Iterable, Iterator
 from datetime import UTC
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from rest2cli.core.errors import InputError
@@ -60,3 +62,12 @@ class HazePlot:
         legend_above(axes[0, 0])
         label_dates(axes[1, 0], np.sort(clock), str(timeline.zone))
         return figure
+
+
+def months_figure(months: pd.DataFrame, source: str) -> Figure:
+    figure, axes = new_figure(1, 1, (8.0, 4.5), f"The site's own haze, from {os.path.basename(source)}")
+    axis, colours = axes[0, 0], np.where(months.days > 0, "#D55E00", "0.75")
+    axis.bar_label(axis.bar(months.month, months.aod550, color=colours), [f"{days} d" for days in months.days])
+    axis.set_xticks(months.month, [month_abbr[month] for month in months.month])
+    axis.set(ylabel="AOD at 550 nm", xlabel="Above each month, its clear days. A grey one takes its neighbours' haze")
+    return figure

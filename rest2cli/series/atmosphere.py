@@ -8,9 +8,11 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.notes import Option
 from rest2cli.core.quantities import SITE, TURBIDITIES
 from rest2cli.engine.inputs.resolve import FileColumns
+from rest2cli.files import zones
 from rest2cli.files.rows import joined
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
+from rest2cli.physics.calendar import DAY, civil_dates
 from rest2cli.physics.columns import Array
 from rest2cli.series.intervals import Timing
 from rest2cli.series.span import duration_text
@@ -21,7 +23,8 @@ DEFAULT_TOLERANCE = 1800.0  # seconds
 class Atmosphere:
     """Holds the table in memory, in order of time. A typical year serves for any year."""
 
-    def __init__(self, table: Table, tolerance: float | None) -> None:
+    def __init__(self, table: Table, tolerance: float | None, keeps_gaps: bool = False) -> None:
+        """If it ``keeps_gaps``, a row with no haze still gives its other inputs."""
         if not table.has_time:
             raise InputError(f"{table.source}: {Option('atmosphere')} needs a time column")
         table.require_one_site(str(Option("atmosphere")))
@@ -42,7 +45,7 @@ class Atmosphere:
         order = np.argsort(begin, kind="stable")[: np.count_nonzero(~np.isnan(begin))]
         values = {name: rows.values[name][order] for name in table.columns}
         # A row that lacks the haze is never joined: a neighbour serves better.
-        hazes = {name: ~np.isnan(values[name]) for name in TURBIDITIES if name in values}
+        hazes = {name: ~np.isnan(values[name]) for name in TURBIDITIES if name in values and not keeps_gaps}
         usable = {name: np.flatnonzero(known) for name, known in hazes.items() if known.any()}
         if hazes and not usable and len(hazes) == len(values):
             raise InputError(f"{table.source}: no row has both a time and {next(iter(hazes))}")
@@ -50,8 +53,11 @@ class Atmosphere:
         self._begin = {name: begin[order[rows]] for name, rows in self._usable.items()}
         self._length = length[order]
 
+    def __str__(self) -> str:
+        return f"{self.timing}, each taken {self._within}"
+
     @property
-    def within(self) -> str:
+    def _within(self) -> str:
         return f"within {duration_text(self._tolerance)}" if self._tolerance else "for its own time"
 
     def at(self, times: Array, model_inputs: Collection[str], ties_go_back: bool) -> FileColumns:
@@ -72,9 +78,31 @@ class Atmosphere:
         }
         lacking = f"row with {haze}" if haze else "row"
         return FileColumns(
-            columns, far, f"{self.table.source} has no {lacking} {self.within if self._tolerance else 'then'}"
+            columns, far, f"{self.table.source} has no {lacking} {self._within if self._tolerance else 'then'}"
         )
 
     def _in_its_year(self, times: Array) -> Array:
         survey = self.table.survey
         return in_year(times + min(survey.offsets), survey.typical_year) if survey.typical_year else times
+
+
+class MonthlyAtmosphere:
+    """A table with a month and no year, as ``turbidity --monthly`` writes. It serves that month of any year."""
+
+    def __init__(self, table: Table, longitude: float) -> None:
+        self.table, self._offset = table, float(zones.nominal_offset(longitude))
+        values = joined(list(table.blocks)).values
+        months, counts = np.unique(values["month"], return_counts=True)
+        if (counts > 1).any() or np.isnan(months).any():
+            raise InputError("with no year, expected one row for each month", table.source)
+        self._values = {name: np.full(13, np.nan) for name in table.columns}
+        for name, column in self._values.items():
+            column[values["month"].astype(int)] = values[name]
+
+    def __str__(self) -> str:
+        return "each month serves in any year"
+
+    def at(self, times: Array, model_inputs: Collection[str], ties_go_back: bool) -> FileColumns:
+        month = civil_dates((np.nan_to_num(times + self._offset) // DAY).astype(np.int64))[1]
+        columns = {name: values[month] for name, values in self._values.items()}
+        return FileColumns(columns, np.isnan(columns["month"]), f"{self.table.source} has no row for that month")

@@ -15,7 +15,7 @@ def open_series(request: SeriesRequest, show: Show = silent, in_processes: bool 
     """Each file is opened here, once. Many sites may be computed ``in_processes``."""
     series: Series | SitesSeries
     if request.sites is not None:
-        series = SitesSeries(request, in_processes)
+        series = SitesSeries(request, in_processes, show)
     else:
         spec = request.spec(request.plane).behind(read_skyline(request.horizon))
         files = TimelineFiles(request, show)

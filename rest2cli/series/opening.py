@@ -1,6 +1,7 @@
 """From a request to a `Timeline`: reads the tables, and hands what they have to `resolve`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,18 +10,21 @@ from rest2cli.core.model import Model
 from rest2cli.core.notes import Note, Option, column_option
 from rest2cli.core.progress import Show, silent
 from rest2cli.core.quantities import ATMOSPHERE, SITE, TURBIDITIES
-from rest2cli.engine.inputs.resolve import Inputs, resolve
+from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.resolve import HAZE, Inputs, resolve
 from rest2cli.engine.inputs.sources import InputSource, of_options
-from rest2cli.files.checks.headings import look_alikes
 from rest2cli.files.joining import continues, join
+from rest2cli.files.look_alikes import advice_on, unused_haze
+from rest2cli.files.power.cache import Downloads
+from rest2cli.files.power.service import SiteYear
 from rest2cli.files.reading import OpenFile, read_files, require_named_columns
 from rest2cli.files.table import Reading, Table
 from rest2cli.models import rest2
-from rest2cli.series.atmosphere import Atmosphere
+from rest2cli.series.atmosphere import Atmosphere, MonthlyAtmosphere
 from rest2cli.series.intervals import Timing
 from rest2cli.series.rows_request import RowsRequest
 from rest2cli.series.span import Span, parse_duration
-from rest2cli.series.timeline import Timeline
+from rest2cli.series.timeline import DOWNLOAD, Timeline
 
 
 class TimelineFiles:
@@ -29,9 +33,10 @@ class TimelineFiles:
     def __init__(self, request: RowsRequest, show: Show = silent) -> None:
         self.table = read_files(request.tables, request.reading, show) if request.tables else request.arrays
         self._atmosphere, self._show = [OpenFile(path, is_shared=True) for path in request.atmosphere], show
+        self.downloads = Downloads(show)
         self._tolerance = None if request.tolerance is None else parse_duration(request.tolerance, "tolerance")
 
-    def atmospheres(self, reading: Reading) -> list[Atmosphere]:
+    def atmospheres(self, reading: Reading) -> list[Atmosphere | MonthlyAtmosphere]:
         """At the reading's site. Files that continue each other are one."""
         table = self.table
         if self._atmosphere and table and not table.has_time:
@@ -45,7 +50,12 @@ class TimelineFiles:
                 records[-1].append(each)
             else:
                 records.append([each])
-        return [Atmosphere(join(parts) if parts[1:] else parts[0], self._tolerance) for parts in records]
+        return [
+            MonthlyAtmosphere(each, site.get("longitude", 0.0))
+            if "month" in each.columns
+            else Atmosphere(each, self._tolerance)
+            for each in (join(parts) if parts[1:] else parts[0] for parts in records)
+        ]
 
 
 def open_timeline(
@@ -67,16 +77,14 @@ def open_timeline(
         sources += each.input_sources(number, "own" if each is table else "joined")
     sources, zenith_scale = _settle_zenith(sources, table)
     has_zenith = any(source.name == "zenith" for source in sources)
-    climatology = request.climatology
-    if not (request.tables or request.atmosphere) and not any(source.name in TURBIDITIES for source in sources):
-        climatology |= any(model.needs_turbidity for model in models)
-    if climatology and has_zenith:
+    has_time = table is None or table.has_time
+    inputs = resolve(sources, models, has_time, request.climatology)
+    if request.climatology and has_zenith and not inputs.has_usual:
         raise InputError(
             f"the climatology needs times, {Option('latitude')} and {Option('longitude')}. With a zenith, give "
             f"{Option('beta')}"
         )
-    inputs = resolve(sources, models, climatology)
-    _ask_for_all(inputs, models, tables, table)
+    _ask_for_all(inputs, models, tables, table, may_estimate=request.climatology or request.download)
 
     rows: Table | Span
     if table is None:
@@ -96,12 +104,31 @@ def open_timeline(
         raise InputError(
             f"interval means and sums need times, {Option('latitude')} and {Option('longitude')}, not a given zenith"
         )
-    return Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale, reading.wanted)
+    timeline = Timeline(rows, timing, atmospheres, inputs, reading.zone, zenith_scale, reading.wanted)
+    if not request.download:
+        return timeline
+
+    wanted, site = wanted_downloads(timeline, files.downloads), inputs.site
+    elevation = site["elevation"] if "elevation" in site else float(maps.elevation(site["latitude"], site["longitude"]))
+    air = files.downloads.table(wanted, elevation, reading.wanted)
+    inputs = resolve([*sources, *air.input_sources(DOWNLOAD, "download")], models, has_time, climatology=True)
+    return replace(timeline, inputs=inputs, download=Atmosphere(air, None, keeps_gaps=True))
+
+
+def wanted_downloads(timeline: Timeline, downloads: Downloads) -> list[SiteYear]:
+    site, option = timeline.inputs.site, Option("download")
+    if not timeline.has_time or not site.keys() >= {"latitude", "longitude"}:
+        raise InputError(f"{option} is for times at one site. Give {Option('latitude')} and {Option('longitude')}")
+    if timeline.typical_year:
+        raise InputError(
+            f"{option} gives the air of real days, and this is a typical year. Leave it out", timeline.source
+        )
+    return downloads.years_at(site, timeline.years)
 
 
 def air_warnings_of(request: RowsRequest, table: Table) -> list[Note]:
     """For a table that is only read: those that a series of it would have."""
-    inputs = resolve([*of_options(request.constants), *table.input_sources(0, "own")], [rest2.MODEL], False)
+    inputs = resolve([*of_options(request.constants), *table.input_sources(0, "own")], [rest2.MODEL])
     return Timeline(table, Timing(), [], inputs).air_warnings()
 
 
@@ -128,7 +155,9 @@ def _settle_zenith(sources: list[InputSource], table: Table | None) -> tuple[lis
     return sources, None
 
 
-def _ask_for_all(inputs: Inputs, models: Sequence[Model], tables: Sequence[Table], table: Table | None) -> None:
+def _ask_for_all(
+    inputs: Inputs, models: Sequence[Model], tables: Sequence[Table], table: Table | None, may_estimate: bool
+) -> None:
     """One message for all that is missing."""
     lacks = {what: words for each in tables for what, words in each.lacks.items()}
     if not inputs.given("zenith"):
@@ -139,16 +168,18 @@ def _ask_for_all(inputs: Inputs, models: Sequence[Model], tables: Sequence[Table
             )
         elif not (inputs.given("latitude") and inputs.given("longitude")):
             lacks["site"] = f"placing the sun needs {Option('latitude')} and {Option('longitude')}"
-    if inputs.lacks_haze:
-        model = next(model for model in models if model.needs_turbidity)
-        columns = " or ".join(look_alikes(tables, TURBIDITIES)) or column_option("beta")
-        lacks["haze"] = (
-            f"the model {model.name} needs the turbidity, which has no default. Give {Option('beta')}, "
-            f"{Option('aod550')} or {Option('linke')}, "
-            f"or name a column, as in {columns}"
-        )
-        if not inputs.given("zenith"):
-            lacks["haze"] += f"; or take the site's monthly average with {Option('climatology')}"
+    if HAZE in inputs.origins and not inputs.given(HAZE):
+        unused = [each for table in tables for each in table.look_alikes]
+        if inputs.given("zenith") and inputs.lacks_haze:
+            model = next(model for model in models if model.needs_turbidity)
+            lacks["haze"] = (
+                f"the model {model.name} needs the turbidity, and a zenith angle has no usual one. Give "
+                f"{Option('beta')}, "
+                f"{Option('aod550')} or {Option('linke')}, or name a column, as in "
+                f"{' or '.join(advice_on(tables, TURBIDITIES)) or column_option('beta')}"
+            )
+        elif not may_estimate and (words := unused_haze(unused)):
+            lacks["haze"] = words
     if len(lacks) > 1:
         raise InputError("\n  ".join([f"{len(lacks)} things are missing:", *lacks.values()]))
     if lacks:

@@ -32,6 +32,7 @@ class RowsRequest(Request):
     date_order: str | None = None
     atmosphere: Sequence[str] = ()
     tolerance: Duration | None = None
+    download: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from functools import partial
@@ -19,10 +20,12 @@ from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.origins import origins
 from rest2cli.engine.inputs.resolve import HAZE, Inputs
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.files.power.reply import CREDIT
+from rest2cli.files.power.service import DownloadError, SiteYear
 from rest2cli.files.reading import require_named_columns
 from rest2cli.files.site_list import ListedSite, SiteList, read_sites
 from rest2cli.files.writers.block import Block
-from rest2cli.series.opening import TimelineFiles, open_timeline
+from rest2cli.series.opening import TimelineFiles, open_timeline, wanted_downloads
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
@@ -60,6 +63,8 @@ def _begun(task: _Task, threads: int, site: ListedSite) -> _Begun | InputError:
     """Sums are few, and are computed at once. Rows are computed as they are taken."""
     try:
         series = task.series(site)
+    except DownloadError:
+        raise
     except InputError as error:
         return error
     blocks = series.blocks(threads)
@@ -71,13 +76,15 @@ def _begun(task: _Task, threads: int, site: ListedSite) -> _Begun | InputError:
 class SitesSeries:
     """As `Series`. A site that cannot be computed is named in a warning, and has no rows."""
 
-    def __init__(self, request: SeriesRequest, in_processes: bool) -> None:
+    def __init__(self, request: SeriesRequest, in_processes: bool, show: Show) -> None:
         assert request.sites is not None
         sites, plane = read_sites(request.sites, request.columns), request.plane
         if not plane and any("surface_tilt" in site.plane for site in sites.sites):
             plane = replace(plane, surface_tilt=0.0)  # it stands for them all
         self.spec, self.source, self.kept = request.spec(plane), sites.source, list[str]()
-        self._list, self._task = sites, _Task(request, sites, TimelineFiles(request), self.spec)
+        self._list, self._task = sites, _Task(request, sites, TimelineFiles(request, show), self.spec)
+        if request.download:
+            self._task.files.downloads.make_ready(self._wanted_downloads())
         self._first, self._inputs = self._first_series(), list[Inputs]()
         elsewhere = {n: h for n, h in request.columns.items() if not (n in sites.columns and sites.columns[n].named)}
         require_named_columns(elsewhere, self._first.timeline.tables)
@@ -95,7 +102,7 @@ class SitesSeries:
     def description(self) -> list[str]:
         timeline, sites = self._first.timeline, self._list.sites
         count = counted(len(sites) - self.left_out, "site") + (f" of {len(sites):,}" if self.left_out else "")
-        lines = []
+        lines = [CREDIT] if timeline.download else []
         if unused := [quoted(heading, 30) for heading in self._list.unused]:
             lines.append(f"columns that are not used: {listed(unused, 8)}")
         spec = self.spec
@@ -114,7 +121,11 @@ class SitesSeries:
             maps.monthly_linke(
                 *(np.array([site.inputs.get(name, 0.0) for site in sites]) for name in ("latitude", "longitude"))
             )
-        is_spread = bool(self.spec.period) and len(sites) > _SITES_WORTH_WORKERS and not self._task.request.atmosphere
+        is_spread = (
+            bool(self.spec.period)
+            and len(sites) > _SITES_WORTH_WORKERS
+            and not (self._task.request.atmosphere or self._task.request.download)
+        )
         work = partial(_begun, self._task, 1 if is_spread else jobs)
         warnings: list[Note] = []
         for site, done in zip(
@@ -135,6 +146,12 @@ class SitesSeries:
             warnings += [Note(note.kind, str(note), printable(site.name)) for note in done.summary.take_warnings()]
             self.summary.merge(done.summary.at_line(site.line))
         self.summary.add_notes(_of_all_sites(warnings))
+
+    def _wanted_downloads(self) -> Iterator[SiteYear]:
+        plain = self._task._replace(request=replace(self._task.request, download=False, climatology=True))
+        for site in self._list.sites:
+            with suppress(InputError):  # it is named when its turn comes
+                yield from wanted_downloads(plain.series(site).timeline, plain.files.downloads)
 
     def _first_series(self) -> Series:
         errors = []

@@ -17,16 +17,19 @@ from rest2cli.engine.inputs.resolve import HAZE, FileColumns, Inputs
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples, sample
 from rest2cli.files import zones
-from rest2cli.files.checks.headings import look_alikes
 from rest2cli.files.checks.site import zone_warning
+from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
+from rest2cli.files.zones import year_of
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
-from rest2cli.series.atmosphere import Atmosphere
+from rest2cli.series.atmosphere import Atmosphere, MonthlyAtmosphere
 from rest2cli.series.intervals import Timing
 from rest2cli.series.span import Span
 
+DOWNLOAD = -1  # its number among the files
 _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' difference in labelling
 
 
@@ -34,11 +37,12 @@ _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' differen
 class Timeline:
     rows: Table | Span
     timing: Timing
-    atmospheres: Sequence[Atmosphere]
+    atmospheres: Sequence[Atmosphere | MonthlyAtmosphere]
     inputs: Inputs
     chosen_zone: tzinfo | None = None
     zenith_scale: float | None = None  # to degrees, of a zenith column that only checks where the sun is placed
     wanted: Collection[str] = ()  # of the table
+    download: Atmosphere | None = None
 
     @property
     def table(self) -> Table | None:
@@ -97,6 +101,16 @@ class Timeline:
         offset = min(self.rows.survey.offsets, default=0.0) or float(zones.nominal_offset(self.longitude))
         return self.chosen_zone or zones.fixed_zone(offset)
 
+    @property
+    def years(self) -> set[int]:
+        """In UTC, of the middles of the rows."""
+        if isinstance(self.rows, Span):
+            first, last = self.rows.first, self.rows.last - 1
+            return set(range(year_of(first), year_of(last) + 1))
+        intervals = (self.timing.intervals(rows.time, rows.offset) for rows in self.rows.blocks)
+        days = (np.unique((begin + length / 2) // DAY) for begin, length in intervals)
+        return {year_of(DAY * day) for some in days for day in some[~np.isnan(some)]}
+
     def on_calendar(self, times: Array) -> Array:
         """Where to show these times: a typical year's months are brought into one year."""
         if not (self.typical_year and self.table):
@@ -113,16 +127,17 @@ class Timeline:
             if table.has_time and table.format.layout.line:
                 title += f"; time from {table.time_origin}"
             lines += map(str, table.remarks)
-        if options := look_alikes(self.tables, self._lacking()):
+        if options := advice_on(self.tables, self._lacking()):
             lines.append(f"not used, but may be meant: {' '.join(options)}")
         if self.typical_year:
             lines.append(f"a typical year: sums and plots show its months as those of {self.typical_year}")
-        for each in self.atmospheres:
+        for each in filter(None, [*self.atmospheres, self.download]):
             lines += [
-                f"joined to {each.table.source}: {each.timing}, each taken {each.within}",
+                f"joined to {each.table.source}: {each}",
                 *map(str, each.table.remarks),
             ]
-        return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(self.inputs)]
+        inputs = self.inputs.with_usual_haze_at(np.concatenate([rows.time for rows in self.rows.samples.values()]))
+        return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(inputs)]
 
     def _lacking(self) -> set[str]:
         """The inputs that no option or file gives, and the measurements that the table was not found to have."""
@@ -138,7 +153,7 @@ class Timeline:
         """A new one, with what is in doubt before any row is computed."""
         summary = Summary(self.table.files if self.table else ())
         used = {source.file for sources in self.inputs.origins.values() for source in sources}
-        for number, table in enumerate(self.tables):
+        for number, table in [*enumerate(self.tables), *([(DOWNLOAD, self.download.table)] if self.download else [])]:
             name = "" if table is self.table else table.source
             summary.add_notes(note._replace(source=note.source or name) for note in table.warnings)
             if table is not self.table and number not in used:
@@ -160,7 +175,8 @@ class Timeline:
 
     def _file_columns(self, rows: Rows, middle: Array, model_inputs: Collection[str]) -> dict[int, FileColumns]:
         joined = [each.at(middle, model_inputs, ties_go_back=self.timing.label != "end") for each in self.atmospheres]
-        return dict(enumerate([*joined, FileColumns(rows.values)]))
+        files = dict(enumerate([*joined, FileColumns(rows.values)]))
+        return files | {DOWNLOAD: self.download.at(middle, model_inputs, False)} if self.download else files
 
     def blocks(self, spec: OutputSpec) -> Iterator[Rows]:
         """With their offsets in the user's zone, and few enough at a time that their samples make one block."""

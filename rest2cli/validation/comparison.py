@@ -1,6 +1,7 @@
 """Models beside measurements, on the same rows for all of them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
 from rest2cli.core.text import line_text
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.models import rest2
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation import selection
@@ -68,6 +70,11 @@ class Comparison:
     @property
     def has_ranges(self) -> bool:
         return any(spec.ranges for spec in self.asked)
+
+    @cached_property
+    def solar_day(self) -> Array:
+        """Of each row, since 1970."""
+        return (self.timeline.on_calendar(self.readings.middle) + 240.0 * self.timeline.longitude) // DAY
 
     def pairs(self, model: Model, component: str, rows: Mask | bool = True) -> tuple[Array, Array, Mask] | None:
         """Modelled and measured on the rows that count, and which those are; None if the model lacks the component."""

@@ -10,10 +10,10 @@ from math import nan
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from rest2cli.core.errors import InputError
-from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.statistics import aligned, number
@@ -43,8 +43,7 @@ class Drift(NamedTuple):
 
 def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
     """For each component. ``clear`` is None where no test can tell."""
-    readings, timeline, model = comparison.readings, comparison.timeline, comparison.models[0]
-    day = (timeline.on_calendar(readings.middle) + 240.0 * timeline.longitude) // DAY
+    readings, model, day = comparison.readings, comparison.models[0], comparison.solar_day
     measured = day[~np.isnan([*readings.measured.values()]).all(axis=0) & ~np.isnan(day)]
     if (span := int(np.ptp(measured)) + 1 if measured.size else 0) < SHORTEST_RECORD:
         raise InputError(
@@ -52,22 +51,22 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
             f"These measurements span {span:,} day{'s' * (span != 1)}"
         )
 
-    def daily(component: str, rows: Mask) -> tuple[Array, Array, Array]:
-        modelled = readings.modelled[model.name].get(component, np.full(day.size, nan))
-        ratio = readings.measured[component] / np.where(modelled > 0, modelled, nan)
-        rows = rows & (readings.zenith < HIGH_SUN) & ~np.isnan(ratio)
-        return _by_day(day[rows], ratio[rows])
-
-    if clear is None:
-        days, ratios, scatter = daily(comparison.main, comparison.kept)
-        clear = comparison.kept & np.isin(day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
-    found = [trend(name, *daily(name, clear)[:2]) for name in comparison.components if name in model.outputs]
+    clear = steady_days(comparison) if clear is None else clear
+    found = [
+        trend(name, *_daily(comparison, name, clear)[:2]) for name in comparison.components if name in model.outputs
+    ]
     if np.isnan([each.rate for each in found]).all():
         raise InputError(
             f"{comparison.source}: seasons and drift cannot be told apart: fewer than {FEWEST_MONTHS} months of the "
             "calendar have clear days in two years"
         )
     return found
+
+
+def steady_days(comparison: Comparison) -> Mask:
+    """The rows of the clear days, where no test can tell."""
+    days, ratios, scatter = _daily(comparison, comparison.main, comparison.kept)
+    return comparison.kept & np.isin(comparison.solar_day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
 
 
 def trend(component: str, days: Array, ratios: Array) -> Drift:
@@ -102,13 +101,16 @@ def as_text(found: list[Drift]) -> str:
     )
 
 
-def _by_day(day: Array, ratio: Array) -> tuple[Array, Array, Array]:
-    """Each day with three rows or more, its median, and the median distance from that."""
-    order = np.argsort(day, kind="stable")
-    days, firsts, counts = np.unique(day[order], return_index=True, return_counts=True)
-    groups = [ratio[order[first : first + count]] for first, count in zip(firsts, counts, strict=True) if count >= 3]
-    medians = np.array([np.median(group) for group in groups])
-    return days[counts >= 3], medians, np.array([np.median(np.abs(group - np.median(group))) for group in groups])
+def _daily(comparison: Comparison, component: str, rows: Mask) -> tuple[Array, Array, Array]:
+    """Each day with three rows or more, the median of measured over modelled, and the median distance from that."""
+    readings = comparison.readings
+    modelled = readings.modelled[comparison.models[0].name].get(component, np.full(rows.size, nan))
+    ratio = pd.Series(readings.measured[component] / np.where(modelled > 0, modelled, nan), comparison.solar_day)
+    ratio = ratio[rows & (readings.zenith < HIGH_SUN)].dropna()
+    ratio = ratio[ratio.groupby(level=0).transform("size") >= 3]
+    medians = ratio.groupby(level=0).median()
+    scatter = (ratio - ratio.groupby(level=0).transform("median")).abs().groupby(level=0).median()
+    return medians.index.to_numpy(float), medians.to_numpy(), scatter.to_numpy()
 
 
 def _pairs(days: Array) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.files.checks.headings import look_alikes
+from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
 from rest2cli.physics.columns import Array, Integers, Mask
@@ -48,7 +48,7 @@ class Readings:
 def _why_no_measurement(table: Table) -> str:
     if par := next((warning for warning in table.warnings if warning.kind == "par"), None):
         return par.text
-    options = " ".join(look_alikes([table], MEASURABLE)) or f"{column_option('ghi')}"
+    options = " ".join(advice_on([table], MEASURABLE)) or f"{column_option('ghi')}"
     return f"found no measured dni, dhi or ghi. Name them, as in {options}"
 
 

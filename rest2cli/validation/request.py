@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from rest2cli import models
 from rest2cli.core.errors import InputError, refuse_together, require_choice
 from rest2cli.core.notes import Option
-from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE, NOT_FOR_TURBIDITY
+from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE, NOT_FOR_TURBIDITY, TURBIDITIES
 from rest2cli.core.text import File
 from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.outputs import OutputSpec, ranges_for
@@ -78,6 +78,7 @@ class ValidateRequest(RowsRequest):
 @dataclass(frozen=True, kw_only=True)
 class TurbidityRequest(RowsRequest):
     daily: bool = False
+    monthly: bool = False
     clear_test: ClearTest | None = None
 
     def __post_init__(self) -> None:
@@ -85,8 +86,12 @@ class TurbidityRequest(RowsRequest):
         require_choice("clear_test", self.clear_test, get_args(ClearTest))
         if not self.tables:
             raise InputError("give a table of measurements")
+        if self.monthly:
+            refuse_together(Option("monthly"), {Option("daily"): self.daily})
 
     @property
     def reading(self) -> Reading:
-        reading, measured = super().reading, _MEASURED if self.clear_test else ("dni", "dni_clear")
-        return reading._replace(wanted={*reading.wanted, *measured} - set(NOT_FOR_TURBIDITY))
+        reading, measured = super().reading, _MEASURED if self.clear_test or self.monthly else ("dni", "dni_clear")
+        return reading._replace(
+            wanted={*reading.wanted, *measured} - set(TURBIDITIES if self.monthly else NOT_FOR_TURBIDITY)
+        )

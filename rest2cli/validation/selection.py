@@ -67,7 +67,7 @@ def _not_clear(time: Array, step: float, dni: Array, zenith: Array, pressure: Ar
     }
 
 
-def steadiness(time: Array, step: float, dni: Array, reference: Array) -> tuple[Mask, Mask]:
+def steadiness(time: Array, step: float, dni: Array, reference: Array, limit: float = 0.1) -> tuple[Mask, Mask]:
     """Which rows have a neighbour on both sides, and which pass Ineichen's eq. 4. Rows may come in any order."""
     known = np.flatnonzero(~np.isnan(dni + reference + time))
     times, firsts = np.unique(time[known], return_index=True)
@@ -80,7 +80,7 @@ def steadiness(time: Array, step: float, dni: Array, reference: Array) -> tuple[
     adjacent = (time - times[before] <= 1.5 * step) & (times[after] - time <= 1.5 * step)
     with np.errstate(divide="ignore", invalid="ignore"):
         change = (beams[before] + beams[after]) / dni - (references[before] + references[after]) / reference  # eq. 4
-    return adjacent, np.abs(change) <= 0.1
+    return adjacent, np.abs(change) <= limit
 
 
 def not_adding_up(dni: Array, dhi: Array, ghi: Array, zenith: Array) -> Mask:

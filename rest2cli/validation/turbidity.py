@@ -1,11 +1,11 @@
-"""The work of ``rest2 turbidity``: a row for each row, or for each day."""
+"""The work of ``rest2 turbidity``: a row for each row, for each day, or for each month."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from rest2cli.core.errors import InputError
+from rest2cli.core.errors import InputError, counted
 from rest2cli.core.notes import Option, column_option
 from rest2cli.core.progress import Show, silent
 from rest2cli.engine.inputs.origins import summary_lines
@@ -19,6 +19,7 @@ from rest2cli.series.opening import TimelineFiles, open_timeline
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation import daily_haze, retrieval, selection
 from rest2cli.validation.comparison import Comparison
+from rest2cli.validation.monthly_haze import ONLY_THAT_SENSOR, monthly_haze
 from rest2cli.validation.references import reference_columns
 from rest2cli.validation.request import TurbidityRequest
 
@@ -71,6 +72,32 @@ class TurbidityJob:
             yield rows, samples, retrieval.retrieve(samples, rows.values[self._dni])
             self.summary.add(samples.cases.findings, rows.lines)
             self._show("rows", self.summary.cases, self.timeline.size)
+
+
+class MonthlyJob:
+    def __init__(self, request: TurbidityRequest, show: Show = silent) -> None:
+        timeline = open_timeline(replace(request, climatology=True), TimelineFiles(request, show), [rest2.MODEL])
+        if not 0 < timeline.usual_step <= 3600:
+            raise InputError(f"{Option('monthly')} needs times at a regular step of an hour or less", timeline.source)
+        self.timeline, self._comparison = (
+            timeline,
+            Comparison(timeline, [OutputSpec(rest2.MODEL, ())], request.clear_test, show),
+        )
+        self._component = next((name for name in ("dni", "ghi") if name in self._comparison.components), "")
+        if not self._component:
+            raise InputError(f"found no measured dni or ghi. Name one, as in {column_option('dni')}", timeline.source)
+        self.summary = timeline.summary()
+        self.months = monthly_haze(self._comparison, self._component)
+        self.summary.add_notes([ONLY_THAT_SENSOR] if self._component == "ghi" else [])
+        if empty := int((self.months.days == 0).sum()):
+            self.summary.warn("months", f"{empty} of the 12 months have no clear day, and take their neighbours' haze")
+
+    def report(self) -> list[str]:
+        fit = (
+            f"  the usual haze only tells the clear rows. Beta is fitted to their {self._component}, on "
+            f"{counted(self.months.days.sum(), 'day')}"
+        )
+        return summary_lines(self.timeline.source, "row", [*self.timeline.description(), fit], self.summary)
 
 
 def _clear_rows(request: TurbidityRequest, files: TimelineFiles, timeline: Timeline) -> Mask:

@@ -41,7 +41,7 @@ def test_defaults_are_the_decks():
 
 def test_the_arguments_are_the_vocabulary():
     names = set(inspect.signature(clear_sky).parameters)
-    assert names == {*INPUTS, *BOTH_BANDS, "model", "outputs"} - {"latitude", "longitude"}
+    assert names == {*INPUTS, *BOTH_BANDS, "model", "outputs"} - {"latitude", "longitude", "dew_point"}
     assert list(clear_sky(0, beta=0)) == list(OUTPUTS) == list(rest2cli.ClearSky.__annotations__)
 
 

@@ -14,7 +14,7 @@ AROUND = np.arange(0.0, 360.0, 0.25)
 
 def sky(heights=None, times=TIMES, **options):
     horizon = None if heights is None else pd.Series(heights, AROUND)
-    return clear_sky_at(times, 45, 8, beta=0.08, outputs="all", horizon=horizon, **options)
+    return clear_sky_at(times, 45, 8, beta=0.08, water=1.5, outputs="all", horizon=horizon, **options)
 
 
 def test_a_ring_of_hills_hides_the_low_sun_and_the_square_of_its_sine():

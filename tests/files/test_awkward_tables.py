@@ -178,7 +178,7 @@ def test_rows_centuries_apart_are_summed_in_little_memory():
 
 
 ADVISED = [
-    ("yymmddhhmm.csv", ZONE), ("year-first.csv", ZONE), ("clock-like-date.csv", BETA), ("station.csv", ()),
+    ("yymmddhhmm.csv", ZONE), ("year-first.csv", ZONE), ("clock-like-date.csv", BETA),
     ("skipped-hour.csv", (*BETA, "--timezone", "America/Denver")),
     ("centuries.csv", (*ZONE, "--step", "1h", "--sum", "hour")),
     ("time,pwv,wv\n2024-06-01T19:00Z,1,2\n", BETA), ("time,merra_BETA\n2024-06-01T19:00Z,0.1\n", ()),

@@ -169,7 +169,7 @@ def test_look_alikes_are_named_with_options_that_work():
 )  # fmt: skip
 def test_what_looks_alike(heading, name):
     said = rest2(
-        "validate", "-", *AT_SITE, "--beta", 0.1, stdin=f"time,dni,{heading}\n2023-01-15T19:00Z,900,1\n"
+        "validate", "-", *AT_SITE, "--beta", 0.1, stdin=f"time,dni,{heading}\n2023-01-15T19:00Z,900,0.3\n"
     ).stderr
     assert (f"--column {name}=" in said) if name else ("may be meant" not in said)
 

@@ -41,7 +41,7 @@ def test_a_line_is_named_with_its_file_and_a_column_may_be_absent(here):
     (here / "a").write_text("time,beta,water\n2023-01-15T19:00Z,0.1,0.5\n")
     (here / "b").write_text("time,beta\n2023-01-16T19:00Z,0.1\n2023-01-17T19:00Z,9\n")
     result = rest2("series", "b", "a", *SITE, "--with-inputs")
-    assert columns(result)["water"].tolist() == [0.5, 1.5, 1.5]
+    assert columns(result)["water"] == pytest.approx([0.5, 0.393, 0.393], abs=0.001)  # the usual water, by its formula
     assert ("first at line 3 of b" in result.stderr, "b: no column 'water'" in result.stderr) == (True, True)
 
 
@@ -85,5 +85,5 @@ def test_all_that_is_missing_is_asked_for_at_once():
     table = "time,my_aod\n2023-01-15 12:00,0.1\n"
     result = rest2("series", "-", stdin=table)
     refused(result, "3 things are missing", "--timezone -06:00", "--latitude and --longitude", "--climatology")
-    column = shlex.split(result.stderr.rpartition("as in ")[2].partition(";")[0])
+    column = shlex.split(result.stderr.rpartition("To use it, give ")[2].partition(";")[0])
     assert columns(rest2("series", "-", *SITE, "--timezone", "-06:00", *column, stdin=table))["aod550"] == 0.1

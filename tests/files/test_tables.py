@@ -37,8 +37,8 @@ SAVED = {
     "2024-06-01 09:00,0.05,15,101350\n2024-06-13 15:30,0.25,25,99000\n",
     "a row of units": "time,beta,water,p\nTS,,kg m-2,kPa\n"
     "2024-06-01 09:00,0.05,15,101.35\n2024-06-13 15:30,0.25,25,99\n",
-    "missing water": CLEAN.replace("1.5,", "-9999,"),
-    "NA": CLEAN.replace("1.5,", "NA,"),
+    "missing ozone": CLEAN.replace("\n", ",-9999\n").replace(",-9999", ",ozone", 1),
+    "NA": CLEAN.replace("\n", ",NA\n").replace(",NA", ",ozone", 1),
     "an index with no name": CLEAN.removeprefix("time"),
     "offsets": timed("time", "2024-06-01T15:00:00Z", "2024-06-13T16:30:00.000-05:00"),
     "zone in the heading": timed("time (UTC+1)", "2024-06-01 16:00", "2024-06-13 22:30"),

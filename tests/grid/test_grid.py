@@ -174,7 +174,7 @@ def test_what_cannot_be_used_is_named_and_leaves_nothing(merra2, here, monkeypat
     (here / "out.nc").write_text("earlier")
     before = sorted(os.listdir())
     for files, phrase in [
-        (["slv1.nc4"], "needs the turbidity"), (["text"], "rest2 series"), (["cut.nc"], "cannot be read as NetCDF"),
+        (["text"], "rest2 series"), (["cut.nc"], "cannot be read as NetCDF"),
         (["levels.nc"], "2 values along 'lev'"), (["absent"], "cannot be read"), (["out.nc"], "also an input"),
         (["aer1.nc4", "rad1.nc4", "--albedo", 0.2], "adds no input"),
         (["aer1.nc4", "--variable", "water=QV"], "no variable is named 'QV'"),
@@ -231,8 +231,6 @@ def test_every_real_file_is_listed():
 @pytest.mark.parametrize("name", REAL)
 def test_every_real_file_is_used_and_its_cells_equal_series(name, here):
     path, options = shared(f"field-data/grids/{name}"), REAL[name]
-    if options:
-        refused(rest2("grid", path, "-o", "out.nc"), "has no aerosol optical depth")
     ghi = grid(path, *options)[0].ghi
     assert np.isfinite(ghi).all()
     cell = ghi[:, ghi.shape[1] // 2, ghi.shape[2] // 3]

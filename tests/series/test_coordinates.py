@@ -12,6 +12,7 @@ from pvlib.pvsystem import SingleAxisTrackerMount
 from support import columns, radiance, random_skies, refused, rest2, rmsd, shared
 
 from rest2cli import InputError, clear_sky, clear_sky_at, models, read_table, sun_position
+from rest2cli.core.errors import InputWarning
 from rest2cli.core.quantities import EVERY_OUTPUT, OUTPUTS, SKY_OUTPUTS
 from rest2cli.validation import benchmark, retrieve_turbidity
 
@@ -30,10 +31,9 @@ def test_coordinates_are_enough():
     ]
 
 
-def test_a_table_takes_the_climatology_only_when_asked():
+def test_a_table_with_no_haze_takes_the_climatology():
     table = "time\n2025-03-01T12:00-07:00\n"
-    refused(rest2("series", "-", *PHOENIX, stdin=table), "--climatology")
-    found = columns(rest2("series", "-", *PHOENIX, "--climatology", stdin=table))
+    found = columns(rest2("series", "-", *PHOENIX, stdin=table))
     assert found["dni"] == round(clear_sky_at("2025-03-01T12:00-07:00", 33.45, -112.07).dni.item(), 2)
 
 
@@ -87,8 +87,11 @@ def test_every_model_runs_on_the_climatology(model):
 
 def test_places_along_a_track():
     times, places = pd.date_range("2025-03-01T12:00Z", periods=3, freq="1h"), [10.0, np.nan, 46.5]
-    track = clear_sky_at(times, places, 8.0).dni
-    np.testing.assert_allclose(track, [clear_sky_at(t, x, 8.0).dni.item() for t, x in zip(times, places, strict=True)])
+    with pytest.warns(InputWarning, match="1 skipped: latitude is missing"):
+        track = clear_sky_at(times, places, 8.0).dni
+    np.testing.assert_allclose(
+        track, [clear_sky_at(times[0], 10, 8).dni.item(), np.nan, clear_sky_at(times[2], 46.5, 8).dni.item()]
+    )
 
 
 @pytest.mark.parametrize("elevation", [0, 1200, 2300, 3600])
@@ -235,7 +238,7 @@ def test_clear_sky_at_drives_a_model_chain():
     assert ours == pytest.approx(theirs, rel=0.05)
     sun = sun_position(times, 33.45, -112.07, pressure=980)
     by_hand = clear_sky(sun.zenith, distance=sun.distance, aod550=0.1, pressure=980)
-    pd.testing.assert_frame_equal(clear_sky_at(times, site, aod550=0.1, pressure=980), pd.DataFrame(by_hand))
+    pd.testing.assert_frame_equal(clear_sky_at(times, site, aod550=0.1, pressure=980, water=1.5), pd.DataFrame(by_hand))
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,8 @@ def test_the_twin_of_a_weather_file(here):
         np.testing.assert_allclose(twin[name], hours[name], atol=0.51)
     np.testing.assert_allclose(twin.direct_normal_illum, 1000 * hours["illuminance_normal"], atol=1.01)
     assert (twin[["total_sky_cover", "opaque_sky_cover"]] == 0).all(axis=None)
-    ladybug = pytest.importorskip("ladybug.epw").EPW("twin.epw")
+    Path("utf8.epw").write_text(Path("twin.epw").read_text("latin-1"), "utf-8")  # ladybug reads no other
+    ladybug = pytest.importorskip("ladybug.epw").EPW("utf8.epw")
     np.testing.assert_array_equal(ladybug.global_horizontal_radiation.values, twin.ghi)
 
 

@@ -8,7 +8,7 @@ from support import SITE, columns, refused, rest2
 from rest2cli import clear_sky, sun_position
 from rest2cli.core.quantities import OUTPUTS, RADIATION
 
-SKY = (*SITE, "--beta", 0.05, "--pressure", 975)
+SKY = (*SITE, "--beta", 0.05, "--pressure", 975, "--water", 1.5)
 CHICAGO = ("--timezone", "America/Chicago")
 
 

@@ -97,7 +97,7 @@ class Sweep:
             haze = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
             raise InputError(f"give --zenith{haze}. For example: rest2 sweep --zenith 0:85:5 --beta 0.02,0.1,0.3")
         checked_arguments(names)
-        unused = [source.name for source in resolve(of_options(names), [model], climatology=False).unused]
+        unused = [source.name for source in resolve(of_options(names), [model]).unused]
         if {"elevation", "pressure"} <= names.keys() and "elevation" not in model.inputs:
             unused.append("elevation")
         if {"temperature", "water"} <= names.keys() and "beta" in model.inputs:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rest2cli.core.summary import Summary
-from rest2cli.engine.inputs.resolve import ESTIMATES, Inputs
+from rest2cli.engine.inputs.resolve import ESTIMATES, USUAL_HAZE, Inputs
 from rest2cli.engine.inputs.sources import InputSource
 
 RECOMPUTED = (
@@ -11,7 +11,7 @@ RECOMPUTED = (
     "numbers may differ from its own. Compute from the original inputs"
 )
 _WIDTH = 120
-_ORDER = ("option", "own", "joined", "map", "estimate", "default")
+_ORDER = ("option", "own", "joined", "download", "map", "estimate", "default")
 
 
 def summary_lines(source: str, noun: str, description: Sequence[str], summary: Summary) -> list[str]:
@@ -28,12 +28,17 @@ def origins(*resolved: Inputs) -> list[str]:
     """A line for each place that inputs came from. Several `Inputs` are those of several sites."""
     places: dict[str, dict[str, str]] = {}
     shown = [pair for inputs in resolved for pair in _shown(inputs)]
-    for source, text in sorted(shown, key=lambda pair: (_ORDER.index(pair[0].kind), pair[0].place == ESTIMATES)):
+    for source, text in sorted(shown, key=lambda pair: _place(pair[0])):
         texts = places.setdefault(source.place, {})
         texts[source.name] = text if texts.get(source.name, text) == text else "each site's"
     if unused := {source.name: source.text for source in resolved[0].unused}:
         places["given, but of no use to the model"] = unused
     return [line for place, texts in places.items() for line in _listing(place, texts)]
+
+
+def _place(source: InputSource) -> tuple[bool, int, bool]:
+    """The usual haze comes first, for it is the largest error."""
+    return source.place != USUAL_HAZE.place, _ORDER.index(source.kind), source.place == ESTIMATES
 
 
 def _shown(inputs: Inputs) -> list[tuple[InputSource, str]]:

@@ -28,8 +28,20 @@ _SEA_LEVEL = 975.0  # hPa, and above
 _HIGH_GROUND = 1300.0  # m. Even by a rough map, no place there has the pressure of sea level
 
 
+def is_filler(name: str, values: Array) -> bool:
+    """No air has a humidity of 0 most of the time. Any other constant is data."""
+    return name == "humidity" and bool(2 * np.count_nonzero(values == 0) > np.count_nonzero(~np.isnan(values)))
+
+
+def without_filler(name: str, values: Array, warnings: list[Note]) -> Array:
+    if not is_filler(name, values):
+        return values
+    warnings.append(Note("filler", f"{name} is 0 in most rows. That is a filler or something else, and is not used"))
+    return np.full(values.shape, np.nan)
+
+
 class WaterMisfit(NamedTuple):
-    factor: float  # that would mend it
+    factor: float  # that makes it plausible; 1 if no other unit does
     finding: str
 
 
@@ -42,11 +54,23 @@ def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, opt
 
     first = {name: sources[0] for name in inputs.origins if (sources := inputs.given(name))}
     from_files = {name for name, source in first.items() if source.kind != "option"}
+    if "humidity" in from_files and is_filler("humidity", column("humidity")):
+        yield Note("humidity", "humidity is 0 in most rows, which looks like a filler. It is used, for it was named")
     if "humidity" in first:
         yield from humidity_as_fraction("humidity", np.fmax.reduce(column("humidity"), initial=0.0))
-    elif "temperature" in first and first["temperature"].is_chosen and "water" in inputs.origins.keys() - first.keys():
+    elif (
+        "temperature" in first
+        and first["temperature"].is_chosen
+        and "dew_point" not in first
+        and "water" in inputs.origins.keys() - first.keys()
+    ):
         yield Note("temperature", "a temperature alone sets only the refraction. For the water, give the humidity too")
-    if "water" in from_files and not first["water"].is_insisted and (misfit := water_misfit(column, time)):
+    if (
+        "water" in from_files
+        and first["water"].kind != "download"
+        and not first["water"].is_insisted
+        and (misfit := water_misfit(column, time))
+    ):
         yield _water_note(misfit, first["water"], option)
     if "pressure" in from_files:
         yield from _pressure_notes(column)
@@ -66,12 +90,15 @@ def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
     if not known.any() or low <= (ratio := float(np.median((water / expected)[known]))) <= high:
         return None
     stated, usual = np.median(water[known]), np.median(np.asarray(expected)[known])
-    return WaterMisfit(0.1 if ratio > 1 else 10.0, f"comes to {stated:.2g} cm, where the {source} {usual:.2g} cm")
+    return WaterMisfit(
+        next((factor for factor in (0.1, 10.0, 0.01) if low <= ratio * factor <= high), 1.0),
+        f"comes to {stated:.2g} cm, where the {source} {usual:.2g} cm",
+    )
 
 
 def _water_note(misfit: WaterMisfit, source: InputSource, option: str) -> Note:
-    remedy = "Check its unit: expected cm"
-    if source.heading and (unit := _WATER_UNITS.get(round(source.scale * misfit.factor, 6))):
+    remedy = "Check its unit, and that it is no filler"
+    if source.heading and misfit.factor != 1 and (unit := _WATER_UNITS.get(round(source.scale * misfit.factor, 6))):
         remedy = f"If it is in {unit}, give {column_option('water', source.heading, unit, option)}"
     return Note("water", f"the water in {source.heading or source.text} {misfit.finding}. {remedy}")
 

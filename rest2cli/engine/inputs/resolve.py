@@ -1,7 +1,8 @@
 """The one place that ranks sources, and fills each one's gaps from the next."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from math import isnan
 from typing import NamedTuple
 
@@ -20,12 +21,20 @@ from rest2cli.physics.columns import Array, Column, Mask, fill
 
 HAZE = "haze"  # beta, aod550 and linke compete as one input
 MAPS, ESTIMATES = "from pvlib's maps", "estimated"
-_MONTHLY = "the month's average, not that day's"
+USUAL_HAZE = InputSource(HAZE, "map", "from the climatology", "the month's average, not that day's", trust="usual")
 USUAL_WATER = InputSource("water", "map", ESTIMATES, "usual for the latitude, season and height", trust="usual")
 WATER_FROM_WEATHER = InputSource("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
+WATER_FROM_DEW_POINT = WATER_FROM_WEATHER._replace(text="from the dew point")
 
 # Best first: each kind of source, and whether the user named its column. The site is first that of the rows themselves.
-_AIR_ORDER = [("option", False), ("joined", True), ("own", True), ("joined", False), ("own", False)]
+_AIR_ORDER = [
+    ("option", False),
+    ("joined", True),
+    ("own", True),
+    ("joined", False),
+    ("own", False),
+    ("download", False),
+]
 _SITE_ORDER = [("option", False), ("own", True), ("joined", True), ("own", False), ("joined", False)]
 
 Origins = dict[str, list[InputSource]]
@@ -40,8 +49,13 @@ class FileColumns(NamedTuple):
     cause: str = ""  # for which such a row is skipped, if nothing stands in
 
 
-def resolve(sources: Iterable[InputSource], models: Sequence[Model], climatology: bool) -> "Inputs":
-    """Files come in the user's order. With ``climatology``, the usual haze and water come after all that was given."""
+def resolve(
+    sources: Iterable[InputSource], models: Sequence[Model], has_time: bool = False, climatology: bool = False
+) -> "Inputs":
+    """Files come in the user's order. With a site and a time, the usual water comes after all that was given.
+
+    So does the usual haze if there is no other; and with ``climatology``, in the gaps of any other.
+    """
     ranked: Origins = {}
     for source in sorted(sources, key=_rank):
         for name in BOTH_BANDS.get(source.name) or [HAZE if source.name in TURBIDITIES else source.name]:
@@ -50,12 +64,11 @@ def resolve(sources: Iterable[InputSource], models: Sequence[Model], climatology
     is_fixed = site.keys() >= {"latitude", "longitude"}
 
     origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models)}
-    if climatology and HAZE in origins:
-        _append(
-            origins[HAZE], InputSource(HAZE, "map", MAPS, _usual_haze(site) if is_fixed else _MONTHLY, trust="usual")
-        )
+    has_usual = has_time and ranked.keys() >= {"latitude", "longitude"}
+    if has_usual and HAZE in origins and (climatology or not origins[HAZE]):
+        _append(origins[HAZE], USUAL_HAZE)
     if "water" in origins:
-        origins |= _water(ranked, climatology)
+        origins |= _water(ranked, has_usual)
     if "elevation" in origins and "pressure" in ranked:
         _append(origins["elevation"], InputSource("elevation", "estimate", ESTIMATES, "from the pressure"))
     if not ranked.keys() >= {"latitude", "longitude"}:
@@ -77,7 +90,7 @@ def resolve(sources: Iterable[InputSource], models: Sequence[Model], climatology
             )
     used = {source for chain in origins.values() for source in chain}
     unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
-    return Inputs(origins, list(dict.fromkeys(unused)), site, ranked)
+    return Inputs(origins, list(dict.fromkeys(unused)), site, ranked, has_usual)
 
 
 def _rank(source: InputSource) -> tuple[int, float, int]:
@@ -104,24 +117,22 @@ def _in_use(ranked: Origins, models: Sequence[Model]) -> list[str]:
     return [name for name in dict.fromkeys((*SITE, HAZE, *INPUTS)) if name in names]
 
 
-def _water(ranked: Origins, climatology: bool) -> Origins:
-    """A column of water beats an estimate from the weather, unless it was the user who chose the humidity."""
-    water = list(ranked.get("water", ()))
-    humidity = ranked.get("humidity", []) if "temperature" in ranked else []
-    if humidity:
-        if humidity[0].is_chosen:
-            water = [source for source in water if source.is_chosen]
-        has_gaps = humidity[-1].has_gaps or ranked["temperature"][-1].has_gaps
-        _append(water, WATER_FROM_WEATHER._replace(has_gaps=has_gaps))
-    is_from_weather = bool(water) and water[-1].kind == "estimate"
-    if climatology:
-        _append(water, USUAL_WATER)
-    return {"water": water, "humidity": humidity} if is_from_weather else {"water": water}
-
-
-def _usual_haze(site: Mapping[str, float]) -> str:
-    linke = np.maximum(maps.monthly_linke(site["latitude"], site["longitude"]), INPUTS["linke"].low)
-    return f"{_MONTHLY} (Linke {linke.min():.1f} to {linke.max():.1f})"
+def _water(ranked: Origins, has_usual: bool) -> Origins:
+    """A column of water beats an estimate, unless it was the user who chose what that is made from."""
+    found = {"water": list(ranked.get("water", ()))}
+    for estimate, names in (WATER_FROM_WEATHER, ("humidity", "temperature")), (WATER_FROM_DEW_POINT, ("dew_point",)):
+        if ranked.keys() >= set(names):
+            if ranked[names[0]][0].is_chosen:
+                found = {name: [source for source in chain if source.is_chosen] for name, chain in found.items()}
+            estimate = estimate._replace(
+                has_gaps=any(ranked[name][-1].has_gaps for name in names), named=ranked[names[0]][0].is_chosen
+            )
+            _append(found["water"], estimate)
+            if estimate in found["water"]:
+                found[names[0]] = ranked[names[0]]
+    if has_usual:
+        _append(found["water"], USUAL_WATER)
+    return {name: chain for name, chain in found.items() if chain or name == "water"}
 
 
 @dataclass(frozen=True)
@@ -132,10 +143,13 @@ class Inputs:
     unused: Sequence[InputSource]  # options for which the models have no use
     site: Mapping[str, float]  # as far as it is the same in every row
     ranked: Origins  # all that was given, in use or not
+    has_usual: bool  # whether site and time are known
 
     def given(self, name: str) -> list[InputSource]:
         """The origins that are options or files."""
-        return [source for source in self.origins.get(name, ()) if source.kind in ("option", "joined", "own")]
+        return [
+            source for source in self.origins.get(name, ()) if source.kind in ("option", "joined", "own", "download")
+        ]
 
     def looks_up(self, name: str) -> bool:
         return any(source.kind == "map" for source in self.origins.get(name, ()))
@@ -167,7 +181,7 @@ class Inputs:
         for number, file in files.items():
             findings.skip_by_day(file.cause, self._unserved(number, file.beyond, supplied))
 
-        usual = self._usual(given, time, findings) if self.looks_up(HAZE) or self.looks_up("water") else None
+        usual = self._usual(given, time, findings) if self.has_usual else None
         if self.looks_up("pressure"):
             pressure = given.get("pressure", np.nan)
             by_pressure = pressure_elevation(np.where(INPUTS["pressure"].excludes(pressure), np.nan, pressure))
@@ -178,7 +192,7 @@ class Inputs:
         """Where a file does not reach, another file or the climatology may stand in for it, but a default may not."""
         names = [name for name in supplied if name not in SITE and file in (o.file for o in self.given(name))]
         names = [HAZE] if HAZE in names else names
-        if not names or any(self.looks_up(name) for name in names if name != "pressure"):
+        if not names or self.looks_up(HAZE):
             return False
         for _, rows in (each for name in names for each in supplied[name]):
             beyond = beyond & ~rows
@@ -189,16 +203,28 @@ class Inputs:
             return fill(elevation, self.site.get("elevation", np.nan))
         return fill(elevation, maps.elevation(given["latitude"], given["longitude"]))
 
-    def _usual(self, given: Mapping[str, Column], time: Array, findings: Findings) -> Usual:
-        elevation = self._or_maps(given.get("elevation", np.nan), given)
-        air = UsualAir(given["latitude"], given["longitude"], elevation, time)
-        from_map = np.full(time.size, self.looks_up(HAZE))
+    def _usual(self, given: Mapping[str, Column], time: Array, findings: Findings) -> UsualAir:
+        from_map = np.array(self.looks_up(HAZE))
         for name in given.keys() & TURBIDITIES:
-            from_map &= np.isnan(given[name])
+            from_map = from_map & np.isnan(given[name])
         if self.given(HAZE):
             findings.note("defaulted", f"{findings.label(HAZE)} is missing: took the month's average", from_map)
-        water = np.where(from_map, air.fitted_water, air.water)
-        return Usual(water, water < air.water, np.where(from_map, air.linke, np.nan), air.beta)
+        elevation = partial(self._or_maps, given.get("elevation", np.nan), given)
+        return UsualAir(given["latitude"], given["longitude"], elevation, time, from_map)
+
+    def with_usual_haze_at(self, time: Array) -> "Inputs":
+        """For the summary of one site: with the values that these times take."""
+        if (
+            self.origins.get(HAZE) != [USUAL_HAZE]
+            or not self.site.keys() >= {"latitude", "longitude"}
+            or np.isnan(time).all()
+        ):
+            return self
+        linke = UsualAir(self.site["latitude"], self.site["longitude"], float, time[~np.isnan(time)], True).linke
+        extent = " to ".join(dict.fromkeys(f"{x:.1f}" for x in (np.min(linke), np.max(linke))))
+        return replace(
+            self, origins=self.origins | {HAZE: [USUAL_HAZE._replace(text=f"{USUAL_HAZE.text} (Linke {extent})")]}
+        )
 
 
 class ResolvedCases(Cases):
@@ -213,10 +239,9 @@ class ResolvedCases(Cases):
     def trust(self, name: str) -> list[tuple[Trust, Mask]]:
         """Best first. Any other case has a value that is merely usual."""
         found = [(source.trust, rows) for source, rows in self._supplied.get(name, ())]
-        if name == "water" and "humidity" in self.given:
-            found.append(
-                (WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(self.given["humidity"] + self.given["temperature"])))
-            )
+        for names in (("humidity", "temperature"), ("dew_point",)) if name == "water" else ():
+            if self.given.keys() >= set(names):
+                found.append((WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(sum(self.given[name] for name in names)))))
         return found
 
 

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES
 from rest2cli.engine.cases import by_band
 
-# A value that the user gave; a file that is joined to the rows or cells; the rows' own table. `resolve` adds the rest:
-# what rests on the maps, what follows from other inputs, and the manual's defaults.
-SourceKind = Literal["option", "joined", "own", "map", "estimate", "default"]
+# A value that the user gave; a file that is joined to the rows or cells; the rows' own table; a download.
+# `resolve` adds the rest: what rests on the maps, what follows from other inputs, and the manual's defaults.
+SourceKind = Literal["option", "joined", "own", "download", "map", "estimate", "default"]
 # How far it can be trusted: as a sun photometer or a reanalysis; of unknown origin; from temperature and humidity; or
 # as a value that is merely usual.
 Trust = Literal["photometer", "reanalysis", "unknown", "weather", "usual"]
@@ -44,6 +44,8 @@ def displaced(by: Collection[str]) -> set[str]:
     names |= {both for both, bands in BOTH_BANDS.items() if names.issuperset(bands)}
     if names.intersection(TURBIDITIES):
         names.update(TURBIDITIES)
+    if "dew_point" in names:
+        names.add("humidity")
     if "humidity" in names:
         names.add("water")
     return names

@@ -11,7 +11,7 @@ from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import Reading, Table
 
 # Each may rely on those before it.
-_CHECKS = (site.check_side, site.check, water.check, irradiance.check, clock.check)
+_CHECKS = (site.check_side, site.check, water.check_fillers, water.check_tenths, irradiance.check, clock.check)
 
 
 def checked(table: Table, reading: Reading) -> Table:

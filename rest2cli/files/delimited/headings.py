@@ -39,6 +39,7 @@ _SYNONYMS = {
     "water": "w pw pwv wv precipitablewater watervapor watervapour",
     "temperature": "t ta temp tair tamb tempair airtemp airtemperature",
     "humidity": "rh relativehumidity relhum rhum",
+    "dew_point": "tdew tempdew dewpointtemperature dewtemp",
     "ozone": "uo o3 totalozone",
     "no2": "un nitrogendioxide",
     "pressure": "p pres press airpressure stationpressure atmosphericpressure",

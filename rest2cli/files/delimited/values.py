@@ -129,7 +129,7 @@ class ValueReader:
             new: values[name] if how == Conversion() else values[name] * how.scale + how.shift
             for name, (new, how) in self._settled.items()
         }
-        return settled | {name: values[name] for name in self._extra}
+        return settled | {name: column for name, column in values.items() if name not in self._settled}
 
     def _choose_derived(self, wanted: Collection[str]) -> dict[str, Derived]:
         """A column outranks what could be derived, unless the provider knows better."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.quantities import TURBIDITIES
 from rest2cli.files.delimited.head import Head, split
 from rest2cli.files.format import Field, Format, Layout
 from rest2cli.files.providers import pvgis
@@ -19,6 +20,7 @@ liquid_precipitation_depth liquid_precipitation_quantity""".split()  # noqa: SIM
 # Its aerosol optical depth has no stated wavelength, and so is not taken. Files write 0 for unknown water and albedo.
 VALUES = {
     "temp_air": Field("temperature", "C", (99.9,)),
+    "temp_dew": Field("dew_point", "C", (99.9,)),
     "relative_humidity": Field("humidity", "%", (999,)),
     "atmospheric_pressure": Field("pressure", "Pa", (999999,)),
     "precipitable_water": Field("water", "mm", (0, 999)),
@@ -49,6 +51,7 @@ def recognise(head: Head) -> Format | None:
         step=3600,
         modelled=True,
         typical=True,
+        passes_over=TURBIDITIES,
         water_may_be_in_tenths=True,
     )
     # PVGIS writes the site's zone in the first line, but instants in UTC below it.

@@ -1,12 +1,17 @@
 """NASA POWER's CSV for one point, hourly or daily. Its header gives the site and each parameter's unit."""
 
 import re
+from collections.abc import Mapping
+
+import numpy as np
 
 from rest2cli.core.errors import InputError
 from rest2cli.files import reanalysis, zones
 from rest2cli.files.delimited.head import Head
-from rest2cli.files.format import Field, Format
+from rest2cli.files.format import Derived, Field, Format
+from rest2cli.files.units import conversion
 from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, fill
 
 _TIMES = {"YEAR": Field("year"), "MO": Field("month"), "DY": Field("day"), "DOY": Field("doy"), "HR": Field("hour")}
 
@@ -30,4 +35,26 @@ def recognise(head: Head) -> Format | None:
     offsets = {"UTC": 0.0, "LST": float(zones.nominal_offset(site["longitude"])) if "longitude" in site else None}
     offset = offsets.get((head.search(r"through .* in (UTC|LST)") or "").upper())
     step = 3600 if "HR" in layout.headings else DAY
-    return Format("NASA POWER", layout, columns, site=site, offset=offset, label="start", step=step, modelled=True)
+    return Format(
+        "NASA POWER",
+        layout,
+        columns,
+        _either_water(columns),
+        site=site,
+        offset=offset,
+        label="start",
+        step=step,
+        modelled=True,
+    )
+
+
+def _either_water(columns: Mapping[str, Field]) -> list[Derived]:
+    """PW ends months before TQV does."""
+    units = [conversion("water", columns[name].unit) for name in ("PW", "TQV") if name in columns]
+    if len(scales := [how.scale for how in units if how]) < 2:
+        return []
+
+    def water(values: Array) -> dict[str, Array]:
+        return {"water": np.asarray(fill(values[0] * scales[0], values[1] * scales[1]))}
+
+    return [Derived({"water": "PW, or else TQV"}, ("PW", "TQV"), water, instead_of="PW")]

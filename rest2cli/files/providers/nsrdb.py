@@ -28,6 +28,7 @@ _HEADINGS = {
     "temperature": "Temperature Tdry dry_bulb dry_bulb_temp dry_bulb_temperature ambient ambient_temp tamb "
     "air_temperature",
     "humidity": "Relative_Humidity RH rhum humidity",
+    "dew_point": "Dew_Point Tdew",
     "pressure": "Pressure Pres",
     "albedo": "Surface_Albedo Albedo alb",
 }

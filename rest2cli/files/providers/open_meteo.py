@@ -17,6 +17,7 @@ INPUTS = {
     "temperature_2m": Field("temperature"),
     "relative_humidity_2m": Field("humidity"),
     "relativehumidity_2m": Field("humidity"),
+    "dew_point_2m": Field("dew_point"),
     "surface_pressure": Field("pressure"),
     "total_column_integrated_water_vapour": Field("water", "kg/m2"),
     "aerosol_optical_depth": Field("aod550"),

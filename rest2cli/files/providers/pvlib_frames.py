@@ -7,7 +7,7 @@ time, so each kind is known by a heading that only it has. Any other frame is a 
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from rest2cli.core.quantities import CLEAR_SKY
+from rest2cli.core.quantities import CLEAR_SKY, TURBIDITIES
 from rest2cli.files.delimited.head import Head, split
 from rest2cli.files.delimited.headings import key
 from rest2cli.files.format import Field, Format, Layout, OtherClock
@@ -17,6 +17,7 @@ NAMES = {
     "solar_zenith": Field("zenith"),
     "temp_air": Field("temperature"),
     "relative_humidity": Field("humidity"),
+    "temp_dew": Field("dew_point"),
     "precipitable_water": Field("water"),
     **{name: Field(name) for name in ("ghi", "dni", "dhi", "pressure", "albedo")},
 }
@@ -52,7 +53,7 @@ def recognise(head: Head) -> Format | None:
 def _kind(head: Head, layout: Layout) -> Format | None:
     headings = layout.headings
     has = {key(heading) for heading in headings}.issuperset
-    hourly = Format("", layout, label="start", step=3600, modelled=True, typical=True)
+    hourly = Format("", layout, label="start", step=3600, modelled=True, typical=True, passes_over=TURBIDITIES)
     if has(["datasourceunct"]):
         return hourly._replace(name="EPW", columns=epw.VALUES, water_may_be_in_tenths=True)
     if has(["drybulbsource", "etrn", "ghillum"]):

@@ -1,5 +1,6 @@
 """SolarAnywhere's CSV, with its own headings or with TMY3's. Its first line is TMY3's, and a description."""
 
+from rest2cli.core.quantities import TURBIDITIES
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Field, Format, Label
 from rest2cli.files.providers import tmy3
@@ -36,4 +37,5 @@ def recognise(head: Head) -> Format | None:
         date_order="mdy",
         modelled=True,
         typical=True,
+        passes_over=TURBIDITIES,
     )

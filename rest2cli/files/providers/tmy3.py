@@ -1,5 +1,6 @@
 """NREL's third typical meteorological year: Wilcox and Marion (2008), NREL/TP-581-43156."""
 
+from rest2cli.core.quantities import TURBIDITIES
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Field, Format
 
@@ -11,6 +12,7 @@ COLUMNS = {
     "DNI": Field("dni"),
     "DHI": Field("dhi"),
     "Dry-bulb": Field("temperature"),
+    "Dew-point": Field("dew_point"),
     "RHum": Field("humidity"),
     "Pressure": Field("pressure"),
     "Pwat": Field("water"),
@@ -34,4 +36,5 @@ def recognise(head: Head) -> Format | None:
         step=3600,
         modelled=True,
         typical=True,
+        passes_over=TURBIDITIES,
     )

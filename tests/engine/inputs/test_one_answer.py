@@ -85,8 +85,10 @@ def test_a_gap_in_the_pressure_is_at_the_sites_height():
 
 
 def test_the_account_is_short_and_says_what_was_done():
-    assert len(rest2("series", *SITE, "--start", "2025-06-21T18:00Z").stderr.splitlines()) == 5
-    result = rest2("series", "--lat", -22.45, "--lon", -68.9, "--start", "2025-06-21T16:00Z", "--with-inputs")
+    assert len(rest2("series", *SITE, "--start", "2025-06-21T18:00Z").stderr.splitlines()) == 6
+    result = rest2(
+        "series", "--lat", -22.45, "--lon", -68.9, "--start", "2025-06-21T16:00Z", "--linke", 1.9, "--with-inputs"
+    )
     assert f"was lowered: to {columns(result)['water'][0]:.2g} cm" in result.stderr
     assert "water = usual for the latitude" in result.stderr
     unused = rest2("series", *SITE, "--start", "2025-06-21T18:00Z", "--model", "esra", "--ozone", 0.2).stderr
@@ -180,8 +182,8 @@ def test_clear_sky_at_takes_the_options_of_series(keywords):
 
 def test_a_gap_in_an_array_is_filled_with_a_warning():
     times = pd.date_range("2023-02-01T19:00Z", periods=2, freq="1s")
-    with pytest.warns(InputWarning, match="water is missing: took 1.5 cm"):
-        sky = clear_sky_at(times, 40, -105, beta=0.1, water=[np.nan, 1.5])
+    with pytest.warns(InputWarning, match="water is missing: took the usual water"):  # 0.393 cm, by its formula
+        sky = clear_sky_at(times, 40, -105, beta=0.1, elevation=1622, water=[np.nan, 0.393])
     assert sky.dni.iloc[0] == pytest.approx(sky.dni.iloc[1], abs=0.01)
     assert clear_sky_at(times[:0], 40, -105).shape == (0, len(OUTPUTS))
 

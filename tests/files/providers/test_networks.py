@@ -62,7 +62,7 @@ NSRDB = (
 def test_nsrdb(text):
     sun = sun_position("2023-01-02T11:30-07:00", 40.5, -108.5, pressure=780)
     sky = clear_sky(sun.zenith, distance=sun.distance, aod550=0.05, alpha=1.2, pressure=780)
-    found = columns(rest2("series", "-", stdin=text))
+    found = columns(rest2("series", "-", "--water", 1.5, stdin=text))
     assert (found["time"], found["ghi"]) == (["2023-01-02T11:30:00-07:00"], round(sky.ghi, 2))
 
 

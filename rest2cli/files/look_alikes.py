@@ -1,0 +1,109 @@
+"""Headings that we do not know, but that look like an input or a measurement. They are named, and never assumed."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from rest2cli.core.errors import quoted
+from rest2cli.core.notes import Option, column_option
+from rest2cli.core.quantities import ATMOSPHERE, MISSING, TIME_PARTS, TURBIDITIES, describe
+from rest2cli.files.delimited.block import CellBlock
+from rest2cli.files.delimited.headings import LONGEST, key, recognise, unit_in
+from rest2cli.files.spread import USUAL, conversion_by_values
+from rest2cli.files.table import LookAlike, Table
+from rest2cli.files.units import conversion, own_unit
+from rest2cli.physics.columns import Array
+
+# Words that point to a quantity, besides its own names.
+_WORDS = {
+    "aod550": "aod aot aerosol",
+    "linke": "turbidity",
+    "water": "vapour vapor precipitable pwat tpw ipw",
+    "pressure": "baro barometer barometric bp patm hpa mbar kpa",
+    "ozone": "dobson",
+    "albedo": "alb",
+    "dni": "pyrheliometer nip beam",
+    "dhi": "diff",
+    "ghi": "pyranometer irradiance radiation solar swin swdown ssrd rs glob",
+    "ppfd_global": "quantum",
+}
+# Words that make it something else.
+_OTHER = re.compile(
+    "dew|flag|qc|qf|source|unc|std|err|min$|max$|sea|msl|slp|soil|panel|module|cell|case|dome|net|up$|out$|uv|long|lw"
+    "|tilt|poa|azimuth|extra|toa|clear|wind|deficit|vpd|scatter|broadband|asymmetry|time|angle"
+)
+
+
+class LookAlikes:
+    """Watches the values of the columns that are not used. A provider ``passes_over`` some quantities on purpose."""
+
+    def __init__(self, places: Mapping[str, int], passes_over: Collection[str]) -> None:
+        found = ((resemblance(heading), place) for heading, place in places.items())
+        self._columns = {each: place for each, place in found if each and each.name not in passes_over}
+        self._values: dict[LookAlike, list[float]] = {each: [] for each in self._columns}
+
+    def watch(self, block: CellBlock) -> None:
+        for each, place in self._columns.items():
+            for cell in block.cells(place)[:: 1 + block.lines.size // 200] if len(self._values[each]) < 2000 else ():
+                with suppress(ValueError):
+                    self._values[each].append(float(cell.replace(",", ".")))
+
+    def plausible(self) -> list[LookAlike]:
+        return [each for each, values in self._values.items() if _is_plausible(each, np.array(values))]
+
+
+def _is_plausible(column: LookAlike, values: Array) -> bool:
+    name, values = column.name, values[np.isfinite(values) & (values > MISSING)]
+    unit = column.unit or (unit_in(column.heading) if own_unit(name) else "")
+    how = conversion(name, unit) if unit else conversion_by_values(name, values, [])
+    if not values.any() or how is None:
+        return False
+    limits = describe(name)[2:4] if name in ATMOSPHERE else (-50.0, np.inf)
+    low, high = next(iter(USUAL[name].values())) if name in USUAL and name != "elevation" else limits
+    return bool(low <= np.median(values) * how.scale + how.shift <= high)
+
+
+def advice_on(tables: Iterable[Table], lacking: Collection[str]) -> list[str]:
+    """The options that would use such columns for what is ``lacking``."""
+    found = (each for table in tables for each in table.look_alikes if each.name in lacking and each.is_fit)
+    return [str(column_option(each.name, quoted(each.heading), each.unit)) for each in found]
+
+
+def unused_haze(look_alikes: Iterable[LookAlike], option: str = "columns") -> str:
+    """What to say if one of them looks like the haze. The climatology must not stand in for it unasked."""
+    if not (hazes := [each for each in look_alikes if each.name in TURBIDITIES]):
+        return ""
+    named = " or ".join(
+        str(column_option(each.name, quoted(each.heading), option=option)) for each in hazes if each.is_fit
+    )
+    remedy = (
+        f"To use it, give {named}" if named else "It is not at 550 nm: convert it, or add the AOD at another wavelength"
+    )
+    return (
+        f"{quoted(hazes[0].heading)} looks like the haze, and is not used. {remedy}; or take the month's average "
+        f"with {Option('climatology')}"
+    )
+
+
+def resemblance(heading: str) -> LookAlike | None:
+    """By the heading alone."""
+    words = [word.lower() for word in re.findall(r"[^\W_]+", heading[:LONGEST])]
+    if len(words) > 5 or any(map(_OTHER.match, words)) or key(heading) == "par":
+        return None
+    meanings = (recognise(word) for word in words if len(word) > 1)
+    names = [meaning.field.name for meaning in meanings if meaning and meaning.field.name not in TIME_PARTS]
+    names += [name for name, pointers in _WORDS.items() if not set(pointers.split()).isdisjoint(words)]
+    if (
+        not names
+        or ({"water", "pressure"} <= set(names))
+        or (names == ["water"] and words[0] == "water" and len(words) > 2)
+    ):
+        return None  # such as the vapour's pressure
+    has_unit = len(words) > 1 and own_unit(names[0]) and conversion(names[0], words[-1]) and words[-1] != "1"
+    unit = heading[-len(words[-1]) :] if has_unit and heading[-1].isalnum() else ""
+    if own_unit(names[0]) and conversion(names[0], unit_in(heading)) is None:
+        return None  # such as the ozone at the ground, in ug/m3
+    wavelengths = set(re.findall(r"(?<![\d.])\d{2,4}(?![\d.])", heading)) if names[0] == "aod550" else set()
+    return LookAlike(names[0], heading, unit, is_fit=wavelengths <= {"55", "550"})

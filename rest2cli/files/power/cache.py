@@ -1,0 +1,106 @@
+"""POWER's replies on disk: a file for each site and year, whole or not at all."""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from rest2cli.core.errors import printable
+from rest2cli.core.notes import Note
+from rest2cli.core.progress import Show, silent
+from rest2cli.files.power.reply import Reply, as_table, parse_reply
+from rest2cli.files.power.service import DownloadError, SiteYear, fetch, own_words
+from rest2cli.files.table import Table
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.fits import wrap_longitude
+
+FIRST_YEAR = 2001
+MOST_REQUESTS = 500  # in one call
+
+
+def cache_folder() -> Path:
+    if folder := os.environ.get("REST2_CACHE"):
+        return Path(folder)
+    usual = {"win32": os.environ.get("LOCALAPPDATA"), "darwin": os.path.expanduser("~/Library/Caches")}
+    return Path(
+        usual.get(sys.platform) or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "rest2cli"
+    )
+
+
+class Downloads:
+    """Those of one call. Nothing is asked for twice."""
+
+    def __init__(self, show: Show = silent) -> None:
+        self._show, self._today = show, datetime.now(UTC).date()
+        self._warnings: dict[SiteYear, list[Note]] = {}  # for each that is ready
+
+    def years_at(self, site: Mapping[str, float], years: Iterable[int]) -> list[SiteYear]:
+        """Those that the service can have."""
+        place = round(site["latitude"], 4), round(float(wrap_longitude(site["longitude"])), 4)
+        return [SiteYear(*place, year) for year in sorted(years) if FIRST_YEAR <= year <= self._today.year]
+
+    def make_ready(self, wanted: Iterable[SiteYear]) -> None:
+        """Ask, in turn, for all that the cache lacks."""
+        due: list[SiteYear] = []
+        for each in (each for each in wanted if each not in self._warnings):
+            self._warnings[each] = []
+            due += [each] if _is_due(each) else []
+            if len(due) > MOST_REQUESTS:
+                raise DownloadError(
+                    f"that takes over {MOST_REQUESTS} requests, one for each site and year. Ask for fewer at a time: "
+                    "the cache keeps them"
+                )
+        for done, each in enumerate(due):
+            self._show("years downloaded", done, len(due))
+            try:
+                _store(each, fetch(each, self._today))
+            except DownloadError as error:
+                if _cached(each) is None:
+                    raise
+                text = f"{each.year} was incomplete when it was downloaded, and is used as it was: {error.cause}"
+                self._warnings[each].append(Note("stale", text))
+
+    def table(self, wanted: Sequence[SiteYear], elevation: float, inputs: Collection[str]) -> Table:
+        self.make_ready(wanted)
+        table = as_table([reply for reply in map(_cached, wanted) if reply], elevation, inputs)
+        table.warnings.extend(note for each in wanted for note in self._warnings[each])
+        return table
+
+
+def _path(wanted: SiteYear) -> Path:
+    return cache_folder() / "power_{:+.4f}_{:+.4f}_{}.json".format(*wanted)
+
+
+def _cached(wanted: SiteYear) -> Reply | None:
+    """None for a file that is absent or damaged."""
+    try:
+        return parse_reply(_path(wanted).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def _is_due(wanted: SiteYear) -> bool:
+    reply = _cached(wanted)
+    return reply is None or (not reply.is_complete(wanted.year) and time.time() - _path(wanted).stat().st_mtime > DAY)
+
+
+def _store(wanted: SiteYear, text: bytes) -> None:
+    try:
+        parse_reply(text)
+    except ValueError as error:
+        cause = f"its reply is not as the service documents it ({printable(str(error))[:100]}): {own_words(text)}"
+        raise DownloadError(cause, str(wanted)) from None
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache_folder()) as folder:
+            Path(folder, "draft").write_bytes(text)
+            os.replace(Path(folder, "draft"), _path(wanted))
+    except OSError as error:
+        cause = (
+            f"the cache {printable(str(cache_folder()))} cannot be written: {error.strerror}. Set REST2_CACHE to "
+            "another folder"
+        )
+        raise DownloadError(cause) from None

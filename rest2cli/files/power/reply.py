@@ -1,0 +1,73 @@
+"""A reply of POWER's hourly point service, in its JSON, as a table."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rest2cli.core.notes import Note
+from rest2cli.files import zones
+from rest2cli.files.format import Format, Layout
+from rest2cli.files.table import Table, TableColumn, in_memory
+from rest2cli.files.units import Conversion, conversion, own_unit
+from rest2cli.physics.atmosphere import WATER_LAPSE
+from rest2cli.physics.calendar import DAY
+
+SOURCE = "NASA POWER"
+CREDIT = "by courtesy of NASA Langley's POWER project: the haze is from CERES SYN1deg, water and ozone from MERRA-2"
+PARAMETERS = {"AOD_55": "aod550", "AOD_84": "aod550", "TQV": "water", "TO3": "ozone", "ALLSKY_SRF_ALB": "albedo"}
+_ORIGINS = {
+    "aod550": "AOD_55",
+    "alpha": "from AOD_55 and AOD_84",
+    "water": "TQV, scaled to the site's height",
+    "ozone": "TO3",
+    "albedo": "ALLSKY_SRF_ALB",
+}
+
+
+class Reply(NamedTuple):
+    hours: pd.DataFrame  # by parameter, in our units; indexed by the start of each hour, in seconds since 1970 UTC
+    elevation: float  # the cell's mean, m
+
+    def is_complete(self, year: int) -> bool:
+        """The service adds the last months of haze late."""
+        last_day = self.hours[self.hours.index >= zones.new_year(year + 1) - DAY]
+        return bool(last_day[["AOD_55", "TQV"]].notna().any().all())
+
+
+def parse_reply(text: bytes) -> Reply:
+    """A ValueError says how it differs from what the service documents."""
+    try:
+        reply = json.loads(text)
+        header, columns = reply["header"], {}
+        if str(header.get("time_standard", "UTC")).upper() != "UTC":
+            raise ValueError("its times are not in UTC")
+        for parameter, name in PARAMETERS.items():
+            values = pd.Series(dict(reply["properties"]["parameter"][parameter]), dtype=float)
+            unit = reply["parameters"][parameter]["units"]
+            if (how := conversion(name, unit) if own_unit(name) else Conversion()) is None:
+                raise ValueError(f"{parameter} is in {unit}")
+            columns[parameter] = values.mask((values == header["fill_value"]) | (values < 0)) * how.scale
+        hours = pd.DataFrame(columns)
+        starts = pd.to_datetime(hours.index, format="%Y%m%d%H")
+        hours.index = starts.to_numpy().astype("datetime64[s]").astype(float)
+        return Reply(hours, float(reply["geometry"]["coordinates"][2]))
+    except (KeyError, IndexError, TypeError, AttributeError) as error:
+        raise ValueError(f"it lacks {error}" if isinstance(error, KeyError) else "it has another shape") from None
+
+
+def as_table(replies: Sequence[Reply], elevation: float, wanted: Collection[str]) -> Table:
+    """For a site at this elevation. It begins with an empty hour, so that it has one where the service has none."""
+    empty = pd.DataFrame(np.nan, [0.0], list(PARAMETERS))
+    scaled = (r.hours.assign(TQV=r.hours.TQV * np.exp(-WATER_LAPSE * (elevation - r.elevation))) for r in replies)
+    hours = pd.concat([empty, *(each for each in scaled if len(each))])
+    found = {name: hours[parameter].to_numpy() for parameter, name in reversed(PARAMETERS.items())}
+    depths = hours[["AOD_55", "AOD_84"]].where(lambda depth: depth > 0)
+    found["alpha"] = np.log(depths.AOD_55 / depths.AOD_84).to_numpy() / np.log(840 / 550)
+    columns = {name: TableColumn(origin) for name, origin in _ORIGINS.items() if name in wanted}
+    format = Format(SOURCE, Layout(0, "", []), label="start", step=3600, trust="reanalysis")
+    table = in_memory(SOURCE, format, columns, hours.index.to_numpy(), {name: found[name] for name in columns})
+    return replace(table, remarks=[Note("credit", CREDIT)])

@@ -1,0 +1,75 @@
+"""One request to POWER's hourly point service. This is the only code of ours that reaches the internet."""
+
+import json
+import os
+import time
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra
+from rest2cli.core.notes import Option
+from rest2cli.files.power.reply import PARAMETERS
+
+ADDRESS = "https://power.larc.nasa.gov/api/temporal/hourly/point"
+TIMEOUT = (10.0, 120.0)  # seconds: to connect, and between bytes
+PAUSES = (1.0, 3.0, 9.0)  # seconds before each new try, while the service is busy or broken
+
+
+class DownloadError(InputError):
+    """It ends the run: no other source stands in unasked."""
+
+    def __init__(self, cause: str, where: str = "") -> None:
+        remedy = f"To go on with the month's usual haze, leave out {Option('download')}"
+        super().__init__(f"{cause}. {remedy}; or give a file of your own as {Option('atmosphere')}", where)
+        self.cause = cause
+
+
+class SiteYear(NamedTuple):
+    latitude: float
+    longitude: float
+    year: int
+
+    def __str__(self) -> str:
+        return f"NASA POWER, {self.year} at latitude {self.latitude:g}, longitude {self.longitude:g}"
+
+
+def fetch(wanted: SiteYear, today: date) -> bytes:
+    require_analysis_extra("a download", "requests")
+    import requests
+
+    query = {
+        "latitude": str(wanted.latitude),
+        "longitude": str(wanted.longitude),
+        "start": f"{wanted.year}0101",
+        "end": f"{min(date(wanted.year, 12, 31), today):%Y%m%d}",
+        "community": "re",
+        "format": "json",
+        "time-standard": "utc",
+        "parameters": ",".join(PARAMETERS),
+    }
+    for pause in (*PAUSES, None):
+        try:
+            answer = requests.get(os.environ.get("REST2_POWER_URL") or ADDRESS, query, timeout=TIMEOUT)
+        except requests.RequestException as error:
+            raise DownloadError(f"the service cannot be reached: {_root_cause(error)}", str(wanted)) from None
+        if pause is None or not (answer.status_code == 429 or answer.status_code >= 500):
+            break
+        time.sleep(pause)
+    if answer.status_code != 200:
+        raise DownloadError(f"the service answered {answer.status_code}: {own_words(answer.content)}", str(wanted))
+    return answer.content
+
+
+def own_words(answer: bytes) -> str:
+    with suppress(ValueError, AttributeError):
+        parts = {key.lower(): value for key, value in json.loads(answer).items()}
+        if words := parts.get("messages") or parts.get("message") or parts.get("detail"):
+            return quoted("; ".join(map(str, words)) if isinstance(words, list) else str(words), 400)
+    return quoted(answer[:1000].decode(errors="replace"), 200)
+
+
+def _root_cause(error: BaseException) -> str:
+    while earlier := error.__cause__ or error.__context__:
+        error = earlier
+    return printable(str(error))[:200]
