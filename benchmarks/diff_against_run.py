@@ -11,9 +11,16 @@ from timing import REST2, in_turn, machine, measure
 
 DECKS = Path(__file__).resolve().with_name("decks.py")
 PROGRAM = shlex.quote(REST2)
+# Each is made from our own results, by sed.
+REFERENCES = {
+    "our own results": "",
+    "another program's layout": "s/  */  /g",
+    "the same, with a value moved in each": r"s/  */  /g; 5s/[0-9]\./0&/; 6s/\./1./",
+}
 
 
 def main():
+    memory = {}
     print(f"{machine()}\n\n| cases | `run`, s | `diff`, s | ratio | `diff`, MB |\n| --- | --- | --- | --- | --- |")
     for cards in (99_999, 1_000_000):
         subprocess.run([sys.executable, DECKS, "plain", str(cards), "deck"], check=True)
@@ -21,6 +28,17 @@ def main():
         run, diff = in_turn([f"{PROGRAM} run deck", f"{PROGRAM} diff text csv"], 5)
         cells = f"{run.seconds:.2f} | {diff.seconds:.2f} | {diff.seconds / run.seconds:.2f} | {diff.megabytes:.0f}"
         print(f"| {cards:,} | {cells} |", flush=True)
+        measure("mv text deck_out.txt")
+        memory[cards] = measure(f"{PROGRAM} run deck --compare").megabytes
+    print(f"\n`run --compare` of one deck, MB by its cards: { {cards: round(size) for cards, size in memory.items()} }")
+
+    Path("decks").mkdir()
+    subprocess.run([sys.executable, DECKS, "plain", "30", "decks", "1000"], check=True)
+    print("\n| 1,000 decks of 30 cards, against | `run`, s | `--compare`, s | ratio |\n| --- | --- | --- | --- |")
+    for label, change in REFERENCES.items():
+        measure(f"rm -f decks/*_out.txt; {PROGRAM} run decks --write && sed -i '{change}' decks/*_out.txt")
+        run, compared = in_turn([f"{PROGRAM} run decks", f"{PROGRAM} run decks --compare; test $? -lt 2"], 7)
+        print(f"| {label} | {run.seconds:.2f} | {compared.seconds:.2f} | {compared.seconds / run.seconds:.2f} |")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Decks, one after another, into lines of results."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -10,9 +11,9 @@ from rest2cli.cards.deck.mistakes import DeckError
 from rest2cli.cards.deck.reader import Deck
 from rest2cli.cards.results import ResultsWriter, Unnumbered
 from rest2cli.cards.small_decks import Ready, computed_ahead
+from rest2cli.core.errors import counted
 from rest2cli.core.text import opened, source_name
 
-Write = Callable[[bytes], None]
 _Written = tuple[Unnumbered, job.Results | None]
 
 
@@ -23,6 +24,7 @@ class RunOptions(NamedTuple):
     with_inputs: bool = False
     jobs: int = 1
     several: bool = False  # decks go into one output
+    is_batch: bool = False  # the night is counted once, for all decks
 
 
 class Batch:
@@ -35,7 +37,7 @@ class Batch:
         progress: Callable[[int], None],
         plot: Callable[[Header, int, job.Results], None] | None = None,
     ) -> None:
-        self.skipped = False
+        self.counts: Counter[str] = Counter()  # of cases "skipped" and at "night"; and of "decks" with a night
         self._options, self._report, self._progress, self._plot = options, report, progress, plot
         self._writer = ResultsWriter(options.csv, options.with_inputs, options.several)
         self._needs_inputs = options.with_inputs or plot is not None
@@ -44,27 +46,32 @@ class Batch:
     def ahead(self, paths: Sequence[str]) -> Iterator[tuple[str, Ready | None]]:
         return computed_ahead(paths, self._needs_inputs)
 
-    def run(self, path: str, ready: Ready | None, write: Write, with_headings: bool) -> None:
+    def run(self, path: str, ready: Ready | None, with_headings: bool = True) -> Iterator[bytes]:
         plotted = self._plot is not None
         then = partial(_written, self._writer, self._options.all_cases, plotted)
         if ready:
-            self._write(
-                ready.deck, job.summarised(ready.deck, [job.put_to_use(ready.results, then)]), write, with_headings
-            )
+            blocks = job.summarised(ready.deck, [job.put_to_use(ready.results, then)])
+            yield from self._lines(ready.deck, blocks, with_headings)
         else:
             with opened(path) as stream:
                 deck = Deck(stream, source_name(path))
                 blocks = job.run(deck, then, self._needs_inputs, 1 if plotted else self._options.jobs)
-                self._write(deck, blocks, write, with_headings)
+                yield from self._lines(deck, blocks, with_headings)
 
-    def _write(self, deck: Deck, blocks: Iterator[tuple[int, _Written]], write: Write, headings: bool) -> None:
+    def finish(self) -> None:
+        if self._night and self._options.is_batch:
+            self._report(
+                [f"{counted(self._night, 'case')} skipped in {counted(self._dark_decks, 'deck')}: the sun is down"]
+            )
+
+    def _lines(self, deck: Deck, blocks: Iterator[tuple[int, _Written]], headings: bool) -> Iterator[bytes]:
         earlier = self._cases
         try:
             for before, (lines, results) in blocks:
                 if headings and self._options.header:
-                    write(self._writer.head(deck.header.title))
+                    yield self._writer.head(deck.header.title)
                     headings = False
-                write(self._writer.numbered(lines, before, deck.source))
+                yield self._writer.numbered(lines, before, deck.source)
                 if self._plot and results:
                     self._plot(deck.header, before, results)
                 self._cases = earlier + deck.summary.cases
@@ -72,8 +79,9 @@ class Batch:
         except DeckError:
             self._report(deck.summary.report(deck.source))  # a warning may point to the cause
             raise
-        self.skipped |= deck.summary.computed < deck.summary.cases
-        self._report(deck.summary.report(deck.source))
+        night = deck.summary.night
+        self.counts.update(skipped=night + deck.summary.faulty, night=night, decks=int(night > 0))
+        self._report(deck.summary.report(deck.source, names_night=not self._options.is_batch))
 
 
 def _written(writer: ResultsWriter, all_cases: bool, plotted: bool, results: job.Results) -> _Written:

@@ -1,6 +1,7 @@
 """The layout of a deck's results."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,13 @@ INPUT_FIELDS = {
 }
 
 
+def _heading_line(fields: Mapping[str, NumberField]) -> str:
+    return "".join(heading.rjust(field.width) for heading, field in fields.items())
+
+
+_HEADING_LINE = _heading_line(FIELDS).encode()
+
+
 class Unnumbered(NamedTuple):
     text: bytes  # in fixed width, and with each Case# counted from the start of the block
     numbers: Array
@@ -50,8 +58,7 @@ class ResultsWriter:
         """CSV has no title, so that its first line is the headings, as other programs expect."""
         if self._csv:
             return ",".join([*self.headings, "Deck"] if self._names_deck else self.headings).encode() + b"\n"
-        headings = "".join(heading.rjust(field.width) for heading, field in self._fields.items())
-        return f"{title}\n{headings}\n".encode()
+        return f"{title}\n{_heading_line(self._fields)}\n".encode()
 
     def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool, bool]]:
         """Its tables of digits are made more quickly than they are sent."""
@@ -77,3 +84,32 @@ def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
     lines = bytearray(text)
     np.ndarray(count, f"V{width}", lines, 0, (length,))[:] = np.ndarray(count, f"V{width}", numbers, 0, (width + 1,))
     return lines  # type: ignore[return-value]
+
+
+def is_our_layout(start: bytes) -> bool:
+    """Whether a file begins as one that `ResultsWriter` wrote, with or without its headings."""
+    lines = start.decode(errors="replace").splitlines()[:3]
+    for fields in (FIELDS, FIELDS | INPUT_FIELDS):
+        numbers = [r"-?\d+" + (rf"\.\d{{{field.decimals}}}" if field.decimals else "") for field in fields.values()]
+        cells = [f"(?:{number}|-999\\.90*)" for number in numbers]
+        as_text = _heading_line(fields)
+        if lines[1:2] == [as_text]:
+            lines = lines[2:]
+        elif lines[:1] in ([",".join(fields)], [",".join([*fields, "Deck"])]):
+            lines = lines[1:]
+        if not lines or re.fullmatch(",".join(cells) + "(,.*[^-.0-9].*)?", lines[0]):
+            return True
+        if len(lines[0]) == len(as_text) and re.fullmatch(" *" + " +".join(cells), lines[0]):
+            return True
+    return False
+
+
+def cases_of_our_text(text: bytes) -> int:
+    """How many cases a whole result has, if it is one deck's, as we write it by default; else 0."""
+    lines = text.splitlines()[1:]
+    is_plain = (
+        lines[:1] == [_HEADING_LINE]
+        and set(map(len, lines)) == {len(_HEADING_LINE)}
+        and not b"".join(lines[1:]).translate(None, b" -.0123456789")
+    )
+    return len(lines) - 1 if is_plain else 0

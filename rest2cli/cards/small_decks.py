@@ -15,7 +15,7 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.text import opened, source_name
 
 _SMALL_BYTES = 1 << 15
-_DECKS_AT_ONCE = 32
+DECKS_AT_ONCE = 32
 
 
 class Ready(NamedTuple):
@@ -25,8 +25,8 @@ class Ready(NamedTuple):
 
 def computed_ahead(paths: Sequence[str], with_inputs: bool) -> Iterator[tuple[str, Ready | None]]:
     """Each path in turn, with its results if it is a small, sound deck. Any other is left to run alone."""
-    for start in range(0, len(paths), _DECKS_AT_ONCE):
-        some = paths[start : start + _DECKS_AT_ONCE]
+    for start in range(0, len(paths), DECKS_AT_ONCE):
+        some = paths[start : start + DECKS_AT_ONCE]
         by_layout: dict[Switches, dict[int, tuple[Deck, Cards]]] = {}
         for place, path in enumerate(some):
             if len(some) > 1 and (small := _read_if_small(path)):

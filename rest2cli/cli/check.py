@@ -5,6 +5,7 @@ import click
 from rest2cli.cards.deck.mistakes import Mistakes
 from rest2cli.cards.deck.reader import Deck
 from rest2cli.cards.explain import explain
+from rest2cli.cards.folders import decks_among
 from rest2cli.cli.console import EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option
 from rest2cli.cli.run import DEFAULT_DECK
@@ -15,7 +16,7 @@ MOST_MISTAKES = 100  # for each deck
 
 
 @click.command("check")
-@click.argument("paths", nargs=-1, metavar="[DECK]...")
+@click.argument("paths", nargs=-1, metavar="[DECK|FOLDER]...")
 @output_option
 def command(paths: tuple[str, ...], output: str | None) -> None:
     """List every mistake in each deck, and show how it is understood and why any case is skipped.
@@ -25,9 +26,9 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
     \b
     Examples:
       rest2 check REST2_inp.txt
-      rest2 check sites/*_inp.txt > /dev/null
+      rest2 check sites/ > /dev/null
     """
-    paths = paths or (DEFAULT_DECK,)
+    paths = tuple(decks_among(paths or [DEFAULT_DECK]))
     is_sound = True
     with open_output(output, InputFiles(paths)) as write, Progress(not goes_to_terminal(output)) as progress:
         for path in paths:

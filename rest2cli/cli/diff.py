@@ -1,7 +1,7 @@
 """``rest2 diff``"""
 
+import os
 from collections.abc import Sequence
-from math import isfinite
 
 import click
 
@@ -10,6 +10,9 @@ from rest2cli.cards.diff.comparison import compare
 from rest2cli.cards.diff.differences import Differences, Tolerance
 from rest2cli.cards.diff.pairing import PrintedCases
 from rest2cli.cards.diff.reader import ResultsFile
+from rest2cli.cards.diff.verdicts import of_folders
+from rest2cli.cards.folders import RESULT_ENDING, files_below
+from rest2cli.cli.comparing import tolerance_options, write_verdicts
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
 from rest2cli.cli.plots import open_plot, plot_option
@@ -19,18 +22,23 @@ from rest2cli.core.text import opened, source_name
 @click.command("diff")
 @click.argument("a")
 @click.argument("b")
-@click.option("--atol", type=float, help="Allow this absolute difference. Default: one unit of the last digit.")
-@click.option("--rtol", type=float, default=0.0, help="Allow this fraction of B's value, on top of that.")
-@click.option("--common", is_flag=True, help="Compare only the cases and columns that both files have.")
+@tolerance_options
 @click.option(
     "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
 )
 @plot_option
 @output_option
 def command(
-    a: str, b: str, atol: float | None, rtol: float, common: bool, form: str, plot: str | None, output: str | None
+    a: str,
+    b: str,
+    atol: float | None,
+    rtol: float | None,
+    common: bool,
+    form: str,
+    plot: str | None,
+    output: str | None,
 ) -> None:
-    """Compare two result files by Case# and heading.
+    """Compare two result files by Case# and heading, or the *_out.txt of two folders.
 
     Widths, banner lines and format may differ, and headings may be the manual's or names such as DNI.
     The exit code is 1 if a value differs or a case or column is missing.
@@ -38,12 +46,19 @@ def command(
     \b
     Examples:
       rest2 run | rest2 diff - REST2_out.txt
+      rest2 diff new/ old/
       rest2 diff new.csv reference_out.txt --common --rtol 0.001 --plot diff.png
     """
     if a == b == "-":
         raise click.UsageError("only one of A and B can be standard input")
-    if not all(isfinite(tolerance) and tolerance >= 0 for tolerance in (atol or 0, rtol)):
-        raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
+    tolerance = Tolerance(atol, rtol or 0.0)
+    if os.path.isdir(a) and os.path.isdir(b):
+        if plot:
+            raise click.UsageError("--plot draws the differences of two files, not of folders")
+        files = InputFiles(path for folder in (a, b) for path in files_below(folder, RESULT_ENDING))
+        with open_output(output, files) as write, Progress() as progress:
+            code = write_verdicts(of_folders(a, b, tolerance, common), "result", form == "csv", write, progress)
+        raise click.exceptions.Exit(code)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, sources = InputFiles([a, b]), (source_name(a), source_name(b))
 
@@ -59,8 +74,8 @@ def command(
                 picture.add(columns, x, y)
 
         with opened(a) as stream_a, opened(b) as stream_b:
-            file_a, file_b = map(ResultsFile, (stream_a, stream_b), sources)
-            comparison = compare(file_a, file_b, Tolerance(atol, rtol), common, watch)
+            file_a, file_b = map(ResultsFile.from_stream, (stream_a, stream_b), sources)
+            comparison = compare(file_a, file_b, tolerance, common, watch)
         progress.wipe()
         lines = report.as_csv(comparison) if form == "csv" else report.as_text(comparison)
         write("".join(f"{line}\n" for line in lines).encode())

@@ -16,11 +16,11 @@ from rest2cli.core.version import VERSION
 
 SECTIONS = {
     "Card files": {
-        "run": "Compute the cases of a deck.",
+        "run": "Compute the cases of a deck, or of a folder of decks.",
         "check": "List a deck's mistakes, and show how it is understood.",
         "template": "Print a commented deck to start from.",
         "sweep": "Compute every combination of some values of the inputs.",
-        "diff": "Compare two result files.",
+        "diff": "Compare two result files, or two folders of them.",
     },
     "Sites, measurements and maps": {
         "series": "A clear-sky time series for a site or a table.",

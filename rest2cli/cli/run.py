@@ -2,23 +2,50 @@
 
 import os
 import shlex
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import click
 
 from rest2cli.cards.batch import Batch, RunOptions
 from rest2cli.cards.deck.mistakes import DeckError
-from rest2cli.cli.console import EXIT_SKIPPED, EXIT_UNUSABLE, Progress, complain, is_watched, jobs_option, quiet_option
-from rest2cli.cli.output import InputFiles, WriteError, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cards.folders import decks_among, keeping_original, reference_path, result_path
+from rest2cli.cli.comparing import tolerance_options, write_verdicts
+from rest2cli.cli.console import (
+    EXIT_SKIPPED,
+    EXIT_UNUSABLE,
+    Progress,
+    complain,
+    is_watched,
+    jobs_option,
+    quiet_option,
+    say,
+)
+from rest2cli.cli.output import (
+    InputFiles,
+    WriteError,
+    blamed_on,
+    goes_to_terminal,
+    open_output,
+    output_option,
+    refuse_same_file,
+)
 from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.core.errors import InputError, printable
+from rest2cli.core.errors import InputError, printable, refuse_together
+from rest2cli.core.notes import Option
+
+if TYPE_CHECKING:
+    from rest2cli.cards.diff.verdicts import Verdict
 
 DEFAULT_DECK = "REST2_inp.txt"
 
 
 @click.command("run")
-@click.argument("decks", nargs=-1, metavar="[DECK]...")
+@click.argument("decks", nargs=-1, metavar="[DECK|FOLDER]...")
 @output_option
 @click.option("--write", "beside", is_flag=True, help="Write beside each deck: X_inp.txt or X.ext gives X_out.txt.")
+@click.option("--compare", is_flag=True, help="Compare with the result beside each deck, and write no result.")
+@tolerance_options
 @click.option(
     "--format",
     "form",
@@ -37,6 +64,10 @@ def command(
     decks: tuple[str, ...],
     output: str | None,
     beside: bool,
+    compare: bool,
+    atol: float | None,
+    rtol: float | None,
+    common: bool,
     form: str,
     with_inputs: bool,
     plot: str | None,
@@ -48,22 +79,41 @@ def command(
 ) -> None:
     """Compute the cases of a REST2 card file.
 
-    DECK is REST2_inp.txt unless named; - is standard input. A deck that cannot be read does not stop the
-    others, but the exit code is 2.
+    DECK is REST2_inp.txt unless named; - is standard input. A FOLDER stands for every *_inp.txt below it. A deck that
+    cannot be read does not stop the others, but the exit code is 2.
 
     \b
     Examples:
       rest2 run --write
+      rest2 run old_runs/ --compare
       rest2 run site_inp.txt --with-inputs --format csv -o site.csv
       rest2 run sweep_inp.txt --plot sweep.png
     """
-    decks = decks or (DEFAULT_DECK,)
+    is_batch = len(decks) > 1 or any(map(os.path.isdir, decks))
+    decks = tuple(decks_among(decks or [DEFAULT_DECK]))
+    if compare:
+        refuse_together(
+            Option("compare"),
+            {"--write": beside, "--plot": plot, "--no-header": no_header, "standard input": "-" in decks},
+        )
+        options = RunOptions(all_cases=all_cases, with_inputs=with_inputs, jobs=jobs, is_batch=is_batch)
+        with (
+            open_output(output, InputFiles([*decks, *map(reference_path, decks if output else ())])) as write,
+            Progress(quiet=quiet) as progress,
+        ):
+            batch = Batch(options, progress.say, progress.counter("cases"))
+            code = write_verdicts(
+                _verdicts(decks, options, atol, rtol, common, batch, progress), "deck", form == "csv", write, progress
+            )
+        raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and batch.counts["skipped"] else 0))
+    if (atol, rtol, common) != (None, None, False):
+        raise click.UsageError("--atol, --rtol and --common go with --compare")
     if beside and (output is not None or "-" in decks):
         raise click.UsageError("--write puts results beside each deck, so it goes with neither -o nor standard input")
     if plot is not None and len(decks) > 1:
         raise click.UsageError("--plot draws one deck at a time")
     refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
-    options = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs, len(decks) > 1 and not beside)
+    options = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs, is_batch and not beside, is_batch)
     inputs = InputFiles(decks)
     with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
         picture = None
@@ -76,34 +126,45 @@ def command(
             is_sound = _run_beside(batch, decks, inputs, progress)
         else:
             is_sound = _run_together(batch, decks, output, options.csv, inputs, progress)
+        batch.finish()
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)
         if picture:
             save(picture.figure())
         if not beside and is_watched():
             progress.say([note for deck in decks if (note := _stale_result(deck))][:3])
-    raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.skipped else 0)
+    raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.counts["skipped"] else 0)
 
 
-def result_path(deck: str) -> str:
-    stem, _ = os.path.splitext(deck)
-    return f"{stem[:-4] if deck.lower().endswith('_inp.txt') else stem}_out.txt"
+def _verdicts(
+    decks: tuple[str, ...],
+    options: RunOptions,
+    atol: float | None,
+    rtol: float | None,
+    common: bool,
+    batch: Batch,
+    progress: Progress,
+) -> Iterator["Verdict"]:
+    from rest2cli.cards.diff.differences import Tolerance
+    from rest2cli.cards.diff.verdicts import of_decks
+
+    for verdicts, said, counts in of_decks(decks, options, Tolerance(atol, rtol or 0.0), common):
+        progress.say(said)
+        batch.counts.update(counts)
+        yield from verdicts
+    batch.finish()
 
 
 def _run_together(
     batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: InputFiles, progress: Progress
 ) -> bool:
     is_sound, has_begun = True, False
-    with open_output(output, inputs) as write_out:
-
-        def write(data: bytes) -> None:
-            nonlocal has_begun
-            has_begun = True
-            write_out(data)
-
+    with open_output(output, inputs) as write:
         for path, ready in batch.ahead(paths):
             try:
-                batch.run(path, ready, write, with_headings=not (csv and has_begun))  # in CSV, decks make one table
+                for lines in batch.run(path, ready, with_headings=not (csv and has_begun)):  # CSV is one table
+                    has_begun = True
+                    write(lines)
             except InputError as error:
                 is_sound = _fail(error, path, progress)
         if not is_sound and output is not None:
@@ -125,8 +186,13 @@ def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: InputFiles, progre
                 raise InputError(
                     f"{printable(path)}: {printable(target)} already holds the results of {printable(earlier)}"
                 )
-            with open_output(target, inputs) as write:
-                batch.run(path, ready, write, with_headings=True)
+            inputs.protect(target, printable(target))
+            with blamed_on(printable(target)), keeping_original(path) as kept, open_output(target, inputs) as write:
+                for lines in batch.run(path, ready):
+                    write(lines)
+            if kept:
+                progress.wipe()
+                say([f"rest2: {printable(target)} was not in a layout of ours. It is kept as {printable(kept)}"])
         except (InputError, WriteError) as error:
             is_sound = _fail(error, path, progress)
     return is_sound

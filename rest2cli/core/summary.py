@@ -100,11 +100,16 @@ class Summary:
         return lines
 
     def report(
-        self, source: str, noun: str = "case", night_is_skipped: bool = True, kinds: Collection[Kind] = KINDS
+        self,
+        source: str,
+        noun: str = "case",
+        night_is_skipped: bool = True,
+        kinds: Collection[Kind] = KINDS,
+        names_night: bool = True,
     ) -> list[str]:
         """Empty after a clean run. Where most of the daylight was skipped, that comes before the warnings."""
         warnings = [f"{source}: warning: {message}" for message in self.warnings]
-        if not (causes := self.causes(kinds, () if night_is_skipped else ["night"])):
+        if not (causes := self.causes(kinds, () if night_is_skipped and names_night else ["night"])):
             return warnings
         skipped = self.faulty + (self.night if night_is_skipped else 0)
         counts = [f"{source}: {counted(self.cases, noun)}: {self.cases - skipped:,} computed, {skipped:,} skipped"]

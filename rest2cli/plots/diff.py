@@ -34,7 +34,7 @@ class DiffPlot:
     def figure(self, comparison: DiffResult, sources: Sequence[str]) -> Figure:
         differing = [column for column in comparison.columns if column.worst.gap] or comparison.columns[:3]
         shown = sorted(differing, key=lambda column: not column.differing)[:_MOST_PANELS]
-        title = "{} minus {}".format(*map(os.path.basename, sources))
+        title = "{} minus {}".format(*_told_apart(*sources))
         title += "\n" + "; ".join(filter(None, [verdict(comparison, with_hint=False), self._cases.note]))
         across = min(len(shown), 3 if len(shown) < 10 else 4)
         rows = -(-len(shown) // across)
@@ -62,3 +62,10 @@ class DiffPlot:
             axis.remove()
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
         return figure
+
+
+def _told_apart(*sources: str) -> list[str]:
+    """Their names, with as many of their folders as it takes."""
+    a, b = (source.split(os.sep) for source in sources)
+    depth = next((depth for depth in range(1, max(len(a), len(b)) + 1) if a[-depth:] != b[-depth:]), 1)
+    return [os.sep.join(parts[-depth:] if depth < 3 else [parts[-depth:][0], "...", parts[-1]]) for parts in (a, b)]

@@ -3,6 +3,7 @@
 import multiprocessing.connection
 import os
 import random
+import re
 import sys
 import threading
 from datetime import UTC, datetime, timedelta, timezone
@@ -123,7 +124,12 @@ def test_decks_computed_together_give_what_each_gives_alone(here):
     paths = [*sorted(here.iterdir(), key=lambda path: path.name[::-1]), *EXAMPLES.glob("*/*_inp.txt")]
     together, alone = rest2("run", *paths), [rest2("run", path) for path in paths]
     assert together.stdout == "".join(result.stdout for result in alone)
-    assert together.stderr == "".join(result.stderr for result in alone)
+    said = [{line for line in result.stderr.splitlines() if "sun is down" not in line} for result in (together, *alone)]
+    assert said[0] == set().union(*(lines for lines in said[1:] if len(lines) > 1 or "error" in str(lines)))
+    nights = sum(
+        int(count) for result in alone for count in re.findall(r"(\d+) skipped: the sun is down", result.stderr)
+    )
+    assert together.stderr.splitlines()[-1].startswith(f"{nights} cases skipped in")
 
 
 @pytest.mark.parametrize("form", ["%.18e", "%.15E", "%.9e", "%.4e", "%.0e"])

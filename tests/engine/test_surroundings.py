@@ -72,7 +72,7 @@ def test_pvgis_counts_azimuth_from_the_south(here):
 def test_validate_leaves_out_the_hidden_sun(here):
     (here / "ring.csv").write_text("azimuth,height\n0,20\n180,20\n")
     measured = sky(20.0).rename_axis("time")
-    options = ("--lat", 45, "--lon", 8, "--beta", 0.08, "--horizon", "ring.csv", "--format", "csv")
+    options = ("--lat", 45, "--lon", 8, "--beta", 0.08, "--water", 1.5, "--horizon", "ring.csv", "--format", "csv")
     result = rest2("validate", "-", *options, stdin=measured[["ghi"]].to_csv())
     assert f"{measured.zenith.between(70, 90).sum()} left out: the sun is behind the skyline" in result.stderr
     assert (columns(result)["n"], columns(result)["rmsd"]) == ((measured.zenith < 70).sum(), 0)

@@ -7,10 +7,11 @@ import numpy as np
 
 from rest2cli.cards.diff.pairing import PrintedCases, Side
 from rest2cli.cards.diff.reader import NO_VALUE
-from rest2cli.physics.columns import Array, Mask
+from rest2cli.physics.columns import Array, Integers, Mask
 
 _PLACES = np.arange(-99, 1)
 _MARGIN = 1 + 1e-7  # for binary fractions: 600.21 - 600.20 is a hair over 0.01
+_UNITS = 10.0**_PLACES * _MARGIN
 
 
 class Tolerance(NamedTuple):
@@ -54,21 +55,19 @@ class Differences:
 
     def values(self, a: PrintedCases, b: PrintedCases) -> tuple[Array, Array, Mask]:
         """Those of both files, and where both are numbers."""
-        x, y = a.values[self._rows[0]], b.values[self._rows[1]]
-        are_numbers = np.isfinite(x) & np.isfinite(y)
-        for mark in NO_VALUE:
-            are_numbers &= (x != mark) & (y != mark)
-        return x, y, are_numbers
+        row_a, row_b = self._rows
+        return a.values[row_a], b.values[row_b], a.are_numbers[row_a] & b.are_numbers[row_b]
 
-    def add(self, a: PrintedCases, b: PrintedCases) -> None:
+    def add(self, a: PrintedCases, b: PrintedCases) -> Integers:
+        """Gives the rows that are beyond the tolerance, by the finest digits so far."""
         x, y, are_numbers = self.values(a, b)
         self._numbers += int(np.count_nonzero(are_numbers))
         if a.numbers[first := a.numbers.argmin()] < self._first.case:
             self._first = Pair(0.0, a.numbers[first], x[first], y[first])
-        rows = np.flatnonzero((x != y) | np.isinf(x))
+        (rows,) = ((x != y) | np.isinf(x)).nonzero()
         rows = rows[~(np.isin(x[rows], NO_VALUE) & np.isin(y[rows], NO_VALUE))] if rows.size else rows
         if not rows.size:
-            return
+            return rows
 
         x, y, cases, (atol, rtol) = x[rows], y[rows], a.numbers[rows], self._tolerance
         unit_x, unit_y = (
@@ -81,7 +80,8 @@ class Differences:
             excess = np.nan_to_num(np.abs(x - y) - _MARGIN * rtol * np.abs(y), nan=inf, posinf=inf)
         allowed = np.maximum(unit_x, unit_y) if atol is None else np.full(rows.size, atol)
         beyond = excess > allowed * _MARGIN
-        np.add.at(self._counts, (kind[beyond], np.searchsorted(10.0**_PLACES * _MARGIN, excess[beyond])), 1)
+        places = np.searchsorted(_UNITS, excess[beyond])
+        np.add.at(self._counts, (kind[beyond], places), 1)
 
         # A failure comes before any difference that passes. Of equals, the first case is shown.
         excess = np.where(beyond, excess, -1 / (1 + np.abs(x - y)))
@@ -90,9 +90,12 @@ class Differences:
             i = np.where(of_kind == of_kind.max(), cases, inf).argmin()
             pair = Pair(excess[i], cases[i], x[i], y[i])
             self._worst[each] = max(pair, self._worst.get(each, pair), key=lambda p: (p.excess, -p.case))
+        return rows[beyond][places >= np.take(self._least(), kind[beyond])]
 
     @property
     def differing(self) -> int:
+        if not self._worst:
+            return 0
         return int(sum(counts[least:].sum() for counts, least in zip(self._counts, self._least(), strict=True)))
 
     @property

@@ -1,36 +1,54 @@
 """Pairs the cases of two files as they are read. Where both are in order, few wait in memory."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from rest2cli.cards.diff.reader import CASE, ResultsFile
-from rest2cli.physics.columns import Array, Integers
+from rest2cli.cards.diff.reader import CASE, NO_VALUE, ResultsFile
+from rest2cli.physics.columns import Array, Integers, Mask
+
+_A_DECK = 2.0**32  # cases
 
 
-class PrintedCases(NamedTuple):
+@dataclass(frozen=True)
+class PrintedCases:
     numbers: Array
+    decks: Integers  # their places in the list of names; 0 where decks are not told apart
     values: Array  # a row for each heading
     own_unit: Array | None
 
+    @property
+    def keys(self) -> Array:
+        return self.decks * _A_DECK + self.numbers
+
+    @cached_property
+    def are_numbers(self) -> Mask:
+        return np.isfinite(self.values) & (self.values != NO_VALUE[0]) & (self.values != NO_VALUE[1])
+
     def part(self, rows: Integers | slice) -> "PrintedCases":
-        return PrintedCases(
-            self.numbers[rows], self.values[:, rows], None if self.own_unit is None else self.own_unit[:, rows]
-        )
+        own_unit = None if self.own_unit is None else self.own_unit[:, rows]
+        return PrintedCases(self.numbers[rows], self.decks[rows], self.values[:, rows], own_unit)
 
 
 class Side:
     """One file's cases that have no partner yet. ``by_place`` numbers them as they come."""
 
-    def __init__(self, file: ResultsFile, by_place: bool, jobs: int) -> None:
-        self.file = file
+    def __init__(self, file: ResultsFile, by_place: bool, decks: Sequence[str], jobs: int) -> None:
+        self.file, self._decks = file, {name: place for place, name in enumerate(decks)}
+        self._highest = -1.0
         self.place = np.zeros(len(file.headings), np.int64)  # of each column's finest digit so far
         self.count = self.waiting = 0
         self.is_done = False
         self._key = None if by_place else file.headings.index(CASE)
         self._blocks = file.blocks(jobs)
         self._waiting: list[PrintedCases] = []
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it has more cases than its highest Case# allows."""
+        return self.count > self._highest + 1
 
     def read_on(self) -> int:
         """How many cases it read."""
@@ -40,18 +58,25 @@ class Side:
         width, size = block.values.shape
         numbers = self.count + np.arange(1.0, size + 1) if self._key is None else block.values[self._key]
         self.place[:width] = np.minimum(self.place[:width], block.place)
-        self._waiting.append(PrintedCases(numbers, block.values, block.own_unit))
+        self._highest = numbers.max(initial=self._highest)
+        decks = np.array([self._decks[name] for name in block.decks] if self._decks else 0, np.int64)
+        self._waiting.append(PrintedCases(numbers, np.broadcast_to(decks, size), block.values, block.own_unit))
         self.count, self.waiting = self.count + size, self.waiting + size
         return size
 
     def take(self) -> PrintedCases:
         blocks, self._waiting, self.waiting = self._waiting, [], 0
         if len(blocks) < 2:
-            return blocks[0] if blocks else PrintedCases(np.empty(0), np.empty((self.place.size, 0)), None)
+            return (
+                blocks[0]
+                if blocks
+                else PrintedCases(np.empty(0), np.empty(0, np.int64), np.empty((self.place.size, 0)), None)
+            )
         units = None
         if any(block.own_unit is not None for block in blocks):
             units = np.hstack([np.zeros_like(b.values) if b.own_unit is None else b.own_unit for b in blocks])
-        return PrintedCases(np.hstack([b.numbers for b in blocks]), np.hstack([b.values for b in blocks]), units)
+        numbers, decks = np.hstack([b.numbers for b in blocks]), np.hstack([b.decks for b in blocks])
+        return PrintedCases(numbers, decks, np.hstack([b.values for b in blocks]), units)
 
     def put_back(self, cases: PrintedCases) -> None:
         if cases.numbers.size:
@@ -72,19 +97,19 @@ def pairs(a: Side, b: Side) -> Iterator[tuple[PrintedCases, PrintedCases]]:
 def _pair(a: Side, b: Side) -> tuple[PrintedCases, PrintedCases]:
     x, y = a.take(), b.take()
     size = min(x.numbers.size, y.numbers.size)
-    if np.array_equal(x.numbers[:size], y.numbers[:size]):
+    if np.array_equal(x.keys[:size], y.keys[:size]):
         a.put_back(x.part(slice(size, None)))
         b.put_back(y.part(slice(size, None)))
         return x.part(slice(size)), y.part(slice(size))
-    _, rows_x, rows_y = np.intersect1d(_keys(x.numbers), _keys(y.numbers), assume_unique=True, return_indices=True)
+    ranks = np.split(np.unique(np.append(x.keys, y.keys), return_inverse=True)[1], [x.numbers.size])
+    _, rows_x, rows_y = np.intersect1d(_by_turn(ranks[0]), _by_turn(ranks[1]), assume_unique=True, return_indices=True)
     for side, cases, rows in ((a, x, rows_x), (b, y, rows_y)):
         side.put_back(cases.part(np.delete(np.arange(cases.numbers.size), rows)))
     return x.part(rows_x), y.part(rows_y)
 
 
-def _keys(cases: Array) -> Integers:
+def _by_turn(numbers: Integers) -> Integers:
     """Where several decks share a file, the nth time a Case# comes is matched with the nth in the other."""
-    numbers = np.minimum(cases, 2.0**40 - 1).astype(np.int64)
     order = np.argsort(numbers, kind="stable")
     repeat = np.empty_like(numbers)
     repeat[order] = np.arange(numbers.size) - np.searchsorted(numbers[order], numbers[order])

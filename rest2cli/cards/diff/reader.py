@@ -2,19 +2,22 @@
 
 import csv
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, Self
 
 import numpy as np
 
 from rest2cli.cards.deck import bulk
 from rest2cli.cards.deck.cards import HEADINGS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.parallel import ordered_map
+from rest2cli.core.parallel import ordered_map, usable_cores
 from rest2cli.core.quantities import OUTPUTS, SKY_OUTPUTS
-from rest2cli.core.text import Chunk, chunks_before_workers, lines_of, read_chunks, trimmed
+from rest2cli.core.text import Chunk, chunks_before_workers, decode, lines_of, read_chunks, trimmed
 from rest2cli.files.delimited.headings import recognise
+from rest2cli.files.spool import Spool
 from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array, Integers
 
@@ -27,6 +30,8 @@ _BY_NAME = {name: output.heading for name, output in OUTPUTS.items()} | {
     name: field for field, name in VOCABULARY.items() if field in INPUT_HEADINGS
 }
 _KNOWN |= {name.replace("_", ""): heading for name, heading in _BY_NAME.items()}
+_WORTH_BULK = 1 << 14  # bytes
+_PLAIN_CASE = re.compile(r" *+[0-9]++(?: ++-?[0-9.]++)++\s*+")
 _EXPONENT = re.compile(r"(?:\.([0-9]{0,99}))?[eEdD]([+-]?[0-9]{1,2})$")
 _CASE_NUMBER = re.compile(r"[0-9]+(?:\.0*)?")
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")  # Fortran leaves no blank before a full field
@@ -39,14 +44,16 @@ class Printed(NamedTuple):
     values: Array  # a row for each heading; NaN for asterisks or NaN
     place: Integers  # for each heading: of the last digit of its finest value, as a power of ten
     own_unit: Array | None  # like the values: the last digit of each that has an exponent, and 0 for any other
+    decks: Sequence[str] = ()  # one name for all cases, or one for each; none without the column Deck
 
 
 class ResultsFile:
     """Making one reads as far as the headings. `blocks` reads the rest."""
 
-    def __init__(self, stream: BinaryIO, source: str) -> None:
-        self.source = source
-        self._alone, self._chunks = chunks_before_workers(stream), read_chunks(stream, source)
+    def __init__(self, chunks: Iterator[Chunk], source: str, alone: int = sys.maxsize) -> None:
+        """Workers start after so many chunks have been read ``alone``."""
+        self.source, self._alone, self._chunks = source, alone, chunks
+        self._kept: Iterable[Printed] | None = None
         for first_line, data in self._chunks:
             for place, line in enumerate(data.split(b"\n")[:-1]):
                 if headings := _first_headings(text := lines_of(line + b"\n")[0]):
@@ -57,7 +64,18 @@ class ResultsFile:
             f"{source}: found no line of headings with names such as Case#, Bnorm or dni; expected a results file"
         )
 
+    @classmethod
+    def from_stream(cls, stream: BinaryIO, source: str) -> Self:
+        return cls(read_chunks(stream, source), source, chunks_before_workers(stream))
+
+    def deck_names(self) -> list[str]:
+        """This reads it all, and keeps its blocks on disk."""
+        self._kept = Spool(self.blocks(usable_cores()))
+        return list({name: None for block in self._kept for name in block.decks})
+
     def blocks(self, jobs: int) -> Iterator[Printed]:
+        if self._kept is not None:
+            return iter(self._kept)
         return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, alone=self._alone)
 
 
@@ -82,21 +100,31 @@ class _Lines:
         """Plain lines in bulk, as a deck's are. A chunk with an exponent or a decimal comma is read line by line."""
         has_names = self.headings[-1] == "Deck"
         numeric = len(self.headings) - has_names
-        if self._separator in (None, ",") and (self._separator or b"," not in chunk.data):
+        is_plain = self._separator == "," or (self._separator is None and b"," not in chunk.data)
+        if is_plain and len(chunk.data) > _WORTH_BULK:
             values, plain, odd, line_ends, decimals = bulk.scan(chunk.data, numeric, with_comments=has_names)
             is_whole = self._key is None or (values[self._key] == np.abs(np.floor(values[self._key]))).all()
             if is_whole and decimals is not None and plain.size:
                 starts = np.append(0, line_ends + 1)
                 others = [(row, lines_of(chunk.data[starts[row] : starts[row + 1]])[0]) for row in odd.tolist()]
                 if not any(self._row(chunk.first_line + row, line) for row, line in others):
-                    return Printed(values, -decimals, None)
+                    return Printed(values, -decimals, None, _last_cells(chunk.data, plain) if has_names else ())
         numbered = enumerate(lines_of(chunk.data), chunk.first_line)
-        rows = [(number, row[:numeric]) for number, line in numbered if (row := self._row(number, line))]
-        return self._numbers(rows, numeric)
+        rows = [(number, row) for number, line in numbered if (row := self._row(number, line))]
+        decks = [row[self.headings.index("Deck")] for _, row in rows] if "Deck" in self.headings else ()
+        return self._numbers([(number, row[:numeric]) for number, row in rows], numeric)._replace(decks=decks)
 
     def _row(self, number: int, line: str) -> list[str] | None:
         """The cells of a case; None for the headings, a title or a banner."""
-        cells, width = _cells(line, self._separator), len(self.headings)
+        width = len(self.headings)
+        if (
+            self._key == 0
+            and self._separator is None
+            and _PLAIN_CASE.fullmatch(line)
+            and len(cells := line.split()) == width
+        ):
+            return cells
+        cells = _cells(line, self._separator)
         if _is_case(cells, self._key) if self._key is not None else _is_values(cells, width):
             if len(cells) >= width and not any(cells[width:]):
                 return cells[:width]
@@ -110,9 +138,9 @@ class _Lines:
         return None
 
     def _numbers(self, rows: list[tuple[int, list[str]]], width: int) -> Printed:
-        cells = [cell for _, row in rows for cell in row]
+        cells = list(chain.from_iterable(row for _, row in rows))
         try:
-            values = np.array(cells, float)
+            values = np.fromiter(map(float, cells), float, len(cells))
         except ValueError:
             places = ((number, heading) for number, _ in rows for heading in self.headings[:width])
             values = np.array([self._number(cell, *place) for cell, place in zip(cells, places, strict=True)])
@@ -120,7 +148,7 @@ class _Lines:
         point = np.strings.find(text, ".")
         place = np.where(point < 0, 0, point + 1 - np.strings.str_len(text))
         own_unit = np.zeros(values.size)
-        if re.search("[eEdD]", "".join(cells)):
+        if any(map("".join(cells).__contains__, "eEdD")):
             for i, cell in enumerate(cells):
                 if match := _EXPONENT.search(cell):
                     place[i] = int(match[2]) - len(match[1] or "")
@@ -142,6 +170,17 @@ class _Lines:
 
     def _error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.source}, line {line}: {message}")
+
+
+def _last_cells(data: bytes, rows: Integers) -> list[str]:
+    """Of these lines of CSV. A name with a comma in it is in quotes."""
+    lines = data.split(b"\n")
+    ends = [
+        line[line.index(b',"') + 1 :] if b',"' in line else line.rpartition(b",")[2]
+        for line in map(lines.__getitem__, rows.tolist())
+    ]
+    names = {end: "".join(next(csv.reader([decode(end)]), [])).strip() for end in set(ends)}
+    return list(names.values()) if len(names) == 1 else [names[end] for end in ends]
 
 
 def _is_case(cells: list[str], place: int) -> bool:
@@ -182,6 +221,7 @@ def _with_point(cell: str) -> str:
     return cell.replace(",", ".") if re.fullmatch(r"[+-]?[0-9]*+,[0-9]*+(?:[eEdD][+-]?[0-9]+)?", cell) else cell
 
 
+@lru_cache(1024)
 def _ours(name: str) -> str:
     """By the manual's heading, our name for it, or a usual synonym. One in another unit stays as it is."""
     if heading := _KNOWN.get(re.sub(r"[\W_]", "", name.lower())):
@@ -192,6 +232,7 @@ def _ours(name: str) -> str:
     return name
 
 
+@lru_cache(64)
 def _headings(line: str) -> list[str]:
     separator = _separator(line)
     names = trimmed(_cells(re.sub(r"(?i)case +#", CASE, line), separator))

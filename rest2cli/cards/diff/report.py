@@ -2,21 +2,27 @@
 
 from math import isfinite
 
-from rest2cli.cards.diff.comparison import DiffResult
+from rest2cli.cards.diff.comparison import DiffResult, Moved
 from rest2cli.core.errors import counted, printable
 from rest2cli.files.writers.cells import text_cell
 
 
 def as_text(comparison: DiffResult) -> list[str]:
-    if not comparison.paired:
+    if not (columns := [column for column in comparison.columns if column.differing]):
         return [*comparison.notes, verdict(comparison)]
     lines = [f"{'column':<13}{'differ':>9}{'worst':>12}{'Case#':>10}{'A':>12}{'B':>12}{'worst %':>10}{'mean A-B':>12}"]
-    for column in comparison.columns:
+    for column in columns:
         worst = column.worst
         percent, bias = _number(worst.percent, "+z.3f"), _number(column.bias, "+z.3g")
         cells = f"{column.differing:>9}{worst.gap:>12.4g}{worst.case:>10.0f}{worst.a:>12.8g}{worst.b:>12.8g}"
         lines.append(f"{printable(column.heading):<13}{cells} {percent:>9} {bias:>11}".rstrip())
-    return [*comparison.notes, *lines, verdict(comparison)]
+    return [*comparison.notes, *lines, *map(_moved, comparison.moved), verdict(comparison)]
+
+
+def _moved(case: Moved) -> str:
+    deck = f"{printable(case.deck)}, " if case.deck else ""
+    others = f", and {counted(case.columns - 1, 'more column')}" if case.columns > 1 else ""
+    return f"{deck}Case# {case.case:.0f}: {printable(case.heading)} {case.a:.8g} against {case.b:.8g}{others}"
 
 
 def as_csv(comparison: DiffResult) -> list[str]:

@@ -69,7 +69,7 @@ def test_errors(case):
 
 
 def test_a_folder_and_a_missing_file(here):
-    refused(rest2("run", here), "this is a folder")
+    refused(rest2("run", here), "there is no file *_inp.txt")
     refused(rest2("run"), "REST2_inp.txt: cannot be read")
 
 

@@ -12,6 +12,7 @@ from support import CASES, columns, refused, rest2, results
 
 from rest2cli import InputWarning, clear_sky_at, clear_sky_grid
 from rest2cli.core.quantities import OUTPUTS, RADIATION
+from rest2cli.physics.atmosphere import usual_water
 
 TABLES = CASES / "tables"
 SITE = ("--lat", 40, "--lon", -105)
@@ -182,8 +183,8 @@ def test_clear_sky_at_takes_the_options_of_series(keywords):
 
 def test_a_gap_in_an_array_is_filled_with_a_warning():
     times = pd.date_range("2023-02-01T19:00Z", periods=2, freq="1s")
-    with pytest.warns(InputWarning, match="water is missing: took the usual water"):  # 0.393 cm, by its formula
-        sky = clear_sky_at(times, 40, -105, beta=0.1, elevation=1622, water=[np.nan, 0.393])
+    with pytest.warns(InputWarning, match="water is missing: took the usual water"):
+        sky = clear_sky_at(times, 40, -105, beta=0.1, elevation=1622, water=[np.nan, usual_water(40, 32, 1622)])
     assert sky.dni.iloc[0] == pytest.approx(sky.dni.iloc[1], abs=0.01)
     assert clear_sky_at(times[:0], 40, -105).shape == (0, len(OUTPUTS))
 

@@ -1,0 +1,48 @@
+"""What ``diff`` and ``run --compare`` share: the tolerances, and the table of verdicts."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
+from math import isfinite
+from typing import TYPE_CHECKING
+
+import click
+
+from rest2cli.cli.console import EXIT_DIFFERENT, EXIT_UNUSABLE, Progress, complain
+from rest2cli.cli.output import Write
+
+if TYPE_CHECKING:
+    from rest2cli.cards.diff.verdicts import Kind, Verdict
+
+
+def _not_negative(ctx: click.Context, parameter: click.Parameter, tolerance: float | None) -> float | None:
+    if tolerance is not None and not (isfinite(tolerance) and tolerance >= 0):
+        raise click.UsageError("--atol and --rtol must be numbers, 0 or more")
+    return tolerance
+
+
+def tolerance_options(command: Callable[..., None]) -> Callable[..., None]:
+    number = partial(click.option, type=float, metavar="X", callback=_not_negative)
+    atol = number("--atol", help="Allow this difference. Default: one unit of the last digit.")
+    rtol = number("--rtol", help="Allow this fraction of the reference, on top of that.")
+    common = click.option("--common", is_flag=True, help="Compare only the cases and columns that both have.")
+    return atol(rtol(common(command)))
+
+
+def write_verdicts(verdicts: Iterable["Verdict"], noun: str, csv: bool, write: Write, progress: Progress) -> int:
+    """Gives the exit code."""
+    from rest2cli.cards.diff.verdicts import CSV_HEADINGS, total
+
+    kinds: Counter[Kind] = Counter()
+    write(f"{CSV_HEADINGS}\n".encode() if csv else b"")
+    for verdict in verdicts:
+        progress.wipe()
+        write(f"{verdict.as_csv() if csv else verdict.as_text()}\n".encode())
+        if csv and verdict.kind == "unreadable":
+            complain(verdict.words)
+        kinds[verdict.kind] += 1
+    if csv:
+        progress.say([total(kinds, noun)])
+    else:
+        write(f"{total(kinds, noun)}\n".encode())
+    return EXIT_UNUSABLE if kinds["unreadable"] else 0 if kinds.keys() == {"same"} else EXIT_DIFFERENT
