@@ -131,7 +131,9 @@ def validate(
     else:
         comparison.require_rows()
         frame = pd.DataFrame(statistics.scores(comparison, by))[statistics.headings(by, comparison.has_ranges)]
-    return with_summary(frame, comparison.report(), comparison.readings.summaries[0].warnings)
+    return with_summary(
+        frame, comparison.report(), [note for note in comparison.warnings if not (rows and note.kind == "cloudy")]
+    )
 
 
 @naming_near_misses

@@ -59,10 +59,9 @@ class Batch:
                 yield from self._lines(deck, blocks, with_headings)
 
     def finish(self) -> None:
-        if self._night and self._options.is_batch:
-            self._report(
-                [f"{counted(self._night, 'case')} skipped in {counted(self._dark_decks, 'deck')}: the sun is down"]
-            )
+        if self.counts["night"] and self._options.is_batch:
+            cases, decks = counted(self.counts["night"], "case"), counted(self.counts["decks"], "deck")
+            self._report([f"{cases} skipped in {decks}: the sun is down"])
 
     def _lines(self, deck: Deck, blocks: Iterator[tuple[int, _Written]], headings: bool) -> Iterator[bytes]:
         earlier = self._cases

@@ -30,7 +30,7 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
     """
     paths = tuple(decks_among(paths or [DEFAULT_DECK]))
     is_sound = True
-    with open_output(output, InputFiles(paths)) as write, Progress(not goes_to_terminal(output)) as progress:
+    with open_output(output, InputFiles(paths), "text") as write, Progress(not goes_to_terminal(output)) as progress:
         for path in paths:
             mistakes = Mistakes(source_name(path), MOST_MISTAKES)
             last: list[InputError] = []

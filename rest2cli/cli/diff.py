@@ -56,13 +56,13 @@ def command(
         if plot:
             raise click.UsageError("--plot draws the differences of two files, not of folders")
         files = InputFiles(path for folder in (a, b) for path in files_below(folder, RESULT_ENDING))
-        with open_output(output, files) as write, Progress() as progress:
+        with open_output(output, files, form) as write, Progress() as progress:
             code = write_verdicts(of_folders(a, b, tolerance, common), "result", form == "csv", write, progress)
         raise click.exceptions.Exit(code)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, sources = InputFiles([a, b]), (source_name(a), source_name(b))
 
-    with open_plot(plot, files) as save, open_output(output, files) as write, Progress() as progress:
+    with open_plot(plot, files) as save, open_output(output, files, form) as write, Progress() as progress:
         if plot:
             from rest2cli.plots.diff import DiffPlot
 

@@ -1,6 +1,8 @@
 """``rest2 grid``"""
 
+import gzip
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +12,7 @@ import click
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, refuse_same_file, take_place
+from rest2cli.cli.output_names import is_gzip, warn_of_name
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
 from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns
@@ -75,6 +78,7 @@ def command(output: str, plot: str | None, scheduler: str | None, quiet: bool, *
             if picture:
                 save(picture.figure(scheduler))
 
+    warn_of_name(output, "zarr" if is_zarr else "nc")
     summary.warn_if_no_daylight("cell")
     progress.say(summary_lines(plan.source, "cell", plan.description(summary), summary))
 
@@ -96,6 +100,10 @@ def _whole_or_not(output: str, inputs: tuple[str, ...], is_zarr: bool) -> Iterat
         else:
             os.close(os.open(draft, os.O_CREAT | os.O_EXCL, draft_mode(path)))
         yield draft
+        if is_gzip(output):
+            os.rename(draft, earlier)
+            with open(earlier, "rb") as plain, gzip.open(draft, "wb") as packed:
+                shutil.copyfileobj(plain, packed)
         if is_store:  # a folder cannot be renamed over another
             os.chmod(draft, os.stat(path).st_mode)
             os.rename(path, earlier)

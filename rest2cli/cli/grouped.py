@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from rest2cli.cli.console import say
+from rest2cli.cli.output import scratch_folder
 from rest2cli.core.errors import quoted
 
 ORDER = ("Site", "Time", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
@@ -27,6 +28,10 @@ class GroupedCommand(click.Command):
                 last = quoted(str(given[str(option.name)]))
                 say([f"rest2: warning: {'/'.join(option.opts)} is given more than once. The last is taken: {last}"])
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with scratch_folder():
+            return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {group: [] for group in ORDER}

@@ -4,6 +4,7 @@ import os
 import re
 import stat
 import sys
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import combinations
@@ -11,6 +12,7 @@ from typing import BinaryIO
 
 import click
 
+from rest2cli.cli.output_names import is_gzip, warn_of_name
 from rest2cli.cli.signals import discard, drafts
 from rest2cli.core.errors import InputError, printable
 
@@ -74,8 +76,8 @@ def blamed_on(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_output(path: str | None, inputs: InputFiles) -> Iterator[Write]:
-    """An exception inside the block leaves an earlier file as it was."""
+def open_output(path: str | None, inputs: InputFiles, holds: str = "") -> Iterator[Write]:
+    """An exception inside the block leaves an earlier file as it was. ``holds`` is the format that is written."""
     name = "standard output" if path is None or path == "-" else printable(path)
     inputs.protect(1 if path is None or path == "-" else path, name)
     with ExitStack() as stack:
@@ -88,9 +90,16 @@ def open_output(path: str | None, inputs: InputFiles) -> Iterator[Write]:
                 while view:  # an unbuffered stream may take only a part
                     view = view[stream.write(view) or 0 :]
 
-        yield write
+        if is_gzip(path):
+            packer = zlib.compressobj(wbits=31)
+            yield lambda data: write(packer.compress(data))
+            write(packer.flush())
+        else:
+            yield write
         with blamed_on(name):
             stack.close()
+    if holds:
+        warn_of_name(path, holds)
 
 
 @contextmanager
@@ -123,6 +132,21 @@ def draft_of(path: str) -> Iterator[str]:
         yield draft
     finally:
         discard(draft)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[None]:
+    """Our temporary files and those of our libraries go into one folder, which not even Ctrl-C leaves behind."""
+    import tempfile
+
+    earlier = tempfile.tempdir
+    with ExitStack() as stack:
+        with suppress(OSError):  # a command that needs none can do without
+            drafts.add(folder := tempfile.mkdtemp(prefix="rest2-"))
+            stack.callback(discard, folder)
+            stack.callback(setattr, tempfile, "tempdir", earlier)
+            tempfile.tempdir = folder
+        yield
 
 
 def draft_mode(path: str) -> int:

@@ -98,7 +98,7 @@ def command(
         )
         options = RunOptions(all_cases=all_cases, with_inputs=with_inputs, jobs=jobs, is_batch=is_batch)
         with (
-            open_output(output, InputFiles([*decks, *map(reference_path, decks if output else ())])) as write,
+            open_output(output, InputFiles([*decks, *map(reference_path, decks if output else ())]), form) as write,
             Progress(quiet=quiet) as progress,
         ):
             batch = Batch(options, progress.say, progress.counter("cases"))
@@ -159,7 +159,7 @@ def _run_together(
     batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: InputFiles, progress: Progress
 ) -> bool:
     is_sound, has_begun = True, False
-    with open_output(output, inputs) as write:
+    with open_output(output, inputs, "csv" if csv else "text") as write:
         for path, ready in batch.ahead(paths):
             try:
                 for lines in batch.run(path, ready, with_headings=not (csv and has_begun)):  # CSV is one table

@@ -1,7 +1,6 @@
 """``rest2 series``"""
 
 import csv
-import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,6 +8,7 @@ import click
 from rest2cli.cli.console import EXIT_SKIPPED, Progress, jobs_option, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
+from rest2cli.cli.output_names import ending_of
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import horizon_option, model_option, outputs_options, plane_options, uncertainty_options
 from rest2cli.cli.table_options import PLACE, TIME, climatology_option, table_options
@@ -68,13 +68,17 @@ def command(plot: str | None, output: str | None, strict: bool, jobs: int, quiet
     from rest2cli.series.job import open_series, series_summary
     from rest2cli.series.request import SeriesRequest
 
-    ending = os.path.splitext(output or "")[1][1:].lower()
+    ending = ending_of(output)
     options["format"] = options["format"] or (ending if ending in _BY_ENDING else "csv")
     request = SeriesRequest.from_keywords(**options)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, has_counter = InputFiles(request.paths), bool(request.sum) or not goes_to_terminal(output)
 
-    with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
+    with (
+        open_plot(plot, files) as save,
+        open_output(output, files, request.format) as write,
+        Progress(quiet=quiet) as progress,
+    ):
         series = open_series(request, progress.show, in_processes=True)
         blocks = series.blocks(jobs, progress.show if has_counter else silent)
         picture = _picture_of(series) if plot else None

@@ -54,7 +54,7 @@ def command(
     names, files = chosen_outputs(outputs, SKY_OUTPUTS), InputFiles([])
     sweep.warn_of_lacking(() if outputs in (None, ("all",)) else names)
 
-    with open_plot(plot, files) as save, open_output(output, files) as write, Progress(quiet=quiet) as progress:
+    with open_plot(plot, files) as save, open_output(output, files, form) as write, Progress(quiet=quiet) as progress:
         if plot:
             from rest2cli.plots.sweep import figure
 

@@ -28,5 +28,5 @@ def command(output: str | None, **switches: int) -> None:
       rest2 template --idata 1 --iwater 1 -o REST2_inp.txt
       rest2 template --iaer 1 | rest2 run -
     """
-    with open_output(output, InputFiles([])) as write:
+    with open_output(output, InputFiles([]), "text") as write:
         write(template(Switches(**switches)).encode())

@@ -47,7 +47,11 @@ def command(plot: str | None, output: str | None, quiet: bool, **options: Any) -
     request = TurbidityRequest.from_keywords(**options)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, has_counter = InputFiles(request.paths), not goes_to_terminal(output)
-    with open_plot(plot, files) as save, open_output(output, files) as write, Progress(has_counter, quiet) as progress:
+    with (
+        open_plot(plot, files) as save,
+        open_output(output, files, "csv") as write,
+        Progress(has_counter, quiet) as progress,
+    ):
         job = (MonthlyJob if request.monthly else TurbidityJob)(request, progress.show)
         if isinstance(job, MonthlyJob):
             _write_months(job, write, save if plot else None)

@@ -9,6 +9,7 @@ from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
 from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, Write, open_output, output_option, refuse_same_file
+from rest2cli.cli.output_names import warn_of_name
 from rest2cli.cli.plots import Save, open_plot, plot_option
 from rest2cli.cli.sky_options import clear_test_option, horizon_option, uncertainty_options
 from rest2cli.cli.table_options import climatology_option, table_options
@@ -86,11 +87,15 @@ def command(
         save = stack.enter_context(open_plot(plot, inputs))
         rows_file = stack.enter_context(ExitStack())
         write_rows = None if rows_path is None else rows_file.enter_context(open_output(rows_path, inputs))
-        write, progress = stack.enter_context(open_output(output, inputs)), stack.enter_context(Progress(quiet=quiet))
+        write, progress = (
+            stack.enter_context(open_output(output, inputs, form)),
+            stack.enter_context(Progress(quiet=quiet)),
+        )
         comparison = compare_with_models(request, progress.show)
         clear = comparison.clear_rows() if write_rows or plot or request.drift else None
         if write_rows:
             row_file.write_rows(comparison, clear, write_rows)
+            warn_of_name(rows_path, "csv", has_format=False)
         if not comparison.kept.any():
             rows_file.close()  # so that the error does not take it back
         comparison.require_rows(f"; all are in {rows_path}" if rows_path else "")

@@ -1,6 +1,7 @@
 """A skyline. It hides the sun and its share of the sky, which is taken as evenly bright. The hills give no light."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,7 @@ class Horizon:
     source: str
     azimuth: Array  # clockwise from north; the skyline is straight between its points
     height: Array  # degrees
+    site: Mapping[str, float] = field(default_factory=dict)  # that its file says it is of
 
     def __str__(self) -> str:
         hidden = 100 * (1 - self.open_share(0.0, 0.0))

@@ -13,8 +13,6 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import IO, BinaryIO
 
-import pandas as pd
-
 from rest2cli.core.errors import (
     InputError,
     listed,
@@ -25,6 +23,7 @@ from rest2cli.core.errors import (
 )
 from rest2cli.core.notes import Note
 from rest2cli.core.text import CHUNK_BYTES, pieces_of
+from rest2cli.files.unread_formats import refuse_unread_format
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -51,6 +50,7 @@ def unpacked(stream: BinaryIO, source: str, remarks: list[Note]) -> Iterator[Ite
         else:
             break
     if not first.startswith(_NETCDF):
+        refuse_unread_format(first, source)
         yield pieces
     elif isinstance(path, str) and os.path.isfile(path):
         yield path
@@ -75,6 +75,13 @@ def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[byte
             raise
         except _DAMAGE as error:
             raise InputError(f"{source}: this {kind} file cannot be read: {printable(str(error))[:100]}") from None
+
+
+def decompressed(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """As they are, unless they are gzip."""
+    first = next(pieces, b"")
+    pieces = chain([first], pieces)
+    return _gunzipped(pieces, source) if first.startswith(_GZIP) else pieces
 
 
 def _gunzipped(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
@@ -124,6 +131,8 @@ def _parquet_as_text(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
         from pyarrow.parquet import ParquetFile
     except ImportError:
         raise InputError(f"{source}: reading a Parquet file needs pyarrow. Run: pip install pyarrow") from None
+    import pandas as pd
+
     with _opened(pieces, source, "Parquet") as file:
         for number, batch in enumerate(ParquetFile(file).iter_batches(_ROWS_AT_ONCE)):
             frame = batch.to_pandas()

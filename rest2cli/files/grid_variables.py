@@ -104,7 +104,8 @@ def _variable(grid: Gridded, quantity: str, name: str, insisted: str, option: st
         known = list(UNITS.get(quantity, ["1"]))
         raise InputError(
             f"{grid.source}: {quoted(name)} is in {quoted(unit)}, which is not a known unit of {quantity}; expected "
-            f"{', '.join(known)}. State it, as in {column_option(quantity, printable(name), known[0], option)}"
+            f"{', '.join(known)}. If it is one of those, give "
+            f"{column_option(quantity, printable(name), 'UNIT', option)}"
         )
     origin = quoted(name) if how in (None, Conversion()) else f"{quoted(name)} in {printable(unit)}"
     return Variable(origin, [name], how or Conversion(), has_unit=bool(unit))

@@ -23,6 +23,7 @@ class _File(NamedTuple):
     table: Table  # without its blocks
     first: float
     last: float
+    step: float | None
     blocks: range  # in the common spool
 
 
@@ -40,7 +41,11 @@ def join(tables: Iterable[Table]) -> Table:
         start = len(spool)
         for rows in table.blocks:
             spool.append(rows._replace(lines=rows.lines + len(files) * LINES_A_FILE))
-        files.append(_File(replace(table, blocks=()), table.survey.first, table.survey.last, range(start, len(spool))))
+        files.append(
+            _File(
+                replace(table, blocks=()), table.survey.first, table.survey.last, _step(table), range(start, len(spool))
+            )
+        )
 
     parts, in_order = [file.table for file in files], sorted(files, key=lambda file: file.first)
     columns = {name: column for part in reversed(parts) for name, column in part.columns.items()}
@@ -64,6 +69,7 @@ def join(tables: Iterable[Table]) -> Table:
         },
         blocks=_Blocks(spool, [place for file in in_order for place in file.blocks], list(columns), kept),
         files=[part.source for part in parts],
+        steps={step: file.table.source for file in reversed(files) if (step := file.step)},
         kept=kept,
         found={name for part in parts for name in part.found},
         lacks={what: words for part in reversed(parts) for what, words in part.lacks.items()},
@@ -75,7 +81,13 @@ def join(tables: Iterable[Table]) -> Table:
 def continues(earlier: Table, later: Table) -> bool:
     """Whether the two are parts of one record, as the years of a station are."""
     is_apart = later.survey.first > earlier.survey.last or later.survey.last < earlier.survey.first
-    return is_apart and earlier.columns == later.columns and not _difference(earlier, earlier.site, later)
+    is_alike = earlier.columns == later.columns and len({_step(earlier), _step(later)} - {None}) < 2
+    return is_apart and is_alike and not _difference(earlier, earlier.site, later)
+
+
+def _step(table: Table) -> float | None:
+    """None where its rows have none, or each day has its own."""
+    return table.survey.usual_step if table.survey.is_regular and not table.format.step_by_day else None
 
 
 def _difference(first: Table, site: dict[str, float], other: Table) -> str | None:

@@ -18,12 +18,15 @@ from rest2cli.core.errors import InputError, listed, quoted, require_extra
 from rest2cli.core.notes import Note, Option
 from rest2cli.core.progress import Show, silent
 from rest2cli.core.text import File, NamedText, opened, source_name
+from rest2cli.files import zones
 from rest2cli.files.checks import checked
 from rest2cli.files.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.files.containers import unpacked
+from rest2cli.files.dates import YEARS
 from rest2cli.files.joining import join
 from rest2cli.files.table import Reading, Table
 from rest2cli.files.text_table import read_text
+from rest2cli.physics.calendar import DAY
 
 if TYPE_CHECKING:
     from rest2cli.files.gridded import Gridded
@@ -78,6 +81,13 @@ def _settled(table: Table, reading: Reading) -> Table:
     if reading.shift and not table.has_time:
         raise InputError(f"{table.source}: {Option('shift')} moves the times, and there are none")
     if shift := table.format.shift + reading.shift:
+        if (
+            table.survey.first + shift < zones.new_year(YEARS[0]) - DAY
+            or table.survey.last + shift > zones.new_year(YEARS[-1]) + 367 * DAY
+        ):
+            raise InputError(
+                f"{Option('shift')} moves the times outside the years {YEARS[0]} to {YEARS[-1]}", table.source
+            )
         table = table.shifted(shift)
     table = _of_one_site(table, reading.site)
     table = _as_rates(table, reading.step)

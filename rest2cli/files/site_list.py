@@ -16,6 +16,7 @@ from rest2cli.engine.inputs.sources import InputSource
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose
+from rest2cli.files.delimited.headings import key
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.format import Format
 from rest2cli.files.short_tables import each_row, head_of, places_of
@@ -23,7 +24,7 @@ from rest2cli.files.spread import conversion_by_values
 from rest2cli.files.table import TableColumn
 
 _HEADINGS = {
-    "site": ("site", "site name", "name", "station", "location", "site id", "id"),
+    "site": ("site", "site name", "station name", "name", "station", "location", "site id", "station id", "id"),
     "timezone": ("timezone", "tz"),
     "surface_tilt": ("surface_tilt", "tilt"),
     "surface_azimuth": ("surface_azimuth",),
@@ -61,6 +62,11 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
         layout = head.likeliest_headings([*chain(*_HEADINGS.values())], "site, latitude and longitude")
         cells = Cells(head, layout, are_named=True)
         places, numbers = places_of(cells, _HEADINGS), NumberReader(cells)
+        by_ending = (
+            place for place, heading in enumerate(cells.headings) if key(heading).endswith(("name", "plant", "city"))
+        )
+        if "site" not in places and (place := next(by_ending, None)) is not None:
+            places["site"] = place
         choices = choose(cells, Format("", layout, plain=True), _INPUTS, named)
         if not choices.keys() >= {"latitude", "longitude"}:
             raise InputError(

@@ -1,12 +1,16 @@
 """A skyline, from PVGIS or as azimuths and heights."""
 
+from collections.abc import Iterator, Mapping
 from itertools import chain
 
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import Note
+from rest2cli.core.quantities import SITE
 from rest2cli.core.text import File
 from rest2cli.engine.horizon import Horizon
+from rest2cli.files.checks.site import distance_warning
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.short_tables import each_row, head_of, places_of
@@ -40,5 +44,23 @@ def read_skyline(file: File | None) -> Horizon | None:
                 raise InputError(
                     f"{cells.source}, line {row.lines[0]}: expected an azimuth and a height in degrees, found {found}"
                 )
+        site = head.site(**{name: head.search(rf'^"?{name} \(deg.*\):[\s",;]*(-?[\d.]+)') for name in SITE[:2]})
     azimuths, heights = np.array(points).T
-    return Horizon(cells.source, azimuths, heights)
+    return Horizon(cells.source, azimuths, heights, site)
+
+
+def skyline_warnings(horizon: Horizon | None, site: Mapping[str, float]) -> Iterator[Note]:
+    if horizon is None:
+        return
+    yield from (note._replace(source=horizon.source) for note in distance_warning(horizon.site, site))
+    order = np.argsort(horizon.azimuth % 360)
+    azimuths, heights = horizon.azimuth[order] % 360, horizon.height[order]
+    gaps = np.diff(azimuths, append=azimuths[0] + 360)
+    widest = int(gaps.argmax())
+    if gaps[widest] > 180 and (height := max(heights[widest], heights[(widest + 1) % gaps.size])) > 0:
+        text = (
+            f"it has no point for {gaps[widest]:g} degrees from azimuth {azimuths[widest]:g} on, and runs "
+            f"straight across that gap, up to {height:g} degrees high. "
+            "If the view is open there, add points of height 0 beside the obstacle"
+        )
+        yield Note("skyline gap", text, horizon.source)

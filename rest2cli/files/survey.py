@@ -103,9 +103,12 @@ class Survey:
 
 
 def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:
-    """Of times in order, and whether they are regular: they may have gaps, but nearly all are whole steps."""
+    """Of times in order, and whether they are regular: they may have gaps, but nearly all are whole steps.
+
+    Rows may be further apart than the step that their format ``stated``. Where they are closer, their own step counts.
+    """
     gaps, counts = np.unique(np.maximum(np.rint(np.diff(times)), 1.0), return_counts=True)
-    step = stated or (float(gaps[counts.argmax()]) if gaps.size else None)
+    step = min(stated or np.inf, float(gaps[counts.argmax()])) if gaps.size else stated
     whole = counts[gaps % (step or 1) == 0].sum()
     return step, bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
 

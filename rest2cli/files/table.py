@@ -86,6 +86,7 @@ class Table:
     text: bytes = b""  # of the file, where the reading keeps it
     samples: Mapping[str, Rows] = field(default_factory=dict)  # from all through each file, for `check_air`
     files: Sequence[str] = ()  # if it is made of several
+    steps: Mapping[float, str] = field(default_factory=dict)  # of those files, each with the first that has it
     lacks: Mapping[str, str] = field(default_factory=dict)  # the "zone" or the "site", with what to say of it
     remarks: Sequence[Note] = ()  # on how it was read
     warnings: list[Note] = field(default_factory=list)

@@ -27,7 +27,7 @@ from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
 from rest2cli.files.table import Reading, Table, TableColumn
 from rest2cli.physics.calendar import DAY
-from rest2cli.physics.columns import Array
+from rest2cli.physics.columns import Array, fill
 
 
 def read_text(
@@ -133,6 +133,8 @@ def _with_instants(
 ) -> Rows:
     """A time's own offset comes first, then the file's zone, then the user's. With none, ``lacks`` says so."""
     clock, offset = times.clock_times(clocks), clocks.offset
+    if times.is_unix:  # it is UTC, whatever else the file says. A zone only says how to show it
+        return rows._replace(time=clock, offset=np.asarray(fill(offset, format.offset or 0.0)) + 0 * clock)
     zone = times.zone or reading.zone
     if format.daily:
         longitude = rows.values.get("longitude", reading.site.get("longitude"))

@@ -39,9 +39,10 @@ _GAS = _table({"atm-cm cm-atm cm": 1, "DU dobson dobsons dobson_units matm-cm": 
 _FRACTION = _table({"fraction": 1, "% percent pct": 0.01})
 _FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
     {
-        "Wh/m2": Conversion(1, is_total=True),
+        "Wh/m2 Wh/m2/day": Conversion(1, is_total=True),
         "kWh/m2 kWh/m2/day kW-hr/m2/day": Conversion(1000, is_total=True),
         "J/m2": Conversion(1 / 3600, is_total=True),
+        "J/cm2": Conversion(1e4 / 3600, is_total=True),
         "kJ/m2": Conversion(1e3 / 3600, is_total=True),
         "MJ/m2 MJ/m2/day MJ/hr": Conversion(1e6 / 3600, is_total=True),
     }
@@ -90,6 +91,14 @@ def conversion(name: str, unit: str) -> Conversion | None:
     if not spelled or (spelled in ("1", "unitless", "dimensionless", "na", "01") and not own_unit(name)):
         return Conversion()
     return next((how for known, how in UNITS.get(name, {}).items() if _spelling(known) == spelled), None)
+
+
+def is_unit(text: str) -> bool:
+    """Of any quantity of ours, or of the power and wind that stand beside them in a plant's files."""
+    spelled = _spelling(text)
+    return spelled in ("w", "kw", "kwh", "v", "a", "ms") or any(
+        spelled == _spelling(unit) for units in UNITS.values() for unit in units
+    )
 
 
 def normalised(text: str) -> str:

@@ -78,13 +78,14 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
     """The instants at which the zone's clocks show these times.
 
     Daylight saving skips or repeats some. With ``where``, which names a row, that is an error. Without it,
-    the answer is the first instant at or after the time.
+    a repeated time is the first of the two, and a skipped one is by the clock as it was before.
     """
     if isinstance(zone, timezone):
         return clock - offsets(clock, zone)
     index, fraction = _index(clock), clock - np.floor(clock)
     if where is None:
-        return _seconds(index.tz_localize(zone, np.ones(clock.size, bool), "shift_forward").tz_convert(None)) + fraction
+        times = _seconds(index.tz_localize(zone, np.ones(clock.size, bool), "NaT").tz_convert(None)) + fraction
+        return np.where(np.isnan(times), clock - offsets(clock - 2 * DAY, zone), times)
     times = _seconds(index.tz_localize(zone, "NaT", "NaT").tz_convert(None))
     if (doubtful := np.isnan(times) & ~np.isnan(clock)).any():
         row = int(doubtful.argmax())

@@ -10,6 +10,7 @@ import numpy as np
 from rest2cli.cards import writing
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.notes import Option
+from rest2cli.core.quantities import SITE
 from rest2cli.engine.inputs.resolve import HAZE
 from rest2cli.files import zones
 from rest2cli.files.writers import epw, wea
@@ -36,6 +37,8 @@ def written(form: str, series: Series | SitesSeries, blocks: Iterable[Block]) ->
             raise InputError(
                 f"that would be {rows:,} rows, and Excel holds {MOST_ROWS:,}. Write CSV, or add {Option('sum')}"
             )
+        if series.first_time < zones.new_year(1900):
+            raise InputError("Excel has no dates before 1900. Write CSV")
         return workbook(blocks, series.names, series.kept, summed, has_sites, partial(series_summary, series))
     assert isinstance(series, Series)
     if form == "epw":
@@ -54,7 +57,9 @@ def _epw(series: Series, blocks: Iterable[Block]) -> Iterator[bytes]:
         raise InputError(f"{table.source}: expected the line COMMENTS 1, in plain text. Save it as ASCII or UTF-8")
     if table.format.shift:
         series.summary.warn("pvgis", "the twin keeps PVGIS's hours, which are UTC whatever its first line says")
-    return epw.twin(table.text, table.format.layout.separator, blocks, series.spec.model.name, series.summary)
+    given = ((name, series.timeline.inputs.given(name)) for name in SITE)
+    moved = {name: sources[0].value for name, sources in given if sources and sources[0].kind == "option"}
+    return epw.twin(table.text, table.format.layout.separator, blocks, series.spec.model.name, moved, series.summary)
 
 
 def _site(timeline: Timeline, form: str) -> Site:

@@ -105,6 +105,11 @@ class Timing(NamedTuple):
             return Timing()
 
         lengths = None
+        if table and len(table.steps) > 1:
+            steps = " and ".join(
+                f"{source} has a step of {duration_text(each)}" for each, source in sorted(table.steps.items())[:2]
+            )
+            raise InputError(f"{steps}, so their rows cannot be means or sums of one length. Compute each by itself")
         if table and not table.survey.size:
             return Timing()
         if table and step is None:

@@ -15,6 +15,7 @@ from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples
 from rest2cli.files import zones
 from rest2cli.files.rows import Rows
+from rest2cli.files.skyline import skyline_warnings
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import period_starts
 from rest2cli.physics.columns import BLOCK_SIZE, Array
@@ -39,6 +40,7 @@ class Series:
         self._total = ""
         self.kept = self._kept_headings()
         self._sums = Sums(timeline, spec.period) if spec.period and self.size else None
+        self.summary.add_notes(skyline_warnings(spec.horizon, timeline.inputs.site))
         if timeline.table and timeline.table.format.is_result:
             self.summary.warn("result", RECOMPUTED)
 
@@ -49,6 +51,12 @@ class Series:
     @property
     def zone(self) -> tzinfo | None:
         return self.timeline.zone
+
+    @property
+    def first_time(self) -> float:
+        """As the clock shows it."""
+        first = np.array(self.timeline.ends[:1])
+        return float((first + zones.offsets(first, self.zone))[0]) if self.zone else np.nan
 
     @property
     def most_rows(self) -> int:

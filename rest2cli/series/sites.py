@@ -89,6 +89,7 @@ class SitesSeries:
         elsewhere = {n: h for n, h in request.columns.items() if not (n in sites.columns and sites.columns[n].named)}
         require_named_columns(elsewhere, self._first.timeline.tables)
         self.size, self.most_rows = (len(sites.sites) * each for each in (self._first.size, self._first.most_rows))
+        self.first_time = self._first.first_time
         self.zone = self._first.timeline.zone  # if all sites have the same
         self.summary, self.left_out, self._in_processes = Summary(), 0, in_processes
         has_temperature = "temperature" in sites.columns or "temperature" in self._first.names

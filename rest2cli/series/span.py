@@ -92,8 +92,8 @@ class Span:
             steps = np.arange(start, min(start + BLOCK_SIZE, self.size))
             time = self._origin + (steps + self._shift) * self.step
             if self._by_calendar:
-                time = zones.from_clock(time, self.zone)
-            yield Rows(np.zeros_like(steps), time, zones.offsets(time, self.zone), {})
+                time = np.unique(zones.from_clock(time, self.zone))  # a zone that crosses the date line skips a day
+            yield Rows(np.zeros(time.size, np.int64), time, zones.offsets(time, self.zone), {})
 
 
 def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:

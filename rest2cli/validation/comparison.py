@@ -8,16 +8,18 @@ import numpy as np
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
-from rest2cli.core.notes import Option, column_option
+from rest2cli.core.notes import Note, Option, column_option
 from rest2cli.core.progress import Show, silent
-from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD
+from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD, per_watt
 from rest2cli.core.text import line_text
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.files.skyline import skyline_warnings
 from rest2cli.models import rest2
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
+from rest2cli.physics.fits import cos_zenith
 from rest2cli.series.timeline import Timeline
-from rest2cli.validation import selection
+from rest2cli.validation import reno, selection
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.readings import read_beside_models
 from rest2cli.validation.request import ClearTest
@@ -25,6 +27,7 @@ from rest2cli.validation.request import ClearTest
 _REMARKS: tuple[Kind, ...] = ("defaulted", "adjusted", "guarded", "suspect")
 # Beyond these, a measurement is a fill value or is in another unit: the least at night, the least by day, the most.
 _POSSIBLE = {"W/m2": (-50.0, -4.0, 2000.0), "klux": (-5.0, -0.4, 250.0), PHOTON_FLUX: (-100.0, -8.0, 4000.0)}
+_CLOUDY = 0.6  # of the clear sky, and below
 _DAY_ZENITH = 85.0  # degrees
 # What tells a clear sky, best first.
 _GLOBALS = ("ghi", "ppfd_global", "par_global", "illuminance_global")
@@ -66,6 +69,10 @@ class Comparison:
         if self.readings.net_ir is not None:
             self._correct_thermal_offsets()
         self._select()
+        self.warnings = [
+            *self.readings.summaries[0].warnings,
+            *skyline_warnings(asked[0].horizon, timeline.inputs.site),
+        ]
 
     @property
     def has_ranges(self) -> bool:
@@ -101,6 +108,31 @@ class Comparison:
         modelled = next(sky[self.main] for sky in (*readings.modelled.values(), readings.reference) if self.main in sky)
         return readings.measured[self.main] / np.where(modelled > 0, modelled, np.nan)
 
+    def warn_of_clouds(self) -> None:
+        """For statistics that no clear test has screened."""
+        ratio = self.clear_sky_index()[self.kept & (self.readings.zenith < 80)]
+        is_explained = any(note.kind in ("clock", "irradiance") for note in self.warnings)
+        if not (self.clear_test or is_explained) and (cloudy := np.count_nonzero(ratio < _CLOUDY)) > 0.05 * ratio.size:
+            test = (
+                "reno"
+                if 60 <= self.timeline.usual_step <= reno.LONGEST_STEP
+                else "ineichen"
+                if "dni" in self.components
+                else ""
+            )
+            remedy = (
+                f"To compare only the clear ones, give {Option('clear_test', test)}"
+                if test
+                else "No clear test can tell them at this step"
+            )
+            self.warnings.append(
+                Note(
+                    "cloudy",
+                    f"cloudy rows are compared too: {cloudy:,} have under {100 * _CLOUDY:.0f} % of the clear "
+                    f"sky's {self.main}. {remedy}",
+                )
+            )
+
     def require_rows(self, whereabouts: str = "") -> None:
         if not self.kept.any():
             raise InputError("\n".join([f"no row is left to compare{whereabouts}", *self.report()]))
@@ -126,7 +158,7 @@ class Comparison:
             about.append(f"  no range for {', '.join(bare)}: no error of the model itself is stated")
         used = int(np.count_nonzero(self.kept))
         head = f"{self.source}: {counted(self.kept.size, 'row')}: {used:,} compared, {self.kept.size - used:,} left out"
-        warnings = [f"{self.source}: warning: {warning}" for warning in summaries[0].warnings]
+        warnings = [f"{self.source}: warning: {warning}" for warning in self.warnings]
         return [
             *warnings,
             *self.timeline.description(),
@@ -189,11 +221,12 @@ class Comparison:
                     self._notes.append(self._count(rows, "taken as missing", cause))
 
     def _refuse_photons(self, name: str) -> None:
-        """Photon flux is about 4.6 times PAR in W/m2. No cloud doubles the light for long."""
+        """Photon flux is about 4.6 times PAR in W/m2. No sky gives twice the light that is above it."""
         assert self.timeline.table is not None
-        column, sky = self.timeline.table.columns[name], self.readings.reference[name]
+        column = self.timeline.table.columns[name]
+        sky = per_watt(name) * self.readings.reference["dni_extra"] * cos_zenith(self.readings.zenith)
         ratios = self.readings.measured[name][sky > 20] / sky[sky > 20]
-        if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 2.5) > 0.1 * ratios.size:
+        if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 1.9) > 0.1 * ratios.size:
             raise InputError(
                 f"{self.source}: {column.origin} is far above a clear sky's PAR in W/m2, and may be photon flux. "
                 f"Say which with {column_option(PPFD[PAR.index(name)], column.origin)} or "

@@ -23,4 +23,7 @@ def compare_with_models(request: ValidateRequest, show: Show = silent) -> Compar
         raise InputError(
             f"{timeline.source}: {Option('net_ir')} needs a column of net infrared beside the measurements"
         )
-    return Comparison(timeline, specs, request.clear_test, show)
+    comparison = Comparison(timeline, specs, request.clear_test, show)
+    if not request.drift:
+        comparison.warn_of_clouds()
+    return comparison

@@ -195,7 +195,7 @@ def test_advice_works_when_it_is_followed(table, options):
     advice = re.findall(r"--[a-z-]+ (?:\w+='[^']*'(?::\w[^\s,;]*)?|(?!with|or )[\w/:.+-]*\w(?![\w=]))", remedies)
     assert (result.exit_code, bool(advice)) == (2, True), result.stderr
     for remedy in advice:
-        followed = series(table, *options, *shlex.split(remedy))
+        followed = series(table, *options, *shlex.split(remedy.replace("UNIT", "mm")))
         assert followed.exit_code == 0, (remedy, followed.stderr)
 
 

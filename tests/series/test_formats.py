@@ -12,7 +12,7 @@ import pvlib
 import pytest
 from support import SITE, columns, refused, rest2
 
-COMPUTED = {13, 14, 15, 16, 17, 18, 22, 23}  # EnergyPlus's fields of radiation, illuminance and sky cover
+COMPUTED = {12, 19, 13, 14, 15, 16, 17, 18, 22, 23}  # EnergyPlus's fields of radiation, illuminance and sky cover
 
 
 def weather_year():

@@ -15,7 +15,16 @@ from rest2cli.cards.deck.cards import HEADINGS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.parallel import ordered_map, usable_cores
 from rest2cli.core.quantities import OUTPUTS, SKY_OUTPUTS
-from rest2cli.core.text import Chunk, chunks_before_workers, decode, lines_of, read_chunks, trimmed
+from rest2cli.core.text import (
+    Chunk,
+    chunks_before_workers,
+    chunks_of,
+    decode,
+    lines_of,
+    pieces_of,
+    trimmed,
+)
+from rest2cli.files.containers import decompressed
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.spool import Spool
 from rest2cli.files.units import Conversion, conversion
@@ -66,7 +75,9 @@ class ResultsFile:
 
     @classmethod
     def from_stream(cls, stream: BinaryIO, source: str) -> Self:
-        return cls(read_chunks(stream, source), source, chunks_before_workers(stream))
+        return cls(
+            chunks_of(decompressed(pieces_of(stream, source), source), source), source, chunks_before_workers(stream)
+        )
 
     def deck_names(self) -> list[str]:
         """This reads it all, and keeps its blocks on disk."""

@@ -20,6 +20,7 @@ QUARTER = 900.0  # seconds. A clock is out by a multiple of this
 _SHIFTS = 60.0 * np.array(sorted({*range(-120, 121, 5), *range(-720, 720, 15)}, key=abs))
 _LEAST = 720.0  # a smaller shift may be a tilted instrument, or haze that comes and goes
 _GLOBALS = ("ghi", "ghi_clear", "ppfd_global", "par_global")
+_SYMMETRY = "its clear days are symmetric about noon only once that is undone"
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
@@ -52,6 +53,11 @@ def check(table: Table, evidence: Evidence) -> Table | None:
             )
             table.warnings.append(Note("clock", f"in {months}, {late}: {finding}. {remedy}"))
         else:
+            if finding == _SYMMETRY and abs(shift) < 3600:
+                finding += (
+                    f". A sensor that is tilted to the {'east' if shift > 0 else 'west'} does the same: check its "
+                    "level first"
+                )
             table.warnings.append(Note("clock", f"{late}: {finding}. {_remedy(evidence, shift)}"))
     return None
 
@@ -171,7 +177,7 @@ def _by_light_at_night(evidence: Evidence, rows: Integers) -> float | None:
 
 _EVIDENCE = (
     (_by_closure, "ghi = dhi + dni cos Z holds only once that is undone"),
-    (_by_clear_days, "its clear days are symmetric about noon only once that is undone"),
+    (_by_clear_days, _SYMMETRY),
     (_by_light_at_night, "it has light while the sun is down"),
     (
         _by_zenith,

@@ -6,11 +6,13 @@ from rest2cli.core.notes import Note, column_option
 from rest2cli.files.checks.clock import clear_day_shifts
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import Table
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.sky import SOLAR_CONSTANT
 
 _NAMES = ("ghi_clear", "ghi", "dni_clear", "dni")
 _CLEAR = (0.55, 1.3)  # shares of the top of the atmosphere, for the brightest rows of a sound table
 _TOO_BRIGHT, _TOO_DIM, _TOO_DIM_FOR_CLOUD = 2.0, 0.48, 0.004
+_TOO_DIM_FOR_A_DAY = 0.08  # a clear day in MJ/m2, taken for W/m2, comes to 0.07
 _ENOUGH_DAYS = 20  # for some sunshine
 
 
@@ -62,8 +64,10 @@ def _brightest_share(evidence: Evidence, name: str) -> float | None:
     cos_z = np.cos(np.radians(evidence["zenith"]))
     if evidence.has_sun:
         cos_z = evidence.cos_zenith(np.array([-3600.0, 0.0, 3600.0])).max(axis=0)
+    elif evidence.length > 3600 and not np.isnan(evidence["latitude"]).all():  # a long mean: against the top's own
+        cos_z = np.maximum(evidence.cos_zenith(np.linspace(-0.48, 0.48, 25) * evidence.length), 0.0).mean(axis=0)
     values = evidence[name]
-    rows = (cos_z > 0.25) & (values > 0)
+    rows = (cos_z > (0.25 if evidence.length < DAY else 0.05)) & (values > 0)
     if not rows.any():
         is_huge = np.count_nonzero(values > _TOO_BRIGHT * SOLAR_CONSTANT) > 0.1 * values.size
         return float(np.nanpercentile(values, 98)) / SOLAR_CONSTANT if is_huge else None
@@ -80,6 +84,7 @@ def _is_too_dim(evidence: Evidence, name: str, share: float) -> bool:
         return False
     if (
         name.endswith("_clear")
+        or (evidence.length >= DAY and share < _TOO_DIM_FOR_A_DAY)
         or (share < _TOO_DIM_FOR_CLOUD and name == "ghi")
         or np.unique(evidence.day).size >= _ENOUGH_DAYS
     ):

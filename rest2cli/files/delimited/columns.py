@@ -1,5 +1,6 @@
 """Which column holds which quantity: the one that the user named, then the provider's, then one by its heading."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from rest2cli.core.quantities import PAR, PPFD, TIME_PARTS
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.headings import TWO_MEANINGS, Meaning, key, recognise, without_brackets
 from rest2cli.files.format import Field, Format
-from rest2cli.files.units import UNITS, Conversion, as_photon_flux, conversion, own_unit
+from rest2cli.files.units import UNITS, Conversion, as_photon_flux, conversion, normalised, own_unit
 
 # Of several headings for one quantity, these come first: `rest2 turbidity` writes linke and linke_esra.
 _PREFERRED = ("linkeesra",)
@@ -100,7 +101,12 @@ def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
         is_wind = keys[place] == "w" and {"u", "v"} <= set(keys)
         is_minimum = keys[place] == "min" and "max" in keys
         is_of_unknown_kind = keys[place] == "par" and not stated  # W/m2 or photons
-        is_other = key(without_brackets(heading)) in TWO_MEANINGS and own_unit(name) and not conversion(name, stated)
+        is_other = (
+            key(without_brackets(heading)) in TWO_MEANINGS and bool(own_unit(name)) and not conversion(name, stated)
+        )
+        is_other |= name in ("ozone", "no2") and bool(
+            re.search("m[-^*]*3|pp[bm]", normalised(stated).lower())
+        )  # at the ground
         if not (is_other or is_wind or is_minimum or is_of_unknown_kind):
             meanings[place] = meaning._replace(stated=stated)
     return meanings
@@ -131,7 +137,7 @@ def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, in
         known = list(UNITS.get(name, ["1"]))
         raise InputError(
             f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
-            f"{', '.join(known)}. State it, as in {column_option(name, heading, known[0])}"
+            f"{', '.join(known)}. If it is one of those, give {column_option(name, heading, 'UNIT')}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
     return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, insisted)

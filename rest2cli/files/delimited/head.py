@@ -13,6 +13,7 @@ from rest2cli.core.quantities import INPUTS
 from rest2cli.core.text import Chunk, lines_of, trimmed
 from rest2cli.files.delimited.headings import key, recognise, without_brackets
 from rest2cli.files.format import Layout
+from rest2cli.files.units import is_unit
 
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 4000
@@ -39,6 +40,12 @@ def uncommented(line: str) -> str:
     return line.lstrip("#! ") if line.lstrip().startswith(("#", "!")) else line
 
 
+def _are_units(cells: list[str]) -> bool:
+    """In a row of units, W is no water and hr no hour."""
+    filled = [cell.strip("()[]") for cell in cells if cell]
+    return 2 * sum(is_unit(cell) for cell in filled) > len(filled)
+
+
 class Head:
     """Holds the first lines, and can still give the whole file."""
 
@@ -58,8 +65,11 @@ class Head:
 
     def with_headings(self, *headings: str) -> Layout | None:
         """The first line that has all these cells, whatever their letter case or punctuation."""
+        return next(self.all_with_headings(*headings), None)
+
+    def all_with_headings(self, *headings: str) -> Iterator[Layout]:
         wanted = {key(heading) for heading in headings}
-        return next((layout for layout, keys in self._layouts if wanted <= keys), None)
+        return (layout for layout, keys in self._layouts if wanted <= keys)
 
     def above(self, layout: Layout) -> list[list[str]]:
         """The cells of each line above the headings, but for empty lines."""
@@ -94,13 +104,12 @@ class Head:
     def likeliest_headings(self, named: Collection[str], expected: str = "") -> Layout:
         """The line with most names that we know or that the user ``named``. One as wide as the next is preferred."""
         named = {key(heading) for heading in named}
-        candidates = []
+        candidates: list[tuple[int, int, Layout]] = []
         for layout, _ in self._layouts:
             cells = layout.headings
-            if known := sum(
-                bool(cell) and (key(cell) in named or key(without_brackets(cell)) in named or bool(recognise(cell)))
-                for cell in cells
-            ):
+            names = {key(cell) for cell in cells if key(cell) in named or key(without_brackets(cell)) in named} - {""}
+            names |= {meaning.field.name for cell in cells if key(cell) not in names and (meaning := recognise(cell))}
+            if (known := len(names)) and not (candidates and _are_units(cells)):
                 rows = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
                 under = split(next(rows, ""), layout.separator)
                 fits = len(trimmed(under)) <= len(cells) <= len(under)

@@ -15,8 +15,9 @@ LONGEST = 120  # characters of a heading that we know
 # Compared without letter case, blanks or punctuation. A plain "aod" is not here: its wavelength is unknown.
 _SYNONYMS = {
     "time": "timestamp datetime dateandtime datetimes times localtime timelocal validtime utc gmt timeofday "
-    "periodstart periodend timestampstart timestampend unixtime epoch",
-    "date": "datum",
+    "intervalbeginning intervalending intervalstart intervalend periodstart periodend timestampstart "
+    "timestampend unixtime epoch",
+    "date": "datum yyyymmdd",
     "year": "yr yyyy",
     "month": "mo mon mnth",
     "day": "dy dd dayofmonth",
@@ -49,9 +50,9 @@ _SYNONYMS = {
     "longitude": "lon long lng longit sitelongitude",
     "elevation": "altitude elev siteelevation",
     "dni": "bni bnorm direct directnormal directnormalirradiance",
-    "bhi": "bhor beamhorizontal directhorizontal",
-    "dhi": "dif dhor diffuse diffusehorizontal diffusehorizontalirradiance",
-    "ghi": "ghor global globalhorizontal globalhorizontalirradiance",
+    "bhi": "bhor beamhor beamhorizontal directhorizontal",
+    "dhi": "dif diffhor dhor diffuse diffusehorizontal diffusehorizontalirradiance",
+    "ghi": "ghor globhor global globalhorizontal globalhorizontalirradiance",
     "dni_clear": "bniclear clearskydni",
     "dhi_clear": "clearskydhi",
     "ghi_clear": "clearskyghi",

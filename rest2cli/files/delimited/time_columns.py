@@ -15,6 +15,7 @@ from rest2cli.files.delimited.headings import key, without_brackets
 from rest2cli.files.format import Label
 
 _ORDER_IN_HEADING = {"dmy": r"dd?\Wmm?m?\Wyy", "mdy": r"mm?\Wdd?\Wyy", "ymd": r"yy\W?mm?m?\W?dd"}
+_LABELS: dict[Label, str] = {"start": "start|begin", "end": "end"}
 _CLOCK_PARTS = ("hour", "minute", "second")
 
 
@@ -53,7 +54,9 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
     said += [cells.units[place] for part, place in places.items() if part != "zone"]
     said += [choice.field.unit for choice in choices.values() if choice.named]
     text = " ".join(said).lower()
-    label: Label | None = next((end for end in ("start", "end") if re.search(rf"(period|stamp).?{end}", text)), None)
+    label = next(
+        (end for end, words in _LABELS.items() if re.search(f"(period|stamp|interval).?({words})", text)), None
+    )
     return TimeColumns(
         places,
         order=next((order for order, pattern in _ORDER_IN_HEADING.items() if re.search(pattern, text)), None),

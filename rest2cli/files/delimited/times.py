@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import UTC, timezone, tzinfo
+from datetime import timezone, tzinfo
 from itertools import combinations
 from typing import NamedTuple
 
@@ -109,8 +109,11 @@ class TimeReader:
                     f"{self._disputes[a, b]} is ambiguous: it could be {_READINGS[one]} or {_READINGS[other]}, and no "
                     f"row settles it. Give {Option('date_order', one)} or {remedy}"
                 )
-        if self._possible == [_UNIX]:
-            self.zone = UTC
+
+    @property
+    def is_unix(self) -> bool:
+        """Only after `finish`."""
+        return self._possible == [_UNIX]
 
     def clock_times(self, clocks: Clocks) -> Array:
         """As the clock showed them, in seconds since 1970. Only after `finish`."""

@@ -88,7 +88,7 @@ class ValueReader:
                 remarks.append(
                     Note(
                         f"not {name}",
-                        f"not used: {origin}, whose values are {kind}. To use it, give {column_option(name, origin)}",
+                        f"not used: {origin}, whose values are {kind}",
                     )
                 )
                 continue

@@ -11,7 +11,7 @@ from rest2cli.files.format import Format
 # pvlib's frames come before their providers, because they keep some of those headings.
 PROVIDERS = (
     "pvlib_frames", "aeronet", "ameriflux", "bsrn", "epw", "era5", "mcclear", "midc", "nasa_power", "nsrdb",
-    "open_meteo", "pangaea", "pvgis", "results", "solaranywhere", "solargis", "surfrad", "tmy3",
+    "open_meteo", "pangaea", "pvgis", "results", "solaranywhere", "solargis", "solcast", "surfrad", "tmy3",
 )  # fmt: skip
 
 

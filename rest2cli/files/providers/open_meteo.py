@@ -1,5 +1,9 @@
 """Open-Meteo's CSV: two lines of site and zone, then the rows. Radiation is the mean of the step before its time."""
 
+import re
+from collections.abc import Iterator
+from functools import partial
+
 from rest2cli.core.errors import InputError
 from rest2cli.files.delimited.columns import place_of
 from rest2cli.files.delimited.head import Head, split
@@ -25,19 +29,37 @@ INPUTS = {
 
 
 def recognise(head: Head) -> Format | None:
-    above, layout = head.with_headings("latitude", "longitude", "utc_offset_seconds"), head.with_headings("time")
-    if not above or not layout or layout.line <= above.line:
+    above, sections = (
+        head.with_headings("latitude", "longitude", "utc_offset_seconds"),
+        list(head.all_with_headings("time")),
+    )
+    if not above or not sections or sections[0].line <= above.line:
         return None
+    # The present weather, which has one row, may come before the hours; and the days come after them.
+    layout = next(
+        (each for each in sections if head.lines[each.line + 1 :] and head.lines[each.line + 1][0].isdigit()),
+        sections[0],
+    )
     stated = dict(zip(map(key, above.headings), split(head.lines[above.line], above.separator), strict=False))
     if "locationid" in stated:
         raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each by itself")
     has_means = any(place_of(layout.headings, name) is not None for name in MEANS)
     return Format(
         "Open-Meteo",
-        layout,
+        layout._replace(rewrite=partial(_one_section, layout.line)),
         INPUTS | (MEANS if has_means else {f"{name}_instant": field for name, field in MEANS.items()}),
         site=head.site(**{name: stated.get(name) for name in ("latitude", "longitude", "elevation")}),
         offset=head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600),
         label="end" if has_means else None,
         modelled=True,
     )
+
+
+def _one_section(heading_line: int, lines: Iterator[str]) -> Iterator[str]:
+    """Up to the next line of other headings."""
+    headings = ""
+    for number, line in enumerate(lines, 1):
+        headings = line if number == heading_line else headings
+        if headings and line != headings and re.match(r'(?i)"?time\b', line):
+            return
+        yield line

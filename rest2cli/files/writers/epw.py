@@ -1,7 +1,7 @@
 """The cloudless twin of an EnergyPlus weather file. Every field that is not computed stays byte for byte."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from rest2cli.core.summary import Summary
 from rest2cli.core.version import VERSION
 from rest2cli.files.providers.epw import HEADINGS
 from rest2cli.files.writers.block import Block
+from rest2cli.physics.fits import wrap_longitude
 
 # Each output's field, the factor to the file's unit, and the file's mark for a missing value.
 FIELDS = {
@@ -20,10 +21,15 @@ FIELDS = {
     "illuminance_diffuse": ("diffuse_horizontal_illum", 1000, 999999),
 }
 _PLACES = [HEADINGS.index(field) for field, _, _ in FIELDS.values()]
-_COVER = [HEADINGS.index(field) for field in ("total_sky_cover", "opaque_sky_cover")]
+# The infrared and the zenith luminance were the cloudy sky's. Marked as missing, EnergyPlus works them out.
+_FIXED = {"total_sky_cover": 0, "opaque_sky_cover": 0, "ghi_infrared": 9999, "zenith_luminance": 9999}
+_IN_LOCATION = {"latitude": 6, "longitude": 7, "elevation": 9}
 
 
-def twin(original: bytes, separator: str, blocks: Iterable[Block], model: str, summary: Summary) -> Iterator[bytes]:
+def twin(
+    original: bytes, separator: str, blocks: Iterable[Block], model: str, moved: Mapping[str, float], summary: Summary
+) -> Iterator[bytes]:
+    """``moved`` is what options say of the site."""
     lines, mark = original.splitlines(keepends=True), separator.encode()
     for block in blocks:
         assert block.lines is not None
@@ -32,13 +38,22 @@ def twin(original: bytes, separator: str, blocks: Iterable[Block], model: str, s
         columns = [np.nan_to_num(block.values[name] * factor, nan=gap) for name, (_, factor, gap) in FIELDS.items()]
         for line, *values in zip(block.lines.tolist(), *columns, strict=True):
             cells = lines[line - 1].split(mark)
-            for place, value in (*zip(_PLACES, values, strict=True), *((place, 0) for place in _COVER)):
+            for place, value in (
+                *zip(_PLACES, values, strict=True),
+                *((HEADINGS.index(field), x) for field, x in _FIXED.items()),
+            ):
                 cells[place] = b"%.0f" % value
             lines[line - 1] = mark.join(cells)
 
+    first = next(place for place, line in enumerate(lines) if b"LOCATION" in line[:20].upper())
+    cells = lines[first].rstrip(b"\r\n").split(mark)
+    for name, value in moved.items():
+        cells[_IN_LOCATION[name]] = b"%g" % (wrap_longitude(value) if name == "longitude" else value)
+    lines[first] = mark.join(cells) + lines[first][len(lines[first].rstrip(b"\r\n")) :]
+
     comment = (
         f"Cloudless: radiation and illuminance by rest2cli {VERSION} (model {model}) with no sky cover. "
-        "The other fields are those of the real weather. "
+        "The infrared and zenith luminance are marked as missing. The other fields are those of the real weather. "
     )
     head = re.sub(
         rb'(?im)^("?COMMENTS 1"?.? *"?)', lambda found: found[1] + comment.encode(), b"".join(lines[:20]), count=1

@@ -8,7 +8,7 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
 
-from rest2cli.core.errors import printable
+from rest2cli.core.errors import printable, writing_temporary_file
 from rest2cli.core.notes import as_flags
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.digits import decimals_of
@@ -17,6 +17,7 @@ from rest2cli.files.zones import offset_text
 MOST_ROWS = 1_048_575  # that Excel holds under the headings
 
 
+@writing_temporary_file()
 def workbook(
     blocks: Iterable[Block],
     names: Sequence[str],
@@ -50,4 +51,4 @@ def workbook(
     for line in map(as_flags, summary_lines()):
         notes.append([text(line)])
     book.save(file := io.BytesIO())
-    yield file.getvalue()
+    return iter([file.getvalue()])
