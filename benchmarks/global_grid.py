@@ -16,6 +16,7 @@ THREE = "--outputs dni,dhi,ghi"
 JOBS = {
     "the usual 13 outputs, as NetCDF": "-o out.nc",
     "three outputs, as Zarr": f"{THREE} -o out.zarr",
+    "three outputs, as NetCDF": f"{THREE} -o out.nc",
     "three outputs, `--sum month`": f"{THREE} --sum month -o out.nc",
 }
 CLUSTER = """

@@ -1,11 +1,17 @@
-"""rest2 series on one year and ten years of minutes: python benchmarks/long_series.py"""
+"""rest2 series on one year and ten years of minutes: python benchmarks/long_series.py [CHECKOUT]...
+
+Each CHECKOUT is the absolute path of another version, which is timed beside this one.
+"""
 
 import contextlib
+import os
 import shlex
+import sys
 import tempfile
 
 from timing import REST2, in_turn, machine, measure
 
+PYTHON = shlex.quote(sys.executable)
 SERIES = f"{shlex.quote(REST2)} series --latitude 36.6 --longitude -97.5"
 
 
@@ -18,6 +24,12 @@ def main():
         measure(f"{span} | cut -d, -f1,13 | sed '1s/$/,water,pressure/; 2,$s/$/,1.5,975.2/' > table.csv")
         jobs = {
             "no table": span,
+            **{
+                f"no table, by `{os.path.basename(path)}`": span.replace(
+                    shlex.quote(REST2), f"PYTHONPATH={shlex.quote(path)} {PYTHON} -m rest2cli"
+                )
+                for path in sys.argv[1:]
+            },
             "no table, `--jobs 1`": f"{span} --jobs 1",
             "no table, `--sum day`": f"{span} --sum day",
             "a table of 4 columns": f"{SERIES} table.csv",

@@ -1,10 +1,12 @@
 """What a release offered stays. Expected values: each folder of releases/ was written by that release."""
 
+import io
 import json
 import os
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from support import ROOT, SITE, columns, rest2
@@ -84,11 +86,24 @@ def is_since(release, version):
     return [*map(int, release.name.split("."))] >= [*map(int, version.split("."))]
 
 
+def assert_same(name, now, then):
+    """Byte for byte, but for the changes that docs/upgrading.md names."""
+    if name in ("sums.csv", "sites.csv"):  # a day's sum may move by 0.02 %
+        now, then = (pd.read_csv(io.StringIO(text)) for text in (now, then))
+        pd.testing.assert_frame_equal(now, then, rtol=2e-4, atol=0)
+    elif name == "rows.csv":  # it may have more columns at its end
+        assert all(
+            f"{new},".startswith(f"{old},") for new, old in zip(now.splitlines(), then.splitlines(), strict=True)
+        )
+    else:
+        assert now == then, name
+
+
 def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
     for version, written in {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2}.items():
         for name, command in written.items() if is_since(release, version) else ():
-            assert rest2(*command).stdout == (release / name).read_text(), name
+            assert_same(name, rest2(*command).stdout, (release / name).read_text())
     for name, command in HEADED_SINCE_1_2.items() if is_since(release, "1.2") else ():
         assert rest2(*command).stdout.startswith((release / name).read_text().splitlines()[0]), name
 

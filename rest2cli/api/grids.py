@@ -1,6 +1,6 @@
 """`clear_sky_grid`"""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from threading import Lock
 from typing import TYPE_CHECKING
 from uuid import uuid4
@@ -23,11 +23,15 @@ _warning = Lock()
 
 @naming_near_misses
 def clear_sky_grid(
-    dataset: "xr.Dataset",
+    dataset: "xr.Dataset | None" = None,
     *others: "xr.Dataset",
     model: str = "rest2",
     outputs: str | Iterable[str] | None = None,
     variables: Mapping[str, str] | None = None,
+    region: Sequence[float] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    resolution: float | None = None,
     sum: str | None = None,
     climatology: bool = False,
     surface_tilt: float | None = None,
@@ -74,6 +78,10 @@ def clear_sky_grid(
         A plane, likewise.
     sum
         Sums by ``"day"``, ``"month"`` or ``"year"``, in UTC. ``coverage`` is the share of the period that each is of.
+    region
+        West, south, east and north, in degrees. It may cross the date line.
+    start, end, resolution
+        With no data set, for a map from the climatology: its times, in UTC, and its cells' size in degrees.
     variables
         Where a quantity is, as in ``{"water": "vapour:kg/m2"}``.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
@@ -103,17 +111,18 @@ def clear_sky_grid(
 
     from rest2cli.grid.job import open_plan
 
-    if not all(isinstance(each, xr.Dataset) for each in (dataset, *others)):
+    files = others if dataset is None else (dataset, *others)
+    if not all(isinstance(each, xr.Dataset) for each in files):
         raise InputError("expected xarray Datasets, such as xarray.open_dataset gives")
-    plan = open_plan(GridRequest.from_keywords(files=(dataset, *others), **arguments))
+    plan = open_plan(GridRequest.from_keywords(files=files, **arguments))
     call, names = uuid4().hex, plan.spec.columns
     warn(plan.summary().warnings)
 
     rows: dict[int, list[dask.array.Array]] = {}
-    for region in plan.regions():
-        shape = (len(names), *(part.stop - part.start for part in region))
-        values = delayed(_outputs)(plan.task(region), call)
-        rows.setdefault(region[0].start, []).append(dask.array.from_delayed(values, shape, np.float32))
+    for block in plan.regions():
+        shape = (len(names), *(part.stop - part.start for part in block))
+        values = delayed(_outputs)(plan.task(block), call)
+        rows.setdefault(block[0].start, []).append(dask.array.from_delayed(values, shape, np.float32))
     whole = dask.array.concatenate([dask.array.concatenate(row, axis=2) for row in rows.values()], axis=1)
     return plan.dataset({name: whole[place] for place, name in enumerate(names)}, as_keywords)
 

@@ -27,6 +27,12 @@ def validate(
     benchmark: bool = False,
     net_ir: str | None = None,
     horizon: "Path | pd.Series | None" = None,
+    surface_tilt: float | None = None,
+    surface_azimuth: float | None = None,
+    tracker: str | None = None,
+    max_angle: float | None = None,
+    gcr: float | None = None,
+    backtrack: bool | None = None,
     uncertainty: bool = False,
     input_error: Mapping[str, str | float] | None = None,
     climatology: bool = False,
@@ -82,6 +88,8 @@ def validate(
         Use the 30 cases of Gueymard (2008), with no table.
     net_ir
         The heading of a column of net infrared, by which to correct dhi and ghi for thermal offset.
+    surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack
+        The plane of a measured ``poa_global``, as in `clear_sky_at`.
     horizon, uncertainty, input_error, climatology
         As in `clear_sky_at`.
     timezone, label, step, columns, date_order, shift, atmosphere, tolerance, download, zenith, distance

@@ -19,7 +19,7 @@ Path = str | os.PathLike[str]
 
 @naming_near_misses
 def clear_sky_at(
-    times: Values,
+    times: Values = None,
     latitude: Any = None,
     longitude: Values = None,
     *,
@@ -90,6 +90,7 @@ def clear_sky_at(
         The skyline: a file, or heights by azimuth, as pvlib's ``get_pvgis_horizon`` gives them.
     sites
         In place of the coordinates: a file or a DataFrame with a row for each site. The result has a ``site`` column.
+        If each site names a table, no times are needed.
     uncertainty, input_error
         Add ``NAME_low`` and ``NAME_high``, the 95 % range; and the inputs' errors, as in ``{"aod550": "10%"}``.
     label, step
@@ -138,12 +139,14 @@ def clear_sky_at(
     from rest2cli.series.job import open_series, series_summary
     from rest2cli.series.request import SeriesRequest
 
-    if is_table(arguments.pop("times")):
+    if is_table(arguments.pop("times")) or times is None:
         keywords, index = request_keywords(times, arguments), None
     else:
         keywords, index = with_arrays(times, request_keywords(None, {**arguments, "format": "frame"}))
     series = open_series(SeriesRequest.from_keywords(**keywords))
-    frame = frame_of(list(series.blocks(usable_cores())), series.names, series.zone, None if sum else index)
+    frame = frame_of(
+        list(series.blocks(usable_cores())), series.names, series.zone, None if sum or series.has_tables else index
+    )
     causes = series.summary.causes(("skipped", "suspect", "defaulted", "adjusted"), without=["night"])
     warnings = [*map(str, series.summary.warnings), *causes]
     return with_summary(frame, series_summary(series), warnings)

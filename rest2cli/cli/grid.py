@@ -15,9 +15,9 @@ from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, ref
 from rest2cli.cli.output_names import is_gzip, warn_of_name
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
-from rest2cli.cli.table_options import FILES, climatology_option, constant_options, named_columns
+from rest2cli.cli.table_options import FILES, PLACE, TIME, climatology_option, constant_options, named_columns
 from rest2cli.core.errors import InputError, printable, require_extra
-from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.core.quantities import EVERY_OUTPUT, FROM_TABLE
 from rest2cli.engine.inputs.origins import summary_lines
 from rest2cli.grid.request import GridRequest
 
@@ -25,13 +25,19 @@ _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day
 
 
 @click.command("grid", cls=GroupedCommand)
-@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.argument("files", nargs=-1, metavar="[FILE]...")
 @click.option("-o", "--output", required=True, metavar="OUT", help="NetCDF, or Zarr if it ends in .zarr.")
 @click.option(
     "--variable", "variables", cls=GroupedOption, group=FILES, metavar="NAME=VARIABLE[:UNIT]", multiple=True,
     callback=named_columns, help="Where a quantity is, as in water=vapour:kg/m2. Repeatable.",
 )  # fmt: skip
-@outputs_options(tuple(EVERY_OUTPUT))
+@click.option("--region", cls=GroupedOption, group=PLACE, metavar="W,S,E,N", help="Only this part, in degrees.")
+@click.option(
+    "--resolution", cls=GroupedOption, group=PLACE, type=float, metavar="DEGREES", help="Of a map with no file."
+)
+@click.option("--start", cls=GroupedOption, group=TIME, metavar="TIME", help="Of a map with no file, in UTC.")
+@click.option("--end", cls=GroupedOption, group=TIME, metavar="TIME", help="It stops just before this time.")
+@outputs_options(tuple(name for name in EVERY_OUTPUT if name not in FROM_TABLE))
 @click.option(
     "--sum",
     type=click.Choice(["day", "month", "year"]),
@@ -47,11 +53,12 @@ def command(output: str, plot: str | None, scheduler: str | None, quiet: bool, *
     """Compute clear-sky maps from MERRA-2, ERA5 or CAMS files, as they were downloaded.
 
     The first FILE, with any others of its kind, sets the grid and the times. The rest are interpolated onto it,
-    and never extrapolated. An option outranks a variable.
+    and never extrapolated. An option outranks a variable. With no FILE, the map is from the climatology.
 
     \b
     Examples:
       rest2 grid MERRA2_*aer*.nc4 MERRA2_*slv*.nc4 MERRA2_*rad*.nc4 --sum month -o clear.nc --plot map.png
+      rest2 grid --region -10,36,4,44 --resolution 0.1 --start 2025-01-01 --end 2026-01-01 --sum year -o spain.nc
       rest2 grid era5.nc cams.nc --outputs ghi,dni -o clear.zarr --scheduler tcp://127.0.0.1:8786
     """
     is_zarr = output.rstrip("/\\").lower().endswith(".zarr")

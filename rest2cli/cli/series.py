@@ -12,7 +12,7 @@ from rest2cli.cli.output_names import ending_of
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import horizon_option, model_option, outputs_options, plane_options, uncertainty_options
 from rest2cli.cli.table_options import PLACE, TIME, climatology_option, table_options
-from rest2cli.core.errors import require_analysis_extra
+from rest2cli.core.errors import printable, require_analysis_extra
 from rest2cli.core.progress import silent
 from rest2cli.core.quantities import EVERY_OUTPUT
 from rest2cli.physics.calendar import PERIODS
@@ -80,9 +80,11 @@ def command(plot: str | None, output: str | None, strict: bool, jobs: int, quiet
         Progress(quiet=quiet) as progress,
     ):
         series = open_series(request, progress.show, in_processes=True)
-        blocks = series.blocks(jobs, progress.show if has_counter else silent)
+        for path in filter(None, (output, plot)):
+            InputFiles(series.listed_paths).protect(path, printable(path))
+        show = progress.show if has_counter else silent
         picture = _picture_of(series) if plot else None
-        for data in written(request.format, series, picture.watching(blocks) if picture else blocks):
+        for data in written(request.format, series, jobs, show, picture.watching if picture else None):
             if goes_to_terminal(output):
                 progress.wipe()
             write(data)

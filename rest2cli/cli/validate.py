@@ -11,7 +11,7 @@ from rest2cli.cli.grouped import GroupedCommand, GroupedOption
 from rest2cli.cli.output import InputFiles, Write, open_output, output_option, refuse_same_file
 from rest2cli.cli.output_names import warn_of_name
 from rest2cli.cli.plots import Save, open_plot, plot_option
-from rest2cli.cli.sky_options import clear_test_option, horizon_option, uncertainty_options
+from rest2cli.cli.sky_options import clear_test_option, horizon_option, plane_options, uncertainty_options
 from rest2cli.cli.table_options import climatology_option, table_options
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.physics.columns import Mask
@@ -134,4 +134,4 @@ def _write_drift(
         save(drift_figure(comparison, found))
 
 
-command.params += [climatology_option(), *table_options()]
+command.params += [*plane_options(), climatology_option(), *table_options()]

@@ -79,7 +79,7 @@ def require_choice(option: str, value: object, choices: Collection[str]) -> None
         raise InputError(f"expected one of {', '.join(choices)}; found {quoted(str(value))}", str(Option(option)))
 
 
-def refuse_together(what: Option, others: Mapping[Any, object], words: str = "does not go with") -> None:
+def refuse_together(what: Option | str, others: Mapping[Any, object], words: str = "does not go with") -> None:
     """``others`` says of each option, or of some words, whether it was given."""
     if clash := [name for name, is_given in others.items() if is_given]:
         raise InputError(f"{what} {words} {clash[0]}")

@@ -158,6 +158,9 @@ EVERY_OUTPUT = {
     "poa_diffuse": Output("diffuse irradiance on that plane, from sky and ground", "W/m2", 2),
     "poa_illuminance": Output("global illuminance on that plane", "klux", 3),
     "poa_ppfd": Output("global photon flux on that plane", PHOTON_FLUX, 2),
+    "measured_ghi": Output("the table's global horizontal irradiance", "W/m2", 2),
+    "measured_poa_global": Output("the table's irradiance on that plane", "W/m2", 2),
+    "clear_sky_index": Output("measured over cloudless, on the plane if there is one", "", 4),
 }
 
 
@@ -188,13 +191,15 @@ RADIATION = IRRADIANCE + ILLUMINANCE + PAR
 
 SUMMABLE = (*RADIATION, "dni_extra", "illuminance_normal", *PPFD, *PLANE, *PLANE_LIGHT)
 
+FROM_TABLE = ("measured_ghi", "measured_poa_global", "clear_sky_index")  # outputs that come only by name
+
 SITE = ("latitude", "longitude", "elevation")
 
 # What a table may hold.
 ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
 GRID_INPUTS = tuple(name for name in ATMOSPHERE if name not in ("zenith", "distance", "latitude", "longitude"))
 NOT_FOR_TURBIDITY = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")  # it is found, or has no effect on the beam
-MEASURABLE = (*RADIATION, *PPFD)
+MEASURABLE = (*RADIATION, *PPFD, "poa_global")
 CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # by another model, under pvlib's names
 TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second", "hhmm", "am_pm", "zone")
 COLUMN_NAMES = (*TIME_PARTS, *ATMOSPHERE, *MEASURABLE, *CLEAR_SKY.values(), "net_ir")

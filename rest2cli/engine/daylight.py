@@ -52,7 +52,7 @@ class Daylight:
 
         is_lit = moments.of_cases(findings.lit) & (zenith <= 90.0)
         self.lit: Integers | slice = slice(None) if is_lit.all() else np.flatnonzero(is_lit)
-        self.rows = self.lit if moments.counts is None else moments.of_cases(np.arange(findings.size))[self.lit]
+        self.rows = self.lit if moments.case is None else moments.case[self.lit]
         self._dark = moments.of_cases(np.where(findings.faulty, np.nan, 0.0))
 
         chosen = {name: self.of_cases(values) for name, values in inputs.items()}

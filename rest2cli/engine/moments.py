@@ -12,13 +12,16 @@ class Moments(NamedTuple):
 
     counts: Integers | None = None  # for each case; None for one each
     weights: Column = 1.0  # the share of its case's interval that each moment stands for
+    case: Integers | None = None  # of each moment
 
     def of_cases(self, values: np.ndarray) -> np.ndarray:
         """From a value for each case to one for each moment."""
-        return values if self.counts is None else np.repeat(values, self.counts)
+        return values if self.case is None else values[self.case]
 
     def by_case(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
         """From a value for each moment to one for each case."""
+        if combine is np.add and values.ndim == 1 and self.case is not None:  # this is much the faster on short runs
+            return np.bincount(self.case, values)
         return values if self.counts is None else combine.reduceat(values, self.counts.cumsum() - self.counts, axis=-1)
 
     def mean(self, values: np.ndarray) -> Array:

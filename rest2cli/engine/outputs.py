@@ -10,6 +10,8 @@ from rest2cli.core.notes import Note, Option
 from rest2cli.core.quantities import (
     ANGLES,
     EVERY_OUTPUT,
+    FROM_TABLE,
+    IRRADIANCE,
     OUTPUTS,
     PLANE,
     PLANE_LIGHT,
@@ -29,7 +31,7 @@ from rest2cli.engine.sampling import most_moments
 from rest2cli.physics.calendar import PERIODS
 from rest2cli.physics.columns import BLOCK_SIZE
 
-_ON_PLANE = (*PLANE, *PLANE_LIGHT)
+_ON_PLANE = (*PLANE, *PLANE_LIGHT, "measured_poa_global")
 
 
 @dataclass(frozen=True)
@@ -54,18 +56,36 @@ class OutputSpec:
         """Whether the light changes smoothly while the sun is up."""
         return not (self.plane or self.horizon)
 
+    @property
+    def needs_measurements(self) -> bool:
+        return not set(FROM_TABLE).isdisjoint(self.outputs)
+
+    @property
+    def coarse_parts(self) -> int:
+        """Few moments do where REST2's light is smooth, and is summed over a day or longer. Otherwise this is 0.
+
+        Next to the horizon, the guards on illuminance and PAR need more than irradiance does.
+        """
+        if self.model.name != "rest2" or not self.is_smooth or self.period in (None, "hour"):
+            return 0
+        return 1 if set(self.outputs) <= {*IRRADIANCE, "dni_extra", *FROM_TABLE} else 3
+
     def rows_at_once(self, step: float) -> int:
         """Few enough that their moments make a block of a useful size."""
         moments = BLOCK_SIZE // 2 if self.ranges else BLOCK_SIZE
-        thinning = 1 if step < 1800 else 12 if self.is_smooth else 2
+        thinning = 1 if step < 1800 else 60 if self.coarse_parts else 12 if self.is_smooth else 2
         return max(1, thinning * moments // most_moments(step))
 
     @property
     def lacking(self) -> list[str]:
         """The outputs that the model does not give. They stay empty."""
-        given = {*ANGLES, "dni_extra", *self.model.outputs}
+        given = {*ANGLES, "dni_extra", "measured_ghi", "clear_sky_index", *self.model.outputs} - set(PLANE)
         if self.plane:
-            given |= {*PLANE, *(name for name, parts in PLANE_LIGHT.items() if given.issuperset(parts))}
+            given |= {
+                *PLANE,
+                "measured_poa_global",
+                *(name for name, parts in PLANE_LIGHT.items() if given.issuperset(parts)),
+            }
         if "beta" in self.model.inputs:
             given.add("aod550")
         return [name for name in self.outputs if name not in given]
@@ -89,7 +109,7 @@ class OutputSpec:
         """For the summary. ``total`` follows the words on the sums."""
         lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]
         if self.period:
-            units = dict.fromkeys(SUM_UNITS[EVERY_OUTPUT[name].unit] for name in self.outputs)
+            units = dict.fromkeys(SUM_UNITS.get(EVERY_OUTPUT[name].unit, "ratios") for name in self.outputs)
             lines.append(f"  sums: by {self.period} in {zone}, in {' and '.join(units)}{total}")
         return lines + self.ranges.description(inputs, summary) if self.ranges else lines
 
@@ -121,22 +141,22 @@ def output_spec(
     model = models.load(model_name)
     plane.check()
     require_choice("sum", period, PERIODS)
-    if plane:
-        require_direct_and_diffuse(model, "a plane")
-        model = model._replace(inputs=tuple(dict.fromkeys((*model.inputs, "albedo"))))
+    model = on_plane(model, plane)
 
     named: tuple[str, ...] = ()
     if outputs is None:
         names = list(RADIATION if period else usual)
     elif (asked := output_names(outputs)) == ("all",):
         names = [name for name in EVERY_OUTPUT if name in SUMMABLE or not period]
-        names = [name for name in names if plane or name not in _ON_PLANE]
+        names = [name for name in names if name not in FROM_TABLE and (plane or name not in _ON_PLANE)]
     else:
         names = list(named := chosen_outputs(asked, EVERY_OUTPUT))
-    if period and (unfit := [name for name in names if name not in SUMMABLE]):
+    if period and (unfit := [name for name in names if name not in (*SUMMABLE, *FROM_TABLE)]):
         raise InputError(
             f"{Option('outputs')}: {unfit[0]} cannot be summed. Leave it out, or leave out {Option('sum')}"
         )
+    if not set(FROM_TABLE).isdisjoint(names):
+        require_direct_and_diffuse(model, "a comparison with measured light")
     if set(names).isdisjoint(_ON_PLANE):
         names += PLANE if plane else ()
     elif not plane:
@@ -150,6 +170,14 @@ def output_spec(
         )
     ranges = ranges_for(model, input_error) if uncertainty or input_error else None
     return OutputSpec(model, tuple(names), named, plane or None, period, ranges=ranges)
+
+
+def on_plane(model: Model, plane: Plane | None) -> Model:
+    """There it also takes the ground's albedo, and also gives the plane's irradiance."""
+    if not plane:
+        return model
+    require_direct_and_diffuse(model, "a plane")
+    return model._replace(inputs=tuple(dict.fromkeys((*model.inputs, "albedo"))), outputs=(*model.outputs, *PLANE))
 
 
 def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:

@@ -1,6 +1,8 @@
 """A fixed plane or a tracker, and the way that it faces."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +34,18 @@ class Plane:
 
     def __bool__(self) -> bool:
         return self.surface_tilt is not None or self.tracker is not None
+
+    def over(self, listed: Mapping[str, Any]) -> "Plane":
+        """For one of a list of sites, whose own plane is ``listed``. Options outrank it, where they apply."""
+        plane = replace(self, **{name: value for name, value in listed.items() if getattr(self, name) is None})
+        if plane.tracker != "single":
+            plane = replace(plane, max_angle=None, gcr=None, backtrack=None)
+        if plane.tracker == "dual":
+            plane = replace(plane, surface_tilt=None, surface_azimuth=None)
+        if plane.backtrack is False:
+            plane = replace(plane, gcr=None)
+        plane.check()
+        return plane
 
     def check(self) -> None:
         for name, limits in _LIMITS.items():

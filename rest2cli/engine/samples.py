@@ -1,6 +1,7 @@
 """A block of cases with the sun placed at each moment at which they are sampled."""
 
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from rest2cli.engine.cases import Cases
 from rest2cli.engine.daylight import place_sun
 from rest2cli.engine.moments import INSTANTS, Moments
-from rest2cli.engine.sampling import MINUTE, moments_of
+from rest2cli.engine.runs import HOUR, MINUTE
+from rest2cli.engine.sampling import Coarse, moments_of
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column, Integers, take
 
@@ -22,6 +24,7 @@ class Samples(NamedTuple):
     moments: Moments
     times: Array  # of the moments
     sampled_zenith: Array
+    measured: Mapping[str, Array] = {}  # a table's irradiance, for each case
 
     @property
     def middle(self) -> Array:
@@ -44,10 +47,11 @@ def sample(
     is_dated: bool = True,
     is_smooth: bool = True,
     offset: Column | None = None,
+    coarse_parts: int = 0,
 ) -> Samples:
     """An interval of no length is an instant. A zenith angle that was given takes the place of time and site.
 
-    ``is_smooth`` and ``offset`` are as in `moments_of`.
+    ``is_smooth`` and ``offset`` are as in `moments_of`. Any ``coarse_parts`` make the sampling `Coarse`.
     """
     findings, middle = cases.findings, begin + length / 2
     findings.skip_missing("the time", np.isnan(middle) & is_dated)
@@ -64,11 +68,51 @@ def sample(
     if not (length > MINUTE).any():
         return Samples(cases, begin, length, zenith, distance, INSTANTS, middle, zenith)
 
-    moments, times, rows = moments_of(begin, length, partial(_true_zenith, cases), is_smooth, offset)
-    sampled = sun.apparent_zenith(_true_zenith(cases, times, rows), *(take(x, rows) for x in cases.air()))
-    return Samples(cases, begin, length, zenith, distance, moments, times, np.asarray(sampled))
+    coarse = None
+    if coarse_parts:
+        coarse = Coarse(zenith, np.abs(cases["latitude"] - np.degrees(np.arcsin(orbit.z))), coarse_parts)
+    path = _SunPath(cases, _orbits_by_the_hour(begin, length) if coarse else _orbits)
+    moments, times = moments_of(begin, length, path, is_smooth, offset, coarse)
+    return Samples(
+        cases, begin, length, zenith, distance, moments, times, path.apparent(times, np.asarray(moments.case))
+    )
 
 
-def _true_zenith(cases: Cases, times: Array, rows: Integers) -> Array:
-    site = (take(cases[name], rows) for name in ("latitude", "longitude"))
-    return np.asarray(sun.true_zenith(sun.orbit(sun.days_from_epoch(times)), *site))
+class _SunPath:
+    def __init__(self, cases: Cases, orbits: Callable[[Array], sun.Orbit]) -> None:
+        self._site, self._air, self._orbits = (cases["latitude"], cases["longitude"]), cases.air(), orbits
+
+    def true(self, times: Array, rows: Integers) -> Array:
+        return np.asarray(sun.true_zenith(self._orbits(times), *(take(x, rows) for x in self._site)))
+
+    def apparent(self, times: Array, rows: Integers) -> Array:
+        return np.asarray(sun.apparent_zenith(self.true(times, rows), *(take(x, rows) for x in self._air)))
+
+
+def _orbits(times: Array) -> sun.Orbit:
+    return sun.orbit(sun.days_from_epoch(times))
+
+
+def _orbits_by_the_hour(begin: Array, length: Array) -> Callable[[Array], sun.Orbit]:
+    """Where many moments share each hour, the sun is interpolated between the hours, to 0.00001 degrees."""
+    first, last = begin.min(), (begin + length).max()
+    if not last - first <= 1.5 * length.sum():
+        return _orbits
+    hours = _hourly_orbits(float(first), int((last - first) // HOUR) + 2)
+
+    def orbits(times: Array) -> sun.Orbit:
+        hour = (times - first) / HOUR
+        before = hour.astype(np.intp)
+        share = hour - before
+        x, y, z, turn = (level[before] + share * rise[before] for level, rise in hours)
+        return sun.Orbit(x, y, z, np.nan, np.nan, turn)
+
+    return orbits
+
+
+@lru_cache(8)
+def _hourly_orbits(first: float, count: int) -> list[tuple[Array, Array]]:
+    """For the direction and the sidereal time: the value at each hour, and its rise to the next."""
+    orbit = _orbits(first + HOUR * np.arange(count + 1))
+    turn = np.asarray(orbit.sidereal_time)
+    return [*((np.asarray(part), np.diff(part)) for part in orbit[:3]), (turn, np.diff(turn) % 360)]

@@ -3,79 +3,94 @@
 Not every minute has to be computed. An interval is cut into pieces of an hour at most, and those into runs of minutes
 by the height of the sun. A run in the dark needs one moment. Where the light is smooth, four moments placed by Gauss's
 rule for those minutes give their mean to within a few hundredths of a W/m2.
+
+A sum over a day or longer needs fewer still: two an hour, and four while the sun is low. Only on a day when it stays
+low all through is the light near the horizon worth more.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from rest2cli.engine.moments import Moments
+from rest2cli.engine.runs import HOUR, MINUTE, Pieces, Runs, by_height, by_horizon, every_minute, numbered
 from rest2cli.physics.columns import Array, Column, Integers, take
 
-MINUTE, HOUR = 60.0, 3600.0
-# The edges of the runs, in true zenith angle; and the moments that each needs, 0 for every minute. At 75 degrees the
-# formula for refraction changes. From 86.5 the guards on low-sun light act and some models change their formulas.
-# Refraction ends at 92.5.
-_EDGES = np.array([74.8, 75.3, 83.0, 86.5, 92.5])
-_SMOOTH, _ROUGH = np.array([4, 0, 4, 4, 0, 1]), np.array([0, 0, 0, 0, 0, 1])
-_STRAY = 0.15  # degrees: the most that the sun can stray beyond the three points at which a piece is tried
 _WORTH_THINNING = 8  # minutes
+_LOW_NOON = 80.0  # degrees of zenith
 
 
 def most_moments(step: float) -> int:
     return max(1, int(np.ceil(step / MINUTE)))
 
 
+class SunPath(Protocol):
+    """The zenith angle at some times, each for one of the cases."""
+
+    def true(self, times: Array, rows: Integers) -> Array: ...
+
+    def apparent(self, times: Array, rows: Integers) -> Array: ...
+
+
+class Coarse(NamedTuple):
+    """What the sampling of long sums needs of each case: zenith angles."""
+
+    at_middle: Array
+    at_noon: Array
+    parts: int  # into which the light next to the horizon is cut
+
+
 def moments_of(
-    begin: Array, length: Array, zenith_at: Callable[[Array, Integers], Array], is_smooth: bool, offset: Column | None
-) -> tuple[Moments, Array, Integers]:
-    """With the time and the case of each moment. ``zenith_at`` gives the true zenith angle.
+    begin: Array, length: Array, sun: SunPath, is_smooth: bool, offset: Column | None, coarse: Coarse | None
+) -> tuple[Moments, Array]:
+    """With the time of each moment.
 
     A plane or a skyline makes the light not smooth. With an ``offset`` from UTC, the moments are to be summed by
     periods of that clock, so none may stand for parts of two of its hours.
     """
-    pieces = np.ceil(np.fmax(length / HOUR, 1.0)).astype(np.int64)
-    rows, place = _numbered(pieces)
-    span = (length / pieces)[rows]
-    start, minutes = begin[rows] + place * span, np.ceil(np.fmax(span / MINUTE, 1.0)).astype(np.int64)
+    parts = np.ceil(np.fmax(length / HOUR, 1.0)).astype(np.int64)
+    rows, place = numbered(parts)
+    span = (length / parts)[rows]
+    pieces = Pieces(begin[rows] + place * span, span, np.ceil(np.fmax(span / MINUTE, 1.0)).astype(np.int64))
+    piece, first, size, counts = _runs(pieces, rows, sun, is_smooth, offset, coarse)
+    counts = np.where((counts > 0) & (counts < size), counts, size)
 
-    piece, first, size, counts = np.arange(rows.size), np.zeros_like(minutes), minutes, minutes
-    if minutes.max() > _WORTH_THINNING:
-        zenith = np.array([zenith_at(start + share * span, rows) for share in (0.0, 0.5, 1.0)])
-        piece, first, size, band = _runs(np.nan_to_num(zenith, nan=90.0), minutes)
-        counts = (_SMOOTH if is_smooth else _ROUGH)[band]
-        if offset is not None:
-            counts *= ((start + take(offset, rows)) % HOUR + span <= HOUR)[piece]
-        counts = np.where((counts > 0) & (counts < size), counts, size)
-
-    run, place = _numbered(counts)
+    run, place = numbered(counts)
     weights = (1.0 / counts)[run]
-    shares, by_gauss = (place + 0.5) * weights, (counts == 4) & (size > 4)
-    shares[by_gauss[run]], weights[by_gauss[run]] = _gauss(size[by_gauss])
-    minute, case = (span / minutes)[piece], rows[piece]
-    weights *= (size / (minutes * pieces[rows])[piece])[run]
-    times = (start[piece] + first * minute)[run] + shares * (size * minute)[run]
-    return Moments(np.bincount(case, counts).astype(np.int64), weights), times, case[run]
+    shares, by_two, by_four = (place + 0.5) * weights, (counts == 2) & (size > 2), (counts == 4) & (size > 4)
+    shares[by_two[run]] = (0.5 + np.sqrt((1 - 1 / size[by_two, None] ** 2) / 12) * [-1, 1]).ravel()
+    shares[by_four[run]], weights[by_four[run]] = _gauss(size[by_four])
+    minute, case = (span / pieces.minutes)[piece], rows[piece]
+    weights *= (size / (pieces.minutes * parts[rows])[piece])[run]
+    times = (pieces.start[piece] + first * minute)[run] + shares * (size * minute)[run]
+    return Moments(np.bincount(case, counts).astype(np.int64), weights, case[run]), times
 
 
-def _runs(zenith: Array, minutes: Integers) -> tuple[Integers, Integers, Integers, Integers]:
-    """Each run's piece, first minute, size and band. ``zenith`` is at the start, middle and end of each piece."""
-    low, high = np.searchsorted(_EDGES, [zenith.min(axis=0) - _STRAY, zenith.max(axis=0) + _STRAY])
-    tried, (start, middle, end) = np.where(low == high, 1, minutes), zenith
-    piece, minute = _numbered(tried)
-    level, slope, bend = (np.repeat(term, tried) for term in (middle, (end - start) / 2, (start + end) / 2 - middle))
-    x = (minute + 0.5) * np.repeat(2 / minutes, tried) - 1
-    band = np.searchsorted(_EDGES, level + x * (slope + x * bend))
-    firsts = np.flatnonzero((minute == 0) | (np.diff(band, prepend=-1) != 0))
-    piece, first = piece[firsts], minute[firsts]
-    following = np.append(first[1:], 0)
-    return piece, first, np.where(following, following, minutes[piece]) - first, band[firsts]
-
-
-def _numbered(counts: Integers) -> tuple[Integers, Integers]:
-    """For so many parts of each item: each part's item, and its place in that item."""
-    items = np.repeat(np.arange(counts.size), counts)
-    return items, np.arange(items.size) - (counts.cumsum() - counts)[items]
+def _runs(
+    pieces: Pieces, rows: Integers, sun: SunPath, is_smooth: bool, offset: Column | None, coarse: Coarse | None
+) -> Runs:
+    """In order. ``rows`` has the case of each piece."""
+    is_left = np.full(rows.size, pieces.minutes.max() > _WORTH_THINNING)
+    if offset is not None:
+        is_left &= (pieces.start + take(offset, rows)) % HOUR + pieces.span <= HOUR
+    found = [every_minute(pieces, np.flatnonzero(~is_left))]
+    if coarse:
+        is_one_each = rows.size == coarse.at_middle.size
+        middle = coarse.at_middle if is_one_each else sun.apparent(pieces.start + pieces.span / 2, rows)
+        chosen = np.flatnonzero(
+            is_left & (coarse.at_noon[rows] < _LOW_NOON) & ~np.isnan(middle) | is_left & (middle > 98)
+        )
+        runs, turning = by_horizon(
+            pieces, chosen, middle[chosen], lambda times, piece: sun.apparent(times, rows[piece]), coarse.parts
+        )
+        is_left[chosen], is_left[turning] = False, True
+        found += runs
+    found.append(
+        by_height(pieces, np.flatnonzero(is_left), lambda times, piece: sun.true(times, rows[piece]), is_smooth)
+    )
+    columns = [np.concatenate(column) for column in zip(*found, strict=True)]
+    order = np.argsort(columns[0], kind="stable")
+    return Runs(*(column[order] for column in columns))
 
 
 def _gauss(minutes: Integers) -> tuple[Array, Array]:

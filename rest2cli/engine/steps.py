@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rest2cli.core.quantities import ANGLES, PPFD
+from rest2cli.core.quantities import ANGLES, FROM_TABLE, PPFD
 from rest2cli.core.summary import Summary
 from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.inputs.resolve import ResolvedCases
+from rest2cli.engine.measured import beside_cloudless, with_index
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import RANGED
 from rest2cli.engine.samples import Samples
@@ -19,7 +20,7 @@ from rest2cli.physics.sky import Radiation, Sky
 def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
     """The outputs at every moment. With ranges, each that has one is a stack."""
     model, cases = spec.model, samples.cases
-    outputs = [name for name in spec.outputs if name not in ANGLES]
+    outputs = [name for name in spec.outputs if name not in (*ANGLES, *FROM_TABLE)]
     daylight = Daylight(model, cases, samples.sampled_zenith, samples.distance, samples.moments)
     surroundings = None
     if (spec.plane or spec.horizon) and np.size(daylight.sky.zenith):
@@ -44,12 +45,15 @@ def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
             for name, values in light(sky).outputs.items():
                 if name in found and name in RANGED:
                     found[name][place, daylight.lit] = values
-    return found
+    return found | beside_cloudless(spec, samples, daylight, surroundings) if spec.needs_measurements else found
 
 
 def means(spec: OutputSpec, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
     """For each case. The sun's angles are those at the middle of its interval."""
-    found = {name: samples.moments.mean(values) for name, values in sampled.items()}
+    found = with_index({name: samples.moments.mean(values) for name, values in sampled.items()})
+    found |= {
+        name: np.full(samples.begin.size, np.nan) for name in FROM_TABLE if name in spec.outputs and name not in found
+    }
     if "aod_broadband" in found and samples.moments.counts is not None:  # it has no value in the dark
         found["aod_broadband"] /= np.maximum(samples.moments.mean(samples.sampled_zenith <= 90), 1e-9)
     found["zenith"] = samples.zenith
@@ -73,6 +77,7 @@ def sums(spec: OutputSpec, totals: Mapping[str, Array], length: Array | float, s
     """From the `amounts` of periods of this length: the outputs, and the share of each period that they cover."""
     coverage = np.minimum(totals["covered"] / length, 1.0)
     unknown = (totals["sunlit"] == 0) & (coverage < 1 - 1e-9)  # night alone says nothing of a period with gaps
-    found = {name: np.where(unknown, np.nan, totals[name]) for name in spec.outputs}
+    totals = with_index(dict(totals))
+    found = {name: np.where(unknown, np.nan, totals.get(name, np.nan)) for name in spec.outputs}
     found["coverage"] = np.floor(coverage * 1e4 + 1e-5) / 1e4  # rounded down, so that 1 means no gap at all
     return spec.ranges.bounded(found, summary) if spec.ranges else found

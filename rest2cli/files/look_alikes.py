@@ -32,7 +32,7 @@ _WORDS = {
 # Words that make it something else.
 _OTHER = re.compile(
     "dew|flag|qc|qf|source|unc|std|err|min$|max$|sea|msl|slp|soil|panel|module|cell|case|dome|net|up$|out$|uv|long|lw"
-    "|tilt|poa|azimuth|extra|toa|clear|wind|deficit|vpd|scatter|broadband|asymmetry|time|angle|illum|lum|lux"
+    "|tilt|poa|azimuth|extra|toa|clear|wind|deficit|vpd|scatter|broadband|asymmetry|time|angle|infra|illum|lum|lux"
 )
 
 

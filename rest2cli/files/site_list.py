@@ -1,5 +1,6 @@
 """A list of sites: a row for each, with its place and any inputs of its own."""
 
+import os
 from collections.abc import Mapping
 from itertools import chain
 from math import isnan
@@ -13,6 +14,7 @@ from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.text import File
 from rest2cli.engine.inputs.plausibility import without_filler
 from rest2cli.engine.inputs.sources import InputSource
+from rest2cli.files.dates import UNKNOWN
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose
@@ -27,9 +29,13 @@ _HEADINGS = {
     "site": ("site", "site name", "station name", "name", "station", "location", "site id", "station id", "id"),
     "timezone": ("timezone", "tz"),
     "surface_tilt": ("surface_tilt", "tilt"),
-    "surface_azimuth": ("surface_azimuth",),
+    **{name: (name,) for name in ("surface_azimuth", "tracker", "gcr", "max_angle", "backtrack", "horizon", "table")},
 }
-_PLANE_NUMBERS = ("surface_tilt", "surface_azimuth")
+_PLANE_NUMBERS = ("surface_tilt", "surface_azimuth", "gcr", "max_angle")
+_PLANE_WORDS: dict[str, Mapping[str, object]] = {
+    "tracker": {"single": "single", "dual": "dual", "fixed": None, "none": None, "no": None},
+    "backtrack": {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False},
+}
 _INPUTS = ("latitude", "longitude", *GRID_INPUTS)
 
 
@@ -39,6 +45,7 @@ class ListedSite(NamedTuple):
     inputs: dict[str, float]
     plane: dict[str, Any]
     timezone: str | None
+    files: dict[str, str]  # its "horizon" and its "table"
     fault: str = ""  # for which it cannot be computed
 
 
@@ -58,6 +65,7 @@ class SiteList(NamedTuple):
 
 def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
     """``named`` are the columns that the user named."""
+    folder = os.path.dirname(file) if isinstance(file, str) else ""
     with head_of(file) as head:
         layout = head.likeliest_headings([*chain(*_HEADINGS.values())], "site, latitude and longitude")
         cells = Cells(head, layout, are_named=True)
@@ -68,11 +76,11 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
         if "site" not in places and (place := next(by_ending, None)) is not None:
             places["site"] = place
         choices = choose(cells, Format("", layout, plain=True), _INPUTS, named)
-        if not choices.keys() >= {"latitude", "longitude"}:
+        if not choices.keys() >= {"latitude", "longitude"} and "table" not in places:
             raise InputError(
                 "expected a row for each site, under the headings site, latitude and longitude", cells.source
             )
-        sites = [_site(row, cells, numbers, places, choices) for row in each_row(cells)]
+        sites = [_site(row, cells, numbers, places, choices, folder) for row in each_row(cells)]
         numbers.finish()
 
     columns, warnings = {}, list[Note]()
@@ -95,13 +103,27 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
 
 
 def _site(
-    row: CellBlock, cells: Cells, numbers: NumberReader, places: Mapping[str, int], choices: Mapping[str, Choice]
+    row: CellBlock,
+    cells: Cells,
+    numbers: NumberReader,
+    places: Mapping[str, int],
+    choices: Mapping[str, Choice],
+    folder: str,
 ) -> ListedSite:
-    """With its inputs in the list's own units."""
+    """With its inputs in the list's own units. Its files are relative to the list's ``folder``."""
     line, texts = int(row.lines[0]), {name: row.cell(0, place) for name, place in places.items()}
-    site = ListedSite(texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None)
+    filled = {name: text for name, text in texts.items() if text.lower() not in UNKNOWN}
+    files: dict[str, str] = {
+        name: os.path.join(folder, filled[name]) for name in ("horizon", "table") if name in filled
+    }
+    site = ListedSite(texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None, files)
     if line in cells.faults:
         return site._replace(fault=cells.faults[line])
+    for name, words in _PLANE_WORDS.items():
+        word = filled.get(name, "").lower().removesuffix(".0")
+        if word and word not in words:
+            return site._replace(fault=f"{name}: expected one of {', '.join(words)}; found {quoted(word)}")
+        site.plane.update({name: words[word]} if words.get(word) is not None else {})
     numeric = {name: choice.place for name, choice in choices.items()}
     numeric |= {name: places[name] for name in _PLANE_NUMBERS if name in places}
     for name, place in numeric.items():
@@ -116,5 +138,9 @@ def _site(
 
 def _fault(site: ListedSite) -> str:
     faults = [describe(name).complaint(name, x) for name, x in site.inputs.items() if describe(name).excludes(x)]
-    faults += [f"its {name} is missing" for name in ("latitude", "longitude") if name not in site.inputs]
+    faults += [
+        f"its {name} is missing"
+        for name in ("latitude", "longitude")
+        if name not in site.inputs and "table" not in site.files
+    ]
     return faults[0] if faults else ""

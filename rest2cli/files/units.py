@@ -60,7 +60,7 @@ _MOLES = _table({"mol/m2": Conversion(1e6 / 3600, is_total=True)})
 UNITS = {
     **dict.fromkeys(("zenith", "latitude", "longitude"), _ANGLE),
     **dict.fromkeys(("ssa", "ssa1", "ssa2", "albedo"), _FRACTION),
-    **dict.fromkeys((*IRRADIANCE, *CLEAR_SKY.values(), *PAR, "net_ir"), _FLUX),
+    **dict.fromkeys((*IRRADIANCE, *CLEAR_SKY.values(), *PAR, "poa_global", "net_ir"), _FLUX),
     **dict.fromkeys(
         PPFD, _table({"umol/m2/s umolm-2s-1 umol/s/m2 umols-1m-2 umolPhotonm-2s-1 uE/m2/s umol": 1}) | _MOLES
     ),

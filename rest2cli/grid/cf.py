@@ -1,5 +1,7 @@
 """Attributes by the CF conventions."""
 
+import numpy as np
+
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
 from rest2cli.core.version import VERSION
 from rest2cli.engine.outputs import OutputSpec
@@ -25,17 +27,38 @@ _STANDARD_NAMES = {
 }
 # CF's optical thickness is for the whole spectrum unless a coordinate names its wavelength.
 WAVELENGTH = ((), 550e-9, {"standard_name": "radiation_wavelength", "long_name": "wavelength of aod550", "units": "m"})
+# WGS 84, which is EPSG:4326. GDAL and QGIS place a map by this.
+CRS = "crs"
+_WKT = (
+    'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
+)
+GRID_MAPPING = (
+    (),
+    np.int32(0),
+    {
+        "grid_mapping_name": "latitude_longitude",
+        "semi_major_axis": 6378137.0,
+        "inverse_flattening": 298.257223563,
+        "longitude_of_prime_meridian": 0.0,
+        "crs_wkt": _WKT,
+    },
+)
 _UNITS = {"W/m2": "W m-2", "klux": "klx", PHOTON_FLUX: "umol m-2 s-1", "degrees": "degree", "": "1"}
 _UNITS |= {"Wh/m2": "W h m-2", "klux h": "klx h", "mol/m2": "mol m-2"}
 _UNDER_ANY_SKY = ("aod550", "aod_broadband", "dni_extra", "zenith", "azimuth")
 
 
+def coordinates_of(name: str) -> str:
+    return f"{CRS} wavelength" if name == "aod550" else CRS
+
+
 def of_column(name: str, spec: OutputSpec) -> dict[str, str]:
     if name == "coverage":
-        return {"long_name": "share of the period that the sums are of", "units": "1"}
+        return {"long_name": "share of the period that the sums are of", "units": "1", "grid_mapping": CRS}
     output = name.removesuffix("_low").removesuffix("_high")
     meaning, unit, _, _ = EVERY_OUTPUT[output]
-    found = {"long_name": meaning if output in _UNDER_ANY_SKY else f"clear-sky {meaning}"}
+    found = {"long_name": meaning if output in _UNDER_ANY_SKY else f"clear-sky {meaning}", "grid_mapping": CRS}
     if spec.period:
         found["long_name"] += f", summed over the {spec.period}"
         found |= {"units": _UNITS[SUM_UNITS[unit]], "cell_methods": "time: sum"}

@@ -87,12 +87,12 @@ class GridChunk:
         for cells, samples, sampled in self._computed(pieces, totals.summary):
             step, place = np.divmod(np.arange(cells.start, cells.stop), area)
             place += (self.steps.period[step] - periods.start) * area
+            place, first = samples.moments.of_cases(place - place.min()), place.min()
             for name, values in steps.amounts(samples, sampled).items():
                 total = totals.amounts.setdefault(name, np.zeros((*values.shape[:-1], len(periods) * area)))
-                for row, amounts in zip(
-                    np.atleast_2d(total), np.atleast_2d(samples.moments.by_case(np.add, values)), strict=True
-                ):
-                    np.add.at(row, place, amounts)
+                for row, amounts in zip(np.atleast_2d(total), np.atleast_2d(values), strict=True):
+                    sums = np.bincount(place, amounts)
+                    row[first : first + sums.size] += sums
         return totals
 
     def _computed(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
@@ -108,7 +108,7 @@ class GridChunk:
             begin, length = (np.asarray(block_of("", x[:, None, None], shape, cells)) for x in self.steps[:2])
             parts = {number: _part(source, shape, cells) for number, source in sources.items()}
             cases = self.inputs.cases(spec.model, parts, begin + length / 2)
-            samples = sample(cases, begin, length, is_smooth=spec.is_smooth)
+            samples = sample(cases, begin, length, is_smooth=spec.is_smooth, coarse_parts=spec.coarse_parts)
             yield cells, samples, steps.compute(spec, samples)
             summary.add(cases.findings)
 

@@ -24,21 +24,22 @@ class Layer:
             self._file_of = np.repeat(np.arange(len(each)), [times.size for times in each])[places]
             self._step_of = np.concatenate([np.arange(times.size) for times in each])[places]
 
-    def onto(self, grid: "Layer", times: Array) -> list[Weights]:
+    def onto(self, source: str, times: Array, latitude: np.ndarray, longitude: np.ndarray) -> list[Weights]:
         """For time, latitude and longitude."""
         in_time = weights(self.times, times)
         if self.times is not None and (means := Timing.of_means(self.times)):  # each serves its own period
             in_time = containing(*means.intervals(self.times), times)
         found = [
             in_time,
-            weights(self.first.latitude, grid.first.latitude),
-            weights(self.first.longitude, grid.first.longitude, period=360.0),
+            weights(self.first.latitude, latitude),
+            weights(self.first.longitude, longitude, period=360.0),
         ]
-        for axis, along in zip(AXES, found, strict=True):
-            if along.outside.all():
+        own = (self.times, self.first.latitude, self.first.longitude)
+        for axis, along, mine, theirs in zip(AXES, found, own, (times, latitude, longitude), strict=True):
+            if mine is not None and along.outside.all():
                 raise InputError(
-                    f"{self.source}: its {axis}s ({self._extent(axis)}) do not reach those of {grid.source} "
-                    f"({grid._extent(axis)}), and nothing is extrapolated"
+                    f"{self.source}: its {axis}s ({_extent(axis, mine)}) do not reach those of {source} "
+                    f"({_extent(axis, theirs)}), and nothing is extrapolated"
                 )
         return found
 
@@ -55,13 +56,11 @@ class Layer:
             pieces += [piece] * (1 if "time" in piece.dims else run.size)
         return pieces
 
-    def _extent(self, axis: str) -> str:
-        if axis == "time" and self.times is not None:
-            return " to ".join(
-                map(str, self.times[[0, -1]].astype(np.int64).astype("datetime64[s]").astype("datetime64[m]"))
-            )
-        values = self.first.latitude if axis == "latitude" else self.first.longitude
-        return f"{values.min():g} to {values.max():g}"
+
+def _extent(axis: str, values: np.ndarray) -> str:
+    if axis == "time":
+        return " to ".join(map(str, values[[0, -1]].astype(np.int64).astype("datetime64[s]").astype("datetime64[m]")))
+    return f"{values.min():g} to {values.max():g}"
 
 
 def in_layers(files: Iterable[Gridded]) -> list[Layer]:

@@ -22,10 +22,11 @@ from rest2cli.files import grid_variables
 from rest2cli.files.gridded import AXES, Gridded
 from rest2cli.files.look_alikes import unused_haze
 from rest2cli.grid import cf
+from rest2cli.grid.area import Area
 from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
 from rest2cli.grid.layers import Layer, in_layers
 from rest2cli.grid.request import GridRequest
-from rest2cli.grid.time_axis import time_axis
+from rest2cli.grid.time_axis import TimeAxis, span_axis, time_axis
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
 _SUM_CELLS = 53_000  # whose totals are kept together: a quarter of that globe
@@ -39,9 +40,16 @@ class Plan:
     def __init__(self, files: Sequence[Gridded], request: GridRequest, spec: OutputSpec) -> None:
         self.spec, self._layers = spec, in_layers(files)
         self.for_spec = partial(Plan, files, request)
-        grid, self.axis = self._layers[0], time_axis(self._layers, spec.period)
-        self.source, self.latitude, self.longitude = grid.source, grid.first.latitude, grid.first.longitude
-        self.dimensions = tuple(grid.first.names[axis] for axis in AXES)
+        self._request, area = request, request.area()
+        self.axis = self._time_axis(spec.period)
+        if self._layers:
+            first = self._layers[0].first
+            self.source, self.dimensions = self._layers[0].source, tuple(first.names[axis] for axis in AXES)
+            whole = first.latitude, first.longitude
+            self.latitude, self.longitude = area.cropped(*whole, self.source) if area else whole
+        else:
+            self.source, self.dimensions = "the climatology", AXES
+            self.latitude, self.longitude = (area or Area()).cells(request.resolution or 1.0)
         self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
 
         found = _variables(self._layers, request)
@@ -64,7 +72,10 @@ class Plan:
             if words := unused_haze(unused, "variables"):
                 raise InputError(words)
         self._check()
-        self._weights = {layer: self._layers[layer].onto(grid, self.axis.steps.time) for layer in self._variables}
+        self._weights = {
+            layer: self._layers[layer].onto(self.source, self.axis.steps.time, self.latitude, self.longitude)
+            for layer in self._variables
+        }
 
         rows = min(self.shape[1], max(1, (_SUM_CELLS if spec.period else CHUNK_CELLS) // self.shape[2]))
         self._steps_at_once = max(1, CHUNK_CELLS // (rows * self.shape[2]))
@@ -74,14 +85,14 @@ class Plan:
     @property
     def can_be_summed(self) -> bool:
         with suppress(InputError):
-            return bool(time_axis(self._layers, "day"))
+            return bool(self._time_axis("day")) and bool(self._layers or self._request.end)
         return False
 
     def description(self, summary: Summary) -> list[str]:
         period, axis = self.spec.period, self.axis
         title = f"{counted(self.shape[0], period or 'time')} on {self.shape[1]:,} x {self.shape[2]:,} cells"
         if period and (partial_ones := int(np.count_nonzero(axis.covered < axis.lengths))):
-            title += f"; the files cover {partial_ones:,} only in part"
+            title += f"; {'the files cover' if self._layers else 'the span covers'} {partial_ones:,} only in part"
         remarks = [f"  {layer.source}: {remark}" for layer in self._layers for remark in layer.first.remarks]
         about = self.spec.description("UTC", self._inputs, summary)
         return [f"{self.source}: {title}", *remarks, *origins(self._inputs), *about]
@@ -90,7 +101,7 @@ class Plan:
         """A new one, with what is in doubt before any cell is computed."""
         summary = Summary()
         summary.add_notes(self.spec.warnings)
-        if self._layers[0].first.is_result:
+        if self._layers and self._layers[0].first.is_result:
             summary.warn("result", RECOMPUTED)
         return summary
 
@@ -123,6 +134,7 @@ class Plan:
         start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
         axes = zip(self.dimensions, AXES, (start, self.latitude, self.longitude), strict=True)
         coordinates: dict[str, Any] = {name: (name, values, cf.AXES[axis]) for name, axis, values in axes}
+        coordinates[cf.CRS] = cf.GRID_MAPPING
         if "aod550" in spec.outputs:
             coordinates["wavelength"] = cf.WAVELENGTH
         dataset = xr.Dataset(
@@ -131,16 +143,20 @@ class Plan:
             cf.of_run(spec.model.name, [*map(spelt, self.description(Summary()))]),
         )
         for name in outputs:
-            dataset[name].encoding["coordinates"] = "wavelength" if name == "aod550" else None
+            dataset[name].encoding["coordinates"] = cf.coordinates_of(name)
         if spec.period:
             dataset[cf.BOUNDS] = (time, "bnds"), np.column_stack([start, end])
             dataset[time].attrs["bounds"] = cf.BOUNDS
         for name in (time, cf.BOUNDS) if spec.period else (time,):
             dataset[name] = dataset[name].astype("datetime64[ns]")
-            dataset[name].encoding = dict(cf.TIME_ENCODING)
+            dataset[name].encoding = dict(cf.TIME_ENCODING) | ({"coordinates": None} if name == cf.BOUNDS else {})
         for name in self.dimensions[1:]:
             dataset[name].encoding["_FillValue"] = None
         return dataset
+
+    def _time_axis(self, period: str | None) -> TimeAxis:
+        request = self._request
+        return time_axis(self._layers, period) if self._layers else span_axis(str(request.start), request.end, period)
 
     def _chunk(self, steps: slice, region: Region) -> tuple[GridChunk, Pieces]:
         windows, pieces = {}, {}
@@ -150,6 +166,7 @@ class Plan:
             pieces[number] = {name: layer.pieces(name, parts) for name in grid_variables.needed(variables)}
             windows[number] = Window(layer.source, variables, weights)
         latitude, longitude = self.latitude[region[1]].astype(float), self.longitude[region[2]].astype(float)
+        longitude = np.where(longitude > 360, longitude - 360, longitude)
         return GridChunk(self.spec, self._inputs, self.axis.steps.part(steps), latitude, longitude, windows), pieces
 
     def _check(self) -> None:

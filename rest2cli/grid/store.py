@@ -30,8 +30,7 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
                 chunksizes=plan.chunk_shape, fill_value=np.nan, chunk_cache=1,
             )  # fmt: skip
             variable.setncatts(cf.of_column(name, plan.spec))
-            if name == "aod550":
-                variable.coordinates = "wavelength"
+            variable.coordinates = cf.coordinates_of(name)
             variable.set_auto_maskandscale(False)
             variables.append(variable)
         yield _putter(variables)

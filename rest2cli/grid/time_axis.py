@@ -1,6 +1,7 @@
 """The times of a grid's result, and the steps that are computed for them: instants, or the intervals of sums."""
 
 from collections.abc import Sequence
+from datetime import UTC
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from rest2cli.grid.layers import Layer
 from rest2cli.physics.calendar import DAY, period_starts
 from rest2cli.physics.columns import Array, Integers
 from rest2cli.series.intervals import Timing
+from rest2cli.series.span import Span
 
 
 class Steps(NamedTuple):
@@ -43,7 +45,7 @@ def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
     if times is None:
         raise InputError(f"{source}: it has no times, and the first file sets the times of the result")
     if period is None:
-        return TimeAxis(times, 0 * times, Steps(times, 0 * times, times, np.arange(times.size)))
+        return _instants(times)
 
     if not (timing := Timing.of_means(times)):
         step, is_regular = usual_step(times)
@@ -56,15 +58,33 @@ def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
                 f"{layer.source} has finer times than {source}, which sets the steps of a sum. Name it first"
             )
 
-    # No step crosses midnight, so each lies in one period, and has the sun's distance of its own day.
-    begin, length = timing.intervals(times)
+    return _periods(*timing.intervals(times), None if timing.label == "month" else times, period)
+
+
+def span_axis(start: str, end: str | None, period: str | None) -> TimeAxis:
+    """With no file: every hour, in UTC unless the times say otherwise; or the sums of that span."""
+    span = Span(start, end, 3600.0, UTC, "instant", None)
+    if period is None:
+        return _instants(np.concatenate([rows.time for rows in span.blocks]))
+    return _periods(np.array([span.first]), np.array([span.last - span.first]), None, period)
+
+
+def _instants(times: Array) -> TimeAxis:
+    return TimeAxis(times, 0 * times, Steps(times, 0 * times, times, np.arange(times.size)))
+
+
+def _periods(begin: Array, length: Array, times: Array | None, period: str) -> TimeAxis:
+    """No step crosses midnight, so each lies in one period, and has the sun's distance of its own day.
+
+    The inputs are taken at the intervals' ``times``, or else at each step's middle.
+    """
     cuts = np.union1d(np.concatenate([begin, begin + length]), period_starts(begin[0], begin[-1] + length[-1], "day"))
     middle = (cuts[1:] + cuts[:-1]) / 2
     which = np.searchsorted(begin, middle) - 1
     inside = (which >= 0) & (middle < (begin + length)[which])
     edges = period_starts(begin[0], begin[-1] + length[-1], period)
     present, places = np.unique(np.searchsorted(edges, middle[inside]) - 1, return_inverse=True)
-    taken = middle if timing.label == "month" else times[which]
+    taken = middle if times is None else times[which]
     return TimeAxis(
         edges[present], np.diff(edges)[present], Steps(cuts[:-1][inside], np.diff(cuts)[inside], taken[inside], places)
     )

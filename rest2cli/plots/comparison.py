@@ -39,7 +39,9 @@ _MEASURED, _CLEAR = "#A0A0A0", "#009E73"
 
 def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
     """Irradiance where it was measured, else what was. ``clear`` is None where it cannot be told."""
-    components = [name for name in comparison.components if name in IRRADIANCE] or comparison.components
+    components = [
+        name for name in comparison.components if name in (*IRRADIANCE, "poa_global")
+    ] or comparison.components
     clear = clear if clear is not None and clear.any() else None
     over_time = 0  # panels
     if comparison.timeline.has_time:

@@ -98,6 +98,11 @@ class GridPlot:
                     scale = 1e6 / 86400 if unit == PHOTON_FLUX else 1 / 24
                 elif period := means.plan.spec.period:
                     label, scale = sum_unit(name, period)
+                    meaning = (
+                        meaning.replace("irradiance", "irradiation")
+                        .replace("illuminance", "light exposure")
+                        .replace("photon flux", "light integral")
+                    )
                     label, scale = (label, scale * means.days) if means.times.size == 1 else (f"{label} a day", scale)
                 yield f"{name}: {meaning.partition(',')[0].replace('that', 'the')}", label, scale * found[name]
                 if f"{name}_low" in found:

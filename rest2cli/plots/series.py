@@ -34,7 +34,7 @@ class SeriesPlot:
 
         self._rows, self._peaks, self._columns = Thinned(), None, spec.columns
         if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
-            self._names = [name for name in self._names if name not in ANGLES] or self._names
+            self._names = [name for name in self._names if name not in (*ANGLES, "clear_sky_index")] or self._names
             self._peaks = DailyPeaks(*timeline.ends, self._drawn, timeline.usual_step)
 
     @property

@@ -1,7 +1,8 @@
-"""Sites side by side: through time on the left, and in order of their totals on the right."""
+"""Sites side by side. For each output: through time on the left, and in order of their totals on the right."""
 
 import os
 from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,100 +10,135 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rest2cli.core.errors import InputError, printable
-from rest2cli.core.quantities import EVERY_OUTPUT, SUMMABLE
+from rest2cli.core.quantities import EVERY_OUTPUT, FROM_TABLE, SUMMABLE
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.ranges import ENDS
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
-from rest2cli.plots.figures import as_dates, label_dates, tidy, titled, with_unit
+from rest2cli.plots.figures import as_dates, label_dates, new_figure, with_unit
 from rest2cli.plots.sky import sum_unit
 
-_MOST_COLOURS, _MOST_BARS, _MOST_POINTS = 10, 40, 1500
+_MOST_OUTPUTS, _MOST_TOLD_APART, _MOST_BARS, _MOST_POINTS = 6, 20, 40, 1500
 _GREY = "#7A9CC6"
 
 
+class _Site(NamedTuple):
+    """Only what is drawn of it."""
+
+    name: str
+    clock: Array
+    lines: dict[str, Array]
+    totals: dict[str, float]  # with the ends of each range
+
+
 class SitesPlot:
-    """Of the first output that was named; or else of global irradiance, on the plane if there is one."""
+    """Of the outputs that were named; or else of global irradiance, on the plane if there is one."""
 
     def __init__(self, source: str, spec: OutputSpec) -> None:
-        usual = (*spec.named, "poa_global", "ghi", "dni")
-        drawable = [name for name in usual if name in spec.outputs and name in SUMMABLE and name not in spec.lacking]
-        if not drawable:
-            raise InputError("--plot compares the sites' irradiance or light, and there is none among the outputs")
-        self._name, self._period = drawable[0], spec.period
-        self._columns = [name for name in spec.columns if name.removesuffix("_low").removesuffix("_high") == self._name]
+        drawable = [name for name in spec.outputs if name in (*SUMMABLE, *FROM_TABLE) and name not in spec.lacking]
+        usual = [name for name in ("poa_global", "ghi", "dni") if name in drawable][:1]
+        self._names, self._period = [name for name in spec.named if name in drawable] or usual, spec.period
+        if not 1 <= len(self._names) <= _MOST_OUTPUTS:
+            raise InputError(
+                f"--plot compares the sites in 1 to {_MOST_OUTPUTS} outputs of irradiance or light. Choose "
+                "them with --outputs"
+            )
+        self._columns = [name + end for name in self._names for end in ("", *ENDS) if name + end in spec.columns]
         self._title = f"Clear sky by {spec.model.name}: {os.path.basename(source)}"
-        self._names: list[str] = []
-        self._lines: list[Array] = []  # local time, and the output
-        self._totals: list[Array] = []  # with the ends of the range, if there is one
+        self._sites: list[_Site] = []
         self._is_by_day = False
-        self._ends: list[float] = []  # of the first site's blocks, in its local time
+        self._ends: list[float] = []  # of the sites' times
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
-        site: list[Array] = []
-        last = np.inf
+        site: list[Block] = []
         for block in blocks:
-            if not self._names or block.site != self._names[-1] or block.time[0] <= last:
+            if site and (block.site != site[-1].site or block.middle[0] <= site[-1].middle[-1]):
                 self._close(site)
-                self._names.append(str(block.site))
-            site.append(np.array([block.middle + block.offset, *(block.values[name] for name in self._columns)]))
-            if len(self._names) == 1:
-                begin = block.middle + block.offset - block.length / 2
-                self._ends += [begin[0], begin[-1] + max(block.length[-1] - 1, 0)]
-            last = block.time[-1]
+            site.append(
+                Block(
+                    block.time,
+                    block.offset,
+                    {n: block.values[n] for n in self._columns},
+                    block.middle,
+                    block.length,
+                    site=block.site,
+                )
+            )
             yield block
         self._close(site)
 
     def figure(self) -> Figure:
-        meaning, unit, _, _ = EVERY_OUTPUT[self._name]
-        unit, scale = sum_unit(self._name, self._period) if self._period else (unit, 1.0)
-        note = f"sums by {self._period}" if self._period else "highest value of each day" if self._is_by_day else ""
-        order = np.argsort([np.nan_to_num(total[0]) for total in self._totals], kind="stable")
-        shown = (
-            order if order.size <= _MOST_BARS else np.concatenate([order[: _MOST_BARS // 2], order[-_MOST_BARS // 2 :]])
+        count, has_lines = len(self._sites), any(site.clock.size > 1 for site in self._sites)
+        height = max(3.6 if self._names[1:] else 4.5, 1.3 + 0.17 * min(count, _MOST_BARS))
+        figure, axes = new_figure(
+            len(self._names), 2 if has_lines else 1, (11.0, 0.5 + height * len(self._names)), self._title
         )
-        figure = titled(
-            (11.0, max(4.5, 1.8 + 0.17 * shown.size)), f"{self._title}\n{meaning.partition(',')[0]} ({self._name})"
-        )
-        colours = [colormaps["tab10"](place) if order.size <= _MOST_COLOURS else _GREY for place in range(order.size)]
-
-        has_lines = any(line.shape[1] > 1 for line in self._lines)
-        axes = [tidy(axis) for axis in figure.subplots(1, 2 if has_lines else 1, squeeze=False)[0]]
-        if has_lines:
-            for line, colour in zip(self._lines, colours, strict=True):
-                axes[0].plot(
-                    as_dates(line[0]),
-                    scale * line[1],
-                    color=colour,
-                    linewidth=1.5 if order.size <= _MOST_COLOURS else 0.5,
-                )
-            axes[0].set(title=note, ylabel=with_unit(self._name, unit), ylim=(0, None))
-            label_dates(axes[0], np.array(self._ends), "each site's time")
-        self._bars(axes[-1], shown, scale, [colours[place] for place in shown])
-        axes[-1].set_xlabel(with_unit("Total" if self._period else "Mean, day and night", unit))
-        if shown.size < order.size:
-            axes[-1].set_title(f"the highest and lowest {_MOST_BARS // 2} of {order.size:,} sites")
+        for name, row in zip(self._names, axes, strict=True):
+            unit, scale = sum_unit(name, self._period) if self._period else (EVERY_OUTPUT[name].unit, 1.0)
+            if has_lines:
+                self._lines(row[0], name, unit, scale)
+            self._bars(row[-1], name, unit, scale)
         return figure
 
-    def _bars(self, axis: Axes, shown: np.ndarray, scale: float, colours: list[object]) -> None:
-        totals = scale * np.array(self._totals)[shown].T
-        ranges = np.abs(totals[1:] - totals[0]) if len(totals) > 1 else None
-        axis.barh(np.arange(shown.size), totals[0], xerr=ranges, color=colours, ecolor="0.25")
-        axis.set_yticks(
-            np.arange(shown.size), [printable(self._names[i])[:28] for i in shown], parse_math=False, fontsize="small"
+    def _colour(self, place: int) -> Any:
+        """The bars, which have the names, are the legend. Ten dark colours come first, then their light twins."""
+        return colormaps["tab20"](2 * place % 20 + place // 10) if len(self._sites) <= _MOST_TOLD_APART else _GREY
+
+    def _lines(self, axis: Axes, name: str, unit: str, scale: float) -> None:
+        width = 1.5 if len(self._sites) <= _MOST_TOLD_APART else 0.5
+        for place, site in enumerate(self._sites):
+            axis.plot(as_dates(site.clock), scale * site.lines[name], color=self._colour(place), linewidth=width)
+        note = f", by {self._period}" if self._period else ", each day's highest" if self._is_by_day else ""
+        axis.set_title(EVERY_OUTPUT[name].meaning.partition(",")[0].replace("that", "the") + note, fontsize="medium")
+        axis.set(ylabel=with_unit(name, unit), ylim=(0, None))
+        label_dates(axis, np.array([min(self._ends), max(self._ends)]), "each site's time")
+
+    def _bars(self, axis: Axes, name: str, unit: str, scale: float) -> None:
+        totals = scale * np.array(
+            [
+                [site.totals[each] for each in (name, *(name + end for end in ENDS)) if each in site.totals]
+                for site in self._sites
+            ]
         )
+        shown = np.argsort(np.nan_to_num(totals[:, 0]), kind="stable")
+        if shown.size > _MOST_BARS:
+            shown = np.concatenate([shown[: _MOST_BARS // 2], shown[-_MOST_BARS // 2 :]])
+            axis.set_title(f"the highest and lowest {_MOST_BARS // 2} of {len(self._sites):,} sites", fontsize="medium")
+        value, *ends = totals[shown].T
+        colours = [self._colour(place) for place in shown]
+        axis.barh(
+            np.arange(shown.size),
+            value,
+            xerr=np.abs(np.array(ends) - value) if ends else None,
+            color=colours,
+            ecolor="0.25",
+        )
+        axis.set_yticks(
+            np.arange(shown.size),
+            [printable(self._sites[i].name)[:28] for i in shown],
+            parse_math=False,
+            fontsize="small",
+        )
+        words = "mean" if name == "clear_sky_index" else "total" if self._period else "mean, day and night"
+        axis.set_xlabel(with_unit(f"{name}: {words}", unit))
         axis.grid(False, axis="y")
         axis.margins(y=0.01)
 
-    def _close(self, site: list[Array]) -> None:
-        """Keep only what is drawn of a site."""
-        if not site:
+    def _close(self, blocks: list[Block]) -> None:
+        if not blocks:
             return
-        table = np.concatenate(site, axis=1)
-        site.clear()
-        known = table[1:, ~np.isnan(table[1])]
-        self._totals.append(known.sum(axis=1) / (1 if self._period else known.shape[1] or np.nan))
-        if not self._period and np.ptp(table[0]) > 14 * DAY:
-            days = np.flatnonzero(np.diff(table[0] // DAY, prepend=np.nan))
-            table, self._is_by_day = np.array([table[0, days], np.fmax.reduceat(table[1], days)]), True
-        self._lines.append(table[:2, :: 1 + table.shape[1] // _MOST_POINTS].copy())
+        clock = np.concatenate([block.middle + block.offset for block in blocks])
+        values = {name: np.concatenate([block.values[name] for block in blocks]) for name in self._columns}
+        known, totals = {name: x[~np.isnan(x)] for name, x in values.items()}, {}
+        for name, x in known.items():
+            is_sum = self._period and name != "clear_sky_index"
+            totals[name] = float(x.sum() if is_sum else x.mean()) if x.size else np.nan
+        self._ends += [clock[0] - blocks[0].length[0] / 2, clock[-1] + max(blocks[-1].length[-1] / 2 - 1, 0)]
+        if not self._period and np.ptp(clock) > 14 * DAY:
+            days, self._is_by_day = np.flatnonzero(np.diff(clock // DAY, prepend=np.nan)), True
+            clock, values = clock[days], {name: np.fmax.reduceat(x, days) for name, x in values.items()}
+        some = slice(None, None, 1 + clock.size // _MOST_POINTS)
+        lines = {name: values[name][some].copy() for name in self._names}
+        self._sites.append(_Site(str(blocks[0].site), clock[some].copy(), lines, totals))
+        blocks.clear()

@@ -22,6 +22,7 @@ _COLOURS = {
     "global horizontal": "#222222", "direct normal": "#D55E00", "beam horizontal": "#E69F00",
     "diffuse horizontal": "#0072B2", "global on the plane": "#009E73", "direct on the plane": "#CC79A7",
     "diffuse on the plane": "#56B4E9", "extraterrestrial": "#999999",
+    "measured, horizontal": "#A0A0A0", "measured, on the plane": "#8FD3BF", "measured / cloudless": "#542788",
     "at 550 nm": "#8C510A", "broadband": "#BF9D5E", "zenith": "#542788", "azimuth": "#B2ABD2",
 }  # fmt: skip
 
@@ -36,6 +37,7 @@ _PANELS = {
         "ghi": "global horizontal", "dni": "direct normal", "bhi": "beam horizontal", "dhi": "diffuse horizontal",
         "poa_global": "global on the plane", "poa_direct": "direct on the plane",
         "poa_diffuse": "diffuse on the plane", "dni_extra": "extraterrestrial",
+        "measured_ghi": "measured, horizontal", "measured_poa_global": "measured, on the plane",
     },
     ("Illuminance", "Light exposure"): {
         **_on_the_horizontal("illuminance"), "illuminance_normal": "direct normal",
@@ -43,6 +45,7 @@ _PANELS = {
     },
     ("PAR", "PAR"): _on_the_horizontal("par"),
     ("Photon flux", "Light integral"): {**_on_the_horizontal("ppfd"), "poa_ppfd": "global on the plane"},
+    ("Clear-sky index", "Clear-sky index"): {"clear_sky_index": "measured / cloudless"},
     ("Aerosol optical depth", ""): {"aod550": "at 550 nm", "aod_broadband": "broadband"},
     ("Sun's position", ""): {"zenith": "zenith", "azimuth": "azimuth"},
 }  # fmt: skip
@@ -188,7 +191,7 @@ def of_sums(
 
 def sum_unit(name: str, period: str) -> tuple[str, float]:
     """That in which sums are drawn, and the factor to it."""
-    unit = SUM_UNITS[EVERY_OUTPUT[name].unit]
+    unit = SUM_UNITS.get(EVERY_OUTPUT[name].unit, "")
     larger = {"Wh/m2": "kWh/m2", "klux h": "Mlux h"}
     return (larger[unit], 1e-3) if unit in larger and period != "hour" else (unit, 1.0)
 

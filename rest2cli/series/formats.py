@@ -2,14 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from rest2cli.cards import writing
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.notes import Option
+from rest2cli.core.progress import Show
 from rest2cli.core.quantities import SITE
 from rest2cli.engine.inputs.resolve import HAZE
 from rest2cli.files import zones
@@ -24,11 +26,21 @@ from rest2cli.series.sites import SitesSeries
 from rest2cli.series.timeline import Timeline
 
 
-def written(form: str, series: Series | SitesSeries, blocks: Iterable[Block]) -> Iterator[bytes]:
-    """Nothing is computed until the first bytes are asked for."""
+def written(
+    form: str,
+    series: Series | SitesSeries,
+    jobs: int,
+    show: Show,
+    watch: Callable[[Iterator[Block]], Iterator[Block]] | None,
+) -> Iterator[bytes]:
+    """The blocks pass through ``watch``, as for a plot."""
     summed, has_sites = bool(series.spec.period), isinstance(series, SitesSeries)
+    blocks = watch(series.blocks(jobs, show)) if watch else series.blocks(jobs, show)
     if form == "csv":
-        return CsvWriter(series.names, summed).table(blocks, series.kept, has_sites)
+        writer = CsvWriter(series.names, summed)
+        if isinstance(series, Series) and not (summed or watch):
+            return chain([writer.headings(series.kept, has_sites)], series.texts(writer.text_of, jobs, show))
+        return chain([writer.headings(series.kept, has_sites)], map(writer.text_of, blocks))
     if form == "xlsx":
         require_analysis_extra(str(Option("format", "xlsx")), "openpyxl")
         from rest2cli.files.writers.workbook import MOST_ROWS, workbook

@@ -1,6 +1,7 @@
 """From a request to a `Timeline`: reads the tables, and hands what they have to `resolve`."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -32,9 +33,26 @@ class TimelineFiles:
 
     def __init__(self, request: RowsRequest, show: Show = silent) -> None:
         self.table = read_files(request.tables, request.reading, show) if request.tables else request.arrays
-        self._atmosphere, self._show = [OpenFile(path, is_shared=True) for path in request.atmosphere], show
-        self.downloads = Downloads(show)
+        self._atmosphere, self._show = (
+            [OpenFile(path, is_shared=True) for path in request.atmosphere],
+            show if request.atmosphere else silent,
+        )
+        self._listed: tuple[str, OpenFile | None] = "", None
+        self.downloads = Downloads(show if request.download else silent)
         self._tolerance = None if request.tolerance is None else parse_duration(request.tolerance, "tolerance")
+
+    def with_table(self, path: str, reading: Reading) -> "TimelineFiles":
+        """For a site of a list. Neighbouring sites that share a table open it once."""
+        files = copy(self)
+        if self._listed[0] != path:
+            self._listed = path, OpenFile(path, is_shared=True)
+        assert self._listed[1] is not None
+        files.table = self._listed[1].read(reading)
+        return files
+
+    def forget_table(self) -> None:
+        """An open file cannot be sent to a worker."""
+        self._listed = "", None
 
     def atmospheres(self, reading: Reading) -> list[Atmosphere | MonthlyAtmosphere]:
         """At the reading's site. Files that continue each other are one."""
@@ -63,14 +81,14 @@ def open_timeline(
     files: TimelineFiles,
     models: Sequence[Model],
     summed: bool = False,
-    listed: Sequence[InputSource] = (),
+    listed: Sequence[InputSource] | None = None,
 ) -> Timeline:
     """``listed`` is what a row of a list of sites gives."""
-    table, sources, reading = files.table, [*of_options(request.constants), *listed], request.reading
+    table, sources, reading = files.table, [*of_options(request.constants), *(listed or ())], request.reading
     reading = reading._replace(site={source.name: source.value for source in sources[::-1] if source.name in SITE})
     atmospheres = files.atmospheres(reading)
     tables = [*(each.table for each in atmospheres), *filter(None, [table])]
-    if not listed:
+    if listed is None:
         require_named_columns(reading.columns, tables)
 
     for number, each in enumerate(tables):
@@ -88,10 +106,12 @@ def open_timeline(
 
     rows: Table | Span
     if table is None:
+        if request.start is None:
+            raise InputError(f"it has no table, and so needs {Option('start')} and {Option('end')}")
         step = reading.step or 3600.0
         # A sum is an integral over the span: neither the labels nor a long step may change it.
         label, step = ("start", min(step, 3600.0)) if summed else (request.label or "instant", step)
-        rows = Span(str(request.start), request.end, step, reading.zone, label, inputs.site.get("longitude"))
+        rows = Span(request.start, request.end, step, reading.zone, label, inputs.site.get("longitude"))
         timing = Timing.of_rows(None, label, step, rows.zone, summed)._replace(last=rows.last if summed else np.inf)
     else:
         if not table.has_time and (summed or request.label not in (None, "instant")):

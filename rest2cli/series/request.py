@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from rest2cli import models
 from rest2cli.core.errors import InputError, refuse_together
 from rest2cli.core.notes import Note, Option
-from rest2cli.core.quantities import OUTPUTS
+from rest2cli.core.quantities import FROM_TABLE, OUTPUTS, output_names
 from rest2cli.core.text import File
+from rest2cli.engine.measured import MEASURED_COLUMNS
 from rest2cli.engine.outputs import OutputSpec, output_spec, require_direct_and_diffuse
 from rest2cli.engine.planes import Plane
 from rest2cli.files.table import Reading
@@ -34,10 +35,11 @@ class SeriesRequest(RowsRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self.arrays and (bool(self.tables) == (self.start is not None) or (self.tables and self.end)):
+        has_rows = self.tables or self.arrays or self.start or self.sites is not None
+        if not has_rows or (self.tables and self.start) or (self.end and not self.start):
             raise InputError(f"give either a table, or {Option('start')} and {Option('end')}")
-        if not self.tables and (self.shift or self.keep):
-            raise InputError(f"{Option('shift' if self.shift else 'keep')} is for a table, and there is none")
+        if not self.tables and (self.keep or (self.shift and self.sites is None)):
+            raise InputError(f"{Option('keep' if self.keep else 'shift')} is for a table, and there is none")
         if self.sum:
             if self.start and self.end is None:
                 raise InputError(f"{Option('sum')} needs {Option('end')}")
@@ -51,7 +53,7 @@ class SeriesRequest(RowsRequest):
                 raise InputError(
                     f"{Option(name)} does not go with {Option('sites')}, whose rows say where the sites are"
                 )
-            refuse_together(Option("sites"), {"a table": self.tables, Option("horizon"): self.horizon})
+            refuse_together(Option("sites"), {"a table. Name it in the list's column table": self.tables})
         if self.format in ("deck", "wea", "epw"):
             self._check_format()
 
@@ -61,7 +63,9 @@ class SeriesRequest(RowsRequest):
 
     @property
     def reading(self) -> Reading:
-        return super().reading._replace(keep=self.keep, keeps_text=self.format == "epw")
+        reading, names = super().reading, output_names(self.outputs or ())
+        wanted = {*reading.wanted, *(() if set(FROM_TABLE).isdisjoint(names) else MEASURED_COLUMNS)}
+        return reading._replace(wanted=wanted, keep=self.keep, keeps_text=self.format == "epw")
 
     @property
     def warnings(self) -> Iterator[Note]:

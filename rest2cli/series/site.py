@@ -1,26 +1,35 @@
 """The series of one site: blocks of rows or sums, and the summary of them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import tzinfo
+from functools import partial
 
 import numpy as np
 
-from rest2cli.core.errors import counted
+from rest2cli.core.errors import InputError, counted
+from rest2cli.core.notes import column_option
 from rest2cli.core.parallel import ordered_map
+from rest2cli.core.processes import start_method
 from rest2cli.core.progress import Show, silent
-from rest2cli.core.quantities import input_columns
+from rest2cli.core.quantities import FROM_TABLE, input_columns
+from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
 from rest2cli.engine.inputs.origins import RECOMPUTED
+from rest2cli.engine.measured import MEASURED_COLUMNS
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.samples import Samples
 from rest2cli.files import zones
+from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.skyline import skyline_warnings
+from rest2cli.files.table import Table
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import period_starts
 from rest2cli.physics.columns import BLOCK_SIZE, Array
 from rest2cli.series.sums import Sums
 from rest2cli.series.timeline import Timeline
+
+_BLOCKS_WORTH_WORKERS = 4
 
 
 class Series:
@@ -29,8 +38,11 @@ class Series:
     def __init__(self, timeline: Timeline, spec: OutputSpec, with_inputs: bool = False) -> None:
         if timeline.inputs.given("zenith"):
             spec = spec.without_azimuth()
+        if spec.needs_measurements:
+            _require_measurements(timeline, spec)
         self.timeline, self.spec, self.summary = timeline, spec, timeline.summary()
         self.source, self.size, self.left_out = timeline.source, timeline.size, 0
+        self.has_tables, self.listed_paths = False, list[str]()  # as a list of sites has
         self._inputs = (
             input_columns(spec.model.inputs, spec.outputs, bool(timeline.inputs.given("temperature")))
             if with_inputs
@@ -65,22 +77,51 @@ class Series:
         return period_starts(*self.timeline.ends, period).size - 1 if period else self.size
 
     def blocks(self, threads: int = 1, show: Show = silent) -> Iterator[Block]:
-        spec, timeline, sums = self.spec, self.timeline, self._sums
-        for rows, samples, sampled in ordered_map(self._compute, timeline.blocks(spec), threads):
-            if sums:
-                sums.add(samples, sampled)
+        for rows, samples, sampled in ordered_map(self._compute, self.timeline.blocks(self.spec), threads):
+            if self._sums:
+                self._sums.add(samples, sampled)
             else:
-                values = steps.means(spec, samples, sampled, self.summary)
-                values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
-                about = (samples.middle, samples.length, samples.cases, [*rows.texts.values()], rows.lines)
-                yield Block(rows.time, rows.offset, values, *about)
+                yield self._block(rows, samples, sampled, self.summary)
             self.summary.add(samples.cases.findings, rows.lines)
             show("rows", self.summary.cases, self.size)
-        if sums:
-            yield from self._periods(*sums.totals())
+        if self._sums:
+            yield from self._periods(*self._sums.totals())
+
+    def texts(self, text_of: Callable[[Block], bytes], jobs: int, show: Show) -> Iterator[bytes]:
+        """Each block of rows as text. Making that takes many short calls, so it goes in processes where it can."""
+        can_be_sent = start_method() == "fork" or not self.timeline.tables  # a table's rows are in an open file
+        work = partial(self._text, text_of)
+        for text, summary in ordered_map(
+            work, self.timeline.blocks(self.spec), jobs, can_be_sent, _BLOCKS_WORTH_WORKERS
+        ):
+            self.summary.merge(summary)
+            show("rows", self.summary.cases, self.size)
+            yield text
+
+    def _text(self, text_of: Callable[[Block], bytes], rows: Rows) -> tuple[bytes, Summary]:
+        summary, (_, samples, sampled) = Summary(), self._compute(rows)
+        text = text_of(self._block(rows, samples, sampled, summary))
+        summary.add(samples.cases.findings, rows.lines)
+        return text, summary
+
+    def _block(self, rows: Rows, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> Block:
+        values = steps.means(self.spec, samples, sampled, summary)
+        values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
+        return Block(
+            rows.time,
+            rows.offset,
+            values,
+            samples.middle,
+            samples.length,
+            samples.cases,
+            [*rows.texts.values()],
+            rows.lines,
+        )
 
     def _compute(self, rows: Rows) -> tuple[Rows, Samples, dict[str, Array]]:
         samples = self.timeline.sample(rows, self.spec)
+        if self.spec.needs_measurements and self.timeline.table:
+            samples = samples._replace(measured={name: rows.values[name] for name in _measured(self.timeline.table)})
         return rows, samples, steps.compute(self.spec, samples)
 
     def _periods(self, start: Array, length: Array, totals: dict[str, Array]) -> Iterator[Block]:
@@ -106,3 +147,18 @@ class Series:
         """One that we have too gets an ending, so that no two columns have the same heading."""
         kept = self.timeline.table.kept if self.timeline.table else ()
         return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
+
+
+def _measured(table: Table) -> list[str]:
+    return [name for name in MEASURED_COLUMNS if name in table.columns and table.survey.extents[name].count]
+
+
+def _require_measurements(timeline: Timeline, spec: OutputSpec) -> None:
+    asked = next(name for name in spec.outputs if name in FROM_TABLE)
+    if timeline.table is None:
+        raise InputError(f"{asked} takes a table of measurements, and there is none")
+    has = set(_measured(timeline.table))
+    has_global = "ghi" in has or ("dhi" in has and not has.isdisjoint(("dni", "bhi")))
+    if not (has_global or (spec.plane and "poa_global" in has and "measured_ghi" not in spec.outputs)):
+        options = " ".join(advice_on([timeline.table], MEASURED_COLUMNS)) or column_option("ghi")
+        raise InputError(f"{asked} takes a measured ghi, and there is none. Name it, as in {options}", timeline.source)

@@ -1,7 +1,7 @@
 """The series of many sites, one after another. Each is the very series that it would have by itself."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, tzinfo
@@ -11,25 +11,29 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError, counted, listed, printable, quoted
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, Option
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.progress import Show, silent
-from rest2cli.core.quantities import input_columns
+from rest2cli.core.quantities import SITE, input_columns
 from rest2cli.core.summary import Summary, once_for_all
+from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.origins import origins
 from rest2cli.engine.inputs.resolve import HAZE, Inputs
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.planes import Plane
 from rest2cli.files.power.reply import CREDIT
 from rest2cli.files.power.service import DownloadError, SiteYear
 from rest2cli.files.reading import require_named_columns
 from rest2cli.files.site_list import ListedSite, SiteList, read_sites
+from rest2cli.files.skyline import read_skyline
 from rest2cli.files.writers.block import Block
 from rest2cli.series.opening import TimelineFiles, open_timeline, wanted_downloads
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
 _SITES_WORTH_WORKERS = 20
+_MOST_PLANES, _MOST_DESCRIBED = 6, 200
 _MOST_WARNINGS = 20  # of one kind
 
 
@@ -40,15 +44,22 @@ class _Task(NamedTuple):
     sites: SiteList
     files: TimelineFiles
     spec: OutputSpec
+    skylines: dict[str, Horizon | None]  # the last one read, by its path
 
     def series(self, site: ListedSite) -> Series:
         if site.fault:
             raise InputError(site.fault)
         request = replace(self.request, timezone=self.request.timezone or site.timezone)
-        plane = replace(request.plane, **{n: x for n, x in site.plane.items() if getattr(request.plane, n) is None})
-        plane.check()
-        spec = replace(self.spec, plane=plane or None)
-        timeline = open_timeline(request, self.files, [spec.model], bool(spec.period), self.sites.input_sources(site))
+        spec, files = replace(self.spec, plane=request.plane.over(site.plane) or None), self.files
+        if path := site.files.get("horizon"):
+            if path not in self.skylines:
+                self.skylines.clear()
+                self.skylines[path] = read_skyline(path)
+            spec = spec.behind(self.skylines[path])
+        if path := site.files.get("table"):
+            place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.reading.site)
+            files = files.with_table(path, request.reading._replace(site=place))
+        timeline = open_timeline(request, files, [spec.model], bool(spec.period), self.sites.input_sources(site))
         return Series(timeline, spec, request.with_inputs)
 
 
@@ -57,6 +68,8 @@ class _Begun(NamedTuple):
     summary: Summary
     inputs: Inputs
     zone: tzinfo | None
+    plane: Plane | None
+    found: Collection[str]  # the named columns that its files have
 
 
 def _begun(task: _Task, threads: int, site: ListedSite) -> _Begun | InputError:
@@ -67,9 +80,18 @@ def _begun(task: _Task, threads: int, site: ListedSite) -> _Begun | InputError:
         raise
     except InputError as error:
         return error
+    timeline = series.timeline
     blocks = series.blocks(threads)
+    if not task.spec.period:
+        blocks = (block._replace(middle=timeline.on_calendar(block.middle)) for block in blocks)
+    found = {name for table in timeline.tables for name in table.found}
     return _Begun(
-        list(blocks) if task.spec.period else blocks, series.summary, series.timeline.inputs, series.timeline.zone
+        list(blocks) if task.spec.period else blocks,
+        series.summary,
+        timeline.inputs,
+        timeline.zone,
+        series.spec.plane,
+        found,
     )
 
 
@@ -78,16 +100,28 @@ class SitesSeries:
 
     def __init__(self, request: SeriesRequest, in_processes: bool, show: Show) -> None:
         assert request.sites is not None
-        sites, plane = read_sites(request.sites, request.columns), request.plane
-        if not plane and any("surface_tilt" in site.plane for site in sites.sites):
-            plane = replace(plane, surface_tilt=0.0)  # it stands for them all
-        self.spec, self.source, self.kept = request.spec(plane), sites.source, list[str]()
-        self._list, self._task = sites, _Task(request, sites, TimelineFiles(request, show), self.spec)
+        sites = read_sites(request.sites, request.columns)
+        self.spec = request.spec(_any_plane(request.plane, sites)).behind(read_skyline(request.horizon))
+        self.source, self.kept = sites.source, list[str]()
+        self.listed_paths = [path for site in sites.sites for path in site.files.values()]
+        self.has_tables = any("table" in site.files for site in sites.sites)
+        if not self.has_tables and (request.shift or not (request.start or request.arrays)):
+            raise InputError(
+                f"{Option('shift')} is for a table, and no site has one"
+                if request.shift
+                else f"no site has a table, so give {Option('start')} and {Option('end')}",
+                sites.source,
+            )
+        self._list, self._task = sites, _Task(request, sites, TimelineFiles(request, show), self.spec, {})
+        self._planes: Counter[str] = Counter()
         if request.download:
             self._task.files.downloads.make_ready(self._wanted_downloads())
         self._first, self._inputs = self._first_series(), list[Inputs]()
-        elsewhere = {n: h for n, h in request.columns.items() if not (n in sites.columns and sites.columns[n].named)}
-        require_named_columns(elsewhere, self._first.timeline.tables)
+        self._unfound = {
+            n: h for n, h in request.columns.items() if not (n in sites.columns and sites.columns[n].named)
+        }
+        if not self.has_tables:
+            require_named_columns(self._unfound, self._first.timeline.tables)
         self.size, self.most_rows = (len(sites.sites) * each for each in (self._first.size, self._first.most_rows))
         self.first_time = self._first.first_time
         self.zone = self._first.timeline.zone  # if all sites have the same
@@ -96,6 +130,9 @@ class SitesSeries:
         inputs = input_columns(self.spec.model.inputs, self.spec.outputs, has_temperature)
         self.names = [*self.spec.columns, *(inputs if request.with_inputs else ())]
         self.summary.add_notes(sites.warnings)
+        for option, name in (("start", "table"), ("horizon", "horizon")):
+            if getattr(request, option) and all(name in site.files for site in sites.sites):
+                self.summary.warn(option, f"{Option(option)} has no effect: each site has its own {name}")
         name, count = Counter(site.name for site in sites.sites).most_common(1)[0]
         if count > 1:
             self.summary.warn("twice", f"more than one site is named {quoted(name)}")
@@ -106,11 +143,20 @@ class SitesSeries:
         lines = [CREDIT] if timeline.download else []
         if unused := [quoted(heading, 30) for heading in self._list.unused]:
             lines.append(f"columns that are not used: {listed(unused, 8)}")
-        spec = self.spec
-        if any(site.plane for site in sites):
-            lines, spec = [*lines, "plane: each site's"], replace(spec, plane=None)
+        planes = [f"{words} ({counted(number, 'site')})" for words, number in self._planes.most_common()]
+        if self.spec.plane:
+            lines += [f"plane: {words}" for words in planes[:_MOST_PLANES]]
+            lines += [f"and {counted(len(planes) - _MOST_PLANES, 'more plane')}"] if planes[_MOST_PLANES:] else []
+        if own := sum("horizon" in site.files for site in sites):
+            lines.append(f"horizon: their own at {counted(own, 'site')}")
+        rows = (
+            "with their own tables"
+            if self.has_tables
+            else f"each of {counted(timeline.size, 'row')}; {timeline.timing}"
+        )
+        spec = replace(self.spec, plane=None)
         return [
-            f"{self.source}: {count}, each of {counted(timeline.size, 'row')}; {timeline.timing}",
+            f"{self.source}: {count}, {rows}",
             *(f"  {line}" for line in lines),
             *origins(*self._inputs or [timeline.inputs]),
             *spec.description(str(self._task.request.timezone or "each site's time"), timeline.inputs, self.summary),
@@ -127,6 +173,7 @@ class SitesSeries:
             and len(sites) > _SITES_WORTH_WORKERS
             and not (self._task.request.atmosphere or self._task.request.download)
         )
+        self._task.files.forget_table()
         work = partial(_begun, self._task, 1 if is_spread else jobs)
         warnings: list[Note] = []
         for site, done in zip(
@@ -141,12 +188,16 @@ class SitesSeries:
             for block in done.blocks:
                 absent = {name: np.full(block.time.size, np.nan) for name in self.names if name not in block.values}
                 yield block._replace(site=site.name, values=block.values | absent)
-                show("rows", self.summary.cases + done.summary.cases, self.size)
-            self._inputs.append(done.inputs)
+                show("rows", self.summary.cases + done.summary.cases, None if self.has_tables else self.size)
+            self._inputs += [done.inputs] if len(self._inputs) < _MOST_DESCRIBED else []
+            self._planes[str(done.plane or "none")] += 1
+            self._unfound = {name: heading for name, heading in self._unfound.items() if name not in done.found}
             self.zone = self.zone if done.zone == self.zone else UTC
             warnings += [Note(note.kind, str(note), printable(site.name)) for note in done.summary.take_warnings()]
             self.summary.merge(done.summary.at_line(site.line))
         self.summary.add_notes(_of_all_sites(warnings))
+        for name, heading in self._unfound.items():
+            self.summary.warn(f"no {name}", f"{name}: no site's table has a column headed {quoted(heading)}")
 
     def _wanted_downloads(self) -> Iterator[SiteYear]:
         plain = self._task._replace(request=replace(self._task.request, download=False, climatology=True))
@@ -162,6 +213,14 @@ class SitesSeries:
             except InputError as error:
                 errors.append(f"line {site.line}, {quoted(site.name)}: {error.text}")
         raise InputError(f"{self._list.source}: no site can be computed. The first is at {errors[0]}")
+
+
+def _any_plane(options: Plane, sites: SiteList) -> Plane:
+    """One that stands for those of all sites, to settle the outputs."""
+    has = {name for site in sites.sites for name in site.plane}
+    if options.tracker is None and any(site.plane.get("tracker") == "single" for site in sites.sites):
+        return replace(options, tracker="single")
+    return options if options or has.isdisjoint(("surface_tilt", "tracker")) else replace(options, surface_tilt=0.0)
 
 
 def _of_all_sites(warnings: list[Note]) -> Iterator[Note]:

@@ -192,7 +192,9 @@ class Timeline:
         begin, length = self.timing.intervals(rows.time, rows.offset)
         middle = begin + length / 2
         cases = self.inputs.cases(model, self._file_columns(rows, middle, model.inputs), middle)
-        samples = sample(cases, begin, length, self.has_time, spec.is_smooth, rows.offset if spec.period else None)
+        samples = sample(
+            cases, begin, length, self.has_time, spec.is_smooth, rows.offset if spec.period else None, spec.coarse_parts
+        )
         if self.zenith_scale and self.timing.step <= 600:
             stated = rows.values["zenith"] * self.zenith_scale
             cases.findings.note(

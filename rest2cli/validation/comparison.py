@@ -12,6 +12,7 @@ from rest2cli.core.notes import Note, Option, column_option
 from rest2cli.core.progress import Show, silent
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD, per_watt
 from rest2cli.core.text import line_text
+from rest2cli.engine.measured import DARK, POSSIBLE, clear_sky_index
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files.skyline import skyline_warnings
 from rest2cli.models import rest2
@@ -26,11 +27,11 @@ from rest2cli.validation.request import ClearTest
 
 _REMARKS: tuple[Kind, ...] = ("defaulted", "adjusted", "guarded", "suspect")
 # Beyond these, a measurement is a fill value or is in another unit: the least at night, the least by day, the most.
-_POSSIBLE = {"W/m2": (-50.0, -4.0, 2000.0), "klux": (-5.0, -0.4, 250.0), PHOTON_FLUX: (-100.0, -8.0, 4000.0)}
+_POSSIBLE = {"W/m2": (POSSIBLE[0], -4.0, POSSIBLE[1]), "klux": (-5.0, -0.4, 250.0), PHOTON_FLUX: (-100.0, -8.0, 4000.0)}
 _CLOUDY = 0.6  # of the clear sky, and below
 _DAY_ZENITH = 85.0  # degrees
 # What tells a clear sky, best first.
-_GLOBALS = ("ghi", "ppfd_global", "par_global", "illuminance_global")
+_GLOBALS = ("poa_global", "ghi", "ppfd_global", "par_global", "illuminance_global")
 
 
 def reference_of(models: Sequence[Model]) -> Model:
@@ -106,7 +107,7 @@ class Comparison:
         """Measured over modelled, for the main component and the first model that gives it."""
         readings = self.readings
         modelled = next(sky[self.main] for sky in (*readings.modelled.values(), readings.reference) if self.main in sky)
-        return readings.measured[self.main] / np.where(modelled > 0, modelled, np.nan)
+        return clear_sky_index(readings.measured[self.main], modelled, DARK * per_watt(self.main))
 
     def warn_of_clouds(self) -> None:
         """For statistics that no clear test has screened."""

@@ -14,6 +14,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.quantities import per_watt
+from rest2cli.engine.measured import DARK, clear_sky_index
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.statistics import aligned, number
@@ -105,7 +107,9 @@ def _daily(comparison: Comparison, component: str, rows: Mask) -> tuple[Array, A
     """Each day with three rows or more, the median of measured over modelled, and the median distance from that."""
     readings = comparison.readings
     modelled = readings.modelled[comparison.models[0].name].get(component, np.full(rows.size, nan))
-    ratio = pd.Series(readings.measured[component] / np.where(modelled > 0, modelled, nan), comparison.solar_day)
+    ratio = pd.Series(
+        clear_sky_index(readings.measured[component], modelled, DARK * per_watt(component)), comparison.solar_day
+    )
     ratio = ratio[rows & (readings.zenith < HIGH_SUN)].dropna()
     ratio = ratio[ratio.groupby(level=0).transform("size") >= 3]
     medians = ratio.groupby(level=0).median()

@@ -8,12 +8,12 @@ import numpy as np
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
-from rest2cli.core.notes import column_option
+from rest2cli.core.notes import Option, column_option
 from rest2cli.core.progress import Show
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
-from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.outputs import OutputSpec, on_plane
 from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
@@ -62,6 +62,18 @@ def read_beside_models(
     """``asked`` has a spec for each model, with no outputs yet."""
     assert timeline.table is not None
     columns = reference_columns(timeline.table, MEASURABLE, remarks)
+    if asked[0].plane and "poa_global" not in columns:
+        raise InputError(
+            f"a plane needs a sensor in it, and no poa_global was found. Name it with {column_option('poa_global')}",
+            timeline.source,
+        )
+    if not asked[0].plane and "poa_global" in columns:
+        del columns["poa_global"]
+        remarks.append(
+            f"poa_global is not compared without its plane: give {Option('surface_tilt')} or {Option('tracker')}"
+        )
+        if not columns:
+            raise InputError(remarks[-1], timeline.source)
     if not columns:
         raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table)}")
     asked = [replace(each, outputs=tuple(name for name in columns if name in each.model.outputs)) for each in asked]
@@ -88,14 +100,14 @@ def read_beside_models(
         for name, column in columns.items():
             readings.measured[name][part] = rows.values[column]
         for spec, summary in zip(asked, readings.summaries, strict=True):
-            findings = _add_model(readings, timeline, rows, part, spec, summary, spec.model is reference)
+            findings = _add_model(readings, timeline, rows, part, spec, summary, spec.model.name == reference.name)
             summary.add(findings, rows.lines)
             for kind, cause, skipped, *_ in findings:
                 if kind == "skipped":
                     readings.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
                     readings.skipped_by[spec.model.name][part] |= skipped
         if reference.name not in readings.modelled:
-            spec = OutputSpec(reference, (), horizon=asked[0].horizon)
+            spec = OutputSpec(on_plane(reference, asked[0].plane), (), plane=asked[0].plane, horizon=asked[0].horizon)
             _add_model(readings, timeline, rows, part, spec, Summary(), is_reference=True)
         show("rows", start, size)
     return readings

@@ -10,7 +10,8 @@ from rest2cli.core.notes import Option
 from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE, NOT_FOR_TURBIDITY, TURBIDITIES
 from rest2cli.core.text import File
 from rest2cli.engine.horizon import Horizon
-from rest2cli.engine.outputs import OutputSpec, ranges_for
+from rest2cli.engine.outputs import OutputSpec, on_plane, ranges_for
+from rest2cli.engine.planes import Plane
 from rest2cli.engine.ranges import OWN_ERRORS
 from rest2cli.files.table import Reading
 from rest2cli.series.rows_request import RowsRequest
@@ -29,6 +30,7 @@ class ValidateRequest(RowsRequest):
     by: str | None = None
     drift: bool = False
     horizon: File | None = None
+    plane: Plane = field(default_factory=Plane)
     uncertainty: bool = False
     input_error: Mapping[str, str | float] = field(default_factory=dict)
 
@@ -38,6 +40,7 @@ class ValidateRequest(RowsRequest):
         require_choice("by", self.by, BANDS)
         if self.benchmark == bool(self.tables):
             raise InputError(f"give either a table or {Option('benchmark')}")
+        self.plane.check()
         if self.benchmark and "net_ir" in self.reading.columns:
             raise InputError(f"{Option('net_ir')} needs a column of net infrared beside the measurements")
         if self.drift:
@@ -64,13 +67,16 @@ class ValidateRequest(RowsRequest):
 
     def specs(self, horizon: Horizon | None) -> list[OutputSpec]:
         """With no outputs yet. A model with no stated error of its own gets no range, but one must have it."""
-        chosen = [models.load(name) for name in self.model_names]
+        chosen = [on_plane(models.load(name), self.plane) for name in self.model_names]
         ranged = [model for model in chosen if model.name in OWN_ERRORS] or chosen
         ranged = ranged if self.uncertainty or self.input_error else []
         return [
-            OutputSpec(model, (), ranges=ranges_for(model, self.input_error) if model in ranged else None).behind(
-                horizon
-            )
+            OutputSpec(
+                model,
+                (),
+                plane=self.plane or None,
+                ranges=ranges_for(model, self.input_error) if model in ranged else None,
+            ).behind(horizon)
             for model in chosen
         ]
 

@@ -1,10 +1,13 @@
 """Means over intervals. Expected values: the same sky at the middle of every minute."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from rest2cli import clear_sky_at, sun_position
+from rest2cli.core.errors import InputWarning
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -22,3 +25,37 @@ def test_fewer_moments_give_the_mean_of_all_the_minutes(seed):
 
     means = at_mean_distance(starts, starts + pd.Timedelta(minutes=minutes / 2), label="start")
     np.testing.assert_allclose(means, at_mean_distance(every, every).reshape(-1, minutes, 3).mean(axis=1), atol=0.02)
+
+
+@pytest.mark.parametrize("latitude", [-90, -66.3, -45, 15, 58, 72, 89])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"beta": 0.005, "water": 0.1, "pressure": 600}, {"beta": 0.6, "alpha": 0.4, "outputs": "dni,dhi,ghi"},
+        {"beta": 0.1, "tracker": "single"}, {"beta": 0.1, "horizon": pd.Series([2.0, 20.0], [0, 180])},
+    ],
+    ids=["clean", "dust", "tracker", "skyline"],
+)  # fmt: skip
+def test_a_days_sum_is_that_of_every_minute(latitude, options):
+    """Within 0.02 %, as docs/series.md says. The days include those on which the polar sun rises and sets."""
+    days = pd.date_range("2024-01-03", periods=24, freq="15D", tz="UTC").union(
+        pd.to_datetime(["2024-03-20", "2024-09-22"], utc=True)
+    )
+    hours, minutes = (
+        pd.DatetimeIndex(np.concatenate([pd.date_range(day, periods=n, freq=step) for day in days]))
+        for n, step in ((24, "h"), (1440, "min"))
+    )
+    options = {"outputs": "all", "distance": 1, "water": 2, "timezone": "UTC", **options}
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # of the days between
+        sums = (
+            clear_sky_at(hours, latitude, 37.3, label="start", sum="day", **options).loc[days].drop(columns="coverage")
+        )
+    every = (
+        clear_sky_at(minutes + pd.Timedelta("30s"), latitude, 37.3, **options)[sums.columns]
+        .resample("D")
+        .sum()
+        .loc[days]
+        / 60
+    )
+    every[every.filter(like="ppfd").columns] *= 3600 / 1e6
+    np.testing.assert_allclose(sums, every, rtol=2e-4, atol=1e-9)

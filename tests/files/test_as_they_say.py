@@ -126,15 +126,15 @@ RIGHT = {
         (),
         {"--column pressure='baro_hPa':hPa": ("pressure", 835), "--column water='vapour_column'": ("water", 0.6)},
     ),
-    "minute-of-day.csv": ((), {"--shift -4h": ("time", "2024-06-03T05:00")}),
+    "minute-of-day.csv": ((), {"--shift -4h": ("time", "2024-06-19T20:00")}),
     "mostly-skipped.csv": ((), {"--column water='water (cm)':mm": ("water", 1.4)}),
     "power-daily-no-header.csv": (
         ("--label", "start"),
         {"--column ghi='ALLSKY_SFC_SW_DWN':MJ/m2": ("mean", 9.357 / 0.0864)},
     ),
     "sea-level-pressure.csv": ((), {"--pressure 835": ("pressure", 835)}),
-    "summer-clock-global.csv": ((), {"--shift -1h": ("rmsd", 0)}),
-    "summer-clock.csv": ((), {"--shift -1h": ("rmsd", 0)}),
+    "summer-clock-global.csv": ((), {"--shift -1h": ("time", "2023-07-15T05:00")}),
+    "summer-clock.csv": (("--water", 0.6), {"--shift -1h": ("rmsd", 0)}),
     "water-in-tenths.epw": ((), {"--column water='precipitable_water':mm": ("water", 6)}),
     "year-first.csv": (
         (),

@@ -53,7 +53,7 @@ def test_bounds_units_and_a_period_that_is_not_whole(here):
     assert found[found.time.attrs["bounds"]][1].dt.strftime("%F").values.tolist() == ["2024-02-01", "2024-03-01"]
     np.testing.assert_allclose(found.coverage[:, 0, 0], [2 / 31, 1], atol=1e-4)
     assert "only a part of their period" in said
-    days, _ = grid(reanalysis("2024-01-30T00:30", days=31), "--sum", "day", "--outputs", "ghi")
+    days, _ = grid(reanalysis("2024-01-30T00:30", days=31), "--sum", "day", "--outputs", "ghi,ppfd_global")
     np.testing.assert_allclose(days.ghi.sel(time="2024-02").sum("time"), found.ghi[1], rtol=1e-6)
 
 

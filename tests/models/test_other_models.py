@@ -110,7 +110,7 @@ def test_ineichens_table_2():
 
 
 @pytest.mark.filterwarnings("ignore::rest2cli.InputWarning")
-@pytest.mark.parametrize("name", models.NAMES)
+@pytest.mark.parametrize("name", models.ALL)
 def test_each_model_is_sound_in_its_range_and_gives_what_it_declares(name):
     model, sky = models.load(name), clear_sky(**random_skies(20_000, seed=9), model=name)
     valid = ~np.isnan(sky[model.outputs[0]])

@@ -13,7 +13,7 @@ from support import columns, radiance, random_skies, refused, rest2, rmsd, share
 
 from rest2cli import InputError, clear_sky, clear_sky_at, models, read_table, sun_position
 from rest2cli.core.errors import InputWarning
-from rest2cli.core.quantities import EVERY_OUTPUT, OUTPUTS, SKY_OUTPUTS
+from rest2cli.core.quantities import EVERY_OUTPUT, FROM_TABLE, OUTPUTS, SKY_OUTPUTS
 from rest2cli.validation import benchmark, retrieve_turbidity
 
 PHOENIX = ("--lat", 33.45, "--lon", -112.07)
@@ -79,7 +79,7 @@ def test_no_daylight_row_is_empty_in_a_year(site):
     assert np.isfinite(found["dni"]).all()
 
 
-@pytest.mark.parametrize("model", models.NAMES)
+@pytest.mark.parametrize("model", models.ALL)
 def test_every_model_runs_on_the_climatology(model):
     sky = clear_sky_at("2025-03-01T12:00-07:00", 33.45, -112.07, model=model)
     assert 550 < sky[["ghi", "bhi"]].max(axis=1).item() < 900
@@ -131,7 +131,9 @@ def test_columns_of_series():
         return list(columns(rest2("series", *PHOENIX, *DAY, *options)))[1:]
 
     assert headings("--outputs", "ghi,azimuth") == ["ghi", "azimuth"]
-    assert headings("--outputs", "all", "--tracker", "dual") == list(EVERY_OUTPUT)
+    assert headings("--outputs", "all", "--tracker", "dual") == [
+        name for name in EVERY_OUTPUT if name not in FROM_TABLE
+    ]
     assert headings("--with-inputs")[:15] == ["zenith", *OUTPUTS, "beta"]
     assert headings("--outputs", "ghi", "--with-inputs", "--model", "esra") == [
         "ghi",

@@ -43,7 +43,7 @@ def test_all_models_are_judged_on_the_same_rows():
     result = rest2("validate", "--benchmark", "--model", "all", "--format", "csv")
     assert result.stdout.startswith("model,component,n,mean,mbd,rmsd,sd,mbd_percent,rmsd_percent,sd_percent")
     found = scores(result).xs("ghi", level="component")
-    assert list(found.index) == list(models.NAMES)
+    assert list(found.index) == list(models.ALL)
     assert set(found.n.dropna()) == {24}  # Table 1 has five cases with the sun above 70 degrees, and one very hazy
     assert "5 left out: zenith is outside the range of dumortier" in result.stderr
 

@@ -98,9 +98,12 @@ class UsualAir:
 
 def _distinct(*columns: Column) -> tuple[Array, Integers]:
     """Neighbouring rows that are alike are solved as one. A case with a value missing is skipped anyway."""
-    table = np.nan_to_num(np.broadcast_arrays(*columns), posinf=0, neginf=0)
-    is_new = np.diff(table, prepend=np.nan).any(axis=0)
-    return table[:, is_new], is_new.cumsum() - 1
+    is_new = np.zeros(np.broadcast(*columns).size, bool)
+    is_new[0] = True
+    for column in (np.asarray(column) for column in columns if np.size(column) > 1):
+        is_new[1:] |= column[1:] != column[:-1]
+    table = np.array([np.broadcast_to(column, is_new.size)[is_new] for column in columns])
+    return np.nan_to_num(table, posinf=0, neginf=0), is_new.cumsum() - 1
 
 
 def _ineichen_dni(linke: Array, elevation: Array) -> Array:

@@ -28,8 +28,10 @@ def origins(*resolved: Inputs) -> list[str]:
     """A line for each place that inputs came from. Several `Inputs` are those of several sites."""
     places: dict[str, dict[str, str]] = {}
     shown = [pair for inputs in resolved for pair in _shown(inputs)]
+    tables = {source.place for source, _ in shown if source.kind == "own" and source.file is not None}
     for source, text in sorted(shown, key=lambda pair: _place(pair[0])):
-        texts = places.setdefault(source.place, {})
+        is_one_of_many = len(tables) > 3 and source.place in tables
+        texts = places.setdefault("from each site's table" if is_one_of_many else source.place, {})
         texts[source.name] = text if texts.get(source.name, text) == text else "each site's"
     if unused := {source.name: source.text for source in resolved[0].unused}:
         places["given, but of no use to the model"] = unused

@@ -53,6 +53,7 @@ _SYNONYMS = {
     "bhi": "bhor beamhor beamhorizontal directhorizontal",
     "dhi": "dif diffhor dhor diffuse diffusehorizontal diffusehorizontalirradiance",
     "ghi": "ghor globhor global globalhorizontal globalhorizontalirradiance",
+    "poa_global": "poa gti globinc poairradiance",
     "dni_clear": "bniclear clearskydni",
     "dhi_clear": "clearskydhi",
     "ghi_clear": "clearskyghi",

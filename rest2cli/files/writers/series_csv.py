@@ -1,6 +1,6 @@
 """Time series as CSV."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -36,15 +36,16 @@ class CsvWriter:
     def lines(self, time: Array, offset: Array, values: Mapping[str, Array]) -> bytes:
         return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
 
-    def table(self, blocks: Iterable[Block], kept: Sequence[str], has_sites: bool) -> Iterator[bytes]:
+    def headings(self, kept: Sequence[str], has_sites: bool) -> bytes:
         """``kept`` are the headings of the blocks' texts."""
-        yield (b"site," if has_sites else b"") + _with_texts(self.head(), [[heading] for heading in kept])
-        for block in blocks:
-            lines = _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
-            if block.site is not None:
-                site = f"{text_cell(block.site)},".encode()
-                lines = site + lines[:-1].replace(b"\n", b"\n" + site) + b"\n"
-            yield lines
+        return (b"site," if has_sites else b"") + _with_texts(self.head(), [[heading] for heading in kept])
+
+    def text_of(self, block: Block) -> bytes:
+        lines = _with_texts(self.lines(block.time, block.offset, block.values), block.texts)
+        if block.site is None:
+            return lines
+        site = f"{text_cell(block.site)},".encode()
+        return site + lines[:-1].replace(b"\n", b"\n" + site) + b"\n"
 
 
 def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:

@@ -8,8 +8,8 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
 
-from rest2cli.core.errors import printable, writing_temporary_file
-from rest2cli.core.notes import as_flags
+from rest2cli.core.errors import InputError, printable, writing_temporary_file
+from rest2cli.core.notes import Option, as_flags
 from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.digits import decimals_of
 from rest2cli.files.zones import offset_text
@@ -41,7 +41,10 @@ def workbook(
         results.column_dimensions[get_column_letter(place)].width = width
     results.freeze_panes = "A2"
     results.append([text(heading) for heading in headings])
+    rows = 0
     for block in blocks:
+        if (rows := rows + block.time.size) > MOST_ROWS:  # the tables of a list of sites are not known beforehand
+            raise InputError(f"Excel holds {MOST_ROWS:,} rows, and there are more. Write CSV, or add {Option('sum')}")
         clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
         numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
         cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]

@@ -197,7 +197,7 @@ def test_a_grid_result_follows_cf(here):
         rest2("grid", CASES.parent / "releases" / "1.1.0" / "merra2.nc", "-o", name)
         found = xr.load_dataset(name, decode_coords=False)
         assert "standard_name" not in found.dni_extra.attrs
-        assert (found.aod550.coordinates, found.ghi.attrs.get("coordinates")) == ("wavelength", None)
+        assert (found.aod550.coordinates, found.ghi.attrs.get("coordinates")) == ("crs wavelength", "crs")
         assert (found.wavelength.standard_name, found.wavelength.item()) == ("radiation_wavelength", 550e-9)
 
 

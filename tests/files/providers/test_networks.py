@@ -44,7 +44,8 @@ def test_a_daily_average_holds_for_the_whole_day_at_the_site(tmp_path):
     expected = columns(rest2("series", *AERONET_SKY, *days, "--sum", "day"))
     means, sums = columns(rest2("series", path)), columns(rest2("series", path, "--sum", "day"))
     assert means["time"] == expected["time"][::2]
-    np.testing.assert_allclose(24 * means["ghi"], expected["ghi"][::2], atol=0.13)
+    by_hour = columns(rest2("series", *AERONET_SKY, *days, "--sum", "hour"))["ghi"].reshape(3, 24).sum(axis=1)
+    np.testing.assert_allclose(24 * means["ghi"], by_hour[::2], atol=0.13)
     # A row has one earth-sun distance, that of its middle: here for a day, there for each hour.
     np.testing.assert_allclose(sums["ghi"], expected["ghi"] * [1, np.nan, 1], rtol=1e-5)
     hours = columns(rest2("series", *days, "--atmosphere", path))["ghi"].reshape(3, 24)

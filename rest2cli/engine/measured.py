@@ -1,0 +1,92 @@
+"""A table's irradiance beside the cloudless, at the same moments and on the same plane.
+
+Within its interval, a row's mean takes the cloudless sky's shape. So a measured cloudless sky has an index of just 1.
+"""
+
+import numpy as np
+
+from rest2cli.core.quantities import IRRADIANCE
+from rest2cli.engine.daylight import Daylight
+from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.samples import Samples
+from rest2cli.engine.surroundings import Surroundings
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, Column, fill
+from rest2cli.physics.fits import cos_zenith
+from rest2cli.physics.sky import extraterrestrial
+
+MEASURED_COLUMNS = ("ghi", "dni", "dhi", "bhi", "poa_global")
+POSSIBLE = (-50.0, 2000.0)  # W/m2; any other value is a fill value, or is in another unit
+DARK = 20.0  # W/m2 of cloudless light, under which there is no index
+_MEASURED, _CLOUDLESS = "measured light", "cloudless light"  # the two parts of the index, until they are summed
+
+
+def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Array:
+    return measured / np.where(cloudless >= dark, cloudless, np.nan)
+
+
+def with_index(found: dict[str, Array]) -> dict[str, Array]:
+    """From the means or the sums of what `beside_cloudless` gave."""
+    if _MEASURED in found:
+        found["clear_sky_index"] = clear_sky_index(found.pop(_MEASURED), found.pop(_CLOUDLESS))
+    return found
+
+
+def beside_cloudless(
+    spec: OutputSpec, samples: Samples, daylight: Daylight, surroundings: Surroundings | None
+) -> dict[str, Array]:
+    """The outputs `FROM_TABLE`, at every moment. In a sum, a row with a gap in them is skipped."""
+    moments, size = samples.moments, samples.begin.size
+    rows = {name: samples.measured.get(name, np.full(size, np.nan)) for name in MEASURED_COLUMNS}
+    rows = {name: np.where((x < POSSIBLE[0]) | (x > POSSIBLE[1]), np.nan, x) for name, x in rows.items()}
+    in_the_open = spec.model.radiation(daylight.sky, IRRADIANCE).outputs
+    here = surroundings.light(daylight.sky, in_the_open) if surroundings else in_the_open
+
+    def mean(lit_values: Column) -> Array:
+        return moments.mean(np.nan_to_num(daylight.spread(lit_values)))
+
+    def shaped(values: Array, shape: Column) -> Column:
+        """At the lit moments."""
+        return daylight.of_cases(values / np.where((means := mean(shape)) > 0, means, np.inf)) * shape
+
+    cos_z = cos_zenith(daylight.sky.zenith)
+    beam = fill(rows["bhi"], mean(np.nan_to_num(shaped(rows["dni"], in_the_open["dni"])) * cos_z) + 0 * rows["dni"])
+    ghi = np.asarray(fill(rows["ghi"], beam + rows["dhi"]))
+    found, target = {"measured_ghi": ghi}, "poa_global" if spec.plane else "ghi"
+    if spec.plane and "poa_global" in samples.measured:
+        found["measured_poa_global"] = rows["poa_global"]
+    elif spec.plane:
+        dhi = np.asarray(fill(rows["dhi"], ghi - beam))
+        dhi = _or_erbs(dhi, ghi, mean(cos_z), samples)
+        beam = np.maximum(fill(beam, ghi - dhi), 0.0)
+        light = {"bhi": shaped(beam, in_the_open["bhi"]), "dhi": shaped(np.maximum(dhi, 0.0), in_the_open["dhi"])}
+        light["dni"] = np.minimum(light["bhi"] / np.maximum(cos_z, 1e-9), extraterrestrial(daylight.sky.distance))
+        light["ghi"] = light["bhi"] + light["dhi"]
+        on_plane = surroundings.light(daylight.sky, light)["poa_global"] if surroundings else np.empty(0)
+        found["measured_poa_global"] = mean(on_plane) + 0 * (beam + dhi)
+
+    found[_MEASURED] = found[f"measured_{target}"]
+    found = {
+        name: x
+        for name, x in found.items()
+        if name in spec.outputs or (name == _MEASURED and "clear_sky_index" in spec.outputs)
+    }
+    if spec.period:
+        for values in found.values():
+            samples.cases.findings.skip_missing("the measurement", np.isnan(values))
+        found = {name: np.nan_to_num(values) for name, values in found.items()}
+    found = {name: moments.of_cases(values) for name, values in found.items()}
+    return found | {_CLOUDLESS: daylight.spread(here.get(target, np.empty(0)))} if _MEASURED in found else found
+
+
+def _or_erbs(dhi: Array, ghi: Array, cos_z: Array, samples: Samples) -> Array:
+    """Where there is global alone, pvlib's Erbs model gives its diffuse part."""
+    if not (alone := np.isnan(dhi) & ~np.isnan(ghi)).any():
+        return dhi
+    from pvlib.irradiance import erbs
+
+    samples.cases.findings.note(
+        "defaulted", "ghi was measured alone: split it by the model of Erbs et al. (1982)", alone
+    )
+    day_of_year = np.nan_to_num(samples.middle) / DAY % 365.2425 + 1
+    return np.where(alone, erbs(ghi, np.degrees(np.arccos(cos_z)), day_of_year)["dhi"], dhi)
