@@ -91,10 +91,10 @@ def assert_same(name, now, then):
     if name in ("sums.csv", "sites.csv"):  # a day's sum may move by 0.02 %
         now, then = (pd.read_csv(io.StringIO(text)) for text in (now, then))
         pd.testing.assert_frame_equal(now, then, rtol=2e-4, atol=0)
-    elif name == "rows.csv":  # it may have more columns at its end
-        assert all(
-            f"{new},".startswith(f"{old},") for new, old in zip(now.splitlines(), then.splitlines(), strict=True)
-        )
+    elif name == "rows.csv":  # it may have more columns at its end, and has no index near darkness
+        now, then = (pd.read_csv(io.StringIO(text)) for text in (now, then))
+        then["clear_sky_index"] = then.clear_sky_index.where(then.filter(regex="^rest2_(ghi|dni)$").iloc[:, -1] >= 20)
+        pd.testing.assert_frame_equal(now.iloc[:, : then.columns.size], then, check_exact=True)
     else:
         assert now == then, name
 

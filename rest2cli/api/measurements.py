@@ -79,9 +79,9 @@ def validate(
     clear_test
         ``"reno"`` or ``"ineichen"``: use only the rows that this test finds clear.
     by
-        ``"month"``, ``"zenith"`` or ``"linke"``: the statistics for each band.
+        ``"day"``, ``"month"``, ``"zenith"`` or ``"linke"``: the statistics for each band.
     rows
-        Give each row, with each model beside each measurement, in place of the statistics.
+        Give each row, with each model beside each measurement, and its ``flag``, in place of the statistics.
     drift
         Give the trend of measured over modelled, in % a year. It takes 18 months.
     benchmark

@@ -15,7 +15,7 @@ from rest2cli.cli.output import InputFiles, blamed_on, draft_mode, draft_of, ref
 from rest2cli.cli.output_names import is_gzip, warn_of_name
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import model_option, outputs_options, plane_options, uncertainty_options
-from rest2cli.cli.table_options import FILES, PLACE, TIME, climatology_option, constant_options, named_columns
+from rest2cli.cli.table_options import FILES, PLACE, climatology_option, constant_options, named_columns
 from rest2cli.core.errors import InputError, printable, require_extra
 from rest2cli.core.quantities import EVERY_OUTPUT, FROM_TABLE
 from rest2cli.engine.inputs.origins import summary_lines
@@ -35,8 +35,8 @@ _OPEN_FILES = 8  # each holds a cache of its chunks: some 50 MB for a global day
 @click.option(
     "--resolution", cls=GroupedOption, group=PLACE, type=float, metavar="DEGREES", help="Of a map with no file."
 )
-@click.option("--start", cls=GroupedOption, group=TIME, metavar="TIME", help="Of a map with no file, in UTC.")
-@click.option("--end", cls=GroupedOption, group=TIME, metavar="TIME", help="It stops just before this time.")
+@click.option("--start", cls=GroupedOption, group=PLACE, metavar="TIME", help="Of a map with no file, in UTC.")
+@click.option("--end", cls=GroupedOption, group=PLACE, metavar="TIME", help="It stops just before this time.")
 @outputs_options(tuple(name for name in EVERY_OUTPUT if name not in FROM_TABLE))
 @click.option(
     "--sum",

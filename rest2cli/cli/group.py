@@ -24,9 +24,10 @@ SECTIONS = {
     },
     "Sites, measurements and maps": {
         "series": "A clear-sky time series for a site or a table.",
-        "validate": "Find clear measurements, and set models against them.",
+        "validate": "Check a station's measurements, and set models against them.",
         "turbidity": "Retrieve the haze from measured direct irradiance.",
-        "grid": "Clear-sky maps from MERRA-2, ERA5 or CAMS files.",
+        "spectrum": "The spectrum in 32 bands, through libRadtran.",
+        "grid": "Clear-sky maps of a region, or from MERRA-2, ERA5 or CAMS files.",
     },
 }
 COMMANDS = tuple(name for section in SECTIONS.values() for name in section)

@@ -9,7 +9,8 @@ from rest2cli.cli.console import say
 from rest2cli.cli.output import scratch_folder
 from rest2cli.core.errors import quoted
 
-ORDER = ("Site", "Time", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
+FIRST = "To start with"
+ORDER = (FIRST, "Site and time", "Air and ground", "Reading files", "Comparison", "Plane", "Results")
 
 
 class GroupedOption(click.Option):
@@ -19,6 +20,11 @@ class GroupedOption(click.Option):
 
 
 class GroupedCommand(click.Command):
+    def __init__(self, *arguments: Any, first: Sequence[str] = (), **settings: Any) -> None:
+        """``first`` names the options that help shows before all others."""
+        super().__init__(*arguments, **settings)
+        self._first = list(first)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Click takes the last of a repeated option, and says nothing."""
         given, _, typed = self.make_parser(ctx).parse_args(list(args))
@@ -35,10 +41,12 @@ class GroupedCommand(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {group: [] for group in ORDER}
-        for parameter in self.get_params(ctx):
+        by_name = {parameter.name: parameter for parameter in self.get_params(ctx)}
+        for name, parameter in ({name: by_name[name] for name in self._first} | by_name).items():
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                groups[parameter.group if isinstance(parameter, GroupedOption) else "Results"].append(record)
+                group = parameter.group if isinstance(parameter, GroupedOption) else "Results"
+                groups[FIRST if name in self._first else group].append(record)
         for group, records in groups.items():
             if records:
                 with formatter.section(group):
-                    formatter.write_dl(records, col_max=28)
+                    formatter.write_dl(records, col_max=24)

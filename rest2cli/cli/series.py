@@ -11,7 +11,7 @@ from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, outpu
 from rest2cli.cli.output_names import ending_of
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.cli.sky_options import horizon_option, model_option, outputs_options, plane_options, uncertainty_options
-from rest2cli.cli.table_options import PLACE, TIME, climatology_option, table_options
+from rest2cli.cli.table_options import PLACE, climatology_option, table_options
 from rest2cli.core.errors import printable, require_analysis_extra
 from rest2cli.core.progress import silent
 from rest2cli.core.quantities import EVERY_OUTPUT
@@ -23,6 +23,19 @@ if TYPE_CHECKING:
     from rest2cli.series.site import Series
     from rest2cli.series.sites import SitesSeries
 
+_FIRST = (
+    "latitude",
+    "longitude",
+    "start",
+    "end",
+    "step",
+    "timezone",
+    "sum",
+    "surface_tilt",
+    "outputs",
+    "plot",
+    "output",
+)
 _BY_ENDING = ("xlsx", "wea", "epw")
 
 
@@ -31,10 +44,10 @@ def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
     return [heading for headings in csv.reader(texts, skipinitialspace=True) for heading in headings]
 
 
-@click.command("series", cls=GroupedCommand)
+@click.command("series", cls=GroupedCommand, first=_FIRST)
 @click.argument("tables", nargs=-1, metavar="[TABLE]...")
-@click.option("--start", cls=GroupedOption, group=TIME, metavar="TIME", help="As in 2024-06-01 or 2024-06-01T06:00.")
-@click.option("--end", cls=GroupedOption, group=TIME, metavar="TIME", help="The series stops just before this time.")
+@click.option("--start", cls=GroupedOption, group=PLACE, metavar="TIME", help="As in 2024-06-01 or 2024-06-01T06:00.")
+@click.option("--end", cls=GroupedOption, group=PLACE, metavar="TIME", help="The series stops just before this time.")
 @click.option("--sites", cls=GroupedOption, group=PLACE, metavar="FILE", help="A table with a row for each site.")
 @horizon_option
 @outputs_options(tuple(EVERY_OUTPUT))
@@ -53,10 +66,7 @@ def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
 @jobs_option
 @quiet_option
 def command(plot: str | None, output: str | None, strict: bool, jobs: int, quiet: bool, **options: Any) -> None:
-    """Write a clear-sky time series, for a site or for the rows of a table.
-
-    Coordinates are enough: the usual haze and the elevation are looked up. TABLE is CSV, Excel, NetCDF or a
-    provider's download. An option outranks a column.
+    """Write a clear-sky time series, for coordinates or for a TABLE's rows.
 
     \b
     Examples:

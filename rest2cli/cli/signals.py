@@ -3,6 +3,8 @@
 import os
 import signal
 
+from rest2cli.core.children import stop_children
+
 # As a shell reports a process that the signal ended.
 EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143
 
@@ -33,6 +35,7 @@ def discard(draft: str) -> None:
 def _stop(number: int, frame: object) -> None:
     """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
     if os.getpid() == _COMMAND:  # and not a worker that has just been forked
+        stop_children()
         for draft in list(drafts):
             discard(draft)
     os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

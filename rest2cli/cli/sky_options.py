@@ -16,7 +16,7 @@ model_option = click.option(
     type=click.Choice(models.NAMES),
     default="rest2",
     metavar="NAME",
-    help=f"Default {', '.join(models.NAMES).replace(',', '; or', 1)}.",
+    help="Default rest2. docs/models.md has the others.",
 )
 
 
@@ -49,10 +49,13 @@ def outputs_options(offered: tuple[str, ...]) -> Callable[[Callable[..., Any]], 
 def plane_options() -> list[click.Parameter]:
     number = partial(GroupedOption, group="Plane", type=float, metavar="X")
     return [
-        number(["--surface-tilt"], help="From horizontal. Adds the poa outputs."),
+        number(["--surface-tilt"], help="Degrees from horizontal. Adds the poa outputs."),
         number(["--surface-azimuth"], help="From north. Default: to the equator."),
         number(
-            ["--tracker"], type=click.Choice(TRACKERS), metavar="KIND", help="single, with those as its axis; or dual."
+            ["--tracker"],
+            type=click.Choice(TRACKERS),
+            metavar="KIND",
+            help="single, with tilt and azimuth as its axis; or dual.",
         ),
         number(["--max-angle"], help="How far a single axis turns. Default 90."),
         number(["--gcr"], help="Its ground coverage ratio. Default 0.286."),
@@ -79,7 +82,11 @@ def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 horizon_option = click.option(
-    "--horizon", cls=GroupedOption, group="Site", metavar="FILE", help="The skyline: from PVGIS, or azimuth and height."
+    "--horizon",
+    cls=GroupedOption,
+    group="Site and time",
+    metavar="FILE",
+    help="The skyline: from PVGIS, or azimuth and height.",
 )
 
 clear_test_option = partial(

@@ -55,6 +55,8 @@ def command(
     sweep.warn_of_lacking(() if outputs in (None, ("all",)) else names)
 
     with open_plot(plot, files) as save, open_output(output, files, form) as write, Progress(quiet=quiet) as progress:
+        if form != "deck":
+            sweep.prepare(progress.show)
         if plot:
             from rest2cli.plots.sweep import figure
 

@@ -1,19 +1,29 @@
 """The options that series, validate and turbidity share. Nothing here needs an extra, so --help always works."""
 
+from itertools import chain
+
 import click
 
 from rest2cli.cli.grouped import GroupedOption
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, SITE, TURBIDITIES, describe
+from rest2cli.core.quantities import ATMOSPHERE, BOTH_BANDS, COLUMN_NAMES, SITE, TURBIDITIES, describe
 from rest2cli.files.format import LABELS
 
-PLACE, TIME, AIR, FILES = "Site", "Time", "Air and ground", "Reading files"
+PLACE, AIR, FILES = "Site and time", "Air and ground", "Reading files"
 _GROUPS = {
     **dict.fromkeys(SITE, PLACE),
     **dict.fromkeys(("zenith", "distance"), PLACE),
     **dict.fromkeys((*TURBIDITIES, "alpha", "alpha1", "alpha2", "ssa", "ssa1", "ssa2"), AIR),
 }
-_BRIEF = {"beta": "Angstrom turbidity: AOD at 1000 nm", "elevation": "Above sea level"}
+_BRIEF = {
+    "latitude": "Degrees, north positive.",
+    "longitude": "Degrees, east positive.",
+    "elevation": "Above sea level, m.",
+    "beta": "Angstrom turbidity: the AOD at 1000 nm.",
+    "alpha": "Angstrom exponent. Default 1.3. Or --alpha1, --alpha2.",
+    "ssa": "Single-scattering albedo. Or --ssa1 (0.95), --ssa2 (0.9).",
+    "albedo": "Of the ground around the site. Default 0.2.",
+}
 _SHORT = {"latitude": ["--lat"], "longitude": ["--lon"]}
 
 
@@ -37,11 +47,20 @@ def constant_options(*without: str, as_text: bool = False) -> list[click.Paramet
     for name in dict.fromkeys((*_GROUPS, *ATMOSPHERE)):
         if name not in without:
             limits = describe(name)
-            shown = limits.default is not None and name not in (*SITE, "distance")
-            text = f"{_BRIEF.get(name) or limits.meaning[0].upper() + limits.meaning[1:]}, {limits.expected}."
-            text += f" Default {limits.default:g}." if shown else ""
+            shown = limits.default is not None and name not in (*SITE, "distance") and (as_text or name != "water")
+            text = ", ".join(filter(None, [limits.meaning[0].upper() + limits.meaning[1:], limits.unit]))
+            text = _BRIEF.get(name) or text + (f". Default {limits.default:g}." if shown else ".")
             flags, group = [f"--{name.replace('_', '-')}", *_SHORT.get(name, []), name], _GROUPS.get(name, AIR)
-            options.append(GroupedOption(flags, group, metavar="X", help=text, type=str if as_text else float))
+            options.append(
+                GroupedOption(
+                    flags,
+                    group,
+                    metavar="X",
+                    help=text,
+                    hidden=name in chain(*BOTH_BANDS.values()),
+                    type=str if as_text else float,
+                )
+            )
     return options
 
 
@@ -52,11 +71,13 @@ def climatology_option() -> click.Parameter:
 
 def table_options(*without: str) -> list[click.Parameter]:
     return [
-        GroupedOption(["--timezone"], TIME, metavar="ZONE", help="A name or offset, for bare times and for writing."),
-        GroupedOption(["--step"], TIME, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."),
+        GroupedOption(["--timezone"], PLACE, metavar="ZONE", help="A name or offset, for bare times and for writing."),
+        GroupedOption(
+            ["--step"], PLACE, metavar="LENGTH", help="As in 10min or 1h. For a table, found from its times."
+        ),
         GroupedOption(
             ["--label"],
-            TIME,
+            PLACE,
             type=click.Choice(LABELS),
             metavar="WHAT",
             help="instant; or the start, middle or end of a mean.",
@@ -71,7 +92,11 @@ def table_options(*without: str) -> list[click.Parameter]:
         ),
         GroupedOption(["--shift"], FILES, metavar="LENGTH", help="Add to the times, as in 30min or -1h."),
         GroupedOption(
-            ["--date-order"], FILES, type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/2024."
+            ["--date-order"],
+            FILES,
+            type=click.Choice(["dmy", "mdy", "ymd"]),
+            metavar="ORDER",
+            help="dmy, mdy or ymd, for dates such as 01/02/2024.",
         ),
         GroupedOption(
             ["--atmosphere"], FILES, metavar="FILE", multiple=True, help="Inputs, joined by time. Repeatable."

@@ -38,9 +38,10 @@ GROUP = "Comparison"
     "--benchmark", cls=GroupedOption, group=GROUP, is_flag=True,
     help="Use the 30 cases of Gueymard (2008), with no table.",
 )  # fmt: skip
-@click.option("--by", type=click.Choice(["month", "zenith", "linke"]), help="The statistics for each band.")
+@click.option("--by", type=click.Choice(["day", "month", "zenith", "linke"]), help="The statistics for each band.")
 @click.option("--drift", is_flag=True, help="The trend of the clear rows, in % a year. It takes 18 months.")
-@click.option("--rows", "rows_path", metavar="FILE", help="Also write every row as CSV, with its clear flag.")
+@click.option("--report", metavar="FILE", help="Also write the station's report, as one page of HTML.")
+@click.option("--rows", "rows_path", metavar="FILE", help="Also write every row as CSV, with its flags.")
 @click.option(
     "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
 )
@@ -52,6 +53,7 @@ GROUP = "Comparison"
 def command(
     select_clear: bool,
     rows_path: str | None,
+    report: str | None,
     form: str,
     plot: str | None,
     output: str | None,
@@ -65,39 +67,47 @@ def command(
 
     \b
     Examples:
-      rest2 validate station.csv --lat 40 --lon -105 --climatology --clear-test reno --plot clear.png
+      rest2 validate station.dat --report station.html
+      rest2 validate station.csv --lat 40 --lon -105 --clear-test reno --plot clear.png
       rest2 validate station.csv --atmosphere site.lev15 --clear-test reno --by month --rows rows.csv
-      rest2 validate 20*.csv --lat 40 --lon -105 --climatology --drift --plot drift.png
+      rest2 validate 20*.csv --lat 40 --lon -105 --drift --plot drift.png
       rest2 validate --benchmark --model all
     """
     if select_clear:
         if options["clear_test"] == "reno":
             raise click.UsageError("--select-clear is Ineichen's test, and does not go with --clear-test reno")
         options["clear_test"] = "ineichen"
-    require_analysis_extra("rest2 validate", "pandas")
+    require_analysis_extra("rest2 validate", "pandas", *(["matplotlib"] if report else []))
     from rest2cli.validation import row_file
     from rest2cli.validation.job import compare_with_models
     from rest2cli.validation.request import ValidateRequest
 
     request = ValidateRequest.from_keywords(**options)
-    refuse_same_file({"--plot": plot, "--rows": rows_path, "the statistics": output or "-"})
+    refuse_same_file({"--plot": plot, "--rows": rows_path, "--report": report, "the statistics": output or "-"})
 
     inputs = InputFiles(request.paths)
     with ExitStack() as stack:
         save = stack.enter_context(open_plot(plot, inputs))
         rows_file = stack.enter_context(ExitStack())
         write_rows = None if rows_path is None else rows_file.enter_context(open_output(rows_path, inputs))
+        write_report = None if report is None else rows_file.enter_context(open_output(report, inputs))
         write, progress = (
             stack.enter_context(open_output(output, inputs, form)),
             stack.enter_context(Progress(quiet=quiet)),
         )
         comparison = compare_with_models(request, progress.show)
-        clear = comparison.clear_rows() if write_rows or plot or request.drift else None
+        clear = comparison.clear_rows() if write_rows or write_report or plot or request.drift else None
         if write_rows:
             row_file.write_rows(comparison, clear, write_rows)
             warn_of_name(rows_path, "csv", has_format=False)
+        if write_report:
+            from rest2cli.plots.report import report_page
+            from rest2cli.validation.drift import steady_days
+
+            write_report(report_page(comparison, steady_days(comparison) if clear is None else clear))
+            warn_of_name(report, "html", has_format=False)
         if not comparison.kept.any():
-            rows_file.close()  # so that the error does not take it back
+            rows_file.close()  # so that the error does not take the rows and the report back
         comparison.require_rows(f"; all are in {rows_path}" if rows_path else "")
         progress.say(comparison.report())
         if request.drift:

@@ -50,6 +50,13 @@ class Daylight:
             values = highest if name == "zenith" else cases[name]
             findings.check(name, values, Input("", "", low, high), f"is outside the range of {model.name}")
 
+        if model.sure_to < 90:
+            findings.note(
+                "suspect",
+                f"the zenith is beyond {model.sure_to:g} degrees, where {model.name} is poor",
+                highest > model.sure_to,
+            )
+
         is_lit = moments.of_cases(findings.lit) & (zenith <= 90.0)
         self.lit: Integers | slice = slice(None) if is_lit.all() else np.flatnonzero(is_lit)
         self.rows = self.lit if moments.case is None else moments.case[self.lit]

@@ -5,10 +5,11 @@ from importlib import import_module
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.model import Model
 
-NAMES = (
+ALL = (
     "rest2", "cpcr2", "bird", "solis", "molineaux", "esra", "dumortier", "modtran-fit", "ineichen", "kasten",
     "wmo", "bourges", "perrin",
 )  # fmt: skip
+NAMES = (*ALL, "solis-spectral")  # which needs libRadtran, and so comes only by name
 
 
 def load(name: str) -> Model:

@@ -94,9 +94,9 @@ def legend_above(axis: Axes) -> None:
         line.set(markersize=6, alpha=1)
 
 
-def render(figure: Figure, kind: str) -> bytes:
+def render(figure: Figure, kind: str, dpi: int = 110) -> bytes:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(picture, format=kind, dpi=110)
+        figure.savefig(picture, format=kind, dpi=dpi)
     return picture.getvalue()

@@ -17,7 +17,7 @@ from rest2cli.grid.means import Means
 from rest2cli.grid.plan import Plan
 from rest2cli.physics.columns import Array
 from rest2cli.plots.figures import new_figure, unit_text
-from rest2cli.plots.sky import sum_unit
+from rest2cli.plots.sky import meaning_of, sum_unit
 
 _MOST_PANELS = 6
 _MOST_DAYS = 12  # that are summed for the map alone
@@ -92,19 +92,14 @@ class GridPlot:
         for means in filter(None, (self._by_day, self.means)):
             found = dict(zip(means.names, means.maps, strict=True))
             for name in filter(self._names.__contains__, found):
-                meaning, unit, _, _ = EVERY_OUTPUT[name]
+                unit = EVERY_OUTPUT[name].unit
                 label, scale = f"{unit} (mean)" if unit else "mean", 1.0
                 if means is self._by_day:
                     scale = 1e6 / 86400 if unit == PHOTON_FLUX else 1 / 24
                 elif period := means.plan.spec.period:
                     label, scale = sum_unit(name, period)
-                    meaning = (
-                        meaning.replace("irradiance", "irradiation")
-                        .replace("illuminance", "light exposure")
-                        .replace("photon flux", "light integral")
-                    )
                     label, scale = (label, scale * means.days) if means.times.size == 1 else (f"{label} a day", scale)
-                yield f"{name}: {meaning.partition(',')[0].replace('that', 'the')}", label, scale * found[name]
+                yield f"{name}: {meaning_of(name, bool(self._plan.spec.period))}", label, scale * found[name]
                 if f"{name}_low" in found:
                     half = (found[f"{name}_high"] - found[f"{name}_low"]) / 2
                     yield f"{name}: half of its 95 % range", "%", 100 * half / np.maximum(found[name], 1e-30)

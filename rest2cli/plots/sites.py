@@ -17,7 +17,7 @@ from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
 from rest2cli.plots.figures import as_dates, label_dates, new_figure, with_unit
-from rest2cli.plots.sky import sum_unit
+from rest2cli.plots.sky import meaning_of, sum_unit
 
 _MOST_OUTPUTS, _MOST_TOLD_APART, _MOST_BARS, _MOST_POINTS = 6, 20, 40, 1500
 _GREY = "#7A9CC6"
@@ -90,7 +90,7 @@ class SitesPlot:
         for place, site in enumerate(self._sites):
             axis.plot(as_dates(site.clock), scale * site.lines[name], color=self._colour(place), linewidth=width)
         note = f", by {self._period}" if self._period else ", each day's highest" if self._is_by_day else ""
-        axis.set_title(EVERY_OUTPUT[name].meaning.partition(",")[0].replace("that", "the") + note, fontsize="medium")
+        axis.set_title(meaning_of(name, bool(self._period)) + note, fontsize="medium")
         axis.set(ylabel=with_unit(name, unit), ylim=(0, None))
         label_dates(axis, np.array([min(self._ends), max(self._ends)]), "each site's time")
 

@@ -189,6 +189,18 @@ def of_sums(
     return figure
 
 
+def meaning_of(name: str, is_summed: bool) -> str:
+    """For a panel's title."""
+    meaning = EVERY_OUTPUT[name].meaning.partition(",")[0].replace("that", "the")
+    for rate, total in (
+        ("irradiance", "irradiation"),
+        ("illuminance", "light exposure"),
+        ("photon flux", "light integral"),
+    ):
+        meaning = meaning.replace(rate, total) if is_summed else meaning
+    return meaning
+
+
 def sum_unit(name: str, period: str) -> tuple[str, float]:
     """That in which sums are drawn, and the factor to it."""
     unit = SUM_UNITS.get(EVERY_OUTPUT[name].unit, "")

@@ -22,6 +22,8 @@ def open_series(request: SeriesRequest, show: Show = silent, in_processes: bool 
         series = Series(
             open_timeline(request, files, [spec.model], summed=bool(spec.period)), spec, request.with_inputs
         )
+    if prepare := series.spec.model.prepare:
+        prepare(series.skies(), show)
     series.summary.add_notes(chain(series.spec.warnings, request.warnings))
     return series
 

@@ -26,6 +26,7 @@ from rest2cli.files.table import Table
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import period_starts
 from rest2cli.physics.columns import BLOCK_SIZE, Array
+from rest2cli.physics.sky import Sky
 from rest2cli.series.sums import Sums
 from rest2cli.series.timeline import Timeline
 
@@ -76,6 +77,9 @@ class Series:
         period = self.spec.period
         return period_starts(*self.timeline.ends, period).size - 1 if period else self.size
 
+    def skies(self) -> Iterator[Sky]:
+        return self.timeline.skies(self.spec)
+
     def blocks(self, threads: int = 1, show: Show = silent) -> Iterator[Block]:
         for rows, samples, sampled in ordered_map(self._compute, self.timeline.blocks(self.spec), threads):
             if self._sums:
@@ -89,7 +93,8 @@ class Series:
 
     def texts(self, text_of: Callable[[Block], bytes], jobs: int, show: Show) -> Iterator[bytes]:
         """Each block of rows as text. Making that takes many short calls, so it goes in processes where it can."""
-        can_be_sent = start_method() == "fork" or not self.timeline.tables  # a table's rows are in an open file
+        # A table's rows, and what a model has prepared, stay in this process.
+        can_be_sent = start_method() == "fork" or not (self.timeline.tables or self.spec.model.prepare)
         work = partial(self._text, text_of)
         for text, summary in ordered_map(
             work, self.timeline.blocks(self.spec), jobs, can_be_sent, _BLOCKS_WORTH_WORKERS

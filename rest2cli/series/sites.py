@@ -28,6 +28,7 @@ from rest2cli.files.reading import require_named_columns
 from rest2cli.files.site_list import ListedSite, SiteList, read_sites
 from rest2cli.files.skyline import read_skyline
 from rest2cli.files.writers.block import Block
+from rest2cli.physics.sky import Sky
 from rest2cli.series.opening import TimelineFiles, open_timeline, wanted_downloads
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
@@ -162,6 +163,11 @@ class SitesSeries:
             *spec.description(str(self._task.request.timezone or "each site's time"), timeline.inputs, self.summary),
         ]
 
+    def skies(self) -> Iterator[Sky]:
+        for site in self._list.sites:
+            with suppress(InputError):  # it is named when its turn comes
+                yield from self._task.series(site).skies()
+
     def blocks(self, jobs: int = 1, show: Show = silent) -> Iterator[Block]:
         sites = self._list.sites
         if self._first.timeline.inputs.looks_up(HAZE):  # read once here, the map is shared with forked workers
@@ -171,7 +177,7 @@ class SitesSeries:
         is_spread = (
             bool(self.spec.period)
             and len(sites) > _SITES_WORTH_WORKERS
-            and not (self._task.request.atmosphere or self._task.request.download)
+            and not (self._task.request.atmosphere or self._task.request.download or self.spec.model.prepare)
         )
         self._task.files.forget_table()
         work = partial(_begun, self._task, 1 if is_spread else jobs)

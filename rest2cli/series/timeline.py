@@ -11,6 +11,7 @@ from rest2cli.core.errors import counted
 from rest2cli.core.notes import Note
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary, once_for_all
+from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.inputs.origins import origins
 from rest2cli.engine.inputs.plausibility import check_air
 from rest2cli.engine.inputs.resolve import HAZE, FileColumns, Inputs
@@ -25,6 +26,7 @@ from rest2cli.files.table import Table
 from rest2cli.files.zones import year_of
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
+from rest2cli.physics.sky import Sky
 from rest2cli.series.atmosphere import Atmosphere, MonthlyAtmosphere
 from rest2cli.series.intervals import Timing
 from rest2cli.series.span import Span
@@ -186,6 +188,12 @@ class Timeline:
                 rows = rows._replace(offset=zones.offsets(rows.time, self.chosen_zone))
             for start in range(0, rows.lines.size, size):
                 yield rows.part(slice(start, start + size))
+
+    def skies(self, spec: OutputSpec) -> Iterator[Sky]:
+        """For a model that must see them all beforehand."""
+        for rows in self.blocks(spec):
+            samples = self.sample(rows, spec)
+            yield Daylight(spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments).sky
 
     def sample(self, rows: Rows, spec: OutputSpec) -> Samples:
         model = spec.model

@@ -1,4 +1,4 @@
-"""The bands of ``--by``: months, zenith angles or Linke turbidities."""
+"""The bands of ``--by``: days, months, zenith angles or Linke turbidities."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ import numpy as np
 from rest2cli.core.errors import InputError
 from rest2cli.core.notes import column_option
 from rest2cli.files import zones
+from rest2cli.physics.calendar import PERIODS
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.validation.comparison import Comparison
 
@@ -25,9 +26,14 @@ def local_clock(comparison: Comparison) -> Array:
 def bands(comparison: Comparison, by: str) -> Iterator[tuple[str, Mask]]:
     """Each band that has a row, with its name."""
     kept, readings = comparison.kept, comparison.readings
-    if by == "month":
-        months = np.nan_to_num(local_clock(comparison)).astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
-        yield from ((str(month), months == month) for month in np.unique(months[kept]))
+    if by in PERIODS:
+        periods = (
+            np.nan_to_num(local_clock(comparison))
+            .astype(np.int64)
+            .astype("datetime64[s]")
+            .astype(f"datetime64[{PERIODS[by]}]")
+        )
+        yield from ((str(period), periods == period) for period in np.unique(periods[kept]))
         return
     values, edges = readings.zenith if by == "zenith" else readings.linke, _EDGES[by]
     place = np.where(np.isnan(values), -1, np.minimum(np.searchsorted(edges, values, side="right"), len(edges) - 1))

@@ -21,6 +21,7 @@ from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation import reno, selection
+from rest2cli.validation.flags import MEANINGS, flags_of
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.readings import read_beside_models
 from rest2cli.validation.request import ClearTest
@@ -66,9 +67,12 @@ class Comparison:
         self._unfit = np.all([*self.readings.skipped_by.values()], axis=0)  # the rows that no choice of model saves
         for cause, rows in self.readings.skipped.items():
             self._leave_out(cause, rows)
+        impossible = flags_of(self.readings, 0.0).get("limit", False)  # before those values are dropped
         self._drop_impossible()
         if self.readings.net_ir is not None:
             self._correct_thermal_offsets()
+        self.flags = flags_of(self.readings, timeline.usual_step)
+        self.flags |= {"limit": self.flags["limit"] | impossible} if "limit" in self.flags else {}
         self._select()
         self.warnings = [
             *self.readings.summaries[0].warnings,
@@ -78,6 +82,14 @@ class Comparison:
     @property
     def has_ranges(self) -> bool:
         return any(spec.ranges for spec in self.asked)
+
+    @cached_property
+    def flagged(self) -> Mask:
+        return np.any([np.zeros(self.kept.size, bool), *self.flags.values()], axis=0)
+
+    @cached_property
+    def is_measured_by_day(self) -> Mask:
+        return (self.readings.zenith < 90) & ~np.isnan(self.readings.measured[self.main])
 
     @cached_property
     def solar_day(self) -> Array:
@@ -97,7 +109,7 @@ class Comparison:
         if self.clear_test:
             return self.kept
         try:
-            failed = [*self._not_clear("reno").values(), self._not_adding_up()]
+            failed = [*self._not_clear("reno").values(), self.flagged]
         except InputError as error:
             self._notes.append(f"clear rows are not marked: {error.cause}")
             return None
@@ -169,26 +181,22 @@ class Comparison:
         ]
 
     def _select(self) -> None:
-        """Flag the rows whose components do not add up and, with a clear test, keep only sound and clear ones."""
-        cause = "measured components do not add up"
-        if self.clear_test:
-            for reason, rows in self._not_clear(self.clear_test).items():
-                self._leave_out(reason, rows)
-            self._leave_out(cause, self._not_adding_up())
-        elif (rows := self._not_adding_up() & self.kept).any():
-            self._notes.append(f"{self._count(rows, 'flagged', cause)}. A {Option('clear_test')} leaves them out")
+        """With a clear test, keep only the sound and clear rows. A fault is named before the clouds are."""
+        for name, rows in self.flags.items():
+            if self.clear_test:
+                self._leave_out(MEANINGS[name], rows)
+            elif (rows := rows & self.kept).any():
+                self._notes.append(
+                    f"{self._count(rows, 'flagged', MEANINGS[name])}. A {Option('clear_test')} leaves them out"
+                )
+        for reason, rows in self._not_clear(self.clear_test).items() if self.clear_test else ():
+            self._leave_out(reason, rows)
         self._leave_out("nothing was measured", np.isnan([*self.readings.measured.values()]).all(axis=0))
 
     def _not_clear(self, test: ClearTest) -> dict[str, Mask]:
         if test == "ineichen":
             return selection.not_clear_by_ineichen(self.timeline, self.readings)
         return selection.not_clear_by_reno(self.timeline, self.readings, self.main)
-
-    def _not_adding_up(self) -> Mask:
-        measured = self.readings.measured
-        if not measured.keys() >= {"dni", "dhi", "ghi"}:
-            return np.zeros(self.kept.size, bool)
-        return selection.not_adding_up(measured["dni"], measured["dhi"], measured["ghi"], self.readings.zenith)
 
     def _correct_thermal_offsets(self) -> None:
         """Of the pyranometers, each by its own fit. A reading with no net infrared cannot be corrected."""
@@ -225,7 +233,7 @@ class Comparison:
         """Photon flux is about 4.6 times PAR in W/m2. No sky gives twice the light that is above it."""
         assert self.timeline.table is not None
         column = self.timeline.table.columns[name]
-        sky = per_watt(name) * self.readings.reference["dni_extra"] * cos_zenith(self.readings.zenith)
+        sky = per_watt(name) * self.readings.dni_extra * cos_zenith(self.readings.zenith)
         ratios = self.readings.measured[name][sky > 20] / sky[sky > 20]
         if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 1.9) > 0.1 * ratios.size:
             raise InputError(

@@ -55,7 +55,9 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
 
     clear = steady_days(comparison) if clear is None else clear
     found = [
-        trend(name, *_daily(comparison, name, clear)[:2]) for name in comparison.components if name in model.outputs
+        trend(name, *daily_ratios(comparison, name, clear)[:2])
+        for name in comparison.components
+        if name in model.outputs
     ]
     if np.isnan([each.rate for each in found]).all():
         raise InputError(
@@ -67,8 +69,9 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
 
 def steady_days(comparison: Comparison) -> Mask:
     """The rows of the clear days, where no test can tell."""
-    days, ratios, scatter = _daily(comparison, comparison.main, comparison.kept)
-    return comparison.kept & np.isin(comparison.solar_day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
+    sound = comparison.kept & ~comparison.flagged
+    days, ratios, scatter = daily_ratios(comparison, comparison.main, sound)
+    return sound & np.isin(comparison.solar_day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
 
 
 def trend(component: str, days: Array, ratios: Array) -> Drift:
@@ -103,7 +106,7 @@ def as_text(found: list[Drift]) -> str:
     )
 
 
-def _daily(comparison: Comparison, component: str, rows: Mask) -> tuple[Array, Array, Array]:
+def daily_ratios(comparison: Comparison, component: str, rows: Mask) -> tuple[Array, Array, Array]:
     """Each day with three rows or more, the median of measured over modelled, and the median distance from that."""
     readings = comparison.readings
     modelled = readings.modelled[comparison.models[0].name].get(component, np.full(rows.size, nan))

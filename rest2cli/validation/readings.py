@@ -18,11 +18,12 @@ from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
 from rest2cli.physics.columns import Array, Integers, Mask
+from rest2cli.physics.sky import extraterrestrial
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation.references import reference_columns
 from rest2cli.validation.retrieval import esra_linke
 
-_REFERENCE = ("dni", "ghi", "dni_extra")
+_REFERENCE = ("dni", "ghi")
 
 
 @dataclass
@@ -34,6 +35,8 @@ class Readings:
     offset: Array
     middle: Array  # of the row's interval
     zenith: Array
+    azimuth: Array
+    dni_extra: Array
     pressure: Array
     linke: Array  # by ESRA's eq. 35 from measured DNI, or else the input's
     net_ir: Array | None
@@ -78,13 +81,16 @@ def read_beside_models(
         raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table)}")
     asked = [replace(each, outputs=tuple(name for name in columns if name in each.model.outputs)) for each in asked]
     size, start = timeline.size, 0
+    for spec in asked:
+        if spec.model.prepare:
+            spec.model.prepare(timeline.skies(spec), show)
 
     def blank(names: Sequence[str]) -> dict[str, Array]:
         return {name: np.full(size, np.nan) for name in names}
 
-    time, offset, middle, zenith, pressure, linke, net_ir = np.full((7, size), np.nan)
+    time, offset, middle, zenith, azimuth, top, pressure, linke, net_ir = np.full((9, size), np.nan)
     readings = Readings(
-        np.zeros(size, np.int64), time, offset, middle, zenith, pressure, linke,
+        np.zeros(size, np.int64), time, offset, middle, zenith, azimuth, top, pressure, linke,
         net_ir if "net_ir" in timeline.table.columns else None,
         measured=blank([*columns]),
         modelled={each.model.name: blank(each.columns) for each in asked},
@@ -138,6 +144,9 @@ def _add_model(
     if is_reference:
         cases, air = samples.cases, samples.cases.air()
         readings.middle[part], readings.zenith[part], readings.pressure[part] = samples.middle, samples.zenith, air[0]
+        readings.dni_extra[part] = extraterrestrial(samples.distance)
+        if not timeline.inputs.given("zenith"):
+            readings.azimuth[part] = samples.azimuth(samples.middle)
         if "dni" in readings.measured:
             readings.linke[part] = esra_linke(samples, readings.measured["dni"][part])
         elif model.needs_turbidity:

@@ -17,7 +17,7 @@ from rest2cli.files.table import Reading
 from rest2cli.series.rows_request import RowsRequest
 
 ClearTest = Literal["reno", "ineichen"]
-BANDS = ("month", "zenith", "linke")
+BANDS = ("day", "month", "zenith", "linke")
 _MEASURED = (*MEASURABLE, *CLEAR_SKY.values())
 
 
@@ -52,7 +52,7 @@ class ValidateRequest(RowsRequest):
     def model_names(self) -> Sequence[str]:
         names = [self.model] if isinstance(self.model, str) else list(dict.fromkeys(self.model))
         if "all" in names:
-            return models.NAMES
+            return list(dict.fromkeys([*models.ALL, *(name for name in names if name != "all")]))
         return names or (["rest2", "cpcr2"] if self.benchmark else ["rest2"])
 
     @property

@@ -5,12 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from rest2cli.engine.ranges import ENDS
+from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.series_csv import CsvWriter
-from rest2cli.physics.columns import BLOCK_SIZE, Array, Mask
+from rest2cli.physics.columns import BLOCK_SIZE, Mask
 from rest2cli.validation.comparison import Comparison
+from rest2cli.validation.flags import flag_column
 
 
-def row_columns(comparison: Comparison, clear: Mask | None) -> dict[str, Array]:
+def row_columns(comparison: Comparison, clear: Mask | None) -> dict[str, np.ndarray]:
     """Where any model skips a row, all are empty, for the statistics leave it out."""
     readings, blank = comparison.readings, np.full(comparison.kept.size, np.nan)
     skipped = np.any([np.isnan(values) for sky in readings.modelled.values() for values in sky.values()], axis=0)
@@ -22,13 +24,15 @@ def row_columns(comparison: Comparison, clear: Mask | None) -> dict[str, Array]:
     columns["clear_sky_index"] = comparison.clear_sky_index()
     for model, sky in readings.modelled.items():
         columns |= {f"{model}_{name}": np.where(skipped, np.nan, x) for name, x in sky.items() if name.endswith(ENDS)}
-    return columns
+    return columns | {"flag": flag_column(comparison.flags, blank.size)}
 
 
 def write_rows(comparison: Comparison, clear: Mask | None, write: Callable[[bytes], None]) -> None:
     readings, columns = comparison.readings, row_columns(comparison, clear)
+    flags = columns.pop("flag")
     writer = CsvWriter([*columns], decimals=dict.fromkeys(columns.keys() - {"zenith", "clear", "clear_sky_index"}, 3))
-    write(writer.head())
+    write(writer.headings(["flag"], has_sites=False))
     for start in range(0, comparison.kept.size, BLOCK_SIZE):
         rows = slice(start, start + BLOCK_SIZE)
-        write(writer.lines(readings.time[rows], readings.offset[rows], {n: c[rows] for n, c in columns.items()}))
+        time, values = readings.time[rows], {name: column[rows] for name, column in columns.items()}
+        write(writer.text_of(Block(time, readings.offset[rows], values, time, 0 * time, texts=[flags[rows]])))

@@ -45,7 +45,7 @@ def not_clear_by_ineichen(timeline: Timeline, readings: Readings) -> dict[str, M
         raise InputError(
             f"the clear test ineichen needs measured dni. Give {Option('clear_test', 'reno')}", timeline.source
         )
-    step, top = step_of(timeline, "the clear test ineichen"), readings.reference["dni_extra"]
+    step, top = step_of(timeline, "the clear test ineichen"), readings.dni_extra
     return _not_clear(readings.time, step, readings.measured["dni"], readings.zenith, readings.pressure, top)
 
 

@@ -1,6 +1,7 @@
 """The table that ``rest2 validate`` prints. Differences are model minus measurement."""
 
-from itertools import groupby
+from collections import defaultdict
+from itertools import groupby, product
 from math import isfinite, nan
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from rest2cli.validation.bands import bands
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.pyranometers import within_diffuse_standard
 
-_BANDS = {"month": "month", "zenith": "zenith, degrees", "linke": "Linke turbidity"}
+_BANDS = {"day": "day", "month": "month", "zenith": "zenith, degrees", "linke": "Linke turbidity"}
 
 
 class Score(NamedTuple):
@@ -54,19 +55,17 @@ def _with_range(row: Score, measured: Array, low: Array, high: Array) -> Score:
     return row._replace(inside_percent=inside, half_width=half_width, half_width_percent=percent)
 
 
-def scores(comparison: Comparison, by: str | None) -> list[Score]:
-    parts: list[tuple[str, Mask | bool]] = [*bands(comparison, by)] if by else [("", True)]
-    found = []
-    for model in comparison.models:
-        for component in comparison.components:
-            for band, rows in parts:
-                pairs = comparison.pairs(model, component, rows)
-                row = score(model.name, component, *pairs[:2]) if pairs else Score(model.name, component)
-                sky = comparison.readings.modelled[model.name]
-                if pairs and row.n and f"{component}_low" in sky:
-                    row = _with_range(row, pairs[1], *(sky[component + end][pairs[2]] for end in ENDS))
-                found.append(row._replace(band=band))
-    return found
+def scores(comparison: Comparison, by: str | None, rows: Mask | bool = True) -> list[Score]:
+    found: dict[tuple[str, str], list[Score]] = defaultdict(list)
+    for band, chosen in bands(comparison, by) if by else [("", rows)]:
+        for model, component in product(comparison.models, comparison.components):
+            pairs = comparison.pairs(model, component, chosen)
+            row = score(model.name, component, *pairs[:2]) if pairs else Score(model.name, component)
+            sky = comparison.readings.modelled[model.name]
+            if pairs and row.n and f"{component}_low" in sky:
+                row = _with_range(row, pairs[1], *(sky[component + end][pairs[2]] for end in ENDS))
+            found[model.name, component].append(row._replace(band=band))
+    return [row for some in found.values() for row in some]
 
 
 def headings(by: str | None, has_ranges: bool) -> list[str]:

@@ -134,7 +134,7 @@ RIGHT = {
     ),
     "sea-level-pressure.csv": ((), {"--pressure 835": ("pressure", 835)}),
     "summer-clock-global.csv": ((), {"--shift -1h": ("time", "2023-07-15T05:00")}),
-    "summer-clock.csv": (("--water", 0.6), {"--shift -1h": ("rmsd", 0)}),
+    "summer-clock.csv": ((), {"--shift -1h": ("time", "2023-07-15T05:00")}),
     "water-in-tenths.epw": ((), {"--column water='precipitable_water':mm": ("water", 6)}),
     "year-first.csv": (
         (),
@@ -165,12 +165,12 @@ def test_all_advice_is_followed_to_the_right_number(path):
     said = "".join(rest2(command, path, *options).stderr for command in ("series", "validate"))
     assert {each for each in ADVICE.findall(said) if "par_global" not in each} == set(expected)
     for advice, (name, right) in expected.items():
-        command = ("validate", "--format", "csv") if name in ("mean", "rmsd") else ("series", "--with-inputs")
+        command = ("validate", "--format", "csv") if name == "mean" else ("series", "--with-inputs")
         found = columns(rest2(*command, path, *options, *shlex.split(advice)))[name]
         if name == "time":
             assert found[0].startswith(right)
         else:
-            assert np.nanmedian(found) == pytest.approx(right, rel=0.01, abs=1 if name == "rmsd" else 0)
+            assert np.nanmedian(found) == pytest.approx(right, rel=0.01)
 
 
 def test_an_output_holds_what_its_name_says_or_that_is_said(here):

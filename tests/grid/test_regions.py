@@ -54,6 +54,7 @@ def test_what_a_region_cannot_be(here):
     for options, words in [
         (("w.nc", "--region", "1,1,2,2"), "none of its cells"), (("w.nc", "--region", "0,50,10,40"), "WEST,SOUTH"),
         (("w.nc", "--resolution", 1), "does not go with --resolution"), (("--region", "0,0,1,1"), "--start, --end and"),
-        (("--start", "2025-01-01", "--resolution", 0.001), "the limit"), (("w.nc", "--outputs", "measured_ghi"), "no measurements"),
+        (("--start", "2025-01-01", "--resolution", 0.001), "the limit"),
+        (("w.nc", "--outputs", "measured_ghi"), "no measurements"),
     ]:  # fmt: skip
         refused(rest2("grid", *options, "-o", "out.nc"), words)

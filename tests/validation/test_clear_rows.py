@@ -54,7 +54,7 @@ def test_the_rows_give_the_printed_statistics_again(test, here):
     rows, result = rows_of(table, *test, "--model", "rest2", "--model", "dumortier")
     assert list(rows) == [
         "time", "zenith", "clear", "measured_dni", "rest2_dni", "dumortier_dni", "measured_ghi", "rest2_ghi",
-        "dumortier_ghi", "clear_sky_index",
+        "dumortier_ghi", "clear_sky_index", "flag",
     ]  # fmt: skip
     compared = rows[rows.clear == 1] if test else rows[(rows.zenith <= 90) & rows.rest2_ghi.notna()]
     for _, printed in pd.DataFrame(columns(result)).iterrows():

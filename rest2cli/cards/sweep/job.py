@@ -13,10 +13,11 @@ from rest2cli.cards.sweep.axis import MOST_CASES, Axis
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.parallel import ordered_map
+from rest2cli.core.progress import Show
 from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES, input_columns
 from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import Cases, by_band, checked_arguments
-from rest2cli.engine.daylight import radiate
+from rest2cli.engine.daylight import Daylight, radiate
 from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import of_options
 from rest2cli.engine.outputs import OutputSpec
@@ -48,6 +49,14 @@ class Sweep:
             rest, places = np.divmod(rest, axis.size)
             typed[axis.name] = axis.at(np.arange(axis.size))[places] if axis.size < places.size else axis.at(places)
         return Cases(by_band(typed), findings), typed
+
+    def daylight(self, start: int, stop: int) -> Daylight:
+        cases, _ = self.cases(start, stop)
+        return Daylight(models.load(self.model_name), cases, cases["zenith"], cases["distance"])
+
+    def prepare(self, show: Show) -> None:
+        if prepare := models.load(self.model_name).prepare:
+            prepare((self.daylight(start, start + _BLOCK).sky for start in range(0, self.size, _BLOCK)), show)
 
     def radiation(self, cases: Cases, outputs: Sequence[str]) -> dict[str, Array]:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
@@ -86,7 +95,7 @@ class Sweep:
 
     def _blocks(self, lines: "partial[tuple[bytes, Summary]]", jobs: int) -> Iterator[bytes]:
         starts = range(0, self.size, _BLOCK)
-        jobs = jobs if len(starts) > _BLOCKS_WORTH_A_WORKER else 1
+        jobs = jobs if len(starts) > _BLOCKS_WORTH_A_WORKER and not models.load(self.model_name).prepare else 1
         for text, summary in ordered_map(lines, starts, jobs, in_processes=True, alone=0):
             self.summary.merge(summary)
             yield text
@@ -95,7 +104,7 @@ class Sweep:
         names, model = {axis.name: 0.0 for axis in self.axes}, models.load(self.model_name)
         if "zenith" not in names or (model.needs_turbidity and names.keys().isdisjoint(TURBIDITIES)):
             haze = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
-            raise InputError(f"give --zenith{haze}. For example: rest2 sweep --zenith 0:85:5 --beta 0.02,0.1,0.3")
+            raise InputError(f"give --zenith{haze}. For example: --zenith 0:85:5 --beta 0.02,0.1,0.3")
         checked_arguments(names)
         unused = [source.name for source in resolve(of_options(names), [model]).unused]
         if {"elevation", "pressure"} <= names.keys() and "elevation" not in model.inputs:

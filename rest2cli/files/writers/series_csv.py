@@ -1,6 +1,7 @@
 """Time series as CSV."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -48,10 +49,13 @@ class CsvWriter:
         return site + lines[:-1].replace(b"\n", b"\n" + site) + b"\n"
 
 
+_cell = lru_cache(1024)(text_cell)
+
+
 def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:
     if not columns:
         return lines
-    rows = zip(lines.decode().splitlines(), *(map(text_cell, column) for column in columns), strict=True)
+    rows = zip(lines.decode().splitlines(), *(map(_cell, column) for column in columns), strict=True)
     return "".join(",".join(row) + "\n" for row in rows).encode()
 
 

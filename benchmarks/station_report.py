@@ -1,0 +1,45 @@
+"""The report of a year of minutes, beside the statistics alone: python benchmarks/station_report.py"""
+
+import contextlib
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import REST2, in_turn, machine
+
+
+def make():
+    """Every third day is clear. On the others, clouds come and go."""
+    import numpy as np
+    import pandas as pd
+
+    from rest2cli import clear_sky_at
+
+    times, random = (
+        pd.date_range("2025-01-01T00:00-07:00", periods=525_600, freq="min", name="time"),
+        np.random.default_rng(0),
+    )
+    sky = clear_sky_at(times, 40, -105)
+    sun = np.where(times.dayofyear % 3, random.uniform(0, 1, times.size // 5).repeat(5), 1.0)
+    table = pd.DataFrame({"dni": sky.dni * sun, "dhi": sky.dhi + 0.3 * sky.bhi * (1 - sun)})
+    (table.assign(ghi=table.dhi + sky.bhi * sun) + random.normal(0, 0.5, (times.size, 3))).round(1).to_csv("year.csv")
+
+
+def main():
+    subprocess.run([sys.executable, __file__, "make"], check=True)
+    command = f"{shlex.quote(REST2)} validate year.csv --lat 40 --lon -105"
+    jobs = {"`--clear-test reno`": f"{command} --clear-test reno", "`--report`": f"{command} --report year.html"}
+    print(f"{machine()}\n\n| job | s | MB |\n| --- | --- | --- |")
+    for label, cost in zip(jobs, in_turn(list(jobs.values()), 3), strict=True):
+        print(f"| {label} | {cost.seconds:.1f} | {cost.megabytes:.0f} |")
+    print(f"\nThe page has {Path('year.html').stat().st_size / 1e6:.2f} MB.")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:  # in a process of its own, whose memory the measured ones do not inherit
+        make()
+    else:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            main()

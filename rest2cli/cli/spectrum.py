@@ -1,0 +1,51 @@
+"""``rest2 spectrum``"""
+
+import click
+
+from rest2cli.cards.sweep.axis import Axis
+from rest2cli.cards.sweep.job import Sweep
+from rest2cli.cards.sweep.spectrum import spectra_as_csv
+from rest2cli.cli.console import Progress, quiet_option
+from rest2cli.cli.grouped import GroupedCommand
+from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
+from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.table_options import constant_options
+from rest2cli.core.errors import InputError
+
+
+@click.command("spectrum", cls=GroupedCommand)
+@plot_option
+@output_option
+@quiet_option
+def command(plot: str | None, output: str | None, quiet: bool, **typed: str | None) -> None:
+    """Compute the spectrum in 32 bands, by spectral Solis. It needs libRadtran's uvspec.
+
+    The inputs are typed as for `rest2 sweep`. The CSV has those that vary, each band's edges in nm, and its
+    dni, dhi and ghi in W/m2. The limit is 1,000 distinct airs.
+
+    \b
+    Examples:
+      rest2 spectrum --zenith 48.2 --aod550 0.08 --water 1.4
+      rest2 spectrum --zenith 0,60,75 --beta 0.05 --plot spectrum.png -o spectrum.csv
+    """
+    refuse_same_file({"--plot": plot, "the results": output or "-"})
+    sweep, files = (
+        Sweep([Axis(name, text) for name, text in typed.items() if text is not None], "solis-spectral"),
+        InputFiles([]),
+    )
+    with open_plot(plot, files) as save, open_output(output, files, "csv") as write, Progress(quiet=quiet) as progress:
+        if plot:
+            from rest2cli.plots.spectrum import MOST_SPECTRA, spectrum_figure
+
+            if sweep.size > MOST_SPECTRA:
+                raise InputError(f"--plot draws up to {MOST_SPECTRA} spectra, and there are {sweep.size:,}")
+        sweep.prepare(progress.show)
+        progress.wipe()
+        for data in spectra_as_csv(sweep):
+            write(data)
+        if plot:
+            save(spectrum_figure(sweep))
+    progress.say(sweep.summary.report("spectrum", night_is_skipped=False))
+
+
+command.params += constant_options("latitude", "longitude", "dew_point", "no2", as_text=True)

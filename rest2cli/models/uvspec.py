@@ -1,0 +1,102 @@
+"""Drives libRadtran's ``uvspec`` (Emde et al. 2016). It is under the GPL: we call it, and ship none of it."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rest2cli.core import children
+from rest2cli.core.errors import InputError, MissingExtraError, printable
+from rest2cli.physics.columns import Array
+
+TIMEOUT = 60.0  # seconds, for a run that takes half of one
+_INSTALL = (
+    "Install it with: micromamba create -p DIR -c conda-forge rubin-libradtran. "
+    "Then put DIR/bin on the path, or set REST2_UVSPEC to DIR/bin/uvspec"
+)
+# The edges of the 32 bands of Kato et al. (1999), in nm.
+EDGES = np.array([
+    240.1, 272.5, 283.4, 306.8, 327.8, 362.5, 407.5, 452.0, 517.7, 540.0, 549.5, 566.6, 605.0, 625.0, 666.7, 684.2,
+    704.4, 742.6, 791.5, 844.5, 889.0, 974.9, 1045.7, 1194.2, 1515.9, 1613.5, 1964.8, 2153.5, 2275.2, 3001.9, 3635.4,
+    3991.0, 4605.7,
+])  # fmt: skip
+# It runs in a folder with a link to its data, so that no path, which might have a blank in it, is among these.
+_INPUT = """data_files_path data/
+atmosphere_file US-standard
+mol_abs_param kato2
+rte_solver disort
+number_of_streams 8
+pseudospherical
+aerosol_default
+aerosol_angstrom {alpha:.6f} {beta:.6f}
+aerosol_modify ssa set {ssa:.6f}
+mol_modify H2O {millimetres:.6f} MM
+mol_modify O3 {dobsons:.6f} DU
+pressure {pressure:.6f}
+albedo {albedo:.6f}
+sza {zenith:.6f}
+zout sur toa
+output_user edir edn
+quiet
+"""
+
+
+class Air(NamedTuple):
+    """In our units."""
+
+    beta: float
+    alpha: float
+    ssa: float
+    water: float
+    ozone: float
+    pressure: float
+    albedo: float
+
+
+class Bands(NamedTuple):
+    """W/m2 in each band on the horizontal, at the sun's mean distance."""
+
+    beam: Array
+    diffuse: Array
+    top: Array  # of the atmosphere
+
+
+def find_uvspec() -> tuple[str, Path]:
+    """The program, and its data."""
+    named = os.environ.get("REST2_UVSPEC") or "uvspec"
+    if (program := shutil.which(named)) is None:
+        raise MissingExtraError(
+            f"spectral Solis needs libRadtran's uvspec, and {printable(named)} was not found. {_INSTALL}"
+        )
+    root = Path(program).resolve().parents[1]
+    for data in (root / "share" / "libRadtran" / "data", root / "data"):  # as it is installed, and as it is built
+        if (data / "correlated_k" / "kato2").is_dir():
+            return os.path.abspath(program), data
+    raise MissingExtraError(f"libRadtran's data are not beside {printable(program)}. {_INSTALL}")
+
+
+def run_uvspec(air: Air, zenith: float) -> Bands:
+    program, data = find_uvspec()
+    text = _INPUT.format(**air._asdict(), millimetres=10 * air.water, dobsons=1000 * air.ozone, zenith=zenith)
+    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with tempfile.TemporaryDirectory() as folder:  # it leaves a file where it runs
+        Path(folder, "data").symlink_to(data)
+        with subprocess.Popen([program], cwd=folder, text=True, errors="replace", **pipes) as process:
+            children.running.add(process.pid)
+            try:
+                results, messages = process.communicate(text, TIMEOUT)
+            except subprocess.TimeoutExpired:
+                raise InputError(f"uvspec was stopped after {TIMEOUT:g} s, for {air}") from None
+            finally:
+                process.kill()
+                children.running.discard(process.pid)
+    with suppress(ValueError):
+        ground, top = np.array(results.split(), float).reshape(EDGES.size - 1, 2, 2).transpose(1, 2, 0)
+        if not process.returncode and np.isfinite(ground).all():
+            return Bands(ground[0], ground[1], top[0])
+    raise InputError(f"uvspec failed for {air}: {printable(' '.join((messages or results).split())[-500:])}")

@@ -1,0 +1,101 @@
+"""The pictures of a station's report. Each is narrow enough for a phone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from rest2cli.core.quantities import EVERY_OUTPUT
+from rest2cli.physics.calendar import DAY
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.physics.fits import wrap_longitude
+from rest2cli.plots.figures import as_dates, draw_dots, label_dates, legend_above, tidy, with_unit
+from rest2cli.validation.bands import local_clock
+from rest2cli.validation.comparison import Comparison
+from rest2cli.validation.drift import daily_ratios
+
+_WIDTH = 6.4  # inches
+_MOST_DAYS = 1500  # columns of a carpet
+_STATES = {"cloudy": "#C9C9C9", "clear": "#009E73", "flagged": "#D55E00"}
+_BIN = 2.0  # degrees
+
+
+def carpets(comparison: Comparison, clear: Mask) -> Figure:
+    """Each component by day and hour; and which rows are clear or flagged."""
+    readings, clock = comparison.readings, local_clock(comparison)
+    names = comparison.components[:4]
+    figure = Figure((_WIDTH, 0.6 + 1.75 * (len(names) + 1)), layout="constrained")
+    axes = figure.subplots(len(names) + 1, sharex=True, sharey=True)
+    slot, first = min(max(comparison.timeline.usual_step, 600.0), DAY), np.nanmin(clock) // DAY
+    width = 1 + (np.nanmax(clock) // DAY - first) // _MOST_DAYS
+    cells = pd.DataFrame({"hour": clock % DAY // slot, "day": (clock // DAY - first) // width})
+    hours, days = np.arange(np.ceil(DAY / slot) + 1), np.arange(cells.day.max() + 2)
+
+    def draw(axis: Axes, values: Array, how: str, **look: Any) -> Any:
+        grid = (
+            cells.assign(value=values)
+            .groupby(["hour", "day"])
+            .value.agg(how)
+            .unstack()
+            .reindex(index=hours[:-1], columns=days[:-1])
+        )
+        axis.set(ylabel="Hour", ylim=(0, 24), yticks=range(0, 25, 6))
+        return axis.pcolormesh(as_dates((first + width * days) * DAY), hours * slot / 3600, grid.to_numpy(), **look)
+
+    for axis, name in zip(axes, names, strict=False):
+        mesh = draw(axis, readings.measured[name], "mean", cmap="inferno", vmin=0)
+        figure.colorbar(mesh, ax=axis, aspect=10, pad=0.02, label=with_unit(name, EVERY_OUTPUT[name].unit))
+    states = np.select([comparison.flagged, clear, comparison.is_measured_by_day], [2.0, 1.0, 0.0], np.nan)
+    draw(axes[-1], states, "max", cmap=ListedColormap(list(_STATES.values())), vmin=-0.5, vmax=2.5)
+    figure.legend(
+        [Patch(color=colour) for colour in _STATES.values()],
+        _STATES,
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+    )
+    label_dates(axes[-1], np.array([np.nanmin(clock), np.nanmax(clock)]), str(comparison.timeline.zone))
+    return figure
+
+
+def sun_map(comparison: Comparison, clear: Mask) -> Figure | None:
+    """A shadow makes its rows look cloudy. So on a day that is mostly clear, all rows count."""
+    readings, by_day = comparison.readings, comparison.is_measured_by_day
+    share = pd.Series(clear, dtype=float).where(by_day).groupby(comparison.solar_day).transform("mean").to_numpy()
+    ratio = comparison.clear_sky_index()
+    rows = by_day & ~comparison.flagged & (clear | (share >= 0.5)) & ~np.isnan(ratio + readings.azimuth)
+    if not rows.any():
+        return None
+    is_south = comparison.timeline.inputs.site.get("latitude", 0.0) < 0
+    azimuth = wrap_longitude(readings.azimuth) if is_south else readings.azimuth
+    cells = pd.DataFrame({"x": azimuth // _BIN, "y": (90 - readings.zenith) // _BIN, "ratio": ratio})[rows]
+    x, y = np.arange(cells.x.min(), cells.x.max() + 2), np.arange(0, cells.y.max() + 2)
+    grid = cells.groupby(["y", "x"]).ratio.median().unstack().reindex(index=y[:-1], columns=x[:-1])
+    figure, middle = Figure((_WIDTH, 3.6), layout="constrained"), float(cells.ratio.median())
+    axis = figure.subplots()
+    mesh = axis.pcolormesh(_BIN * x, _BIN * y, grid.to_numpy(), cmap="RdBu_r", vmin=middle - 0.15, vmax=middle + 0.15)
+    figure.colorbar(mesh, extend="both", pad=0.02, label=f"{comparison.main}: measured / cloudless")
+    axis.set(xlabel="The sun's azimuth (degrees from north)", ylabel="Its height (degrees)", facecolor="0.75")
+    return figure
+
+
+def daily_ratio(comparison: Comparison, clear: Mask) -> Figure | None:
+    figure = Figure((_WIDTH, 3.0), layout="constrained")
+    axis = tidy(figure.subplots())
+    for name, colour in zip(comparison.components, ("#D55E00", "#0072B2", "#222222", "#009E73"), strict=False):
+        days, ratios, _ = daily_ratios(comparison, name, clear)
+        if days.size and name != "dhi":  # whose scatter would hide the others'
+            draw_dots(axis, as_dates((days + 0.5) * DAY), ratios, colour, name)
+    if not axis.lines:
+        return None
+    legend_above(axis)
+    axis.axhline(1, color="0.3", linewidth=0.8)
+    axis.set_ylabel("Measured / cloudless")
+    ends = np.array([np.nanmin(comparison.solar_day), np.nanmax(comparison.solar_day) + 0.999]) * DAY
+    axis.set(xlim=as_dates(ends), ylim=(min(axis.get_ylim()[0], 0.95), max(axis.get_ylim()[1], 1.05)))
+    label_dates(axis, ends, "solar time")
+    return figure
