@@ -13,6 +13,7 @@ from support import ROOT, SITE, columns, rest2
 from surface import surface
 
 from rest2cli import clear_sky, read_table, run_deck, sun_position, validation
+from rest2cli.cards.sweep.spectrum import COMPONENTS
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
 # Until 1.2.0, a site with a haze and no height was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of water.
@@ -75,6 +76,23 @@ WRITTEN_SINCE_1_2 = {
     "sites.csv": ("series", "--sites", "site-list.csv", *DAY[len(SITE) :], "--sum", "day", "--beta", 0.05, *WATER),
     "skyline.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--horizon", "horizon.csv"),
 }
+WRITTEN_SINCE_1_3 = {
+    "compared.csv": ("run", "decks/a_inp.txt", "--compare", "--format", "csv"),
+    "plants.csv": (
+        "series",
+        "--sites",
+        "plant-list.csv",
+        *SITE[4:],
+        "--beta",
+        0.05,
+        "--sum",
+        "hour",
+        "--outputs",
+        "measured_poa_global,clear_sky_index",
+    ),
+    "by-day.csv": ("validate", "station.csv", *SITE, "--beta", 0.06, "--by", "day", "--format", "csv"),
+    "monthly.csv": ("turbidity", "station.csv", *SITE, "--monthly"),
+}
 # The ranges may be improved, so only the columns are held.
 HEADED_SINCE_1_2 = {
     "ranges.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--uncertainty"),
@@ -101,7 +119,8 @@ def assert_same(name, now, then):
 
 def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
-    for version, written in {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2}.items():
+    since = {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2, "1.3": WRITTEN_SINCE_1_3}
+    for version, written in since.items():
         for name, command in written.items() if is_since(release, version) else ():
             assert_same(name, rest2(*command).stdout, (release / name).read_text())
     for name, command in HEADED_SINCE_1_2.items() if is_since(release, "1.2") else ():
@@ -131,6 +150,16 @@ def test_its_files_still_open(release):
             np.testing.assert_array_equal(read_table(release / name).dni, written)
         from_deck = rest2("run", release / "sweep-deck.txt").stdout
         assert rest2("diff", "-", release / "sweep.csv", "--common", stdin=from_deck).exit_code == 0
+    if is_since(release, "1.3"):
+        again = columns(rest2("series", *DAY, "--step", "3h", "--atmosphere", release / "monthly.csv"))
+        np.testing.assert_allclose(again["dni"], written, atol=0.1)
+        np.testing.assert_array_equal(read_table(release / "series.csv.gz").dni, written)
+        assert len(read_table(release / "region.nc", latitude=36.5, longitude=-97.5).ghi) == 1
+        assert (
+            (release / "spectrum.csv")
+            .read_text()
+            .startswith(f"zenith,wavelength_low,wavelength_high,{','.join(COMPONENTS)}\n")
+        )
 
 
 @pytest.mark.parametrize("name", ["grid.nc", "grid.zarr"])

@@ -24,7 +24,7 @@ def discard(draft: str) -> None:
         if os.path.isdir(draft):
             import shutil
 
-            shutil.rmtree(draft)
+            shutil.rmtree(draft, ignore_errors=True)  # another thread may be removing a part of it
         else:
             os.unlink(draft)
     except OSError:

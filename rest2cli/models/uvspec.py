@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,17 +84,18 @@ def run_uvspec(air: Air, zenith: float) -> Bands:
     program, data = find_uvspec()
     text = _INPUT.format(**air._asdict(), millimetres=10 * air.water, dobsons=1000 * air.ozone, zenith=zenith)
     pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with tempfile.TemporaryDirectory() as folder:  # it leaves a file where it runs
-        Path(folder, "data").symlink_to(data)
-        with subprocess.Popen([program], cwd=folder, text=True, errors="replace", **pipes) as process:
+    with ExitStack() as stack:
+        with children.starting:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())  # it leaves a file where it runs
+            Path(folder, "data").symlink_to(data)
+            process = stack.enter_context(subprocess.Popen([program], cwd=folder, text=True, errors="replace", **pipes))
             children.running.add(process.pid)
-            try:
-                results, messages = process.communicate(text, TIMEOUT)
-            except subprocess.TimeoutExpired:
-                raise InputError(f"uvspec was stopped after {TIMEOUT:g} s, for {air}") from None
-            finally:
-                process.kill()
-                children.running.discard(process.pid)
+        stack.callback(children.running.discard, process.pid)
+        stack.callback(process.kill)
+        try:
+            results, messages = process.communicate(text, TIMEOUT)
+        except subprocess.TimeoutExpired:
+            raise InputError(f"uvspec was stopped after {TIMEOUT:g} s, for {air}") from None
     with suppress(ValueError):
         ground, top = np.array(results.split(), float).reshape(EDGES.size - 1, 2, 2).transpose(1, 2, 0)
         if not process.returncode and np.isfinite(ground).all():

@@ -23,7 +23,8 @@ from rest2cli.plots.spectrum import spectrum_figure
 real = pytest.mark.skipif(not shutil.which(os.environ.get("REST2_UVSPEC") or "uvspec"), reason="needs libRadtran")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 MODEL = ("--model", "solis-spectral")
-CLEAN, HAZY = Air(0.02, 1.3, 0.925, 1.5, 0.3, 850, 0.2), Air(0.15, 1.0, 0.9, 4, 0.28, 1010, 0.2)
+# The second is near case 23 of the benchmark, which is among its haziest.
+CLEAN, HAZY = Air(0.02, 1.3, 0.925, 1.5, 0.3, 850, 0.2), Air(0.1, 1.3, 0.94, 1.35, 0.33, 986, 0.11)
 OF_CLEAN = ("--beta", 0.02, "--water", 1.5, "--pressure", 850)
 
 
@@ -54,7 +55,7 @@ def test_the_fit_follows_uvspec(air, zenith):
 
 @real
 def test_in_thick_haze_the_fit_is_as_far_off_as_the_docs_say():
-    air = HAZY._replace(beta=0.3, alpha=0.6, albedo=0.3)
+    air = Air(0.3, 0.6, 0.9, 4, 0.28, 1010, 0.3)
     theirs = run_uvspec(air, 70)
     assert clear_sky(70, **air._asdict(), model="solis-spectral").ghi - (
         theirs.beam + theirs.diffuse
