@@ -110,14 +110,17 @@ def main(work, seed, count):
         by_line = {
             number: {each.rpartition("|")[0] for each in found} - {""} for number, found in contexts[path].items()
         }
-        # A constant, or a line that only another process runs, meets the tests of its whole file, or all of them.
-        tests = chosen(by_line.get(line) or set().union(*by_line.values()) or set(seconds), seconds)
+        # A constant meets the tests of its whole file; a line that only another process runs meets them too.
+        functions = [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef)]
+        own = by_line.get(line) if any(node.body[0].lineno <= line <= node.end_lineno for node in functions) else None
+        tests = chosen(own or set().union(*by_line.values()) or set(seconds), seconds)
         changed, folder = mutate_code(text, get_operator(name)(), occurrence), copies.get()
         (folder / path).write_text(changed, "utf-8")
         try:
             code = pytest(folder, "-x", "--tb=no", *tests, timeout=5 * BUDGET).returncode
-        except subprocess.TimeoutExpired:
+        except subprocess.TimeoutExpired:  # an endless loop, unless the machine is slow
             code = 1
+            print(f"timed out: {path}:{line} {name}", flush=True)
         (folder / path).write_text(text, "utf-8")
         copies.put(folder)
         if not code:

@@ -91,7 +91,7 @@ def test_diff_pairs_by_deck(decks):
     lines = rest2("diff", "all.csv", "two.csv").stdout.splitlines()
     assert re.fullmatch("30 cases of old.Test1.REST2_inp.txt missing from two.csv: 1-30", lines[0])
     assert "38 cases and 15 columns compared, 0 values" in lines[1]
-    Path("excel.csv").write_text(Path("two.csv").read_text().replace(",", ";"))
+    Path("excel.csv").write_text(Path("two.csv").read_text().replace(",", ";").replace("Deck", "DECK"))
     assert rest2("diff", "-", "excel.csv", "--common", stdin=Path("all.csv").read_text()).exit_code == 0
     Path("moved.csv").write_text(Path("all.csv").read_text().replace("old", "new"))
     result = rest2("diff", "all.csv", "moved.csv")

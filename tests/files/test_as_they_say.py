@@ -98,6 +98,15 @@ def test_open_meteos_other_columns_and_sections():
         assert columns(rest2("validate", "-", "--format", "csv", stdin=table))["mean"] == 475
 
 
+def test_solcast_with_no_period_and_an_offset_with_a_thousands_separator():
+    table = "PeriodEnd,AlbedoDaily,PrecipitableWater\n2023-01-15T18:00Z,0.2,6\n2023-01-15T19:00Z,0.2,6\n"
+    assert columns(rest2("series", "-", *AT, "--with-inputs", stdin=table))["water"].tolist() == [0.6, 0.6]
+    refused(
+        rest2("series", "-", stdin=(TABLES / "open-meteo-unix.csv").read_text().replace("-25200", '"-25,200"')),
+        "thousands",
+    )
+
+
 def test_a_format_that_we_do_not_read_is_named():
     refused(rest2(*NOON, "--horizon", TABLES / "horizon-pvgis.json"), "PVGIS's JSON", "as CSV")
     refused(rest2("series", "-", stdin='[\n {"a": ' + "1" * 99_999), "this is JSON")

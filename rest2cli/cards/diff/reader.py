@@ -34,7 +34,7 @@ CASE, TEXTS = "Case#", ("Deck", "time")
 # How a file says that it has no value, besides an empty cell: ours, and what a version of the original program prints.
 NO_VALUE = (-999.9, -9.999)
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in (*HEADINGS, *INPUT_HEADINGS)}
-_KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE}
+_KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE, "deck": "Deck"}
 _BY_NAME = {name: output.heading for name, output in OUTPUTS.items()} | {
     name: field for field, name in VOCABULARY.items() if field in INPUT_HEADINGS
 }

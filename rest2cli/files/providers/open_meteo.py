@@ -43,13 +43,18 @@ def recognise(head: Head) -> Format | None:
     stated = dict(zip(map(key, above.headings), split(head.lines[above.line], above.separator), strict=False))
     if "locationid" in stated:
         raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each by itself")
+    offset = head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600)
+    if offset % 900:
+        raise InputError(
+            f"its utc_offset_seconds comes to {offset:g}. Write it with no thousands separator", head.source
+        )
     has_means = any(place_of(layout.headings, name) is not None for name in MEANS)
     return Format(
         "Open-Meteo",
         layout._replace(rewrite=partial(_one_section, layout.line)),
         INPUTS | (MEANS if has_means else {f"{name}_instant": field for name, field in MEANS.items()}),
         site=head.site(**{name: stated.get(name) for name in ("latitude", "longitude", "elevation")}),
-        offset=head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600),
+        offset=offset,
         label="end" if has_means else None,
         modelled=True,
     )
@@ -60,6 +65,6 @@ def _one_section(heading_line: int, lines: Iterator[str]) -> Iterator[str]:
     headings = ""
     for number, line in enumerate(lines, 1):
         headings = line if number == heading_line else headings
-        if headings and line != headings and re.match(r'(?i)"?time\b', line):
+        if headings and line != headings and re.search(r"(?i)\btime\b", line):
             return
         yield line

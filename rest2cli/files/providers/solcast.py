@@ -1,6 +1,7 @@
 """Solcast's CSV, in its older and its present spelling. A row is the mean of the period up to its time."""
 
 from rest2cli.files.delimited.head import Head
+from rest2cli.files.delimited.headings import key
 from rest2cli.files.format import Field, Format
 
 COLUMNS = {
@@ -15,11 +16,12 @@ COLUMNS = {
     "albedo": Field("albedo"),
     "albedo_daily": Field("albedo"),
 }
+_OWN = {"albedodaily", "cloudopacity", "dewpointtemp"}  # headings by which it is known without its period
 
 
 def recognise(head: Head) -> Format | None:
-    layout, period = head.with_headings("period_end", "period"), head.search(r"\bPT(\d+[MH])\b")
-    if not layout or not period:
+    layout, period = head.with_headings("period_end"), head.search(r"\bPT(\d+[MH])\b")
+    if not layout or (not period and _OWN.isdisjoint(map(key, layout.headings))):
         return None
-    step = int(period[:-1]) * (60 if period[-1] in "Mm" else 3600)
+    step = int(period[:-1]) * (60 if period[-1] in "Mm" else 3600) if period else None
     return Format("Solcast", layout, COLUMNS, label="end", step=step, modelled=True, typical=True)
