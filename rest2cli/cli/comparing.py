@@ -1,15 +1,17 @@
 """What ``diff`` and ``run --compare`` share: the tolerances, and the table of verdicts."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from math import isfinite
 from typing import TYPE_CHECKING
 
 import click
 
+from rest2cli.cards.batch import Batch, RunOptions
+from rest2cli.cards.folders import reference_path
 from rest2cli.cli.console import EXIT_DIFFERENT, EXIT_UNUSABLE, Progress, complain
-from rest2cli.cli.output import Write
+from rest2cli.cli.output import InputFiles, Write, open_output
 
 if TYPE_CHECKING:
     from rest2cli.cards.diff.verdicts import Kind, Verdict
@@ -27,6 +29,32 @@ def tolerance_options(command: Callable[..., None]) -> Callable[..., None]:
     rtol = number("--rtol", help="Allow this fraction of the reference, on top of that.")
     common = click.option("--common", is_flag=True, help="Compare only the cases and columns that both have.")
     return atol(rtol(common(command)))
+
+
+def compare_decks(
+    decks: Sequence[str],
+    options: RunOptions,
+    tolerances: tuple[float | None, float],
+    common: bool,
+    form: str,
+    output: str | None,
+    quiet: bool,
+) -> tuple[int, int]:
+    """The work of ``run --compare``. Gives the exit code, and how many cases were skipped."""
+    from rest2cli.cards.diff.differences import Tolerance
+    from rest2cli.cards.diff.verdicts import of_decks
+
+    def verdicts() -> Iterator["Verdict"]:
+        for some, said, counts in of_decks(decks, options, Tolerance(*tolerances), common):
+            progress.say(said)
+            batch.counts.update(counts)
+            yield from some
+        batch.finish()
+
+    inputs = InputFiles([*decks, *map(reference_path, decks)])
+    with open_output(output, inputs, form) as write, Progress(quiet=quiet) as progress:
+        batch = Batch(options, progress.say, progress.counter("cases"))
+        return write_verdicts(verdicts(), "deck", form == "csv", write, progress), batch.counts["skipped"]
 
 
 def write_verdicts(verdicts: Iterable["Verdict"], noun: str, csv: bool, write: Write, progress: Progress) -> int:

@@ -2,15 +2,13 @@
 
 import os
 import shlex
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import click
 
 from rest2cli.cards.batch import Batch, RunOptions
 from rest2cli.cards.deck.mistakes import DeckError
-from rest2cli.cards.folders import decks_among, keeping_original, reference_path, result_path
-from rest2cli.cli.comparing import tolerance_options, write_verdicts
+from rest2cli.cards.folders import decks_among, keeping_original, result_path
+from rest2cli.cli.comparing import compare_decks, tolerance_options
 from rest2cli.cli.console import (
     EXIT_SKIPPED,
     EXIT_UNUSABLE,
@@ -33,9 +31,6 @@ from rest2cli.cli.output import (
 from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.errors import InputError, printable, refuse_together
 from rest2cli.core.notes import Option
-
-if TYPE_CHECKING:
-    from rest2cli.cards.diff.verdicts import Verdict
 
 DEFAULT_DECK = "REST2_inp.txt"
 
@@ -97,15 +92,8 @@ def command(
             {"--write": beside, "--plot": plot, "--no-header": no_header, "standard input": "-" in decks},
         )
         options = RunOptions(all_cases=all_cases, with_inputs=with_inputs, jobs=jobs, is_batch=is_batch)
-        with (
-            open_output(output, InputFiles([*decks, *map(reference_path, decks if output else ())]), form) as write,
-            Progress(quiet=quiet) as progress,
-        ):
-            batch = Batch(options, progress.say, progress.counter("cases"))
-            code = write_verdicts(
-                _verdicts(decks, options, atol, rtol, common, batch, progress), "deck", form == "csv", write, progress
-            )
-        raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and batch.counts["skipped"] else 0))
+        code, skipped = compare_decks(decks, options, (atol, rtol or 0.0), common, form, output, quiet)
+        raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and skipped else 0))
     if (atol, rtol, common) != (None, None, False):
         raise click.UsageError("--atol, --rtol and --common go with --compare")
     if beside and (output is not None or "-" in decks):
@@ -134,25 +122,6 @@ def command(
         if not beside and is_watched():
             progress.say([note for deck in decks if (note := _stale_result(deck))][:3])
     raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.counts["skipped"] else 0)
-
-
-def _verdicts(
-    decks: tuple[str, ...],
-    options: RunOptions,
-    atol: float | None,
-    rtol: float | None,
-    common: bool,
-    batch: Batch,
-    progress: Progress,
-) -> Iterator["Verdict"]:
-    from rest2cli.cards.diff.differences import Tolerance
-    from rest2cli.cards.diff.verdicts import of_decks
-
-    for verdicts, said, counts in of_decks(decks, options, Tolerance(atol, rtol or 0.0), common):
-        progress.say(said)
-        batch.counts.update(counts)
-        yield from verdicts
-    batch.finish()
 
 
 def _run_together(

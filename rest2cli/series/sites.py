@@ -1,12 +1,11 @@
 """The series of many sites, one after another. Each is the very series that it would have by itself."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, tzinfo
+from datetime import UTC
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +13,20 @@ from rest2cli.core.errors import InputError, counted, listed, printable, quoted
 from rest2cli.core.notes import Note, Option
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.progress import Show, silent
-from rest2cli.core.quantities import SITE, input_columns
+from rest2cli.core.quantities import input_columns
 from rest2cli.core.summary import Summary, once_for_all
-from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.origins import origins
 from rest2cli.engine.inputs.resolve import HAZE, Inputs
-from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.planes import Plane
 from rest2cli.files.power.reply import CREDIT
-from rest2cli.files.power.service import DownloadError, SiteYear
+from rest2cli.files.power.service import SiteYear
 from rest2cli.files.reading import require_named_columns
-from rest2cli.files.site_list import ListedSite, SiteList, read_sites
+from rest2cli.files.site_list import SiteList, read_sites
 from rest2cli.files.skyline import read_skyline
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.sky import Sky
-from rest2cli.series.opening import TimelineFiles, open_timeline, wanted_downloads
+from rest2cli.series.listed_site import SiteTask, any_plane, begin_site
+from rest2cli.series.opening import TimelineFiles, wanted_downloads
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
@@ -38,82 +35,21 @@ _MOST_PLANES, _MOST_DESCRIBED = 6, 200
 _MOST_WARNINGS = 20  # of one kind
 
 
-class _Task(NamedTuple):
-    """All that it takes to compute any one of the sites."""
-
-    request: SeriesRequest
-    sites: SiteList
-    files: TimelineFiles
-    spec: OutputSpec
-    skylines: dict[str, Horizon | None]  # the last one read, by its path
-
-    def series(self, site: ListedSite) -> Series:
-        if site.fault:
-            raise InputError(site.fault)
-        request = replace(self.request, timezone=self.request.timezone or site.timezone)
-        spec, files = replace(self.spec, plane=request.plane.over(site.plane) or None), self.files
-        if path := site.files.get("horizon"):
-            if path not in self.skylines:
-                self.skylines.clear()
-                self.skylines[path] = read_skyline(path)
-            spec = spec.behind(self.skylines[path])
-        if path := site.files.get("table"):
-            place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.reading.site)
-            files = files.with_table(path, request.reading._replace(site=place))
-        timeline = open_timeline(request, files, [spec.model], bool(spec.period), self.sites.input_sources(site))
-        return Series(timeline, spec, request.with_inputs)
-
-
-class _Begun(NamedTuple):
-    blocks: Iterator[Block] | list[Block]
-    summary: Summary
-    inputs: Inputs
-    zone: tzinfo | None
-    plane: Plane | None
-    found: Collection[str]  # the named columns that its files have
-
-
-def _begun(task: _Task, threads: int, site: ListedSite) -> _Begun | InputError:
-    """Sums are few, and are computed at once. Rows are computed as they are taken."""
-    try:
-        series = task.series(site)
-    except DownloadError:
-        raise
-    except InputError as error:
-        return error
-    timeline = series.timeline
-    blocks = series.blocks(threads)
-    if not task.spec.period:
-        blocks = (block._replace(middle=timeline.on_calendar(block.middle)) for block in blocks)
-    found = {name for table in timeline.tables for name in table.found}
-    return _Begun(
-        list(blocks) if task.spec.period else blocks,
-        series.summary,
-        timeline.inputs,
-        timeline.zone,
-        series.spec.plane,
-        found,
-    )
-
-
 class SitesSeries:
     """As `Series`. A site that cannot be computed is named in a warning, and has no rows."""
 
     def __init__(self, request: SeriesRequest, in_processes: bool, show: Show) -> None:
         assert request.sites is not None
         sites = read_sites(request.sites, request.columns)
-        self.spec = request.spec(_any_plane(request.plane, sites)).behind(read_skyline(request.horizon))
+        self.spec = request.spec(any_plane(request.plane, sites)).behind(read_skyline(request.horizon))
         self.source, self.kept = sites.source, list[str]()
         self.listed_paths = [path for site in sites.sites for path in site.files.values()]
         self.has_tables = any("table" in site.files for site in sites.sites)
-        if not self.has_tables and (request.shift or not (request.start or request.arrays)):
-            raise InputError(
-                f"{Option('shift')} is for a table, and no site has one"
-                if request.shift
-                else f"no site has a table, so give {Option('start')} and {Option('end')}",
-                sites.source,
-            )
-        self._list, self._task = sites, _Task(request, sites, TimelineFiles(request, show), self.spec, {})
+        if request.shift and not self.has_tables:
+            raise InputError(f"{Option('shift')} is for a table, and no site has one", sites.source)
+        if not (self.has_tables or request.start or request.arrays):
+            raise InputError(f"no site has a table, so give {Option('start')} and {Option('end')}", sites.source)
+        self._list, self._task = sites, SiteTask(request, sites, TimelineFiles(request, show), self.spec, {})
         self._planes: Counter[str] = Counter()
         if request.download:
             self._task.files.downloads.make_ready(self._wanted_downloads())
@@ -130,13 +66,7 @@ class SitesSeries:
         has_temperature = "temperature" in sites.columns or "temperature" in self._first.names
         inputs = input_columns(self.spec.model.inputs, self.spec.outputs, has_temperature)
         self.names = [*self.spec.columns, *(inputs if request.with_inputs else ())]
-        self.summary.add_notes(sites.warnings)
-        for option, name in (("start", "table"), ("horizon", "horizon")):
-            if getattr(request, option) and all(name in site.files for site in sites.sites):
-                self.summary.warn(option, f"{Option(option)} has no effect: each site has its own {name}")
-        name, count = Counter(site.name for site in sites.sites).most_common(1)[0]
-        if count > 1:
-            self.summary.warn("twice", f"more than one site is named {quoted(name)}")
+        self.summary.add_notes(_warnings_of_list(request, sites))
 
     def description(self) -> list[str]:
         timeline, sites = self._first.timeline, self._list.sites
@@ -180,7 +110,7 @@ class SitesSeries:
             and not (self._task.request.atmosphere or self._task.request.download or self.spec.model.prepare)
         )
         self._task.files.forget_table()
-        work = partial(_begun, self._task, 1 if is_spread else jobs)
+        work = partial(begin_site, self._task, 1 if is_spread else jobs)
         warnings: list[Note] = []
         for site, done in zip(
             sites, ordered_map(work, sites, jobs if is_spread else 1, self._in_processes), strict=True
@@ -221,12 +151,14 @@ class SitesSeries:
         raise InputError(f"{self._list.source}: no site can be computed. The first is at {errors[0]}")
 
 
-def _any_plane(options: Plane, sites: SiteList) -> Plane:
-    """One that stands for those of all sites, to settle the outputs."""
-    has = {name for site in sites.sites for name in site.plane}
-    if options.tracker is None and any(site.plane.get("tracker") == "single" for site in sites.sites):
-        return replace(options, tracker="single")
-    return options if options or has.isdisjoint(("surface_tilt", "tracker")) else replace(options, surface_tilt=0.0)
+def _warnings_of_list(request: SeriesRequest, sites: SiteList) -> Iterator[Note]:
+    yield from sites.warnings
+    for option, name in (("start", "table"), ("horizon", "horizon")):
+        if getattr(request, option) and all(name in site.files for site in sites.sites):
+            yield Note(option, f"{Option(option)} has no effect: each site has its own {name}")
+    name, count = Counter(site.name for site in sites.sites).most_common(1)[0]
+    if count > 1:
+        yield Note("twice", f"more than one site is named {quoted(name)}")
 
 
 def _of_all_sites(warnings: list[Note]) -> Iterator[Note]:

@@ -1,0 +1,87 @@
+"""One site of a list: its own plane, skyline and table, under the options that all share."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import tzinfo
+from typing import NamedTuple
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.quantities import SITE
+from rest2cli.core.summary import Summary
+from rest2cli.engine.horizon import Horizon
+from rest2cli.engine.inputs.resolve import Inputs
+from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.planes import Plane
+from rest2cli.files.power.service import DownloadError
+from rest2cli.files.site_list import ListedSite, SiteList
+from rest2cli.files.skyline import read_skyline
+from rest2cli.files.writers.block import Block
+from rest2cli.series.opening import TimelineFiles, open_timeline
+from rest2cli.series.request import SeriesRequest
+from rest2cli.series.site import Series
+
+
+class SiteTask(NamedTuple):
+    """All that it takes to compute any one of the sites."""
+
+    request: SeriesRequest
+    sites: SiteList
+    files: TimelineFiles
+    spec: OutputSpec
+    skylines: dict[str, Horizon | None]  # the last one read, by its path
+
+    def series(self, site: ListedSite) -> Series:
+        if site.fault:
+            raise InputError(site.fault)
+        request = replace(self.request, timezone=self.request.timezone or site.timezone)
+        spec, files = replace(self.spec, plane=request.plane.over(site.plane) or None), self.files
+        if path := site.files.get("horizon"):
+            if path not in self.skylines:
+                self.skylines.clear()
+                self.skylines[path] = read_skyline(path)
+            spec = spec.behind(self.skylines[path])
+        if path := site.files.get("table"):
+            place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.reading.site)
+            files = files.with_table(path, request.reading._replace(site=place))
+        timeline = open_timeline(request, files, [spec.model], bool(spec.period), self.sites.input_sources(site))
+        return Series(timeline, spec, request.with_inputs)
+
+
+class BegunSite(NamedTuple):
+    blocks: Iterator[Block] | list[Block]
+    summary: Summary
+    inputs: Inputs
+    zone: tzinfo | None
+    plane: Plane | None
+    found: Collection[str]  # the named columns that its files have
+
+
+def begin_site(task: SiteTask, threads: int, site: ListedSite) -> BegunSite | InputError:
+    """Sums are few, and are computed at once. Rows are computed as they are taken."""
+    try:
+        series = task.series(site)
+    except DownloadError:
+        raise
+    except InputError as error:
+        return error
+    timeline = series.timeline
+    blocks = series.blocks(threads)
+    if not task.spec.period:
+        blocks = (block._replace(middle=timeline.on_calendar(block.middle)) for block in blocks)
+    found = {name for table in timeline.tables for name in table.found}
+    return BegunSite(
+        list(blocks) if task.spec.period else blocks,
+        series.summary,
+        timeline.inputs,
+        timeline.zone,
+        series.spec.plane,
+        found,
+    )
+
+
+def any_plane(options: Plane, sites: SiteList) -> Plane:
+    """One that stands for those of all sites, to settle the outputs."""
+    has = {name for site in sites.sites for name in site.plane}
+    if options.tracker is None and any(site.plane.get("tracker") == "single" for site in sites.sites):
+        return replace(options, tracker="single")
+    return options if options or has.isdisjoint(("surface_tilt", "tracker")) else replace(options, surface_tilt=0.0)
