@@ -22,7 +22,7 @@ def make():
         np.random.default_rng(0),
     )
     sky = clear_sky_at(times, 40, -105)
-    sun = np.where(times.dayofyear % 3, random.uniform(0, 1, times.size // 5).repeat(5), 1.0)
+    sun = np.where(times.day_of_year % 3, random.uniform(0, 1, times.size // 5).repeat(5), 1.0)
     table = pd.DataFrame({"dni": sky.dni * sun, "dhi": sky.dhi + 0.3 * sky.bhi * (1 - sun)})
     (table.assign(ghi=table.dhi + sky.bhi * sun) + random.normal(0, 0.5, (times.size, 3))).round(1).to_csv("year.csv")
 

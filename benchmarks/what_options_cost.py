@@ -14,10 +14,10 @@ SITE, YEAR = "--lat 36.6 --lon -97.5", "--start 2025-01-01 --end 2026-01-01"
 PROGRAM = """
 import sys
 from rest2cli.cli import main
-from rest2cli.files import reading
+from rest2cli.files import checks
 from rest2cli.files.delimited import values
 if sys.argv.pop(1) == "unchecked":
-    reading.checked, values._FOR_CHECKS = lambda table, reading: table, ("latitude", "longitude")
+    checks._CHECKS, values._FOR_CHECKS = (), ("latitude", "longitude")
 main()
 """
 

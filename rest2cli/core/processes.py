@@ -1,19 +1,20 @@
 """Worker processes for `ordered_map`. If they cannot start, or one dies, this process does their work.
 
-Each worker has a pipe of its own, which ends when it dies. ProcessPoolExecutor's workers share one, and it waits for
+Each worker has a socket of its own, which ends when it dies. ProcessPoolExecutor's workers share one, and it waits for
 ever if one of them is killed halfway through sending a result.
 """
 
 import multiprocessing
 import os
+import pickle
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any
 
@@ -31,14 +32,14 @@ def start_method() -> str:
 @contextmanager
 def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable[[Any], Callable[[], Any]]]:
     """Gives a function that hands an item over, which in turn gives one that waits for its result."""
-    idle: SimpleQueue[Connection] = SimpleQueue()
+    idle: SimpleQueue[socket.socket] = SimpleQueue()
 
     def ask_a_worker(item: Any) -> list[Any]:
         pipe = idle.get()
         try:
-            pipe.send(item)
-            return pipe.recv()
-        except (OSError, EOFError):
+            _send(item, pipe)
+            return _receive(pipe)
+        except (OSError, EOFError, pickle.UnpicklingError):
             return []
         finally:
             idle.put(pipe)
@@ -50,7 +51,11 @@ def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable
             return partial(function, item)
         return lambda: answer.result()[0] if answer.result() else function(item)
 
-    with ExitStack() as pipes, ThreadPoolExecutor(min(jobs, MOST_WORKERS)) as messengers, ExitStack() as workers:
+    with (
+        ExitStack() as pipes,
+        ThreadPoolExecutor(min(jobs, MOST_WORKERS), initializer=keep_freed_memory) as messengers,
+        ExitStack() as workers,
+    ):
         with suppress(OSError):  # the system has no room for another process
             for _ in range(min(jobs, MOST_WORKERS)):
                 idle.put(pipes.enter_context(workers.enter_context(_worker(function))))
@@ -59,9 +64,9 @@ def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable
 
 @contextmanager
 def _worker(function: Callable[[Any], Any]) -> Iterator[Any]:
-    """Our end of its pipe. It is stopped at once, whatever it is doing."""
+    """Our end of its socket. It is stopped at once, whatever it is doing."""
     context: Any = multiprocessing.get_context(start_method())
-    ours, theirs = context.Pipe()
+    ours, theirs = socket.socketpair()
     with theirs:
         worker = context.Process(target=_serve, args=(function, theirs), daemon=True)
         worker.start()
@@ -72,18 +77,31 @@ def _worker(function: Callable[[Any], Any]) -> Iterator[Any]:
         worker.join()
 
 
-def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
+def _serve(function: Callable[[Any], Any], pipe: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     keep_freed_memory()
-    with suppress(OSError, EOFError):
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
         while True:
-            item = pipe.recv()
+            item = _receive(pipe)
             try:
-                pipe.send([function(item)])
+                answer = [function(item)]
             except Exception:  # the parent does the item again, and so raises the error itself
-                pipe.send([])
+                answer = []
+            _send(answer, pipe)
+
+
+def _send(item: Any, pipe: socket.socket) -> None:
+    """Pickle streams large buffers with no copy. Multiprocessing's pipes make several."""
+    with pipe.makefile("wb") as stream:
+        pickle.dump(item, stream, pickle.HIGHEST_PROTOCOL)
+
+
+def _receive(pipe: socket.socket) -> Any:
+    """Only one item is ever on its way, so nothing is read ahead."""
+    with pipe.makefile("rb") as stream:
+        return pickle.load(stream)
 
 
 def _end_with_parent() -> None:

@@ -70,6 +70,11 @@ def offsets(times: Array, zone: tzinfo) -> Array:
     """The zone's offset at each instant."""
     if isinstance(zone, timezone):
         return np.full(times.shape, zone.utcoffset(None).total_seconds())
+    # Most long runs of times have no change of the clocks, and one look a day shows that.
+    if times.size > 1000 and np.ptp(times) < times.size * 3600:
+        daily = offsets(np.append(np.arange(times.min(), times.max(), DAY), times.max()), zone)
+        if not np.ptp(daily):
+            return np.full(times.shape, daily[0])
     index = _index(times)
     return _seconds(index.tz_localize("UTC").tz_convert(zone).tz_localize(None)) - _seconds(index)
 
