@@ -22,8 +22,8 @@ jobs:
           python-version: "3.11"
       - name: The README's test command
         if: runner.os != 'Windows'
-        run: python3 -m venv .venv && .venv/bin/pip install -q -e '.[dev]' && .venv/bin/pytest
+        run: python3 -m venv .venv && .venv/bin/pip install -q -e '.[dev]' && .venv/bin/pytest -n auto
       - name: The same, with Windows's paths
         if: runner.os == 'Windows'
         shell: bash
-        run: python -m venv .venv && .venv/Scripts/pip install -q -e '.[dev]' && .venv/Scripts/pytest
+        run: python -m venv .venv && .venv/Scripts/pip install -q -e '.[dev]' && .venv/Scripts/pytest -n auto
