@@ -1,7 +1,4 @@
-"""One module a provider. Its `recognise` gives the `Format` of a file of its own, and None for any other.
-
-To add a provider, copy `tmy3.py` and list it here.
-"""
+"""One module a provider. Its `recognise` gives the `Format` of a file of its own, and None for any other."""
 
 from importlib import import_module
 
