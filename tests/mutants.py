@@ -13,7 +13,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
@@ -25,7 +24,7 @@ from coverage import CoverageData
 
 ROOT = Path(__file__).parents[1]
 CODE = ("physics", "engine", "series/sums.py", "cards", "validation", "files/writers")
-BUDGET = 25.0
+BUDGET, QUICK = 60.0, 0.02  # seconds
 # Slips that a person could make. Others, such as a shift in place of a sum, only raise an error, and would flatter.
 SLIPS = re.compile(
     r"core/(Replace(BinaryOperator_(Add_Sub|Sub_Add|Mul_Div|Div_Mul|BitAnd_BitOr|BitOr_BitAnd|FloorDiv_Mod|Pow_Mul)"
@@ -67,13 +66,8 @@ def pytest(folder, *arguments, timeout=None):
 
 
 def chosen(tests, seconds):
-    """One case of each test comes before its others."""
-    turns, ranked = Counter(), []
-    for test in sorted(tests & seconds.keys(), key=lambda test: (seconds[test], test)):
-        turns[test.partition("[")[0]] += 1
-        ranked.append((turns[test.partition("[")[0]], seconds[test], test))
-    spent = 0.0
-    return [test for _, cost, test in sorted(ranked) if (spent := spent + cost + 0.01) < BUDGET]
+    spent, ranked = 0.0, sorted(tests & seconds.keys(), key=lambda test: (seconds[test], test))
+    return [test for test in ranked if (spent := spent + seconds[test] + 0.005) < BUDGET]
 
 
 def main(work, seed, count):
@@ -99,6 +93,7 @@ def main(work, seed, count):
     seconds = {
         test: float(cost) for cost, test in re.findall(r"(?m)^([\d.]+)s call +(.*)$", run.stdout) if test not in failed
     }
+    quick = {test for test, cost in seconds.items() if cost <= QUICK}
     print(f"{count} of {len(every):,} mutants. Without them: {run.stdout.splitlines()[-1]}", flush=True)
     data = CoverageData(str(work / "0" / ".coverage"))
     data.read()
@@ -110,14 +105,14 @@ def main(work, seed, count):
         by_line = {
             number: {each.rpartition("|")[0] for each in found} - {""} for number, found in contexts[path].items()
         }
-        # A constant meets the tests of its whole file; a line that only another process runs meets them too.
+        # A constant, or a line that only another process runs, meets the tests of its file and all quick ones.
         functions = [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef)]
         own = by_line.get(line) if any(node.body[0].lineno <= line <= node.end_lineno for node in functions) else None
-        tests = chosen(own or set().union(*by_line.values()) or set(seconds), seconds)
+        tests = chosen(own or quick.union(*by_line.values()), seconds)
         changed, folder = mutate_code(text, get_operator(name)(), occurrence), copies.get()
         (folder / path).write_text(changed, "utf-8")
         try:
-            code = pytest(folder, "-x", "--tb=no", *tests, timeout=5 * BUDGET).returncode
+            code = pytest(folder, "-x", "--tb=no", *tests, timeout=3 * BUDGET).returncode
         except subprocess.TimeoutExpired:  # an endless loop, unless the machine is slow
             code = 1
             print(f"timed out: {path}:{line} {name}", flush=True)

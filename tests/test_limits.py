@@ -6,15 +6,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import columns, refused, rest2
+from support import HEAD, columns, refused, rest2, run
 
-from rest2cli import InputError, clear_sky_at, validate
+from rest2cli import InputError, clear_sky, clear_sky_at, validate
 from rest2cli.cards.deck.cards import FIELDS
 from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.planes import Plane
+from rest2cli.files.writers import workbook
 from rest2cli.physics import angstrom
 from rest2cli.physics.atmosphere import site_pressure
+from rest2cli.validation import thermal_offset
 
 pytestmark = pytest.mark.filterwarnings("ignore::rest2cli.InputWarning")
 
@@ -152,3 +154,39 @@ def test_a_report_times_a_mean_from_its_start(here):
     assert all(
         f"2024-03-01 {span}" in Path("a.html").read_text("utf-8") for span in ("12:00 to 12:10", "10:00 to 10:30")
     )
+
+
+def test_a_sweep_ends_on_its_limit():
+    """In binary, 11 times 0.1 is above 1.1, the highest beta."""
+    found = columns(rest2("sweep", "--zenith", 0, "--beta", "0:1.1:0.1", "--outputs", "dni"))
+    assert found["dni"] == pytest.approx(clear_sky(0, beta=np.arange(12) / 10).dni, abs=0.005)
+
+
+def test_strict_counts_the_night_and_the_faulty_together():
+    assert run(HEAD + "30 .3 .1 2\n95 .3 .1 2\n30 3 .1 2\n", "--strict").exit_code == 1
+
+
+def test_a_row_of_empty_cells_completes_no_card_above_it():
+    refused(run(HEAD + "30 .3\n40,.3,,,\n"), "line 7")
+
+
+def test_a_thermal_offset_takes_ten_points():
+    net_ir = np.arange(-100.0, -90)
+    assert thermal_offset(0.03 * net_ir, net_ir, zenith=120).slope == pytest.approx(0.03)
+    with pytest.raises(InputError, match="found 9"):
+        thermal_offset(0.03 * net_ir[1:], net_ir[1:], zenith=120)
+
+
+@pytest.mark.parametrize(("most", "code"), [(4, 0), (3, 2)])
+def test_the_last_row_of_a_workbook(most, code, here, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", most)
+    Path("t.csv").write_text("time,beta\n2024-06-01T11:00Z,0.1\n2024-06-01T12:00Z,0.1\n")
+    Path("s.csv").write_text("site,latitude,longitude,table\nA,40,0,t.csv\nB,50,0,t.csv\n")
+    assert rest2("series", "--sites", "s.csv", "-o", "a.xlsx").exit_code == code
+
+
+def test_each_model_takes_its_own_measure_of_the_haze_from_one_table():
+    table = "zenith,beta,linke\n30,0.3,2\n"
+    for model, haze in (("rest2", {"beta": 0.3}), ("esra", {"linke": 2})):
+        found = columns(rest2("series", "-", "--model", model, stdin=table))
+        assert found["dni"] == pytest.approx(clear_sky(30, model=model, **haze).dni, abs=0.005)

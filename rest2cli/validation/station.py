@@ -72,8 +72,8 @@ def _gaps(comparison: Comparison) -> dict[str, list[tuple[float, float]]]:
     lacking: dict[tuple[float, float], list[str]] = defaultdict(list)
     for name, values in readings.measured.items():
         known = np.unique([np.nanmin(time) - step, *time[~np.isnan(values + time)], np.nanmax(time) + step])
-        starts, lengths = known[:-1] + step, np.diff(known) - step
-        starts, lengths = starts[lengths > step / 2], lengths[lengths > step / 2]
+        is_gap = np.diff(known) > 1.5 * step
+        starts, lengths = known[:-1][is_gap] + step, np.diff(known)[is_gap] - step
         lost = lengths
         if site.keys() >= {"latitude", "longitude"}:
             orbit = sun.orbit(sun.days_from_epoch(starts + np.linspace(0, 1, 49)[:, None] * (lengths - step)))

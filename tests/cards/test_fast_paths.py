@@ -153,6 +153,19 @@ def test_a_chunk_in_one_spelling_is_read_in_bulk(line):
     assert found.values.T.tolist() == [[1, 2.5, 3, 4]] * found.plain.size
 
 
+@pytest.mark.parametrize("cell", [",5", "2,", ",", "-,5", "2,5,1"])
+def test_a_stray_comma_between_semicolons_is_left_to_the_grammar(cell):
+    assert scan_cards(f"1;{cell};3;4\n".encode() * 5, 4).plain.size == 0
+
+
+def test_small_decks_together_lose_no_case(here, monkeypatch):
+    monkeypatch.setattr(text_files, "CHUNK_BYTES", 200)
+    for count in (0, 1, 15, 25, 40):
+        (here / f"{count:02}").write_text(HEAD + "30 .3 .05 1.5\n" * count)
+    lines = rest2("run", *sorted(here.iterdir()), "--format", "csv").stdout.splitlines()
+    assert [int(line.split(",")[0]) for line in lines[1:]] == [n + 1 for count in (1, 15, 25, 40) for n in range(count)]
+
+
 def test_output_messages_and_exit_code_do_not_depend_on_jobs(monkeypatch):
     monkeypatch.setattr(text_files, "CHUNK_BYTES", 200)
     cards = "30 .3 .05 1.5\n95 .3 .1 2\n40 .3\n.1 2\n60 3 .1 2\n" * 60

@@ -8,6 +8,7 @@ import pytest
 
 from rest2cli import clear_sky_at, sun_position
 from rest2cli.core.errors import InputWarning
+from rest2cli.engine.runs import Pieces, by_height
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -59,3 +60,19 @@ def test_a_days_sum_is_that_of_every_minute(latitude, options):
     )
     every[every.filter(like="ppfd").columns] *= 3600 / 1e6
     np.testing.assert_allclose(sums, every, rtol=2e-4, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("zenith", "expected"),
+    [
+        # Minute m is at 72.05 + 0.1 m degrees: past 74.8 from minute 28, and past 75.3 from 33.
+        (lambda hour: 72 + 6 * hour, [(0, 28, 4), (28, 5, 0), (33, 27, 4)]),
+        # At its three points it is short of 74.8, but from minute 14 to 27 it is beyond: 74.81 - 0.8 (h - 0.35)^2.
+        (lambda hour: 74.81 - 0.8 * (hour - 0.35) ** 2, [(0, 14, 4), (14, 14, 0), (28, 32, 4)]),
+        (lambda hour: 92.49 + 0.8 * (hour - 0.35) ** 2, [(0, 14, 1), (14, 14, 0), (28, 32, 1)]),
+    ],
+)
+def test_an_hour_is_cut_where_the_formulas_change(zenith, expected):
+    hour = Pieces(np.zeros(1), np.full(1, 3600.0), np.full(1, 60))
+    runs = by_height(hour, np.zeros(1, int), lambda times, _: zenith(times / 3600), is_smooth=True)
+    assert list(zip(runs.first, runs.size, runs.moments, strict=True)) == expected

@@ -6,6 +6,7 @@ import pytest
 from support import SITE, columns, refused, rest2, shared
 
 from rest2cli import clear_sky_at, read_table
+from rest2cli.validation.reno import clear_spells
 
 HAZE = ("--beta", 0.08, "--elevation", 300)
 
@@ -148,3 +149,11 @@ def test_the_account_says_which_model_cost_how_many_rows():
     result = rest2("validate", "-", "--model", "all", stdin=table)
     assert "these cost the others some: dumortier 3 rows, modtran-fit 1 row\n" in result.stderr
     assert "cost the others" not in rest2("validate", "-", "--model", "dumortier", stdin=table).stderr
+
+
+def test_each_day_is_judged_by_itself_to_its_last_row():
+    """The second day is a smooth overcast."""
+    time = np.concatenate([day * 86400 + 36000 + 60.0 * np.arange(120) for day in range(2)])
+    reference = 800 + np.tile(np.arange(120.0), 2)
+    clear = clear_spells(time, 60.0, reference * np.repeat([1, 0.4], 120), reference)
+    assert clear.tolist() == [True] * 120 + [False] * 120

@@ -139,3 +139,12 @@ def test_kasten_gives_back_the_measured_dni_at_air_mass_2(zenith, pressure):
     linke = columns(rest2("turbidity", "-", "--pressure", pressure, stdin=f"zenith,dni\n{zenith},800\n"))["linke"][0]
     sky = clear_sky(zenith, linke=linke, pressure=pressure, model="kasten")
     assert (sky.dni, sky.bhi) == pytest.approx((800, 800 * np.cos(np.radians(zenith))), abs=0.02)
+
+
+def test_the_linke_of_an_hours_mean_gives_that_mean_at_sunrise_too():
+    """The hours are made of minutes by ESRA, with a Linke turbidity of 4."""
+    minutes = pd.date_range("2024-03-20T06:00:30Z", periods=180, freq="min")
+    dni = clear_sky_at(minutes, 0, 0, linke=4, pressure=1000, model="esra").dni.resample("h").mean()
+    table = dni.rename_axis("period_start").to_csv()
+    found = columns(rest2("turbidity", "-", "--lat", 0, "--lon", 0, "--pressure", 1000, stdin=table))
+    assert found["linke_esra"] == pytest.approx([4, 4, 4], abs=1e-3)
