@@ -157,9 +157,9 @@ def test_a_report_times_a_mean_from_its_start(here):
 
 
 def test_a_sweep_ends_on_its_limit():
-    """In binary, 11 times 0.1 is above 1.1, the highest beta."""
-    found = columns(rest2("sweep", "--zenith", 0, "--beta", "0:1.1:0.1", "--outputs", "dni"))
-    assert found["dni"] == pytest.approx(clear_sky(0, beta=np.arange(12) / 10).dni, abs=0.005)
+    """In binary, 6 times 0.1 is above 0.6, the most ozone."""
+    found = columns(rest2("sweep", "--zenith", 0, "--beta", 0, "--ozone", "0:0.6:0.1", "--outputs", "dni"))
+    assert found["dni"] == pytest.approx(clear_sky(0, beta=0, ozone=np.arange(7) / 10).dni, abs=0.005)
 
 
 def test_strict_counts_the_night_and_the_faulty_together():
@@ -177,11 +177,12 @@ def test_a_thermal_offset_takes_ten_points():
         thermal_offset(0.03 * net_ir[1:], net_ir[1:], zenith=120)
 
 
-@pytest.mark.parametrize(("most", "code"), [(4, 0), (3, 2)])
+@pytest.mark.parametrize(("most", "code"), [(5, 0), (4, 2)])
 def test_the_last_row_of_a_workbook(most, code, here, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", most)
     Path("t.csv").write_text("time,beta\n2024-06-01T11:00Z,0.1\n2024-06-01T12:00Z,0.1\n")
-    Path("s.csv").write_text("site,latitude,longitude,table\nA,40,0,t.csv\nB,50,0,t.csv\n")
+    Path("u.csv").write_text(Path("t.csv").read_text() + "2024-06-01T13:00Z,0.1\n")
+    Path("s.csv").write_text("site,latitude,longitude,table\nA,40,0,t.csv\nB,50,0,u.csv\n")
     assert rest2("series", "--sites", "s.csv", "-o", "a.xlsx").exit_code == code
 
 

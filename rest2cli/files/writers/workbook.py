@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 
 import numpy as np
 import openpyxl
@@ -42,15 +43,18 @@ def workbook(
     results.freeze_panes = "A2"
     results.append([text(heading) for heading in headings])
     rows = 0
-    for block in blocks:
-        if (rows := rows + block.time.size) > MOST_ROWS:  # the tables of a list of sites are not known beforehand
-            raise InputError(f"Excel holds {MOST_ROWS:,} rows, and there are more. Write CSV, or add {Option('sum')}")
-        clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
-        numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
-        cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
-        offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
-        for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
-            results.append(row if block.site is None else (text(block.site), *row))
+    with closing(results):  # a sheet that an error leaves open prints a traceback when it is freed
+        for block in blocks:
+            if (rows := rows + block.time.size) > MOST_ROWS:  # the tables of a list of sites are not known beforehand
+                raise InputError(
+                    f"Excel holds {MOST_ROWS:,} rows, and there are more. Write CSV, or add {Option('sum')}"
+                )
+            clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
+            numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
+            cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
+            offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
+            for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):
+                results.append(row if block.site is None else (text(block.site), *row))
     for line in map(as_flags, summary_lines()):
         notes.append([text(line)])
     book.save(file := io.BytesIO())
