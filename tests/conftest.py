@@ -1,9 +1,13 @@
 import shutil
+import signal
 import subprocess
 
 import pytest
 
 pytest.register_assert_rewrite("support")
+collect_ignore = ["mutants.py"]  # a script, with needs of its own
+# A shell starts a background job deaf to Ctrl-C, and the commands that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import HEAD, columns, refused, rest2, run
+from support import columns, refused, rest2
 
 from rest2cli import InputError, clear_sky, clear_sky_at, validate
 from rest2cli.cards.deck.cards import FIELDS
@@ -14,9 +14,9 @@ from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.planes import Plane
 from rest2cli.files.writers import workbook
-from rest2cli.physics import angstrom
-from rest2cli.physics.atmosphere import site_pressure
-from rest2cli.validation import thermal_offset
+from rest2cli.physics import angstrom, sun
+from rest2cli.physics.atmosphere import site_pressure, usual_water
+from rest2cli.validation import esra_irradiation, thermal_offset
 
 pytestmark = pytest.mark.filterwarnings("ignore::rest2cli.InputWarning")
 
@@ -162,14 +162,6 @@ def test_a_sweep_ends_on_its_limit():
     assert found["dni"] == pytest.approx(clear_sky(0, beta=0, ozone=np.arange(7) / 10).dni, abs=0.005)
 
 
-def test_strict_counts_the_night_and_the_faulty_together():
-    assert run(HEAD + "30 .3 .1 2\n95 .3 .1 2\n30 3 .1 2\n", "--strict").exit_code == 1
-
-
-def test_a_row_of_empty_cells_completes_no_card_above_it():
-    refused(run(HEAD + "30 .3\n40,.3,,,\n"), "line 7")
-
-
 def test_a_thermal_offset_takes_ten_points():
     net_ir = np.arange(-100.0, -90)
     assert thermal_offset(0.03 * net_ir, net_ir, zenith=120).slope == pytest.approx(0.03)
@@ -186,8 +178,49 @@ def test_the_last_row_of_a_workbook(most, code, here, monkeypatch):
     assert rest2("series", "--sites", "s.csv", "-o", "a.xlsx").exit_code == code
 
 
-def test_each_model_takes_its_own_measure_of_the_haze_from_one_table():
-    table = "zenith,beta,linke\n30,0.3,2\n"
-    for model, haze in (("rest2", {"beta": 0.3}), ("esra", {"linke": 2})):
-        found = columns(rest2("series", "-", "--model", model, stdin=table))
-        assert found["dni"] == pytest.approx(clear_sky(30, model=model, **haze).dni, abs=0.005)
+def test_the_sun_exactly_overhead_has_a_zenith_angle():
+    """Rounding can take the cosine a little past 1."""
+    orbit = sun.orbit(np.linspace(0, 365, 500))
+    latitude, longitude = np.degrees([np.arcsin(orbit.z), np.arctan2(orbit.y, orbit.x)])
+    assert sun.true_zenith(orbit, latitude, longitude - orbit.sidereal_time) == pytest.approx(0, abs=1e-4)
+    assert sun.true_zenith(orbit, -latitude, longitude - orbit.sidereal_time + 180) == pytest.approx(180, abs=1e-4)
+
+
+def test_land_and_sea():
+    """The Pacific, the Atlantic, Tibet, the Dead Sea's shore and the South Pole."""
+    latitude, longitude = np.array([[0, 30, 32, 31.5, -89], [-150, -40, 88, 35.45, 0]])
+    assert maps.is_land(latitude, longitude).tolist() == [False, False, True, True, True]
+
+
+@pytest.mark.parametrize("latitude", [-90, -89.5, 0, 89.5, 90])
+def test_the_usual_water_up_to_the_poles(latitude):
+    found = clear_sky_at("2025-01-10T12:00Z", latitude, 0, beta=0.1, elevation=0, with_inputs=True)
+    assert found.water.item() == pytest.approx(usual_water(latitude, 10, 0))
+
+
+def test_how_far_a_measured_alpha_may_stray():
+    table = "zenith,aod550,alpha\n" + "".join(f"30,0.1,{alpha}\n" for alpha in (-20.1, -20, 1, 20, 20.1))
+    found = columns(rest2("series", "-", "--with-inputs", stdin=table))
+    assert np.isnan(found["dni"]).tolist() == [True, False, False, False, True]
+    assert (found["alpha1"][1:4].tolist(), found["aod550"][1:4].tolist()) == ([0, 1, 2.5], [0.1] * 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [("declination", -23.5, 23.5), ("elevation", -500, 9000), ("start", 0, 24), ("end", 0, 24), ("latitude", -90, 90)],
+)
+def test_the_limits_of_esras_irradiation(name, low, high):
+    given = {"latitude": 40, "declination": 0, "linke": 3, name: [low - 0.01, low, high, high + 0.01]}
+    assert np.isnan(esra_irradiation(**given).ghi).tolist() == [True, False, False, True]
+
+
+@pytest.mark.parametrize(("par", "code"), [(580, 0), (590, 2)])
+def test_where_par_is_taken_for_photons(par, code):
+    """At 60 degrees, 1.9 times 45 % of half of 1366.1 W/m2 is 584."""
+    assert rest2("validate", "-", "--beta", 0.1, stdin=f"zenith,par_global\n60,{par}\n").exit_code == code
+
+
+@pytest.mark.parametrize(("highest", "is_doubted"), [(1, True), (1.1, False)])
+def test_where_humidity_looks_like_a_fraction(highest, is_doubted):
+    table = f"zenith,beta,temperature,humidity\n30,0.1,20,0.5\n30,0.1,20,{highest}\n"
+    assert ("never above 1" in rest2("series", "-", stdin=table).stderr) == is_doubted

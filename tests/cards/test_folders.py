@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from support import EXAMPLES, HEAD, refused, rest2
 
+RESULT = (EXAMPLES / "Test1" / "REST2_out.txt").read_text().splitlines(keepends=True)
+
 
 @pytest.fixture
 def decks(here):
@@ -148,3 +150,21 @@ def test_many_decks_are_compared_on_all_cores_in_order(here):
     result = rest2("run", ".", "--compare", "--jobs", 2, "--format", "csv")
     assert [line.split(",")[1] for line in result.stdout.splitlines()[1:]] == ["same"] * 66 + ["differs"] + ["same"] * 3
     assert result.stderr.startswith("70 cases skipped in 70 decks")
+
+
+def test_the_verdicts_as_csv(decks):
+    change("old/Test1/REST2_out.txt", "600.47", "601.47")
+    shutil.copytree(EXAMPLES / "Test1", "old/Test4")
+    rows = rest2("run", "old/Test1", "old/Test4", "--compare", "--format", "csv").stdout.splitlines()
+    assert [row.split(",")[1:] for row in rows[1:]] == [
+        ["differs", "30", "1", "Bnorm", "1", "1"],
+        ["same", "30", "0", "", "", ""],
+    ]
+
+
+@pytest.mark.parametrize("text", ["", "Title\n" + "1 2\n" * 3, "Title\nwords\n", "".join(RESULT[:2]) + "words\n"])
+def test_equal_files_that_are_no_results_are_not_the_same(text, here):
+    for folder in ("a", "b"):
+        Path(folder).mkdir()
+        Path(folder, "x_out.txt").write_text(text)
+    assert "1 unreadable" in rest2("diff", "a", "b").stdout

@@ -214,3 +214,7 @@ def test_what_a_deck_cannot_hold_is_said():
     result = rest2("series", "-", *SITE, "--format", "deck", stdin=table)
     assert "the table's mean, 0.0002" in result.stderr
     assert results(result.stdout)["Case#"].tolist() == [2]
+
+
+def test_strict_counts_the_night_and_the_faulty_together():
+    assert run(HEAD + "30 .3 .1 2\n95 .3 .1 2\n30 3 .1 2\n", "--strict").exit_code == 1

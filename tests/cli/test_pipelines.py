@@ -128,12 +128,9 @@ def test_a_full_disk(here):
 @posix
 @pytest.mark.parametrize(("name", "code"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
 def test_a_kill_leaves_the_earlier_result(here, name, code):
-    def allow_interrupt():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     (here / "out").write_text("earlier")
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*PROCESS, "run", "-", "-o", "out"], preexec_fn=allow_interrupt, **pipes) as process:
+    with subprocess.Popen([*PROCESS, "run", "-", "-o", "out"], **pipes) as process:
         process.stdin.write(LONG.encode())  # returns once the first blocks have been computed and written
         process.stdin.flush()
         process.send_signal(getattr(signal, name))
@@ -257,7 +254,7 @@ def test_a_full_standard_error_loses_nothing(here):
 @posix
 def test_ctrl_c_during_start_up_is_quiet():
     script = (
-        "import os, signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import os, signal, sys\n"
         "sys.addaudithook(lambda event, a: event == 'import' and a[0] == 'click' and os.kill(os.getpid(), 2))\n"
         "from rest2cli.cli import main; main()"
     )
@@ -312,7 +309,6 @@ def soon(condition):
 def run_with_workers(method, *arguments, **options):
     """``rest2 run`` in the middle of a piped deck, whose chunks are made small so that it soon starts workers."""
     script = (
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from rest2cli.core import text; text.CHUNK_BYTES = 4096\n"
         f"from rest2cli.core import processes; processes.start_method = lambda: {method!r}\n"
         "from rest2cli.cli import main; main()"

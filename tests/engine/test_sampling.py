@@ -76,3 +76,23 @@ def test_an_hour_is_cut_where_the_formulas_change(zenith, expected):
     hour = Pieces(np.zeros(1), np.full(1, 3600.0), np.full(1, 60))
     runs = by_height(hour, np.zeros(1, int), lambda times, _: zenith(times / 3600), is_smooth=True)
     assert list(zip(runs.first, runs.size, runs.moments, strict=True)) == expected
+
+
+def test_a_row_that_spans_two_hours_of_the_clock_is_shared_by_its_minutes():
+    halves = pd.date_range("2024-03-20T05:45Z", periods=8, freq="30min")
+    air = {"beta": 0.1, "water": 1, "distance": 1, "outputs": "ghi"}
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the first and last hours are not whole
+        sums = clear_sky_at(halves, 0, 0, label="start", sum="hour", **air).ghi
+    every = clear_sky_at(pd.date_range("2024-03-20T05:45:30Z", periods=240, freq="min"), 0, 0, **air).ghi
+    np.testing.assert_allclose(sums[1:], every.resample("h").sum()[1:] / 60, atol=0.02)
+
+
+@pytest.mark.parametrize("latitude", [62, 64.5, 66, 67])
+def test_a_day_of_low_sun_is_sampled_as_finely_as_its_hours(latitude):
+    """They differ only by the interpolation of the sun's orbit."""
+    hours = pd.date_range("2024-12-01", periods=30 * 24, freq="h", tz="UTC")
+    air = {"label": "start", "beta": 0.02, "water": 0.3, "outputs": "dni,ghi"}
+    by_day, by_hour = (
+        clear_sky_at(hours, latitude, 0, sum=period, **air)[["dni", "ghi"]] for period in ("day", "hour")
+    )
+    np.testing.assert_allclose(by_day, by_hour.resample("D").sum(), rtol=1e-6)

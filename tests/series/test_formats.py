@@ -81,3 +81,11 @@ def test_the_twins_illuminance_is_in_lux(here):
     twin, _ = pvlib.iotools.read_epw("twin.epw")
     assert (twin.global_hor_illum / twin.ghi).between(95, 125).all()
     assert (twin.direct_normal_illum / twin.dni).between(95, 125).all()
+
+
+def test_a_written_deck_has_its_site_in_the_cards_units():
+    deck = rest2(
+        "series", "--lat", 29.65, "--lon", 91.1, "--elevation", 3650, "--timezone", "+05:45", "--start", "2025-01-01",
+        "--format", "deck",
+    )  # fmt: skip
+    assert deck.stdout.splitlines()[2] == "0 29.65 91.1 3.65 5.75"

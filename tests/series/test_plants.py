@@ -12,7 +12,7 @@ import pvlib
 import pytest
 from support import CASES, columns, refused, rest2
 
-from rest2cli import clear_sky_at, validate
+from rest2cli import InputWarning, clear_sky_at, sun_position, validate
 
 TMY3 = Path(pvlib.__file__).with_name("data") / "723170TYA.CSV"
 DAY = ("--start", "2025-06-21", "--end", "2025-06-22")
@@ -124,7 +124,6 @@ def test_a_real_year_on_a_plane_agrees_with_pvlib(tilt, azimuth, is_global_alone
     result = rest2(
         "series", *table, "--surface-tilt", tilt, "--surface-azimuth", azimuth, "--albedo", 0.2, "--sum", "year", *LOSS
     )
-    print(tilt, is_global_alone, columns(result)["measured_poa_global"] / theirs)
     assert columns(result)["measured_poa_global"] == pytest.approx(theirs, rel=0.01)
     assert ("Erbs" in result.stderr) == is_global_alone
 
@@ -145,3 +144,16 @@ def test_validate_takes_a_sensor_in_a_plane():
     np.testing.assert_allclose(rows.clear_sky_index.dropna(), 0.96)
     refused(rest2("validate", "-", *AT, stdin=table[:144].to_csv()), "without its plane")
     refused(rest2("validate", "--benchmark", "--surface-tilt", 30), "needs a sensor in it")
+
+
+@pytest.mark.parametrize("month", [1, 4, 7, 10])
+def test_an_instant_of_global_alone_is_split_and_tilted_as_by_pvlib(month):
+    times = pd.date_range(f"2025-{month:02}-05T09:00-07:00", periods=4, freq="2h", name="time")
+    sun, ghi = sun_position(times, 40, -105), pd.Series([150.0, 200, 400, 120], times, name="ghi")
+    split = pvlib.irradiance.erbs(ghi, sun.zenith, times)
+    theirs = pvlib.irradiance.get_total_irradiance(
+        60, 180, sun.zenith, sun.azimuth, split.dni, ghi, split.dhi, 1366.1 / sun.distance**2, albedo=0.2, model="perez"
+    )
+    with pytest.warns(InputWarning, match="Erbs"):
+        ours = clear_sky_at(ghi.to_frame(), 40, -105, elevation=0, surface_tilt=60, outputs="measured_poa_global")
+    np.testing.assert_allclose(ours.measured_poa_global, theirs.poa_global, rtol=1e-3)

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter
 from support import SITE, columns, refused, rest2
 
-from rest2cli import clear_sky_at
+from rest2cli import clear_sky, clear_sky_at
 from rest2cli.validation.drift import trend
 
 
@@ -66,7 +66,7 @@ def test_a_short_record_and_clashing_options_are_refused():
     refused(validate(short), "less than 18 months", "seasons and drift cannot be told apart")
     apart = pd.concat([years("1h")[:"2019-03-01"], years("1h")["2021-07-01":"2021-09-01"]])
     refused(validate(apart), "seasons and drift cannot be told apart")
-    for clash in (("--by", "month"), ("--uncertainty",), ("--model", "all")):
+    for clash in (("--by", "month"), ("--uncertainty",), ("--model", "all"), ("--model", "rest2", "--model", "esra")):
         refused(validate(short[:9], *clash), "--drift does not go with", clash[0])
 
 
@@ -74,3 +74,26 @@ def test_the_rate_is_a_share_of_the_ratio_at_the_start():
     """From 0.8, a fall of 0.016 a year is 2 %."""
     days = np.arange(1100.0)
     assert trend("ghi", days, 0.8 - 0.016 * days / 365.25).rate == pytest.approx(-2.0)
+
+
+def test_it_takes_pairs_in_three_months_that_are_years_apart_within_eight_days():
+    def rate(firsts, lag=365):
+        days = np.sort(np.add.outer([0.0, lag], firsts).ravel())
+        return trend("ghi", days, 1 - 0.01 * (days - days[0]) / 365.25).rate
+
+    # The twelfths of a year begin on days 0, 30.4, 60.9 and 91.3.
+    assert [rate([5, 40, 62]), rate([5, 45, 85], 357), rate([5, 45, 85], 373)] == pytest.approx([-1, -1, -1])
+    assert np.isnan([rate([5, 40, 59]), rate([5, 45, 85], 356), rate([5, 45, 85], 374)]).all()
+
+
+def test_a_days_ratio_is_the_median_of_three_rows_or_more_under_75_degrees():
+    days = pd.date_range("2022-01-01T12:00Z", periods=730, freq="D")
+    times = days.repeat(4) + pd.to_timedelta(np.tile([0, 1, 2, 3], 730), "h")
+    zenith = np.tile([30, 40, 74.9, 75.1], 730)
+    zenith[2] = 75.1  # so the first day has only two
+    ratio = np.tile([1.0, 0.995, 1.005, 1.1], 730) * (1 - 0.02 * np.arange(730).repeat(4) / 365.25)
+    ghi = ratio * clear_sky(zenith, beta=0.1, water=1, pressure=1000).ghi
+    table = pd.DataFrame({"zenith": zenith, "ghi": ghi}, times.rename("time"))
+    air = ("--beta", 0.1, "--water", 1, "--pressure", 1000, "--distance", 1)
+    found = columns(rest2("validate", "-", "--drift", *air, "--format", "csv", stdin=table.to_csv()))
+    assert (found["days"], found["drift_percent_per_year"]) == (729, pytest.approx(-2, abs=0.001))

@@ -71,3 +71,15 @@ def test_fitted_to_one_year_at_bondville_and_tried_on_the_next(here):
     print(found)
     assert found["dni"][0] < 7.5 < found["reno"][0] < 9.5 < found["usual"][0]
     assert found["ghi"][1] < found["usual"][1]
+
+
+@pytest.mark.parametrize(("latitude", "code"), [(56.2, 0), (56.9, 2)])
+def test_it_needs_the_sun_ten_degrees_high(latitude, code):
+    """At midwinter the noon sun is 66.56 degrees less the latitude high, and 0.09 more by refraction."""
+    times = pd.date_range("2023-12-21T08:00Z", periods=96, freq="5min", name="time")
+    table = clear_sky_at(times, latitude, 0, outputs="dni,ghi").to_csv()
+    assert rest2("turbidity", "-", "--lat", latitude, "--lon", 0, "--monthly", stdin=table).exit_code == code
+
+
+def test_its_longest_step_is_an_hour():
+    refused(rest2("turbidity", "-", *AT, "--monthly", stdin=station("3601s")[:20].to_csv()), "an hour or less")

@@ -13,6 +13,7 @@ from rest2cli import clear_sky_at, read_table, validate
 from rest2cli.plots import station
 from rest2cli.validation.job import compare_with_models
 from rest2cli.validation.request import ValidateRequest
+from rest2cli.validation.station import findings_of
 
 AT = ("--lat", 40, "--lon", -105)
 TIMES = pd.date_range("2024-03-01T00:00-07:00", periods=4 * 288, freq="5min", name="time")
@@ -128,3 +129,20 @@ def test_a_real_station_as_it_is_and_with_its_tracker_stopped():
     assert (validate(table, rows=True).flag != "").mean() < 0.01
     stop_tracker(table, "2024-03-05 09:00", "2024-03-05 15:00")
     assert validate(table, rows=True).flag["2024-03-05 09:00":"2024-03-05 15:00"].str.contains("tracker").mean() > 0.85
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end", "value", "is_fault"),
+    [
+        ("dhi", "12:00", "12:05", 400, False), ("dhi", "12:00", "12:10", 400, True),
+        ("dni", "12:00", "12:00", 1600, True), ("dni", "02:00", "02:00", 1600, False),
+        ("ghi", "12:00", "12:05", np.nan, False), ("ghi", "12:00", "12:10", np.nan, True),
+        ("ghi", "19:00", "23:00", np.nan, False),
+    ],
+)  # fmt: skip
+def test_a_fault_lasts_15_minutes_or_is_impossible_by_day(name, start, end, value, is_fault, here):
+    table = sound()[:288]
+    table.loc[f"2024-03-01 {start}" : f"2024-03-01 {end}", name] = value
+    table.to_csv("s.csv")
+    comparison = compare_with_models(ValidateRequest.from_keywords(tables=["s.csv"], latitude=40, longitude=-105))
+    assert bool(findings_of(comparison).faults) == is_fault

@@ -147,3 +147,13 @@ def test_check_shows_each_card_and_every_skipped_case():
     assert "Case 15, line 23, skipped: uo is out of range: uo = 310" in result.stdout
     assert result.stdout.count(", skipped: ") == 11  # nine at night, one with no beta, one out of range
     refused(rest2("check", "-", stdin=HEAD + "30 x\n"), "field uo")
+
+
+def test_a_row_of_empty_cells_completes_no_card_above_it():
+    refused(run(HEAD + "30 .3\n40,.3,,,\n"), "line 7")
+
+
+def test_a_joined_deck_is_found_far_down_a_long_one():
+    """With five values to a card, its Card 2 looks like a case."""
+    deck = "0 1 1 1 1\n1.3 1.3 .95 .9\n.2\n.0002\n1013\n" + "30 .3 .05 20 50\n" * 200
+    refused(run(f"Title\n{deck}{deck}"), "line 207", "a second deck starts here")

@@ -5,7 +5,7 @@ import random
 
 import pytest
 from layouts import LAYOUTS, SKY, cards, deck
-from support import DATED_HEAD, HEAD, run
+from support import DATED_HEAD, HEAD, results, run
 
 CLEAN = HEAD + "30 0.3 0.05 1.5\n60 0.3 0.125 -999.9\n"
 EUROPEAN = CLEAN.replace(".", ",")
@@ -153,3 +153,7 @@ def test_any_spelling_gives_the_clean_result_or_a_clear_error():
             assert "error: standard input, line " in found.stderr
             assert comma, spelled  # only decimal commas can make a deck ambiguous
     assert read > 450
+
+
+def test_one_comma_on_a_card_of_two_fields_parts_them():
+    assert results(HEAD.replace("1.3 1.3 0.95 0.9", "1,1\n0.95 0.9") + "30 .3 .1 2\n", "--with-inputs")["alfa2"] == 1

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from support import EXAMPLES, TEST1, columns, refused, rest2
+from support import EXAMPLES, HEAD, TEST1, columns, refused, rest2
 
 from rest2cli.core import text as text_files
 
@@ -208,3 +208,20 @@ def test_rtol_is_a_share_of_b(here):
         (here / name).write_text(f"Case#,Bnorm\n1,{value}\n")
     codes = [rest2("diff", *pair, "--atol", 0, "--rtol", 0.1).exit_code for pair in (("high", "low"), ("low", "high"))]
     assert codes == [1, 0]
+
+
+def test_a_missing_value_is_no_part_of_the_mean_difference():
+    """Of 29 numbers in Bnorm, one is 2.9 higher."""
+    rows = [[*row] for row in ROWS]
+    rows[0][1], rows[1][1] = "-999.9", f"{float(rows[1][1]) + 2.9:.2f}"
+    assert diff(joined([HEADINGS, *rows])).stdout.splitlines()[1].split()[-1] == "+0.1"
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_long_batches_are_paired_by_deck(count, here):
+    for name in range(count):
+        (here / f"deck{name}").write_text(HEAD + f"{10 * name} .3 .05 1.5\n" * 200)
+    decks = [f"deck{name}" for name in range(count)]
+    for name, order in (("a.csv", decks), ("b.csv", decks[::-1])):
+        rest2("run", *order, "--format", "csv", "-o", name)
+    assert f"same: {200 * count} cases" in rest2("diff", "a.csv", "b.csv").stdout

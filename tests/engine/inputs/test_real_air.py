@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
 import xarray as xr
 from support import CASES, columns, refused, rest2
 
-from rest2cli import InputWarning, clear_sky_at
+from rest2cli import InputWarning, clear_sky, clear_sky_at
 
 TABLES = CASES / "tables"
 AT = ("--lat", 40, "--lon", -105, "--elevation", 1600)
@@ -147,3 +148,19 @@ def test_a_sites_water_in_mm():
 
 def test_powers_second_water():
     assert inputs(TABLES / "power-two-waters.csv")["water"].tolist() == [2.4, 2.5]
+
+
+def test_each_model_takes_its_own_measure_of_the_haze_from_one_table():
+    table = "zenith,beta,linke\n30,0.3,2\n"
+    for model, haze in (("rest2", {"beta": 0.3}), ("esra", {"linke": 2})):
+        found = columns(rest2("series", "-", "--model", model, stdin=table))
+        assert found["dni"] == pytest.approx(clear_sky(30, model=model, **haze).dni, abs=0.005)
+
+
+def test_a_typed_humidity_outranks_a_column_of_water(here):
+    """Even if the table has a humidity of its own, behind the one that was named."""
+    Path("air.csv").write_text("time,humidity\n2024-06-01T11:00Z,90\n2024-06-01T13:00Z,90\n")
+    table = "time,beta,water,temperature,wet\n2024-06-01T12:00Z,0.1,1,20,50\n2024-06-01T12:30Z,0.1,1,20,\n"
+    options = ("--lat", 40, "--lon", 0, "--column", "humidity=wet", "--atmosphere", "air.csv", "--with-inputs")
+    found = columns(rest2("series", "-", *options, stdin=table))
+    assert found["water"] == pytest.approx(pvlib.atmosphere.gueymard94_pw(20, np.array([50, 90])), rel=1e-3)
