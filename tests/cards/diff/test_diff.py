@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from support import EXAMPLES, HEAD, TEST1, columns, refused, rest2
+from support import DATED_HEAD, EXAMPLES, TEST1, columns, refused, rest2
 
 from rest2cli.core import text as text_files
 
@@ -220,8 +220,8 @@ def test_a_missing_value_is_no_part_of_the_mean_difference():
 @pytest.mark.parametrize("count", [2, 3])
 def test_long_batches_are_paired_by_deck(count, here):
     for name in range(count):
-        (here / f"deck{name}").write_text(HEAD + f"{10 * name} .3 .05 1.5\n" * 200)
-    decks = [f"deck{name}" for name in range(count)]
+        (here / f"site{name}").write_text(DATED_HEAD + f"2003 6 1 {9 + name} .3 .05 1 1 .9 .9 1.5 975 .2\n" * 200)
+    decks = [f"site{name}" for name in range(count)]
     for name, order in (("a.csv", decks), ("b.csv", decks[::-1])):
         rest2("run", *order, "--format", "csv", "-o", name)
     assert f"same: {200 * count} cases" in rest2("diff", "a.csv", "b.csv").stdout
