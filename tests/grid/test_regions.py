@@ -28,7 +28,7 @@ def test_a_region_is_that_part_of_the_whole(west, region, longitudes):
     part, whole = (clear_sky_grid(world(west), region=each, outputs="ghi,zenith") for each in (region, None))
     assert (part.lon.values.tolist(), part.lat.values.tolist()) == (longitudes, [10, 0, -10, -20])
     same = whole.sel(lat=part.lat, lon=(np.array(longitudes) - west) % 360 + west)
-    np.testing.assert_allclose(part.to_array(), same.to_array(), rtol=1e-6)
+    np.testing.assert_allclose(part.to_dataarray(), same.to_dataarray(), rtol=1e-6)
 
 
 def test_a_map_from_the_climatology_lands_at_its_place(here):

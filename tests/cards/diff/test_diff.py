@@ -218,10 +218,11 @@ def test_a_missing_value_is_no_part_of_the_mean_difference():
 
 
 @pytest.mark.parametrize("count", [2, 3])
-def test_long_batches_are_paired_by_deck(count, here):
+def test_long_batches_are_paired_by_deck(count, here, monkeypatch):
+    monkeypatch.setattr(text_files, "CHUNK_BYTES", 30_000)  # a later chunk is read in bulk, and has two decks
     for name in range(count):
-        (here / f"site{name}").write_text(DATED_HEAD + f"2003 6 1 {9 + name} .3 .05 1 1 .9 .9 1.5 975 .2\n" * 200)
+        (here / f"site{name}").write_text(DATED_HEAD + f"2003 6 1 {9 + name} .3 .05 1 1 .9 .9 1.5 975 .2\n" * 400)
     decks = [f"site{name}" for name in range(count)]
     for name, order in (("a.csv", decks), ("b.csv", decks[::-1])):
         rest2("run", *order, "--format", "csv", "-o", name)
-    assert f"same: {200 * count} cases" in rest2("diff", "a.csv", "b.csv").stdout
+    assert f"same: {400 * count} cases" in rest2("diff", "a.csv", "b.csv").stdout
