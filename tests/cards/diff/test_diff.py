@@ -225,4 +225,4 @@ def test_long_batches_are_paired_by_deck(count, here, monkeypatch):
     decks = [f"site{name}" for name in range(count)]
     for name, order in (("a.csv", decks), ("b.csv", decks[::-1])):
         rest2("run", *order, "--format", "csv", "-o", name)
-    assert f"same: {400 * count} cases" in rest2("diff", "a.csv", "b.csv").stdout
+    assert f"same: {400 * count:,} cases" in rest2("diff", "a.csv", "b.csv").stdout
