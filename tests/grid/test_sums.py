@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 
 import dask
 import numpy as np
@@ -27,6 +28,7 @@ def reanalysis(first="2024-03-01T00:30", step="1h", days=3):
 
 
 def grid(data, *options, output="out.nc"):
+    Path("in.nc").unlink(missing_ok=True)  # an earlier run in this process may still have it open
     data.to_netcdf("in.nc")
     result = rest2("grid", "in.nc", *options, "-o", output)
     assert result.exit_code == 0, result.stderr

@@ -40,8 +40,8 @@ def test_singapore_is_humid_at_every_door(here):
     xr.Dataset({"TOTEXTTAU": xr.DataArray([[[0.2]]], axes)}).to_netcdf("a.nc")
     rest2("grid", "a.nc", "--elevation", 0, "-o", "b.nc")
     assert xr.load_dataset("b.nc").ghi.item() == pytest.approx(found["ghi"][0], abs=0.006)
-    xr.Dataset({"AOT": xr.DataArray([[[0.2]]], axes)}).to_netcdf("a.nc")
-    refused(rest2("grid", "a.nc", "-o", "b.nc"), "--variable aod550='AOT'")
+    xr.Dataset({"AOT": xr.DataArray([[[0.2]]], axes)}).to_netcdf("c.nc")
+    refused(rest2("grid", "c.nc", "-o", "b.nc"), "--variable aod550='AOT'")
 
 
 def test_the_usual_haze_is_never_none():
