@@ -12,6 +12,7 @@ from rest2cli import InputError, clear_sky, clear_sky_at, validate
 from rest2cli.cards.deck.cards import FIELDS
 from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.plausibility import water_misfit
 from rest2cli.engine.planes import Plane
 from rest2cli.files.writers import workbook
 from rest2cli.physics import angstrom, sun
@@ -224,3 +225,39 @@ def test_where_par_is_taken_for_photons(par, code):
 def test_where_humidity_looks_like_a_fraction(highest, is_doubted):
     table = f"zenith,beta,temperature,humidity\n30,0.1,20,0.5\n30,0.1,20,{highest}\n"
     assert ("never above 1" in rest2("series", "-", stdin=table).stderr) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("place", "is_below"), [((32.4, 35.55), True), ((33.96, 35.44), False), ((15.3, 40.01), False)]
+)
+def test_where_a_basin_ends(place, is_below):
+    """The Jordan's valley; and the coasts at Beirut and in Eritrea, where the map has some sea floor."""
+    assert (maps.elevation(*place) < 0) == is_below
+
+
+def test_the_maps_take_longitudes_past_180():
+    assert (
+        maps.elevation(39.7, np.arange(250.0, 260)).tolist() == maps.elevation(39.7, np.arange(-110.0, -100)).tolist()
+    )
+
+
+def test_refraction_down_to_where_it_ends():
+    """Zimmerman's formula by hand, at 1000 hPa and 15 C: 2 degrees down, 3.4704 times 0.12028 / 0.328."""
+    assert sun.refraction(np.array([92.0, 92.51]), 1000, 15) == pytest.approx([1.2726, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize(("latitude", "azimuth"), [(-0.1, 0), (0, 180), (0.1, 180)])
+def test_a_plane_faces_the_equator_from_just_beside_it(latitude, azimuth):
+    assert Plane(surface_tilt=30).facing(np.zeros(1), np.zeros(1), latitude) == (30, azimuth)
+
+
+@pytest.mark.parametrize(
+    ("elevation", "ratio", "is_real"),
+    [
+        (0, 0.16, False), (0, 0.18, True), (0, 4.4, True), (0, 4.6, False), (2500, 0.16, False),
+        (2501, 0.039, False), (2501, 0.041, True), (2501, 4.4, True), (2501, 4.6, False),
+    ],
+)  # fmt: skip
+def test_how_far_real_water_lies_from_the_usual(elevation, ratio, is_real):
+    given = {"water": ratio * usual_water(60, 1, elevation), "latitude": 60, "longitude": 0, "elevation": elevation}
+    assert (water_misfit(lambda name: np.full(1, given.get(name, np.nan)), np.zeros(1)) is None) == is_real

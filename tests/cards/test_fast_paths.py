@@ -107,6 +107,10 @@ def test_digit_tables_write_what_format_writes(csv):
     assert RowWriter(fields, csv).lines(columns).decode().splitlines() == expected
 
 
+def test_a_column_that_is_only_just_negative():
+    assert RowWriter([NumberField(9, 2)], csv=True).lines([np.array([-0.009, -0.004, 1])]) == b"-0.01\n0.00\n1.00\n"
+
+
 def test_a_field_never_shows_minus_zero_or_touches_its_neighbour():
     assert [NumberField(9, 2).text(value) for value in (-0.001, 123456.789, 0.125)] == [
         "     0.00",

@@ -162,7 +162,16 @@ def test_the_verdicts_as_csv(decks):
     ]
 
 
-@pytest.mark.parametrize("text", ["", "Title\n" + "1 2\n" * 3, "Title\nwords\n", "".join(RESULT[:2]) + "words\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "Title\n" + "1 2\n" * 3,
+        "Title\nwords\n",
+        "".join(RESULT[:2]) + "words\n",
+        "".join(RESULT[:3]).replace("600.47", "haze!!"),
+    ],
+)
 def test_equal_files_that_are_no_results_are_not_the_same(text, here):
     for folder in ("a", "b"):
         Path(folder).mkdir()

@@ -9,6 +9,7 @@ import pytest
 from rest2cli import clear_sky_at, sun_position
 from rest2cli.core.errors import InputWarning
 from rest2cli.engine.runs import Pieces, by_height
+from rest2cli.engine.sampling import moments_of
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -96,3 +97,27 @@ def test_a_day_of_low_sun_is_sampled_as_finely_as_its_hours(latitude):
         clear_sky_at(hours, latitude, 0, sum=period, **air)[["dni", "ghi"]] for period in ("day", "hour")
     )
     np.testing.assert_allclose(by_day, by_hour.resample("D").sum(), rtol=1e-6)
+
+
+@pytest.mark.parametrize("minutes", [5, 6, 10, 60])
+def test_four_moments_give_the_mean_of_a_polynomial_over_the_minutes(minutes):
+    """Gauss's rule is exact to the seventh power. The sun leaves its band after so many minutes of the hour."""
+
+    class Sun:
+        def true(self, times, rows):
+            return 74.8 + (times / 60 - minutes - 0.01) * (0.1 if minutes < 60 else 1)
+
+    moments, times = moments_of(np.zeros(1), np.full(1, 3600.0), Sun(), True, None, None)
+    assert moments.mean((times / 3600) ** 7) == pytest.approx(np.mean(((np.arange(60) + 0.5) / 60) ** 7), rel=1e-12)
+    assert times.size < 30
+
+
+def test_the_hours_of_a_clock_are_sampled_sparingly_all_year():
+    begin = 1.7e9 // 3600 * 3600 + 3600.0 * np.arange(0, 8760, 7)
+
+    class Night:
+        def true(self, times, rows):
+            return np.full(times.size, 120.0)
+
+    _, times = moments_of(begin, np.full(begin.size, 3600.0), Night(), True, 0.0, None)
+    assert times.tolist() == (begin + 1800).tolist()

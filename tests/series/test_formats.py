@@ -89,3 +89,11 @@ def test_a_written_deck_has_its_site_in_the_cards_units():
         "--format", "deck",
     )  # fmt: skip
     assert deck.stdout.splitlines()[2] == "0 29.65 91.1 3.65 5.75"
+
+
+def test_a_skipped_row_of_an_epw_has_the_marks_for_missing_values(here):
+    """EnergyPlus, Auxiliary Programs: 9999 for irradiance, and 999999 for illuminance."""
+    Path("real.epw").write_text(invented.EPW)
+    Path("air.csv").write_text("month,beta\n12,0.1\n")
+    rest2("series", "real.epw", "--atmosphere", "air.csv", "-o", "twin.epw")
+    assert Path("twin.epw").read_text().splitlines()[8].split(",")[13:19] == ["9999"] * 3 + ["999999"] * 3

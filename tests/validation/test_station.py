@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support import columns, rest2, shared
 
-from rest2cli import clear_sky_at, read_table, validate
+from rest2cli import clear_sky_at, read_table, sun_position, validate
 from rest2cli.plots import station
 from rest2cli.validation.job import compare_with_models
 from rest2cli.validation.request import ValidateRequest
@@ -146,3 +146,14 @@ def test_a_fault_lasts_15_minutes_or_is_impossible_by_day(name, start, end, valu
     table.to_csv("s.csv")
     comparison = compare_with_models(ValidateRequest.from_keywords(tables=["s.csv"], latitude=40, longitude=-105))
     assert bool(findings_of(comparison).faults) == is_fault
+
+
+def test_in_hourly_rows_a_sound_hour_ends_a_spell(here):
+    table = sound()[:288:12]
+    table.iloc[[10, 12], 0] = 1600
+    table.to_csv("s.csv")
+    result = rest2("validate", "s.csv", *AT, "--report", "a.html")
+    for phrase in ("2024-03-01 10:00 to 11:00; 2024-03-01 12:00 to 13:00.", "2 of 24 rows are flagged (8.33 %)"):
+        assert phrase in words_of("a.html")
+    kept = np.count_nonzero(sun_position(table.index, 40, -105).zenith <= 90)
+    assert f"24 rows: {kept} compared, {24 - kept} left out" in result.stderr

@@ -146,3 +146,9 @@ def test_surfrads_corrected_night_readings_average_zero():
     before, after = np.array(re.findall(r"mean goes from (\S+) to (\S+)", result.stderr), float).T
     assert before.min() < -1
     assert np.abs(after).max() < 0.05  # half the resolution of the file
+
+
+def test_a_model_that_takes_no_haze_is_its_own_reference():
+    """Bourges: 0.7 times 1367 W/m2 with the sun overhead."""
+    found = scores(rest2("validate", "-", "--model", "bourges", "--format", "csv", stdin="zenith,ghi\n0,950\n"))
+    assert found.mbd.item() == pytest.approx(956.9 - 950, abs=0.01)
