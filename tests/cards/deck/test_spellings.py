@@ -161,8 +161,6 @@ def test_one_comma_on_a_card_of_two_fields_parts_them():
     assert results(HEAD.replace("1.3 1.3 0.95 0.9", "1,1\n0.95 0.9") + "30 .3 .1 2\n", "--with-inputs")["alfa2"] == 1
 
 
-def test_a_card_that_begins_with_one_digit_and_a_last_line_with_two_numbers_among_its_words():
-    deck = HEAD.replace("0.2\n", "0\n") + "30 .3 .1 2\nEnd of run 2 of 3\n"
-    assert results(deck)["Ghor"] == pytest.approx(
-        clear_sky(30, beta=0.1, water=2, albedo=0, pressure=1013.25).ghi, abs=0.005
-    )
+def test_words_with_digits_among_them_are_no_cards():
+    deck = HEAD + "z0 O3 beta w\n30 .3 .1 2\nEnd of run 2 of 3\n"
+    assert results(deck)["Ghor"] == pytest.approx(clear_sky(30, beta=0.1, water=2, pressure=1013.25).ghi, abs=0.005)
