@@ -44,14 +44,17 @@ def compare_decks(
     from rest2cli.cards.diff.differences import Tolerance
     from rest2cli.cards.diff.verdicts import of_decks
 
+    references = [reference_path(deck) for deck in decks]
+
     def verdicts() -> Iterator["Verdict"]:
-        for some, said, counts in of_decks(decks, options, Tolerance(*tolerances), common):
+        pairs = list(zip(decks, references, strict=True))
+        for some, said, counts in of_decks(pairs, options, Tolerance(*tolerances), common):
             progress.say(said)
             batch.counts.update(counts)
             yield from some
         batch.finish()
 
-    inputs = InputFiles([*decks, *map(reference_path, decks)])
+    inputs = InputFiles([*decks, *references])
     with open_output(output, inputs, form) as write, Progress(quiet=quiet) as progress:
         batch = Batch(options, progress.say, progress.counter("cases"))
         return write_verdicts(verdicts(), "deck", form == "csv", write, progress), batch.counts["skipped"]

@@ -3,11 +3,12 @@
 import os
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import EXAMPLES, HEAD, refused, rest2
+from support import EXAMPLES, HEAD, PROCESS, refused, rest2
 
 RESULT = (EXAMPLES / "Test1" / "REST2_out.txt").read_text().splitlines(keepends=True)
 
@@ -150,6 +151,15 @@ def test_many_decks_are_compared_on_all_cores_in_order(here):
     result = rest2("run", ".", "--compare", "--jobs", 2, "--format", "csv")
     assert [line.split(",")[1] for line in result.stdout.splitlines()[1:]] == ["same"] * 66 + ["differs"] + ["same"] * 3
     assert result.stderr.startswith("70 cases skipped in 70 decks")
+
+
+def test_verdicts_are_not_appended_to_a_reference(decks):
+    reference = Path("old/Test1/REST2_out.txt")
+    before = reference.read_bytes()
+    with reference.open("ab") as stream:
+        result = subprocess.run([*PROCESS, "run", "old", "--compare"], stdout=stream, stderr=subprocess.PIPE)
+    assert (result.returncode, reference.read_bytes()) == (2, before)
+    assert b"also an input" in result.stderr
 
 
 def test_the_verdicts_as_csv(decks):

@@ -12,7 +12,7 @@ from rest2cli.cards.batch import Batch, RunOptions
 from rest2cli.cards.diff.comparison import DiffResult, compare
 from rest2cli.cards.diff.differences import Tolerance
 from rest2cli.cards.diff.reader import ResultsFile
-from rest2cli.cards.folders import RESULT_ENDING, files_below, reference_path, result_path
+from rest2cli.cards.folders import RESULT_ENDING, files_below, result_path
 from rest2cli.cards.results import cases_of_our_text
 from rest2cli.cards.small_decks import DECKS_AT_ONCE
 from rest2cli.core.errors import InputError, counted, printable
@@ -21,6 +21,7 @@ from rest2cli.core.text import chunks_of, opened, pieces_of
 from rest2cli.files.writers.cells import text_cell
 
 Kind = Literal["same", "differs", "missing", "unreadable"]
+Pair = tuple[str, str | None]  # the paths of a deck and of its reference, if it has one
 CSV_HEADINGS = "deck,verdict,cases,differ,column,worst,case"
 _DECKS_WORTH_WORKERS = 64
 _SMALL_BYTES = 1 << 16  # up to which two results are first compared as bytes
@@ -46,33 +47,34 @@ class Verdict(NamedTuple):
 
 
 def of_decks(
-    paths: Sequence[str], options: RunOptions, tolerance: Tolerance, common: bool
+    pairs: Sequence[Pair], options: RunOptions, tolerance: Tolerance, common: bool
 ) -> Iterator[tuple[list[Verdict], list[str], Counter[str]]]:
     """For some decks at a time: their verdicts, their summaries, and the counts of their `Batch`."""
-    is_spread = len(paths) > _DECKS_WORTH_WORKERS
+    is_spread = len(pairs) > _DECKS_WORTH_WORKERS
     size, jobs = (DECKS_AT_ONCE, options.jobs) if is_spread else (1, 1)
     work = partial(_of_some_decks, options._replace(jobs=1) if is_spread else options, tolerance, common)
-    groups = (paths[start : start + size] for start in range(0, len(paths), size))
+    groups = (pairs[start : start + size] for start in range(0, len(pairs), size))
     return ordered_map(work, groups, jobs, in_processes=True)
 
 
 def _of_some_decks(
-    options: RunOptions, tolerance: Tolerance, common: bool, paths: Sequence[str]
+    options: RunOptions, tolerance: Tolerance, common: bool, pairs: Sequence[Pair]
 ) -> tuple[list[Verdict], list[str], Counter[str]]:
     said: list[str] = []
     batch = Batch(options, said.extend, lambda cases: None)
-    return (
-        [_of_deck(path, batch.run(path, ready), tolerance, common) for path, ready in batch.ahead(paths)],
-        said,
-        batch.counts,
-    )
+    references = dict(pairs)
+    verdicts = [
+        _of_deck(path, batch.run(path, ready), references[path], tolerance, common)
+        for path, ready in batch.ahead([path for path, _ in pairs])
+    ]
+    return verdicts, said, batch.counts
 
 
-def _of_deck(path: str, results: Iterator[bytes], tolerance: Tolerance, common: bool) -> Verdict:
+def _of_deck(path: str, results: Iterator[bytes], reference: str | None, tolerance: Tolerance, common: bool) -> Verdict:
     """``results`` are the deck's, as text."""
     if not os.path.exists(path):
         return Verdict(path, "unreadable", "there is no such deck")
-    if (reference := reference_path(path)) is None:
+    if reference is None:
         return Verdict(path, "missing", f"there is no {printable(os.path.basename(result_path(path)))} beside it")
     return _judged(path, results, f"the results of {printable(path)}", reference, tolerance, common)
 
