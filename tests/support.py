@@ -76,6 +76,14 @@ def radiance(program, *arguments, stdin=None):
     return subprocess.run(command, input=stdin, capture_output=True, text=True, check=True).stdout
 
 
+def local_cluster():
+    """Two Dask workers. Even with no dashboard the scheduler takes port 8787, which a test on another core may hold."""
+    from dask.distributed import LocalCluster
+
+    ports = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    return LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", **ports)
+
+
 def rmsd(a, b):
     return np.sqrt(np.mean((a - b) ** 2))
 

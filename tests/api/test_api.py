@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import EXAMPLES, SITE, TEST1, columns, paper, rest2, results
+from support import EXAMPLES, SITE, TEST1, columns, local_cluster, paper, rest2, results
 
 import rest2cli
 from rest2cli import InputError, InputWarning, clear_sky, run_deck, sun_position, validation
@@ -145,7 +145,7 @@ def test_a_site_out_of_range():
 
 
 def test_a_dask_grid_stays_lazy_and_runs_on_a_cluster():
-    from dask.distributed import Client, LocalCluster
+    from dask.distributed import Client
 
     axes = {
         "time": pd.date_range("2024-06-21", periods=8, freq="3h"),
@@ -165,10 +165,7 @@ def test_a_dask_grid_stays_lazy_and_runs_on_a_cluster():
     point = sun_position("2024-06-21T12:00Z", 40, 0)
     expected = clear_sky(point.zenith, beta=float(beta[4, 6, 6]), distance=point.distance).ghi
     assert in_memory.ghi.sel(time="2024-06-21T12", lat=40, lon=0) == pytest.approx(expected)
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
-        Client(cluster),
-    ):
+    with local_cluster() as cluster, Client(cluster):
         xr.testing.assert_allclose(lazy.compute(), in_memory, rtol=1e-12)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import columns, refused, rest2, shared
+from support import columns, local_cluster, refused, rest2, shared
 
 from rest2cli import InputError, InputWarning, clear_sky, clear_sky_grid, sun_position
 from rest2cli.core.quantities import OUTPUTS
@@ -192,11 +192,10 @@ def test_what_cannot_be_used_is_named_and_leaves_nothing(merra2, here, monkeypat
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 def test_a_cluster_gives_the_same_also_when_a_worker_is_killed(merra2, monkeypatch):
-    from dask.distributed import Client, LocalCluster
+    from dask.distributed import Client
 
     expected, account = grid(*merra2)
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**settings, processes=True) as cluster, Client(cluster, set_as_default=False) as client:
+    with local_cluster() as cluster, Client(cluster, set_as_default=False) as client:
         options = (*merra2, "--scheduler", cluster.scheduler_address)
         found, said = grid(*options)
         assert (found.identical(expected), said) == (True, account)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import columns, refused, rest2
+from support import columns, local_cluster, refused, rest2
 
 from rest2cli import InputWarning, clear_sky_grid
 from rest2cli.grid import plan
@@ -92,7 +92,7 @@ def test_the_map_is_of_whole_days_and_of_the_chosen_outputs(options, here):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 def test_workers_write_zarr_themselves_and_one_may_be_killed(here, monkeypatch):
-    from dask.distributed import Client, LocalCluster
+    from dask.distributed import Client
 
     def die_once_in_a_write(mark):
         import zarr
@@ -109,8 +109,7 @@ def test_workers_write_zarr_themselves_and_one_may_be_killed(here, monkeypatch):
 
     monkeypatch.setattr(plan, "CHUNK_CELLS", 60)
     expected, account = grid(reanalysis(), "--sum", "day")
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**settings, processes=True) as cluster, Client(cluster, set_as_default=False) as client:
+    with local_cluster() as cluster, Client(cluster, set_as_default=False) as client:
         client.run(die_once_in_a_write, here / "died")
         found, said = grid(reanalysis(), "--sum", "day", "--scheduler", cluster.scheduler_address, output="out.zarr")
     xr.testing.assert_equal(found, expected)
