@@ -40,7 +40,7 @@ def measure(command):
 
 
 def memory_in_all(command):
-    """The peak MB of a command and its workers together, with shared pages counted once. It needs Linux."""
+    """Return the peak MB of a command and its workers together, with shared pages counted once. It needs Linux."""
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     peak = 0
     with subprocess.Popen(command, shell=True, start_new_session=True, **quiet) as process:
@@ -56,7 +56,7 @@ def memory_in_all(command):
 
 
 def in_turn(commands, rounds):
-    """The median time and the peak memory of each command. Taking turns spreads any drift over them all."""
+    """Return the median time and peak memory of each command. They run in turns, to share any drift in speed."""
     runs = zip(*([measure(command) for command in commands] for _ in range(rounds)), strict=True)
     columns = (zip(*costs, strict=True) for costs in runs)
     return [Cost(median(times), max(sizes), min(times), median(stolen)) for times, sizes, _, stolen in columns]

@@ -36,8 +36,8 @@ __all__ = [
     "validation",
 ]
 
-# Imported on first use, so that the command does not pay for them.
-_HOMES = {
+# The module of `rest2cli.api` that defines each name. It is imported on first use, so that the command starts fast.
+_MODULES = {
     "ClearSky": "sky",
     "clear_sky": "sky",
     "clear_sky_at": "series",
@@ -54,9 +54,9 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name == "validation":
         return import_module("rest2cli.validation")
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'rest2cli' has no attribute {name!r}")
-    return getattr(import_module(f"rest2cli.api.{_HOMES[name]}"), name)
+    return getattr(import_module(f"rest2cli.api.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

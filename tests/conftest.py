@@ -12,7 +12,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.fixture(scope="session")
 def fortran(tmp_path_factory):
-    """Compiles Fortran source, and gives the program's path."""
+    """Return a function that compiles Fortran source and returns the program's path."""
     if not shutil.which("gfortran"):
         pytest.skip("gfortran is not installed")
 
@@ -27,7 +27,7 @@ def fortran(tmp_path_factory):
 
 @pytest.fixture
 def here(tmp_path, monkeypatch):
-    """An empty working folder."""
+    """Change to an empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

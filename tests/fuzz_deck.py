@@ -54,7 +54,7 @@ PIECES = [
     *("\u2212\u00a0\ufeff\u0663\u2028\u00b2"[i].encode() for i in range(6)),
 ]
 SCAN = bulk.scan_cards
-WRITER = ResultsWriter(csv=False, with_inputs=True)
+WRITER = ResultsWriter(csv=False, with_inputs=True, all_cases=True)
 
 
 def no_fast_path(data, width):
@@ -68,9 +68,9 @@ def outcome(data, scan=SCAN, chunk=text.CHUNK_BYTES):
     with mock.patch.object(bulk, "scan_cards", scan), mock.patch.object(text, "CHUNK_BYTES", chunk):
         try:
             deck = Deck(io.BytesIO(data), "deck")
-            for before, results in job.run(deck, lambda results: results, with_inputs=True):
+            for results in job.run(deck, with_inputs=True):
                 values += np.array([results.lines, *results.fields.values()]).T.tolist()
-                lines += WRITER.numbered(WRITER.unnumbered(results.columns(WRITER.headings, True)), before, "")
+                lines += WRITER.lines(results, "")
             messages = deck.summary.report("deck")
         except InputError as error:
             messages = [str(error)]

@@ -38,7 +38,7 @@ LAYOUTS = [
 
 
 def cards(switches, fields, values, cases=({},)):
-    """A deck after its title, as lists of values. Which of Cards 3-7 it has is also from the manual."""
+    """Return a deck after its title, as lists of values. Which of Cards 3-7 it has is also from the manual."""
     idata, _, ipress, iaer, ialbdo = numbers = [int(switch) for switch in switches.split()]
     fixed = ["alfa1,alfa2,pi01,pi02"] * iaer + ["Jhour,Latit,Longit,Altit,Zone"] * idata + ["rog"] * ialbdo + ["un"]
     fixed += ["p"] * (ipress == 1 and idata == 0)

@@ -37,7 +37,7 @@ def run(deck, *options):
 
 
 def columns(result):
-    """The CSV that a successful command printed: numbers as arrays, with NaN for an empty cell."""
+    """Parse the CSV that a successful command printed: numbers as arrays, with NaN for an empty cell."""
     assert result.exit_code == 0, result.stderr
     headings, *rows = csv.reader(io.StringIO(result.stdout))
     cells = dict(zip(headings, zip(*rows, strict=True), strict=True))
@@ -57,27 +57,27 @@ def refused(result, *phrases):
 
 
 def paper(name):
-    """A table of Gueymard (2008), by column."""
+    """Return a table of Gueymard (2008), by column."""
     rows = paper_table(name)
     return {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
 
 
 def shared(name):
-    """A file that does not ship with the project."""
+    """Return the path of a file that does not ship with the project."""
     if not os.environ.get("REST2_SHARED"):
         pytest.skip("REST2_SHARED is not set")
     return Path(os.environ["REST2_SHARED"], name)
 
 
 def radiance(program, *arguments, stdin=None):
-    """What a program of Radiance prints."""
+    """Return what a program of Radiance prints."""
     package = pytest.importorskip("pyradiance")
     command = [Path(package.BINPATH, program), *map(str, arguments)]
     return subprocess.run(command, input=stdin, capture_output=True, text=True, check=True).stdout
 
 
 def local_cluster():
-    """Two Dask workers. Even with no dashboard the scheduler takes port 8787, which a test on another core may hold."""
+    """Start two Dask workers. By default the scheduler takes port 8787, which a parallel test may hold."""
     from dask.distributed import LocalCluster
 
     ports = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}

@@ -25,7 +25,7 @@ def transcripts(text):
 
 
 def run_as_shown(transcript, flags):
-    """The finished shell, and the output that the page shows."""
+    """Return the finished shell, and the output that the page shows."""
     lines = transcript.splitlines(keepends=True)
     script = "".join(line[2:] for line in lines if line[:2] in ("$ ", "> "))
     env = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
@@ -40,7 +40,8 @@ def run_as_shown(transcript, flags):
 def test_recipes(recipe, here):
     shutil.copytree(EXAMPLES, "examples")
     result, shown = run_as_shown(recipe, "-ec")
-    assert (result.returncode, result.stdout) == (0, shown)
+    assert result.returncode == 0
+    assert result.stdout == shown
 
 
 @posix
@@ -53,7 +54,8 @@ def test_the_guide(section, here):
     shutil.copytree(EXAMPLES / "guide", here, dirs_exist_ok=True)
     commands = "".join(transcripts(section))
     result, shown = run_as_shown(commands, "-c")  # it shows a failing check on purpose
-    assert (result.returncode, result.stdout) == (0, shown)
+    assert result.returncode == 0
+    assert result.stdout == shown
     assert all((here / name).stat().st_size for name in re.findall(r" (?:-o|--plot|--rows) (\S+)", commands))
 
 

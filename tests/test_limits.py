@@ -203,7 +203,8 @@ def test_how_far_a_measured_alpha_may_stray():
     table = "zenith,aod550,alpha\n" + "".join(f"30,0.1,{alpha}\n" for alpha in (-20.1, -20, 1, 20, 20.1))
     found = columns(rest2("series", "-", "--with-inputs", stdin=table))
     assert np.isnan(found["dni"]).tolist() == [True, False, False, False, True]
-    assert (found["alpha1"][1:4].tolist(), found["aod550"][1:4].tolist()) == ([0, 1, 2.5], [0.1] * 3)
+    assert found["alpha1"][1:4].tolist() == [0, 1, 2.5]
+    assert found["aod550"][1:4].tolist() == [0.1] * 3
 
 
 @pytest.mark.parametrize(

@@ -27,3 +27,13 @@ jobs:
         if: runner.os == 'Windows'
         shell: bash
         run: python -m venv .venv && .venv/Scripts/pip install -q -e '.[dev]' && .venv/Scripts/pytest -n auto
+
+  lint:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - name: ruff, mypy and the layers
+        run: .ci/run lint

@@ -1,1 +1,1 @@
-"""The Python door: the functions that `rest2cli` exports."""
+"""The Python functions that `rest2cli` exports."""

@@ -1,4 +1,4 @@
-"""A caller's paths, frames and arrays in the form that a request takes."""
+"""Convert a Python caller's paths, DataFrames and arrays to the form that a request takes."""
 
 import os
 from collections.abc import Mapping
@@ -17,18 +17,22 @@ from rest2cli.core.notes import Note
 from rest2cli.core.quantities import ATMOSPHERE, SITE, describe
 from rest2cli.core.text import File, NamedText
 from rest2cli.files.format import SHARE_BEFORE, Format, Layout
-from rest2cli.files.spread import conversion_by_values
 from rest2cli.files.table import TableColumn, in_memory
+from rest2cli.files.unit_evidence import conversion_by_values
 from rest2cli.files.zones import index_of
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 
-# What `read_table` keeps of a file's format among a frame's attrs, so that the frame gives the file's results.
+# The fields of a file's `Format` that `read_table` stores in attrs, so that the DataFrame gives the same results as the
+# file.
 KEPT_OF_FORMAT = ("step", "modelled", "daily", "step_by_day", "continuous", "typical", "trust")
 
 
 def is_table(given: Values) -> bool:
-    """A text is a time if it reads as one, or if it starts as one and names no file."""
+    """Return True if the argument is a table or a path, and False if it is times.
+
+    A text counts as a path if it is not a valid time, and it names an existing file or has a file extension.
+    """
     first = given[0] if isinstance(given, list | tuple) and given else given
     if not isinstance(first, str):
         return isinstance(first, pd.DataFrame | os.PathLike)
@@ -38,6 +42,7 @@ def is_table(given: Values) -> bool:
 
 
 def request_keywords(table: Values, arguments: Mapping[str, Values]) -> dict[str, Any]:
+    """Return the keywords for a request, from a function's table and its other arguments."""
     given = {name: value for name, value in arguments.items() if value is not None}
     if hasattr(given.get("latitude"), "longitude") and "longitude" not in given:  # a Location of pvlib
         site = given["latitude"]
@@ -57,7 +62,7 @@ def paths_of(paths: Values) -> list[str]:
 
 
 def _of_table(frame: pd.DataFrame) -> File:
-    """As text, so that it goes by the rules of a file."""
+    """Convert a DataFrame to text, so that it is read by the same rules as a file."""
     attrs, has_index = frame.attrs, not isinstance(frame.index, pd.RangeIndex)
     stated = {name: attrs[name] for name in KEPT_OF_FORMAT if name in attrs}
     if site := {name: float(attrs[name]) for name in SITE if name in attrs}:
@@ -84,9 +89,12 @@ def _of_sites(sites: Values) -> File:
 
 
 def with_arrays(times: Values, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], pd.Index]:
-    """The keywords, with the times and any arrays made into a table; and the index for its rows.
+    """Put the times and any array arguments into a table.
 
-    A number in range stays a constant. Anything else is a column that the user named, and is judged as one.
+    Return the new keywords, and the index for the result.
+
+    A valid single number stays a constant. Anything else becomes a column, and is checked like a column that the user
+    named.
     """
     days, keywords = days_of(times), dict(keywords)
     if np.ndim(days) > 1:

@@ -1,4 +1,4 @@
-"""`run_deck`"""
+"""The public function `run_deck`."""
 
 import os
 
@@ -29,7 +29,7 @@ def run_deck(
     -------
     dict
         Unrounded columns by heading, from ``"Case#"`` (integers) to ``"ET_Irrad"``. NaN stands where the
-        command prints -999.9. What its summary would say, night aside, comes as one `InputWarning`.
+        command prints -999.9. The command's summary, except for cases at night, is issued as one `InputWarning`.
 
     Raises
     ------
@@ -47,8 +47,7 @@ def run_deck(
     name, headings = os.fspath(path), HEADINGS + INPUT_HEADINGS if with_inputs else HEADINGS
     with opened(name) as stream:
         deck = Deck(stream, source_name(name))
-        done = job.run(deck, lambda results: results.columns(headings, all_cases), with_inputs)
-        blocks = [[before + numbers, *others] for before, (numbers, *others) in done]
+        blocks = [results.columns(headings, all_cases) for results in job.run(deck, with_inputs)]
     warn(deck.summary.report(deck.source, night_is_skipped=False))
     columns = dict(zip(headings, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
     return columns | {"Case#": columns["Case#"].astype(np.int64)}

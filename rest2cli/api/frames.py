@@ -1,4 +1,4 @@
-"""Results as DataFrames, and the summary as a warning and as ``attrs["account"]``."""
+"""Return results as DataFrames, with the summary as a warning and in ``attrs["account"]``."""
 
 from collections.abc import Iterable, Sequence
 from datetime import tzinfo
@@ -15,7 +15,10 @@ from rest2cli.files.zones import index_of
 def frame_of(
     blocks: Sequence[Block], names: Sequence[str], zone: tzinfo | None, index: pd.Index | None = None
 ) -> pd.DataFrame:
-    """Indexed by the blocks' times in the ``zone``, unless the caller has an ``index``. Each site repeats that."""
+    """Join blocks into a DataFrame.
+
+    The index is the caller's ``index``, repeated for each site, or else the blocks' times in ``zone``.
+    """
     frame = pd.DataFrame({name: np.concatenate([[], *(block.values[name] for block in blocks)]) for name in names})
     if index is not None:
         copies = len(frame) // max(index.size, 1)

@@ -1,4 +1,4 @@
-"""`clear_sky_grid`"""
+"""The public function `clear_sky_grid`."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from threading import Lock
@@ -17,7 +17,7 @@ from rest2cli.grid.request import GridRequest
 if TYPE_CHECKING:
     import xarray as xr
 
-_warned: set[str] = set()  # the calls of which this process has warned
+_warned: set[str] = set()  # the calls for which this process has already issued a warning
 _warning = Lock()
 
 
@@ -61,7 +61,9 @@ def clear_sky_grid(
     elevation: float | None = None,
     albedo: float | None = None,
 ) -> "xr.Dataset":
-    """The cloudless sky on a grid, from MERRA-2, ERA5 or CAMS data as it was downloaded: `rest2 grid`, but lazy.
+    """Compute the clear sky on a grid, from MERRA-2, ERA5 or CAMS data as it was downloaded.
+
+    This is `rest2 grid` as a function. The result is lazy.
 
     Variables are found by their names, and converted from their ``units``. A missing value takes the default.
     A cell with no turbidity, or with a value out of range, is NaN by day; the first such chunk gives an `InputWarning`.
@@ -69,26 +71,26 @@ def clear_sky_grid(
     Parameters
     ----------
     dataset
-        It sets the grid and the times.
+        The inputs. This data set also sets the grid and the times.
     *others
         More inputs. They are interpolated onto that grid, and never extrapolated.
     model, outputs, climatology, uncertainty, input_error
         As in `clear_sky_at`.
     surface_tilt, surface_azimuth, tracker, max_angle, gcr, backtrack
-        A plane, likewise.
+        A tilted plane or a tracker, as in `clear_sky_at`.
     sum
-        Sums by ``"day"``, ``"month"`` or ``"year"``, in UTC. ``coverage`` is the share of the period that each is of.
+        Sums by ``"day"``, ``"month"`` or ``"year"``, in UTC. ``coverage`` is the share of each period that is covered.
     region
         West, south, east and north, in degrees. It may cross the date line.
     start, end, resolution
-        With no data set, for a map from the climatology: its times, in UTC, and its cells' size in degrees.
+        For a map from the climatology, with no data set: the span of time in UTC, and the cell size in degrees.
     variables
-        Where a quantity is, as in ``{"water": "vapour:kg/m2"}``.
+        The variable that holds a quantity, as in ``{"water": "vapour:kg/m2"}``.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
     elevation, albedo
-        As in `clear_sky`: each one number, which outranks a variable.
+        As in `clear_sky`: each is a single number, which overrides a variable.
     dew_point
-        Degrees C: for the water, where there is no humidity.
+        Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.
 
     Returns
     -------

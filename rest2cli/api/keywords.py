@@ -1,4 +1,4 @@
-"""A keyword that is nearly right is told the right one."""
+"""Suggest the right keyword when a caller passes a wrong one."""
 
 import inspect
 from collections.abc import Callable
@@ -12,7 +12,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def naming_near_misses(function: Function) -> Function:
-    """By the names that a table's columns may have, such as ``lat`` or ``precipitable_water``; or by spelling."""
+    """Decorate a function so that an unknown keyword gets a suggestion.
+
+    The suggestion comes from the synonyms of table headings, such as ``lat`` or ``precipitable_water``, or from a
+    similar spelling.
+    """
     known = inspect.signature(function).parameters
 
     @wraps(function)

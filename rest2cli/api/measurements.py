@@ -1,4 +1,4 @@
-"""`validate` and `turbidity`"""
+"""The public functions `validate` and `turbidity`."""
 
 from collections.abc import Mapping, Sequence
 from datetime import tzinfo
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rest2cli.api.keywords import naming_near_misses
 from rest2cli.api.series import Path
 from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.core.notes import NoteKind
 from rest2cli.files.format import Label
 
 if TYPE_CHECKING:
@@ -66,7 +67,9 @@ def validate(
     elevation: float | None = None,
     albedo: float | None = None,
 ) -> "pd.DataFrame":
-    """Set clear-sky models against measurements: `rest2 validate` as a function, with the same numbers.
+    """Compare clear-sky models with measurements.
+
+    This is `rest2 validate` as a function, and gives the same numbers.
 
     Parameters
     ----------
@@ -83,7 +86,7 @@ def validate(
     rows
         Give each row, with each model beside each measurement, and its ``flag``, in place of the statistics.
     drift
-        Give the trend of measured over modelled, in % a year. It takes 18 months.
+        Give the trend of measured over modelled, in % a year. Needs at least 18 months of data.
     benchmark
         Use the 30 cases of Gueymard (2008), with no table.
     net_ir
@@ -96,9 +99,9 @@ def validate(
         As in `clear_sky_at`.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
     elevation, albedo
-        As in `clear_sky`: each one number, which outranks a column.
+        As in `clear_sky`: each is a single number, which overrides a column.
     dew_point
-        Degrees C: for the water, where there is no humidity.
+        Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.
 
     Returns
     -------
@@ -127,11 +130,11 @@ def validate(
     from rest2cli.validation.row_file import row_columns
 
     if rows and (drift or by):
-        raise InputError("rows=True gives each row, and goes with neither drift=True nor by=")
+        raise InputError("rows=True gives each row, and cannot be used with drift=True or by=")
     comparison = compare_with_models(ValidateRequest.from_keywords(**request_keywords(table, arguments)))
     if rows:
         zone = comparison.timeline.zone
-        index = index_of(comparison.readings.time).tz_convert(zone) if zone else None
+        index = index_of(comparison.measurements.time).tz_convert(zone) if zone else None
         frame = pd.DataFrame(row_columns(comparison, comparison.clear_rows()), index)
     elif drift:
         found = trends.drifts(comparison, comparison.clear_rows())
@@ -140,7 +143,9 @@ def validate(
         comparison.require_rows()
         frame = pd.DataFrame(statistics.scores(comparison, by))[statistics.headings(by, comparison.has_ranges)]
     return with_summary(
-        frame, comparison.report(), [note for note in comparison.warnings if not (rows and note.kind == "cloudy")]
+        frame,
+        comparison.report(),
+        [note for note in comparison.warnings if not (rows and note.kind is NoteKind.CLOUDY)],
     )
 
 
@@ -176,7 +181,9 @@ def turbidity(
     pressure: float | None = None,
     elevation: float | None = None,
 ) -> "pd.DataFrame":
-    """The haze from measured direct irradiance: `rest2 turbidity` as a function, with the same numbers.
+    """Retrieve the aerosol turbidity from measured direct irradiance.
+
+    This is `rest2 turbidity` as a function, and gives the same numbers.
 
     Parameters
     ----------
@@ -185,17 +192,17 @@ def turbidity(
     latitude, longitude
         The site, where the table does not state it. Or, in place of both, a ``pvlib.location.Location``.
     daily
-        One row a day, from the clear rows near air mass 2.
+        Give one row a day, from the clear rows near air mass 2.
     monthly
-        The site's own haze for each month of the calendar, from ``dni`` or else ``ghi``.
+        Fit the site's typical turbidity for each calendar month, to ``dni`` or else ``ghi``.
     clear_test
-        As in `validate`. Without it or ``daily``, a thin cloud looks like haze.
+        As in `validate`. Without it or ``daily``, a thin cloud is mistaken for aerosols.
     timezone, label, step, columns, date_order, shift, atmosphere, tolerance, download, zenith, distance
         As in `clear_sky_at`.
     alpha, alpha1, alpha2, water, temperature, humidity, ozone, no2, pressure, elevation
-        As in `clear_sky`: each one number, which outranks a column.
+        As in `clear_sky`: each is a single number, which overrides a column.
     dew_point
-        Degrees C: for the water, where there is no humidity.
+        Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.
 
     Returns
     -------
@@ -204,7 +211,7 @@ def turbidity(
 
     Examples
     --------
-    The haze comes back from the direct irradiance that it gave:
+    Retrieve the beta with which a direct irradiance was computed:
 
     >>> from rest2cli import clear_sky_at
     >>> sky = clear_sky_at("2024-06-01T12:00-07:00", 40, -105, beta=0.08, water=1)
@@ -216,7 +223,7 @@ def turbidity(
     from rest2cli.api.arguments import request_keywords
     from rest2cli.api.frames import frame_of, with_summary
     from rest2cli.validation.request import TurbidityRequest
-    from rest2cli.validation.turbidity import MonthlyJob, TurbidityJob
+    from rest2cli.validation.turbidity_job import MonthlyJob, TurbidityJob
 
     request = TurbidityRequest.from_keywords(**request_keywords(table, arguments))
     job = (MonthlyJob if monthly else TurbidityJob)(request)

@@ -1,4 +1,4 @@
-"""`clear_sky_at`"""
+"""The public function `clear_sky_at`."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -68,15 +68,16 @@ def clear_sky_at(
     elevation: Values = None,
     albedo: Values = None,
 ) -> "pd.DataFrame":
-    """The cloudless sky at a site: `rest2 series` as a function, with the same numbers.
+    """Compute the clear sky at a site, for given times or for the rows of a table.
 
-    It can stand where pvlib's ``Location.get_clearsky`` does. The haze and the elevation, if they are not given,
-    come from pvlib's maps: that is the usual haze of the month, not that of the day.
+    This is `rest2 series` as a function, and gives the same numbers. It can replace pvlib's
+    ``Location.get_clearsky``. If no turbidity is given, it comes from the climatology, which describes a typical clear
+    day of that month and not the actual day. If no elevation is given, it comes from pvlib's map.
 
     Parameters
     ----------
     times
-        With a zone, as for `sun_position`: usually a ``pandas.DatetimeIndex``. Or a table, as `rest2 series` takes:
+        Times with a zone, as for `sun_position`: usually a ``pandas.DatetimeIndex``. Or a table, given as
         a path, several paths, or a DataFrame such as `read_table` gives.
     latitude, longitude
         Degrees, north and east positive. Or, in place of both, a ``pvlib.location.Location``, whose altitude is used.
@@ -85,9 +86,9 @@ def clear_sky_at(
     surface_tilt, surface_azimuth, tracker
         A plane: degrees from the horizontal and clockwise from north; or a tracker, ``"single"`` or ``"dual"``.
     max_angle, gcr, backtrack
-        Of a single-axis tracker, as in pvlib.
+        The settings of a single-axis tracker, as in pvlib.
     horizon
-        The skyline: a file, or heights by azimuth, as pvlib's ``get_pvgis_horizon`` gives them.
+        The horizon profile: a file, or heights by azimuth, as pvlib's ``get_pvgis_horizon`` gives them.
     sites
         In place of the coordinates: a file or a DataFrame with a row for each site. The result has a ``site`` column.
         If each site names a table, no times are needed.
@@ -101,17 +102,17 @@ def clear_sky_at(
     with_inputs
         Add the inputs, as the model used them.
     climatology
-        Fill the gaps of a given haze with the usual one. With no haze at all, that is taken anyway.
+        Fill gaps in the given turbidity from the climatology. If no turbidity is given, it is used anyway.
     atmosphere, tolerance
-        Files to take inputs from, joined by nearest time; and the furthest that they may reach.
+        Files to take inputs from, joined by nearest time; and the largest gap in time that is allowed.
     columns, date_order, shift
         For a table, as in `read_table`.
     download
-        Take each hour's haze, water, ozone and albedo from NASA POWER, where nothing else gives them.
+        Download hourly AOD, water vapour, ozone and albedo from NASA POWER, where nothing else gives them.
     dew_point
-        Degrees C: for the water, where there is no humidity.
+        Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.
     zenith, distance
-        Of the sun, in place of those that follow from time and site.
+        The solar zenith angle and the earth-sun distance, in place of those computed from the time and the site.
     beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
     elevation, albedo
         As in `clear_sky`: each a number or, with times, a value for each.

@@ -1,4 +1,4 @@
-"""`clear_sky`"""
+"""The public function `clear_sky`."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -11,7 +11,7 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import SKY_OUTPUTS, TURBIDITIES, chosen_outputs
 from rest2cli.engine.cases import Cases, checked_arguments
-from rest2cli.engine.daylight import radiate
+from rest2cli.engine.sunlit import radiate
 from rest2cli.physics.columns import Array, Column
 
 # xarray can keep a stale unit after arithmetic, so the attribute is not trusted here.
@@ -77,7 +77,7 @@ def clear_sky(
     model: str = "rest2",
     outputs: str | Iterable[str] | None = None,
 ) -> ClearSky:
-    """Irradiance, illuminance and PAR under a cloudless sky.
+    """Compute irradiance, illuminance and PAR under a cloudless sky.
 
     Inputs broadcast against each other. A pandas index and xarray coordinates are kept, and Dask-backed
     xarray input stays lazy. Night gives 0. By day, NaN gives NaN, and a value out of range gives NaN and
@@ -88,7 +88,7 @@ def clear_sky(
     zenith
         Apparent (refracted) zenith angle of the sun, degrees.
     beta, aod550, linke
-        The haze, as one of: aerosol optical depth at 1000 nm (0 to 1.1), the same at 550 nm, or Linke
+        The turbidity, as one of: aerosol optical depth at 1000 nm (0 to 1.1), the same at 550 nm, or Linke
         turbidity at air mass 2.
     alpha, alpha1, alpha2
         Angstrom exponent (0 to 2.5): for both bands, or below and above 700 nm. Default 1.3.
@@ -101,14 +101,14 @@ def clear_sky(
     pressure, elevation
         Station pressure, hPa. Default: the usual value at ``elevation`` (m, default 0) and 45 degrees latitude.
     albedo
-        Of the ground for some kilometres around. Default 0.2.
+        Albedo of the ground within a few kilometres. Default 0.2.
     distance
-        From the earth to the sun, AU. Default 1.
+        Earth-sun distance, AU. Default 1.
     model
         ``"rest2"``, or another of the models in docs/models.md. An output that a model lacks is NaN.
     outputs
         The names to compute, or ``"all"``. Besides the attributes of `ClearSky`, there are ``illuminance_normal``
-        (klux), and ``ppfd_beam``, ``ppfd_diffuse`` and ``ppfd_global`` (umol/m2/s). Fewer take less time.
+        (klux), and ``ppfd_beam``, ``ppfd_diffuse`` and ``ppfd_global`` (umol/m2/s). Fewer outputs are faster.
 
     References
     ----------

@@ -1,4 +1,4 @@
-"""`sun_position`"""
+"""The public function `sun_position`."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rest2cli.core.arrays.times import days_of
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.engine.cases import Cases
-from rest2cli.engine.daylight import place_sun
+from rest2cli.engine.sunlit import place_sun
 from rest2cli.physics import sun
 from rest2cli.physics.columns import Array, Column
 
@@ -24,7 +24,7 @@ class SunPosition(Named):
     azimuth
         Degrees clockwise from north.
     distance
-        From the earth to the sun, AU.
+        Earth-sun distance, AU.
     """
 
     zenith: Values
@@ -42,7 +42,7 @@ def sun_position(
     pressure: Values = None,
     temperature: Values = None,
 ) -> SunPosition:
-    """Where the sun appears, by the routine that `rest2 run` uses.
+    """Compute the apparent position of the sun, with the algorithm that `rest2 run` uses.
 
     Inputs broadcast, and keep their labels, as in `clear_sky`.
 
@@ -81,7 +81,7 @@ def _kernel(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
     cases = Cases(given, findings, nan_takes_default=False)
     orbit, zenith = place_sun(cases, np.asarray(given["days"]))
     for name in ("pressure", "temperature"):
-        cases[name]  # is checked
+        cases[name]  # asking for it checks its range
     findings.skip_missing("temperature", np.isnan(given.get("temperature", 0.0)))
     azimuth = sun.azimuth(orbit, cases["latitude"], cases["longitude"])
     outputs = {"zenith": zenith, "azimuth": azimuth, "distance": orbit.distance}

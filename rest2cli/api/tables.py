@@ -1,4 +1,4 @@
-"""`read_table`"""
+"""The public function `read_table`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,7 @@ def read_table(
     timezone
         A name or an offset such as ``"-07:00"``: for times that carry no zone, and for the index.
     columns
-        Where a quantity is, as in ``{"water": "vapour:mm"}``.
+        The column that holds a quantity, as in ``{"water": "vapour:mm"}``.
     date_order
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates such as 01/02/2024.
     latitude, longitude
@@ -48,7 +48,7 @@ def read_table(
         With a zone-aware index, if the file has times. ``attrs`` holds ``latitude``, ``longitude`` and ``elevation``
         where they are known; ``format``; ``label``, which is "instant", "start", "middle" or "end"; and by column,
         ``units`` and ``roles`` ("input", "measurement" or "model").
-        What looks wrong, or was corrected, comes as one `InputWarning`.
+        Anything that looks wrong, or was corrected, is reported in one `InputWarning`.
 
     Raises
     ------
@@ -69,8 +69,8 @@ def read_table(
     from rest2cli.files.reading import read_files, require_named_columns
     from rest2cli.files.rows import joined
     from rest2cli.files.units import own_unit
-    from rest2cli.series.opening import air_warnings_of
-    from rest2cli.series.rows_request import RowsRequest
+    from rest2cli.series.build_timeline import atmosphere_warnings_of
+    from rest2cli.series.request import RowsRequest
 
     request = RowsRequest.from_keywords(
         tables=paths_of(path), timezone=timezone, columns=columns, date_order=date_order, latitude=latitude,
@@ -78,12 +78,12 @@ def read_table(
     )  # fmt: skip
     if not request.tables:
         raise InputError("path: expected at least one file")
-    reading = request.reading._replace(wanted=COLUMN_NAMES)
-    table, zone = read_files(request.tables, reading), reading.zone
+    read_options = request.read_options._replace(wanted=COLUMN_NAMES)
+    table, zone = read_files(request.tables, read_options), read_options.zone
     if table.lacks:
         raise InputError("\n".join(table.lacks.values()))
     require_named_columns(request.columns, [table])
-    warn([f"{table.source}: {warning}" for warning in (*table.warnings, *air_warnings_of(request, table))])
+    warn([f"{table.source}: {warning}" for warning in (*table.warnings, *atmosphere_warnings_of(request, table))])
 
     rows = joined(list(table.blocks))
     frame = pd.DataFrame({key: rows.values[key] for key in table.columns})
@@ -93,7 +93,7 @@ def read_table(
         index = zones.index_of(rows.time).tz_convert(zone).rename("time")
         frame = frame.reindex(range(index.size)).set_axis(index)
     frame.attrs = {
-        **reading.site,
+        **read_options.site,
         **table.site,
         "format": table.format.name,
         "label": "start" if table.format.daily else table.format.label or "instant",

@@ -1,1 +1,1 @@
-"""The REST2 v7 program, whole: reading decks, running them, the result file, sweeps and diff."""
+"""The work of the REST2 v7 program: read card files (decks), compute them, and write and compare their results."""

@@ -1,4 +1,4 @@
-"""An account of how a deck was understood."""
+"""Explain how a deck was understood, for ``rest2 check``."""
 
 from collections.abc import Iterator
 from math import isnan
@@ -10,10 +10,11 @@ from rest2cli.cards.deck.cards import CARD_2, FIELDS, SWITCHES
 from rest2cli.cards.deck.mistakes import Mistakes
 from rest2cli.cards.deck.reader import Deck
 from rest2cli.core.errors import counted
+from rest2cli.core.notes import NoteKind
 
 
 def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
-    """The lines of the summary, a block at a time."""
+    """Yield the lines of the explanation, one block of cases at a time."""
     header, summary = deck.header, deck.summary
     values = header.fixed | dict(zip(CARD_2.fields, header.switches, strict=True))
     lines = [f"Card 1: {header.title}"]
@@ -22,15 +23,21 @@ def explain(deck: Deck, mistakes: Mistakes) -> Iterator[list[str]]:
         lines += [_field(field, values[field]) for field in card.fields]
     yield [*lines, f"Card {deck.card.name}: {', '.join(deck.card.fields)}"]
 
-    for before, results in job.run(deck, lambda results: results):
-        if not before:
+    for number, results in enumerate(job.run(deck)):
+        if number == 0:
             first = [_field(field, column[0]) for field, column in results.fields.items()]
             yield [f"Case 1, line {results.lines[0]}:", *first]
-        yield _skipped(results, before, {mistake.line for mistake in mistakes.kept})
+        yield _skipped(results, {mistake.line for mistake in mistakes.kept})
     if mistakes.kept:
-        yield [f"{deck.source}: warning: {warning}" for warning in summary.warnings if warning.kind != "nothing"]
+        yield [
+            f"{deck.source}: warning: {warning}"
+            for warning in summary.warnings
+            if warning.kind is not NoteKind.NOTHING_COMPUTED
+        ]
         return
-    yield summary.report(deck.source) or [f"{deck.source}: {counted(summary.cases, 'case')}, all sound"]
+    yield summary.report(deck.source) or [
+        f"{deck.source}: {counted(summary.cases, 'case')}, none skipped and no warnings"
+    ]
 
 
 def _field(field: str, value: float) -> str:
@@ -42,14 +49,14 @@ def _field(field: str, value: float) -> str:
     return f"  {field:<6} = {shown:<18} {meaning}"
 
 
-def _skipped(results: job.Results, before: int, damaged: set[int]) -> list[str]:
+def _skipped(results: job.Results, damaged: set[int]) -> list[str]:
     reasons: dict[int, list[str]] = {}
     for kind, cause, rows, detail, _ in results.findings:
         if kind == "skipped":
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)
     return [
-        f"Case {before + row + 1}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
+        f"Case {results.every_case['Case#'][row]:.0f}, line {results.lines[row]}, skipped: {'; '.join(reasons[row])}"
         for row in sorted(reasons)
         if results.lines[row] not in damaged
     ]

@@ -1,4 +1,4 @@
-"""Decks and results on disk: those below a folder, and those that belong to a deck."""
+"""Find the decks and result files on disk."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -12,12 +12,15 @@ DECK_ENDING, RESULT_ENDING = "_inp.txt", "_out.txt"
 
 
 def decks_among(paths: Iterable[str]) -> list[str]:
-    """Each folder stands for the decks below it."""
+    """Replace each folder among the paths with the decks below it."""
     return [deck for path in paths for deck in (files_below(path, DECK_ENDING) if os.path.isdir(path) else [path])]
 
 
 def files_below(folder: str, ending: str) -> list[str]:
-    """In order of path, and in any letter case. No folder is entered twice, so a loop of links ends."""
+    """Return the files below a folder whose names have this ending in any letter case, sorted by path.
+
+    No folder is entered twice, so a loop of symbolic links cannot cause an endless search.
+    """
 
     def refuse(error: OSError) -> None:
         raise InputError(f"cannot be read: {error.strerror}", printable(str(error.filename)))
@@ -43,12 +46,12 @@ def result_path(deck: str) -> str:
 
 
 def original_path(deck: str) -> str:
-    """Where a result of another program is kept."""
+    """Return the path at which another program's result for this deck is kept."""
     return result_path(deck).removesuffix(".txt") + ".orig.txt"
 
 
 def reference_path(deck: str) -> str | None:
-    """The result that a deck is compared with. One from Windows may have its name in another letter case."""
+    """Return the result file that a deck is compared with. Its name may be in any letter case."""
     wanted = (original_path(deck), result_path(deck))
     if exact := next(filter(os.path.lexists, wanted), None):
         return exact
@@ -61,9 +64,9 @@ def reference_path(deck: str) -> str | None:
 
 @contextmanager
 def keeping_original(deck: str) -> Iterator[str | None]:
-    """While a deck's result is written, one of another program is moved aside: it may be the only reference run.
+    """Move another program's result aside while ours is written, because it may be the only reference run.
 
-    Gives its new name. After an error it is put back.
+    Yields the new name of that file, or None if there is none. After an error, the file is moved back.
     """
     result, original = result_path(deck), original_path(deck)
     if not os.path.isfile(result) or _is_ours(result):

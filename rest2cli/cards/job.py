@@ -1,84 +1,79 @@
-"""The card-file job: from a deck's blocks to columns of results."""
+"""Compute the cases of a deck: from blocks of cards to columns of results."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from rest2cli.cards.deck.cards import DATE_FIELDS, FIELDS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.cards.deck.case_cards import Cards
-from rest2cli.cards.deck.dates import days_from_epoch
 from rest2cli.cards.deck.header import Header
 from rest2cli.cards.deck.reader import Deck
 from rest2cli.core.findings import Findings
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import Cases, humidity_as_fraction
-from rest2cli.engine.daylight import place_sun, radiate
+from rest2cli.engine.sunlit import place_sun, radiate
 from rest2cli.models.rest2 import MODEL
 from rest2cli.physics import sun
+from rest2cli.physics.calendar import month_bounds
 from rest2cli.physics.columns import Array, Column, Integers, fill
+from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 
 _LABELS = {name: field for field, name in VOCABULARY.items()} | {"elevation": "Altit"}
 
-T = TypeVar("T")
-
 
 class Results(NamedTuple):
-    """One block. NaN stands for -999.9, and Case# counts from the start of the block."""
+    """The results of one block of cases. NaN stands for -999.9."""
 
-    every_case: dict[str, Array]  # by heading
-    fields: dict[str, Array]  # as they were read
+    every_case: dict[str, Array]  # by heading, including the cases that are skipped or at night
+    fields: dict[str, Array]  # the fields of Card 8, as they were read
     findings: Findings
     lines: Integers
 
     def columns(self, headings: Sequence[str], all_cases: bool) -> list[Array]:
+        """Return the columns to write. Only computed cases are included, unless ``all_cases`` is set."""
         lit = self.findings.lit
         rows = slice(None) if all_cases or lit.all() else np.flatnonzero(lit)
         return [self.every_case[heading][rows] for heading in headings]
 
 
-class Done(NamedTuple, Generic[T]):
-    """What is left of a block once it has been put to use."""
-
-    product: T
-    summary: Summary
-    most_humid: float
-
-
-def run(deck: Deck, then: Callable[[Results], T], with_inputs: bool = False, jobs: int = 1) -> Iterator[tuple[int, T]]:
-    """What ``then`` makes of each block's results, with the count of cases before that block."""
-    return summarised(deck, deck.blocks(partial(_work, deck.header, then, with_inputs), jobs))
+def run(deck: Deck, with_inputs: bool = False) -> Iterator[Results]:
+    """Read and compute a whole deck, one block at a time, and keep its summary."""
+    for cards in deck.blocks():
+        yield compute_block(deck.header, cards, deck.summary, with_inputs)
+    add_final_warnings(deck.summary)
 
 
-def _work(header: Header, then: Callable[[Results], T], with_inputs: bool, cards: Cards) -> Done[T]:
+def compute_block(header: Header, cards: Cards, summary: Summary, with_inputs: bool) -> Results:
+    """Compute a block of cards, and count it in the summary. Case# continues from the cases already counted there."""
     fields = dict(zip(header.switches.case_card.fields, cards.values, strict=True))
-    return put_to_use(compute(header.fixed, fields, cards.lines, with_inputs), then)
+    results = compute(header.fixed, fields, cards.lines, with_inputs)
+    results.every_case["Case#"] += summary.cases
+    count_block(results, summary)
+    return results
 
 
-def put_to_use(results: Results, then: Callable[[Results], T]) -> Done[T]:
-    summary = Summary()
+def count_block(results: Results, summary: Summary) -> None:
     summary.add(results.findings, results.lines)
-    most_humid = float(np.fmax.reduce(results.fields["RH"], initial=0.0)) if "RH" in results.fields else 0.0
-    return Done(then(results), summary, most_humid)
+    if "RH" in results.fields:
+        summary.add_range("RH", results.fields["RH"])
 
 
-def summarised(deck: Deck, blocks: Iterable[Done[T]]) -> Iterator[tuple[int, T]]:
-    """Keep the deck's summary."""
-    summary, most_humid = deck.summary, 0.0
-    for block in blocks:
-        before, most_humid = summary.cases, max(most_humid, block.most_humid)
-        summary.merge(block.summary)
-        yield before, block.product
-
-    summary.add_notes(humidity_as_fraction("RH", most_humid))
+def add_final_warnings(summary: Summary) -> None:
+    """Add the warnings that can be given only after the last case of a deck."""
+    if "RH" in summary.ranges:
+        summary.add_notes(humidity_as_fraction("RH", summary.ranges["RH"][1]))
     if not summary.computed:
-        summary.warn("nothing", "every case was skipped")
+        summary.warn(NoteKind.NOTHING_COMPUTED, "every case was skipped")
 
 
 def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Integers, with_inputs: bool) -> Results:
-    """``fixed`` holds the fields of Cards 3-7, and ``fields`` those of Card 8."""
+    """Compute a block of cases, numbered from 1.
+
+    ``fixed`` holds the fields of Cards 3 to 7, and ``fields`` those of Card 8.
+    """
     findings = Findings(lines.size, _LABELS)
     given = {VOCABULARY[field]: values for field, values in {**fixed, **fields}.items() if field in VOCABULARY}
     given["elevation"] = 1000.0 * fixed.get("Altit", 0.0)
@@ -113,3 +108,24 @@ def _dates(fields: Mapping[str, Array]) -> dict[str, Column]:
         return dict.fromkeys(DATE_FIELDS, np.nan)
     dates = {field: fill(fields[field], FIELDS[field].default or np.nan) for field in DATE_FIELDS}
     return {field: np.where(FIELDS[field].excludes(values), np.nan, values) for field, values in dates.items()}
+
+
+def days_from_epoch(fields: Mapping[str, Array], findings: Findings) -> Array:
+    """Convert each card's Gregorian date and hour to days since the epoch.
+
+    A case with a bad date is skipped.
+    """
+    year, month, day, hour = (
+        np.asarray(fill(findings.accept(name, fields[name], FIELDS[name], FIELDS[name].default), FIELDS[name].low))
+        for name in DATE_FIELDS
+    )
+    midnight, next_month = month_bounds(year, month)
+
+    fractional = (year != np.floor(year)) | (month != np.floor(month)) | (day != np.floor(day))
+    findings.note(
+        "skipped",
+        "the date is impossible",
+        fractional | (day > next_month - midnight),
+        lambda row: f"Year = {year[row]:g}, Month = {month[row]:g}, Day = {day[row]:g}",
+    )
+    return midnight - UNIX_DAYS_AT_EPOCH + (day - 1) + hour / 24

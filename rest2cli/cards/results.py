@@ -1,12 +1,13 @@
-"""The layout of a deck's results."""
+"""Write a deck's results as fixed-width text or CSV."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rest2cli.cards.deck.cards import INPUT_HEADINGS
+from rest2cli.cards.job import Results
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.files.writers.cells import text_cell
 from rest2cli.files.writers.digits import NumberField, RowWriter
@@ -16,7 +17,7 @@ UNKNOWN = -999.9
 
 
 def _field(width: int, decimals: int) -> NumberField:
-    # -999.9 gives up a trailing zero sooner than touch the column before it.
+    # A missing value is written with one trailing zero fewer if it would otherwise touch the previous column.
     return NumberField(width, decimals, f"{UNKNOWN:.{max(decimals, 1)}f}"[: width - 1])
 
 
@@ -40,14 +41,17 @@ def _heading_line(fields: Mapping[str, NumberField]) -> str:
 _HEADING_LINE = _heading_line(FIELDS).encode()
 
 
-class Unnumbered(NamedTuple):
+class UnnumberedLines(NamedTuple):
+    """The lines of a block whose position in the deck is not known yet."""
+
     text: bytes  # in fixed width, and with each Case# counted from the start of the block
     numbers: Array
 
 
 class ResultsWriter:
-    def __init__(self, csv: bool, with_inputs: bool = False, several: bool = False) -> None:
-        """CSV names each row's deck if there are ``several``, or with the inputs."""
+    def __init__(self, csv: bool, with_inputs: bool = False, several: bool = False, all_cases: bool = False) -> None:
+        """Create a writer. CSV gets a Deck column if there are ``several`` decks, or with the inputs."""
+        self.with_inputs, self._all_cases = with_inputs, all_cases
         self._fields = FIELDS | INPUT_FIELDS if with_inputs else FIELDS
         self._csv, self._names_deck = csv, csv and (with_inputs or several)
         self._rows = RowWriter(self._fields.values(), csv)
@@ -55,20 +59,29 @@ class ResultsWriter:
         self.headings = tuple(self._fields)
 
     def head(self, title: str) -> bytes:
-        """CSV has no title, so that its first line is the headings, as other programs expect."""
+        """Return the title and the headings.
+
+        CSV has no title, because other programs expect its headings first.
+        """
         if self._csv:
             return ",".join([*self.headings, "Deck"] if self._names_deck else self.headings).encode() + b"\n"
         return f"{title}\n{_heading_line(self._fields)}\n".encode()
 
-    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, bool, bool]]:
-        """Its tables of digits are made more quickly than they are sent."""
-        return ResultsWriter, (self._csv, len(self._fields) > len(FIELDS), self._names_deck)
+    def __reduce__(self) -> tuple[type["ResultsWriter"], tuple[bool, ...]]:
+        """Pickle only the settings, because the tables of digits are faster to rebuild than to send."""
+        return ResultsWriter, (self._csv, self.with_inputs, self._names_deck, self._all_cases)
 
-    def unnumbered(self, columns: Sequence[Array]) -> Unnumbered:
-        return Unnumbered(self._rows.padded(columns), columns[0])
+    def lines(self, results: Results, deck: str) -> bytes:
+        """Format a block of results from the deck of this name."""
+        return self.numbered(self.unnumbered(results), 0, deck)
 
-    def numbered(self, cases: Unnumbered, before: int, deck: str) -> bytes:
-        """The lines, once it is known how many cases come before their block."""
+    def unnumbered(self, results: Results) -> UnnumberedLines:
+        """Format a block of results, with Case# counted from the start of the block."""
+        columns = results.columns(self.headings, self._all_cases)
+        return UnnumberedLines(self._rows.padded(columns), columns[0])
+
+    def numbered(self, cases: UnnumberedLines, before: int, deck: str) -> bytes:
+        """Finish the lines of a block, now that it is known that ``before`` cases precede it."""
         text = cases.text
         if before and cases.numbers.size:
             text = _renumbered(text, self._numbers.lines([before + cases.numbers]), cases.numbers.size)
@@ -77,7 +90,7 @@ class ResultsWriter:
 
 
 def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
-    """``numbers`` has a line for each line of the text, to take the place of its first field."""
+    """Replace the first field of each line of ``text`` with the corresponding line of ``numbers``."""
     width, length = FIELDS["Case#"].width, text.index(b"\n") + 1
     if len(numbers) != (width + 1) * count or text[length - 1 :: length] != b"\n" * count:  # a value is too wide
         return b"".join(n + line[width:] for n, line in zip(numbers.splitlines(), text.splitlines(True), strict=True))
@@ -87,7 +100,7 @@ def _renumbered(text: bytes, numbers: bytes, count: int) -> bytes:
 
 
 def is_our_layout(start: bytes) -> bool:
-    """Whether a file begins as one that `ResultsWriter` wrote, with or without its headings."""
+    """Return True if a file begins like one that `ResultsWriter` wrote, with or without its headings."""
     lines = start.decode(errors="replace").splitlines()[:3]
     for fields in (FIELDS, FIELDS | INPUT_FIELDS):
         numbers = [r"-?\d+" + (rf"\.\d{{{field.decimals}}}" if field.decimals else "") for field in fields.values()]
@@ -105,7 +118,7 @@ def is_our_layout(start: bytes) -> bool:
 
 
 def cases_of_our_text(text: bytes) -> int:
-    """How many cases a whole result has, if it is one deck's, as we write it by default; else 0."""
+    """Count the cases in one deck's results in our default layout. Return 0 for any other text."""
     lines = text.splitlines()[1:]
     is_plain = (
         lines[:1] == [_HEADING_LINE]

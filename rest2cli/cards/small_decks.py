@@ -1,4 +1,7 @@
-"""Many small decks as one block. A call to the model costs as much as a thousand more cases in it."""
+"""Compute many small decks together, as one block.
+
+Each call to the model costs as much as a thousand cases.
+"""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -18,24 +21,29 @@ _SMALL_BYTES = 1 << 15
 DECKS_AT_ONCE = 32
 
 
-class Ready(NamedTuple):
+class ComputedDeck(NamedTuple):
+    """A small deck that has already been read and computed."""
+
     deck: Deck
     results: job.Results
 
 
-def computed_ahead(paths: Sequence[str], with_inputs: bool) -> Iterator[tuple[str, Ready | None]]:
-    """Each path in turn, with its results if it is a small, sound deck. Any other is left to run alone."""
+def computed_ahead(paths: Sequence[str], with_inputs: bool) -> Iterator[tuple[str, ComputedDeck | None]]:
+    """Yield each path in order, with its results if it is a small deck without mistakes.
+
+    Any other deck gets None, and must be run separately.
+    """
     for start in range(0, len(paths), DECKS_AT_ONCE):
         some = paths[start : start + DECKS_AT_ONCE]
         by_layout: dict[Switches, dict[int, tuple[Deck, Cards]]] = {}
         for place, path in enumerate(some):
             if len(some) > 1 and (small := _read_if_small(path)):
                 by_layout.setdefault(small[0].header.switches, {})[place] = small
-        ready: dict[int, Ready] = {}
+        computed: dict[int, ComputedDeck] = {}
         for group in by_layout.values():
             decks, cards = zip(*group.values(), strict=True)
-            ready |= zip(group, _compute(decks, cards, with_inputs), strict=True)
-        yield from ((path, ready.get(place)) for place, path in enumerate(some))
+            computed |= zip(group, _compute(decks, cards, with_inputs), strict=True)
+        yield from ((path, computed.get(place)) for place, path in enumerate(some))
 
 
 def _read_if_small(path: str) -> tuple[Deck, Cards] | None:
@@ -43,13 +51,13 @@ def _read_if_small(path: str) -> tuple[Deck, Cards] | None:
         if path != "-" and os.path.isfile(path) and os.path.getsize(path) <= _SMALL_BYTES:
             with opened(path) as stream:
                 deck = Deck(stream, source_name(path))
-                blocks = list(deck.blocks(lambda cards: cards))
+                blocks = list(deck.blocks())
             if len(blocks) == 1:
                 return deck, blocks[0]
     return None
 
 
-def _compute(decks: Sequence[Deck], cards: Sequence[Cards], with_inputs: bool) -> Iterator[Ready]:
+def _compute(decks: Sequence[Deck], cards: Sequence[Cards], with_inputs: bool) -> Iterator[ComputedDeck]:
     sizes = [lines.size for _, lines in cards]
     fixed = {field: np.repeat([deck.header.fixed[field] for deck in decks], sizes) for field in decks[0].header.fixed}
     values, lines = (np.concatenate(parts, axis=-1) for parts in zip(*cards, strict=True))
@@ -59,4 +67,6 @@ def _compute(decks: Sequence[Deck], cards: Sequence[Cards], with_inputs: bool) -
         rows = slice(end, end := end + size)
         every_case, fields = ({name: column[rows] for name, column in table.items()} for table in whole[:2])
         every_case["Case#"] = np.arange(1.0, size + 1)
-        yield Ready(deck, job.Results(every_case, fields, whole.findings.part(rows), lines[rows]))
+        results = job.Results(every_case, fields, whole.findings.part(rows), lines[rows])
+        job.count_block(results, deck.summary)
+        yield ComputedDeck(deck, results)

@@ -1,4 +1,4 @@
-"""``rest2 check``"""
+"""The command ``rest2 check``."""
 
 import click
 
@@ -21,7 +21,7 @@ MOST_MISTAKES = 100  # for each deck
 def command(paths: tuple[str, ...], output: str | None) -> None:
     """List every mistake in each deck, and show how it is understood and why any case is skipped.
 
-    It reads on past a mistake, up to 100 in a deck. The exit code is 2 if there is one.
+    It continues after a mistake, and lists up to 100 for each deck. The exit code is 2 if there is any mistake.
 
     \b
     Examples:
@@ -49,7 +49,7 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
                 complain(mistake)
             if len(found) > 1:
                 count = f"{mistakes.source}: {counted(len(found), 'mistake')}"
-                progress.say([f"{count}; not read further" if last else count])
+                progress.say([f"{count}; the rest was not read" if last else count])
             is_sound &= not found
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)

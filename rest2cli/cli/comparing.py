@@ -1,4 +1,4 @@
-"""What ``diff`` and ``run --compare`` share: the tolerances, and the table of verdicts."""
+"""The options and the table of verdicts that ``rest2 diff`` and ``rest2 run --compare`` share."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -26,7 +26,7 @@ def _not_negative(ctx: click.Context, parameter: click.Parameter, tolerance: flo
 def tolerance_options(command: Callable[..., None]) -> Callable[..., None]:
     number = partial(click.option, type=float, metavar="X", callback=_not_negative)
     atol = number("--atol", help="Allow this difference. Default: one unit of the last digit.")
-    rtol = number("--rtol", help="Allow this fraction of the reference, on top of that.")
+    rtol = number("--rtol", help="Also allow this fraction of the reference value.")
     common = click.option("--common", is_flag=True, help="Compare only the cases and columns that both have.")
     return atol(rtol(common(command)))
 
@@ -40,7 +40,7 @@ def compare_decks(
     output: str | None,
     quiet: bool,
 ) -> tuple[int, int]:
-    """The work of ``run --compare``. Gives the exit code, and how many cases were skipped."""
+    """Do the work of ``run --compare``. Return the exit code and the number of skipped cases."""
     from rest2cli.cards.diff.differences import Tolerance
     from rest2cli.cards.diff.verdicts import of_decks
 
@@ -48,8 +48,8 @@ def compare_decks(
 
     def verdicts() -> Iterator["Verdict"]:
         pairs = list(zip(decks, references, strict=True))
-        for some, said, counts in of_decks(pairs, options, Tolerance(*tolerances), common):
-            progress.say(said)
+        for some, summaries, counts in of_decks(pairs, options, Tolerance(*tolerances), common):
+            progress.say(summaries)
             batch.counts.update(counts)
             yield from some
         batch.finish()
@@ -61,7 +61,7 @@ def compare_decks(
 
 
 def write_verdicts(verdicts: Iterable["Verdict"], noun: str, csv: bool, write: Write, progress: Progress) -> int:
-    """Gives the exit code."""
+    """Write a line for each verdict and a total, and return the exit code."""
     from rest2cli.cards.diff.verdicts import CSV_HEADINGS, total
 
     kinds: Counter[Kind] = Counter()

@@ -1,4 +1,4 @@
-"""Standard error: messages and progress."""
+"""Write messages and progress to standard error."""
 
 import os
 import sys
@@ -16,7 +16,7 @@ EXIT_DIFFERENT = EXIT_SKIPPED = 1
 EXIT_UNUSABLE = 2
 
 
-quiet_option = click.option("--quiet", is_flag=True, help="Say nothing but errors.")
+quiet_option = click.option("--quiet", is_flag=True, help="Print no summary or warnings, only errors.")
 
 
 def _jobs(ctx: click.Context, parameter: click.Parameter, jobs: int | None) -> int:
@@ -24,22 +24,22 @@ def _jobs(ctx: click.Context, parameter: click.Parameter, jobs: int | None) -> i
 
 
 jobs_option = click.option(
-    "--jobs", type=click.IntRange(1, 256), metavar="N", callback=_jobs, help="Cores. Default: all."
+    "--jobs", type=click.IntRange(1, 256), metavar="N", callback=_jobs, help="Number of cores to use. Default: all."
 )
 
 
-def is_watched() -> bool:
-    """Whether messages go to a terminal."""
+def messages_go_to_terminal() -> bool:
+    """Return True if messages go to a terminal."""
     return sys.stderr is not None and sys.stderr.isatty()
 
 
 def silence(descriptor: int) -> None:
-    """Python flushes its streams as it exits, and would report a closed pipe or a full disk again then."""
+    """Point a descriptor at the null device, so that Python does not report a write error again when it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def say(lines: Iterable[str], end: str = "\n") -> None:
-    """A message that cannot be written is no reason to lose the results."""
+    """Write lines to standard error. If that fails, carry on, so that the results are not lost."""
     try:
         if sys.stderr is not None:
             sys.stderr.write(as_flags("".join(line + end for line in lines)))
@@ -53,16 +53,16 @@ def complain(error: Exception | str) -> None:
 
 
 class Progress:
-    """Remarks, and a counter that appears on a terminal once work has taken a second and is wiped when it ends.
+    """Shows remarks and a progress counter, unless it is ``quiet``.
 
-    ``quiet`` silences both.
+    The counter appears only on a terminal, after the work has taken a second. It is erased when the work ends.
     """
 
     DELAY, INTERVAL = 1.0, 0.2  # seconds
 
     def __init__(self, counter: bool = True, quiet: bool = False) -> None:
         self._quiet = quiet
-        self._wanted = counter and not quiet and is_watched()
+        self._wanted = counter and not quiet and messages_go_to_terminal()
         self._due = time.monotonic() + self.DELAY
         self._width = 0
 

@@ -1,4 +1,4 @@
-"""``rest2 diff``"""
+"""The command ``rest2 diff``."""
 
 import os
 from collections.abc import Sequence
@@ -14,8 +14,7 @@ from rest2cli.cards.diff.verdicts import of_folders
 from rest2cli.cards.folders import RESULT_ENDING, files_below
 from rest2cli.cli.comparing import tolerance_options, write_verdicts
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
-from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
-from rest2cli.cli.plots import open_plot, plot_option
+from rest2cli.cli.output import InputFiles, open_output, open_plot, output_option, plot_option, refuse_same_file
 from rest2cli.core.text import opened, source_name
 
 

@@ -1,4 +1,4 @@
-"""The subcommands. Each is a module, imported only when it is called."""
+"""The group of subcommands. Each is a module, which is imported only when it is called."""
 
 import os
 import shlex
@@ -23,11 +23,11 @@ SECTIONS = {
         "diff": "Compare two result files, or two folders of them.",
     },
     "Sites, measurements and maps": {
-        "series": "A clear-sky time series for a site or a table.",
-        "validate": "Check a station's measurements, and set models against them.",
-        "turbidity": "Retrieve the haze from measured direct irradiance.",
-        "spectrum": "The spectrum in 32 bands, through libRadtran.",
-        "grid": "Clear-sky maps of a region, or from MERRA-2, ERA5 or CAMS files.",
+        "series": "Compute a clear-sky time series for a site or a table.",
+        "validate": "Check a station's measurements, and compare models with them.",
+        "turbidity": "Retrieve the aerosol turbidity from measured direct irradiance.",
+        "spectrum": "Compute the spectrum in 32 bands, with libRadtran.",
+        "grid": "Compute clear-sky maps for a region, or from MERRA-2, ERA5 or CAMS files.",
     },
 }
 COMMANDS = tuple(name for section in SECTIONS.values() for name in section)
@@ -42,7 +42,7 @@ class _Commands(click.Group):
             return import_module(f"rest2cli.cli.{cmd_name}").command
         if not ctx.resilient_parsing and (os.path.exists(cmd_name) or "." in cmd_name[1:]):
             name = shlex.quote(cmd_name)
-            ctx.fail(f"{name} is no command. For a deck, type: rest2 run {name}. For a table: rest2 series {name}")
+            ctx.fail(f"{name} is not a command. For a deck, type: rest2 run {name}. For a table: rest2 series {name}")
         return None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -85,7 +85,7 @@ def _one_line_errors(ctx: click.Context) -> Iterator[None]:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(VERSION, message="rest2cli %(version)s")
 def rest2() -> None:
-    """Cloudless-sky irradiance, illuminance and PAR: an independent implementation of Gueymard's REST2.
+    """Compute clear-sky irradiance, illuminance and PAR. This is an independent implementation of Gueymard's REST2.
 
     \b
     Examples:

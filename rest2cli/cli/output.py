@@ -1,4 +1,4 @@
-"""Where results go: standard output, a pipe or device, or a file that appears whole or not at all."""
+"""Open the destination of results: standard output, a pipe or device, or a file that appears whole or not at all."""
 
 import os
 import re
@@ -8,13 +8,14 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import combinations
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
+from click.core import ParameterSource
 
-from rest2cli.cli.output_names import is_gzip, warn_of_name
+from rest2cli.cli.console import say
 from rest2cli.cli.signals import discard, drafts
-from rest2cli.core.errors import InputError, printable
+from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra
 
 Write = Callable[[bytes], None]
 
@@ -22,23 +23,44 @@ output_option = click.option(
     "-o",
     "--output",
     metavar="FILE",
-    help="Write to FILE: it appears whole or not at all.",
+    help="Write to FILE. It is replaced only when the result is complete.",
 )
 
 _DESCRIPTOR = re.compile(r"/dev/stdout|/dev/stderr|/(?:dev|proc/self)/fd/([0-9]{1,9})")
 
+# The format that each well-known file extension suggests.
+_FORMAT_BY_ENDING = {
+    "csv": "CSV", "tsv": "tab-separated text", "parquet": "Parquet", "feather": "Feather", "json": "JSON",
+    "xls": "Excel 97", "xlsx": "Excel", "ods": "OpenDocument", "html": "HTML", "htm": "HTML", "pdf": "PDF",
+    "png": "PNG", "svg": "SVG", "tif": "GeoTIFF", "tiff": "GeoTIFF", "nc": "NetCDF", "nc4": "NetCDF", "grib": "GRIB",
+    "zarr": "Zarr", "epw": "EPW", "wea": "WEA", "zip": "zip", "bz2": "bzip2", "xz": "xz",
+}  # fmt: skip
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_KINDS = ("png", "svg", "pdf")
+
+Save = Callable[["Figure"], None]
+
+plot_option = click.option("--plot", metavar="FILE", help="Also draw a plot, as a .png, .svg or .pdf file.")
+
 
 class WriteError(OSError):
-    """The message names the file."""
+    """A failure to write, with a message that names the file."""
 
 
 class InputFiles:
-    """The files that a command reads, known by identity so that no link or other spelling hides one."""
+    """The files that a command reads.
+
+    They are identified by inode, so a link or another spelling cannot hide one.
+    """
 
     def __init__(self, paths: Iterable[str | None]) -> None:
         self._identities = {_identity(0 if path == "-" else path) for path in paths if path} - {None}
 
     def protect(self, target: str | int, name: str) -> None:
+        """Raise an error if writing to ``target`` would overwrite one of the input files."""
         if _identity(target) in self._identities:
             raise InputError(f"{name} is also an input, and will not be overwritten")
 
@@ -56,7 +78,10 @@ def goes_to_terminal(path: str | None) -> bool:
 
 
 def refuse_same_file(outputs: Mapping[str, str | None]) -> None:
-    """Two outputs, by their names in a message, must not land in one file. ``-`` is standard output."""
+    """Raise an error if two outputs would go to the same file.
+
+    ``outputs`` maps a description of each output to its path, in which ``-`` means standard output.
+    """
     paths = {name: path for name, path in outputs.items() if path}
     for (one, path), (other, second) in combinations(paths.items(), 2):
         identities = [_identity(1 if file == "-" else file) for file in (path, second)]
@@ -66,7 +91,8 @@ def refuse_same_file(outputs: Mapping[str, str | None]) -> None:
 
 
 @contextmanager
-def blamed_on(name: str) -> Iterator[None]:
+def naming_write_errors(name: str) -> Iterator[None]:
+    """Turn an operating system error into a `WriteError` that names this file."""
     try:
         yield
     except (BrokenPipeError, WriteError):
@@ -77,16 +103,21 @@ def blamed_on(name: str) -> Iterator[None]:
 
 @contextmanager
 def open_output(path: str | None, inputs: InputFiles, holds: str = "") -> Iterator[Write]:
-    """An exception inside the block leaves an earlier file as it was. ``holds`` is the format that is written."""
+    """Yield a function that writes to the output.
+
+    If an exception occurs, an existing file is left unchanged.
+
+    ``holds`` is the format that is written. It is used to warn about a misleading file name.
+    """
     name = "standard output" if path is None or path == "-" else printable(path)
     inputs.protect(1 if path is None or path == "-" else path, name)
     with ExitStack() as stack:
-        with blamed_on(name):
+        with naming_write_errors(name):
             stream = stack.enter_context(_open(path))
 
         def write(data: bytes) -> None:
             view = memoryview(data)
-            with blamed_on(name):
+            with naming_write_errors(name):
                 while view:  # an unbuffered stream may take only a part
                     view = view[stream.write(view) or 0 :]
 
@@ -96,7 +127,7 @@ def open_output(path: str | None, inputs: InputFiles, holds: str = "") -> Iterat
             write(packer.flush())
         else:
             yield write
-        with blamed_on(name):
+        with naming_write_errors(name):
             stack.close()
     if holds:
         warn_of_name(path, holds)
@@ -107,10 +138,11 @@ def _open(path: str | None) -> Iterator[BinaryIO]:
     if path is None or path == "-":
         if sys.stdout is None:
             raise InputError("standard output is closed")
-        # Past the buffer, where there is one: bytes stuck in it would fail again as Python exits.
+        # Bypass the buffer, if there is one. Bytes left in it would cause a second error when Python exits.
         yield getattr(sys.stdout.buffer, "raw", sys.stdout.buffer)
     elif match := _DESCRIPTOR.fullmatch(path):
-        # Opened anew, a file that the shell redirected to would be cut short, or replaced.
+        # Use the descriptor itself. Opening its path again would truncate or replace a file that the shell redirected
+        # to.
         number = int(match[1]) if match[1] else 1 if path == "/dev/stdout" else 2
         with open(number, "wb", buffering=0, closefd=False) as stream:
             yield stream
@@ -124,7 +156,10 @@ def _open(path: str | None) -> Iterator[BinaryIO]:
 
 @contextmanager
 def draft_of(path: str) -> Iterator[str]:
-    """A name in the same folder, for a file that is renamed once it is complete and otherwise removed."""
+    """Yield a temporary name in the same folder.
+
+    The draft is removed unless it has been renamed by then.
+    """
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise PermissionError(0, "Permission denied")
     drafts.add(draft := os.path.join(os.path.dirname(path), f".rest2-{os.urandom(6).hex()}.part"))
@@ -136,7 +171,7 @@ def draft_of(path: str) -> Iterator[str]:
 
 @contextmanager
 def scratch_folder() -> Iterator[None]:
-    """Our temporary files and those of our libraries go into one folder, which not even Ctrl-C leaves behind."""
+    """Put all temporary files, including those of libraries, in one folder that is removed even after Ctrl-C."""
     import tempfile
 
     earlier = tempfile.tempdir
@@ -150,12 +185,18 @@ def scratch_folder() -> Iterator[None]:
 
 
 def draft_mode(path: str) -> int:
-    """Until it takes an earlier file's place, a draft is its writer's alone."""
+    """Return the permissions for a draft.
+
+    One that will replace an existing file is private until then.
+    """
     return 0o600 if os.path.exists(path) else 0o666
 
 
-def take_place(draft: str, path: str) -> None:
-    """With the earlier file's owner and group where that is allowed, and never open to more people than it was."""
+def replace_with_draft(draft: str, path: str) -> None:
+    """Rename a draft over the output.
+
+    It gets the earlier file's owner and group where that is allowed, and is never readable by more people than before.
+    """
     if os.path.exists(path):
         earlier = os.stat(path)
         mode = stat.S_IMODE(earlier.st_mode)
@@ -183,12 +224,72 @@ def _replacing(path: str) -> Iterator[BinaryIO]:
             if nameless is not None:
                 # Giving src_dir_fd selects linkat(), the call that can follow /proc's link.
                 os.link(f"/proc/self/fd/{nameless}", draft, src_dir_fd=nameless, follow_symlinks=True)
-        take_place(draft, path)
+        replace_with_draft(draft, path)
 
 
 def _nameless_file(folder: str, mode: int) -> int | None:
-    """On Linux a draft needs no name until it is done, so that not even ``kill -9`` leaves one behind."""
+    """Open a file with no name, on Linux.
+
+    Then not even ``kill -9`` can leave an incomplete draft behind.
+    """
     if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
         with suppress(OSError):
             return os.open(folder, os.O_TMPFILE | os.O_WRONLY, mode)
     return None
+
+
+def is_gzip(path: str | None) -> bool:
+    return (path or "").lower().endswith(".gz")
+
+
+def ending_of(path: str | None) -> str:
+    """Return the file extension in lower case, ignoring a final .gz."""
+    return os.path.splitext((path or "").lower().removesuffix(".gz"))[1][1:]
+
+
+def warn_of_name(path: str | None, holds: str, has_format: bool = True) -> None:
+    """Warn if an output's name suggests a format other than the one that it ``holds``.
+
+    There is no warning if the user chose the format with --format.
+    """
+    ctx, suggested = click.get_current_context(), _FORMAT_BY_ENDING.get(ending_of(path))
+    is_chosen = has_format and ParameterSource.COMMANDLINE in map(ctx.get_parameter_source, ("form", "format"))
+    if suggested and suggested != _FORMAT_BY_ENDING.get(holds) and not is_chosen and not ctx.params.get("quiet"):
+        choices = (
+            choice
+            for option in ctx.command.params
+            if "--format" in option.opts
+            for choice in getattr(option.type, "choices", ())
+        )
+        remedy = f". For that, give --format {ending_of(path)}" if has_format and ending_of(path) in choices else ""
+        say(
+            [
+                f"rest2: warning: {printable(str(path))} holds {_FORMAT_BY_ENDING.get(holds, 'plain text')}, and not "
+                f"{suggested}{remedy}"
+            ]
+        )
+
+
+@contextmanager
+def open_plot(path: str | None, inputs: InputFiles) -> Iterator[Save]:
+    """Yield a function that saves a figure.
+
+    With no path, it does nothing.
+
+    Call this before the computation, so that a bad path is reported at once.
+    """
+    if path is None:
+        yield lambda figure: None
+        return
+    require_analysis_extra("--plot", "matplotlib")
+    kind = os.path.splitext(path)[1][1:].lower()
+    if kind not in PLOT_KINDS:
+        raise InputError(f"--plot: expected a name that ends in .png, .svg or .pdf, found {quoted(path)}")
+    with open_output(path, inputs) as write:
+
+        def save(figure: "Figure") -> None:
+            from rest2cli.plots.figures import render
+
+            write(render(figure, kind))
+
+        yield save

@@ -1,4 +1,4 @@
-"""``rest2 run``"""
+"""The command ``rest2 run``."""
 
 import os
 import shlex
@@ -14,21 +14,22 @@ from rest2cli.cli.console import (
     EXIT_UNUSABLE,
     Progress,
     complain,
-    is_watched,
     jobs_option,
+    messages_go_to_terminal,
     quiet_option,
     say,
 )
 from rest2cli.cli.output import (
     InputFiles,
     WriteError,
-    blamed_on,
     goes_to_terminal,
+    naming_write_errors,
     open_output,
+    open_plot,
     output_option,
+    plot_option,
     refuse_same_file,
 )
-from rest2cli.cli.plots import open_plot, plot_option
 from rest2cli.core.errors import InputError, printable, refuse_together
 from rest2cli.core.notes import Option
 
@@ -51,7 +52,9 @@ DEFAULT_DECK = "REST2_inp.txt"
 @click.option("--with-inputs", is_flag=True, help="Add the date and the inputs, as the model used them.")
 @plot_option
 @click.option("--no-header", is_flag=True, help="Leave out the title and the headings.")
-@click.option("--all-cases", is_flag=True, help="A line for every Card 8: zeros at night, -999.9 for a skipped case.")
+@click.option(
+    "--all-cases", is_flag=True, help="Write a line for every Card 8: zeros at night, -999.9 for a skipped case."
+)
 @click.option("--strict", is_flag=True, help="Exit with 1 if any case is skipped, as one at night is.")
 @jobs_option
 @quiet_option
@@ -95,9 +98,9 @@ def command(
         code, skipped = compare_decks(decks, options, (atol, rtol or 0.0), common, form, output, quiet)
         raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and skipped else 0))
     if (atol, rtol, common) != (None, None, False):
-        raise click.UsageError("--atol, --rtol and --common go with --compare")
+        raise click.UsageError("--atol, --rtol and --common need --compare")
     if beside and (output is not None or "-" in decks):
-        raise click.UsageError("--write puts results beside each deck, so it goes with neither -o nor standard input")
+        raise click.UsageError("--write puts results beside each deck, so it cannot be used with -o or standard input")
     if plot is not None and len(decks) > 1:
         raise click.UsageError("--plot draws one deck at a time")
     refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
@@ -119,7 +122,7 @@ def command(
             raise click.exceptions.Exit(EXIT_UNUSABLE)
         if picture:
             save(picture.figure())
-        if not beside and is_watched():
+        if not beside and messages_go_to_terminal():
             progress.say([note for deck in decks if (note := _stale_result(deck))][:3])
     raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.counts["skipped"] else 0)
 
@@ -129,16 +132,21 @@ def _run_together(
 ) -> bool:
     is_sound, has_begun = True, False
     with open_output(output, inputs, "csv" if csv else "text") as write:
-        for path, ready in batch.ahead(paths):
+        for path, computed in batch.ahead(paths):
             try:
-                for lines in batch.run(path, ready, with_headings=not (csv and has_begun)):  # CSV is one table
+                for lines in batch.run(path, computed, with_headings=not (csv and has_begun)):  # CSV is one table
                     has_begun = True
                     write(lines)
             except InputError as error:
                 is_sound = _fail(error, path, progress)
         if not is_sound and output is not None:
             if len(paths) > 1:
-                progress.say(["rest2: -o writes a file only if every deck can be read; --write does each alone"])
+                progress.say(
+                    [
+                        "rest2: -o writes a file only if every deck can be read; "
+                        "--write writes each deck's result separately"
+                    ]
+                )
             # Leaving by an exception keeps an incomplete result from taking the file's place.
             raise click.exceptions.Exit(EXIT_UNUSABLE)
     return is_sound
@@ -147,7 +155,7 @@ def _run_together(
 def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: InputFiles, progress: Progress) -> bool:
     is_sound = True
     written: dict[str, str] = {}
-    for path, ready in batch.ahead(paths):
+    for path, computed in batch.ahead(paths):
         target = result_path(path)
         try:
             earlier = written.setdefault(os.path.realpath(target), path)
@@ -156,8 +164,12 @@ def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: InputFiles, progre
                     f"{printable(path)}: {printable(target)} already holds the results of {printable(earlier)}"
                 )
             inputs.protect(target, printable(target))
-            with blamed_on(printable(target)), keeping_original(path) as kept, open_output(target, inputs) as write:
-                for lines in batch.run(path, ready):
+            with (
+                naming_write_errors(printable(target)),
+                keeping_original(path) as kept,
+                open_output(target, inputs) as write,
+            ):
+                for lines in batch.run(path, computed):
                     write(lines)
             if kept:
                 progress.wipe()
@@ -176,7 +188,10 @@ def _fail(error: Exception, path: str, progress: Progress) -> bool:
 
 
 def _stale_result(deck: str) -> str | None:
-    """The original program always writes this file, so its users open it by habit."""
+    """Return a warning if the result file beside a deck is out of date.
+
+    The original program always writes that file, so its users open it by habit.
+    """
     target = result_path(deck)
     if os.path.isfile(deck) and os.path.isfile(target) and os.path.getmtime(target) < os.path.getmtime(deck):
         return f"rest2: {printable(target)} is older than its deck, and was left alone. To renew it, add --write"

@@ -1,4 +1,4 @@
-"""``rest2 series``"""
+"""The command ``rest2 series``."""
 
 import csv
 from typing import TYPE_CHECKING, Any
@@ -6,12 +6,27 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rest2cli.cli.console import EXIT_SKIPPED, Progress, jobs_option, quiet_option
-from rest2cli.cli.grouped import GroupedCommand, GroupedOption
-from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
-from rest2cli.cli.output_names import ending_of
-from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.sky_options import horizon_option, model_option, outputs_options, plane_options, uncertainty_options
-from rest2cli.cli.table_options import PLACE, climatology_option, table_options
+from rest2cli.cli.help_sections import GroupedCommand, GroupedOption
+from rest2cli.cli.options import (
+    PLACE,
+    climatology_option,
+    horizon_option,
+    model_option,
+    outputs_options,
+    plane_options,
+    table_options,
+    uncertainty_options,
+)
+from rest2cli.cli.output import (
+    InputFiles,
+    ending_of,
+    goes_to_terminal,
+    open_output,
+    open_plot,
+    output_option,
+    plot_option,
+    refuse_same_file,
+)
 from rest2cli.core.errors import printable, require_analysis_extra
 from rest2cli.core.progress import silent
 from rest2cli.core.quantities import EVERY_OUTPUT
@@ -40,23 +55,36 @@ _BY_ENDING = ("xlsx", "wea", "epw")
 
 
 def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> list[str]:
-    """A heading that has a comma goes in double quotes, as in CSV."""
+    """Split the values of --keep into headings.
+
+    A heading that contains a comma is in double quotes, as in CSV.
+    """
     return [heading for headings in csv.reader(texts, skipinitialspace=True) for heading in headings]
 
 
 @click.command("series", cls=GroupedCommand, first=_FIRST)
 @click.argument("tables", nargs=-1, metavar="[TABLE]...")
-@click.option("--start", cls=GroupedOption, group=PLACE, metavar="TIME", help="As in 2024-06-01 or 2024-06-01T06:00.")
-@click.option("--end", cls=GroupedOption, group=PLACE, metavar="TIME", help="The series stops just before this time.")
+@click.option(
+    "--start", cls=GroupedOption, group=PLACE, metavar="TIME", help="First time, as in 2024-06-01 or 2024-06-01T06:00."
+)
+@click.option(
+    "--end", cls=GroupedOption, group=PLACE, metavar="TIME", help="End time. This time itself is not included."
+)
 @click.option("--sites", cls=GroupedOption, group=PLACE, metavar="FILE", help="A table with a row for each site.")
 @horizon_option
 @outputs_options(tuple(EVERY_OUTPUT))
 @click.option("--with-inputs", is_flag=True, help="Add the inputs, as the model used them.")
-@click.option("--keep", metavar="HEADING,...", multiple=True, callback=_headings, help="Copy these columns, or all.")
-@click.option("--sum", type=click.Choice(PERIODS), metavar="PERIOD", help="By hour, day, month or year.")
+@click.option(
+    "--keep",
+    metavar="HEADING,...",
+    multiple=True,
+    callback=_headings,
+    help="Copy these columns of the table to the result, or all.",
+)
+@click.option("--sum", type=click.Choice(PERIODS), metavar="PERIOD", help="Sum by hour, day, month or year.")
 @click.option(
     "--format", type=click.Choice(["csv", "deck", *_BY_ENDING]), metavar="KIND",
-    help="csv, xlsx, epw, wea or deck. Default: as -o ends.",
+    help="csv, xlsx, epw, wea or deck. Default: from the extension of -o, or else csv.",
 )  # fmt: skip
 @uncertainty_options
 @model_option

@@ -1,11 +1,14 @@
-"""Ending at once on Ctrl-C or SIGTERM, with no draft left behind. This module imports nothing slow."""
+"""End the command at once on Ctrl-C or SIGTERM, and remove its incomplete files.
+
+This module imports nothing slow.
+"""
 
 import os
 import signal
 
 from rest2cli.core.children import stop_children
 
-# As a shell reports a process that the signal ended.
+# These are the codes that a shell reports for a process that the signal ended.
 EXIT_INTERRUPTED, EXIT_CLOSED_PIPE, EXIT_TERMINATED = 130, 141, 143
 
 # Files and folders that are not yet complete, and must not outlive the command.
@@ -33,7 +36,10 @@ def discard(draft: str) -> None:
 
 
 def _stop(number: int, frame: object) -> None:
-    """At once: an exception could be turned into another by whatever is being imported, or wait for a thread."""
+    """Clean up and exit directly.
+
+    An exception could be caught by a module that is being imported, or wait for a thread.
+    """
     if os.getpid() == _COMMAND:  # and not a worker that has just been forked
         stop_children()
         for draft in list(drafts):

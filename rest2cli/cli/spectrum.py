@@ -1,4 +1,4 @@
-"""``rest2 spectrum``"""
+"""The command ``rest2 spectrum``."""
 
 import click
 
@@ -6,10 +6,9 @@ from rest2cli.cards.sweep.axis import Axis
 from rest2cli.cards.sweep.job import Sweep
 from rest2cli.cards.sweep.spectrum import spectra_as_csv
 from rest2cli.cli.console import Progress, quiet_option
-from rest2cli.cli.grouped import GroupedCommand
-from rest2cli.cli.output import InputFiles, open_output, output_option, refuse_same_file
-from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.table_options import constant_options
+from rest2cli.cli.help_sections import GroupedCommand
+from rest2cli.cli.options import constant_options
+from rest2cli.cli.output import InputFiles, open_output, open_plot, output_option, plot_option, refuse_same_file
 from rest2cli.core.errors import InputError
 
 
@@ -20,8 +19,8 @@ from rest2cli.core.errors import InputError
 def command(plot: str | None, output: str | None, quiet: bool, **typed: str | None) -> None:
     """Compute the spectrum in 32 bands, by spectral Solis. It needs libRadtran's uvspec.
 
-    The inputs are typed as for `rest2 sweep`. The CSV has those that vary, each band's edges in nm, and its
-    dni, dhi and ghi in W/m2. The limit is 1,000 distinct airs.
+    Give the inputs as for `rest2 sweep`. The CSV has the inputs that vary, each band's edges in nm, and its
+    dni, dhi and ghi in W/m2. The limit is 1,000 distinct atmospheres.
 
     \b
     Examples:

@@ -1,15 +1,21 @@
-"""``rest2 sweep``"""
+"""The command ``rest2 sweep``."""
 
 import click
 
 from rest2cli.cards.sweep.axis import Axis
 from rest2cli.cards.sweep.job import Sweep
 from rest2cli.cli.console import Progress, jobs_option, quiet_option
-from rest2cli.cli.grouped import GroupedCommand
-from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option, refuse_same_file
-from rest2cli.cli.plots import open_plot, plot_option
-from rest2cli.cli.sky_options import model_option, outputs_options
-from rest2cli.cli.table_options import constant_options
+from rest2cli.cli.help_sections import GroupedCommand
+from rest2cli.cli.options import constant_options, model_option, outputs_options
+from rest2cli.cli.output import (
+    InputFiles,
+    goes_to_terminal,
+    open_output,
+    open_plot,
+    output_option,
+    plot_option,
+    refuse_same_file,
+)
 from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
 
 
@@ -48,7 +54,7 @@ def command(
       rest2 sweep --zenith 60 --aod550 0:1:0.1 --format deck -o REST2_inp.txt
     """
     if form == "deck" and (with_inputs or (outputs and not plot)):
-        raise click.UsageError(f"--format deck has no place for {'--with-inputs' if with_inputs else '--outputs'}")
+        raise click.UsageError(f"--format deck cannot be used with {'--with-inputs' if with_inputs else '--outputs'}")
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model)
     names, files = chosen_outputs(outputs, SKY_OUTPUTS), InputFiles([])

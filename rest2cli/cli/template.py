@@ -1,9 +1,9 @@
-"""``rest2 template``"""
+"""The command ``rest2 template``."""
 
 import click
 
 from rest2cli.cards.deck.cards import CARD_2, SWITCHES, Switches
-from rest2cli.cards.template import template
+from rest2cli.cards.deck_writer import template
 from rest2cli.cli.output import InputFiles, open_output, output_option
 
 _SWITCH_OPTIONS = [

@@ -1,4 +1,4 @@
-"""``rest2 validate``"""
+"""The command ``rest2 validate``."""
 
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
@@ -7,12 +7,26 @@ import click
 
 from rest2cli import models
 from rest2cli.cli.console import Progress, quiet_option
-from rest2cli.cli.grouped import GroupedCommand, GroupedOption
-from rest2cli.cli.output import InputFiles, Write, open_output, output_option, refuse_same_file
-from rest2cli.cli.output_names import warn_of_name
-from rest2cli.cli.plots import Save, open_plot, plot_option
-from rest2cli.cli.sky_options import clear_test_option, horizon_option, plane_options, uncertainty_options
-from rest2cli.cli.table_options import climatology_option, table_options
+from rest2cli.cli.help_sections import GroupedCommand, GroupedOption
+from rest2cli.cli.options import (
+    clear_test_option,
+    climatology_option,
+    horizon_option,
+    plane_options,
+    table_options,
+    uncertainty_options,
+)
+from rest2cli.cli.output import (
+    InputFiles,
+    Save,
+    Write,
+    open_output,
+    open_plot,
+    output_option,
+    plot_option,
+    refuse_same_file,
+    warn_of_name,
+)
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.physics.columns import Mask
 
@@ -28,18 +42,25 @@ GROUP = "Comparison"
 @click.option("--select-clear", is_flag=True, hidden=True)  # the first release's name for --clear-test ineichen
 @click.option(
     "--model", cls=GroupedOption, group=GROUP, type=click.Choice([*models.NAMES, "all"]), multiple=True,
-    metavar="NAME", help=f"Repeatable: {', '.join(models.NAMES)}, or all. Default rest2; for --benchmark cpcr2 too.",
+    metavar="NAME", help=(f"A model to compare: {', '.join(models.NAMES)}, or all. Repeatable. Default: "
+                         "rest2, and with --benchmark cpcr2 too."),
 )  # fmt: skip
 @click.option(
     "--net-ir", cls=GroupedOption, group=GROUP, metavar="HEADING",
-    help="Correct dhi and ghi for thermal offset by this column. For SURFRAD: netir.",
+    help="Correct dhi and ghi for thermal offset, using this column of net infrared. For SURFRAD: netir.",
 )  # fmt: skip
 @click.option(
     "--benchmark", cls=GroupedOption, group=GROUP, is_flag=True,
     help="Use the 30 cases of Gueymard (2008), with no table.",
 )  # fmt: skip
-@click.option("--by", type=click.Choice(["day", "month", "zenith", "linke"]), help="The statistics for each band.")
-@click.option("--drift", is_flag=True, help="The trend of the clear rows, in % a year. It takes 18 months.")
+@click.option(
+    "--by",
+    type=click.Choice(["day", "month", "zenith", "linke"]),
+    help="Give the statistics for each day, month, or band of zenith angle or Linke turbidity.",
+)
+@click.option(
+    "--drift", is_flag=True, help="Estimate each sensor's drift, in % a year. Needs at least 18 months of data."
+)
 @click.option("--report", metavar="FILE", help="Also write the station's report, as one page of HTML.")
 @click.option("--rows", "rows_path", metavar="FILE", help="Also write every row as CSV, with its flags.")
 @click.option(
@@ -60,10 +81,10 @@ def command(
     quiet: bool,
     **options: Any,
 ) -> None:
-    """Find the clear rows among measurements, and set models against them.
+    """Find the clear rows among measurements, and compare clear-sky models with them.
 
     TABLE is read as by `rest2 series`, and has measured irradiance, PAR or illuminance. All models are judged
-    on the same rows, and the summary says which model cost how many.
+    on the same rows, and the summary says how many rows each model could not compute.
 
     \b
     Examples:
@@ -75,7 +96,7 @@ def command(
     """
     if select_clear:
         if options["clear_test"] == "reno":
-            raise click.UsageError("--select-clear is Ineichen's test, and does not go with --clear-test reno")
+            raise click.UsageError("--select-clear is Ineichen's test, and cannot be used with --clear-test reno")
         options["clear_test"] = "ineichen"
     require_analysis_extra("rest2 validate", "pandas", *(["matplotlib"] if report else []))
     from rest2cli.validation import row_file
@@ -107,7 +128,7 @@ def command(
             write_report(report_page(comparison, steady_days(comparison) if clear is None else clear))
             warn_of_name(report, "html", has_format=False)
         if not comparison.kept.any():
-            rows_file.close()  # so that the error does not take the rows and the report back
+            rows_file.close()  # keep the rows and the report, although an error follows
         comparison.require_rows(f"; all are in {rows_path}" if rows_path else "")
         progress.say(comparison.report())
         if request.drift:
@@ -136,7 +157,9 @@ def _write_drift(
 
     found = drift.drifts(comparison, clear)
     if clear is None:
-        progress.say([f"  for the drift, a day is clear if its {comparison.main} keeps steadily near the clear sky's"])
+        progress.say(
+            [f"  for the drift, a day is clear if its {comparison.main} stays steadily near the clear-sky value"]
+        )
     write((drift.as_csv if form == "csv" else drift.as_text)(found).encode())
     if save:
         from rest2cli.plots.comparison import drift_figure

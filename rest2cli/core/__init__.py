@@ -1,1 +1,1 @@
-"""What all else stands on: names, units and ranges; notes and errors; arrays; and the map over cores."""
+"""The foundations that every other layer uses: quantities and units, errors and warnings, arrays, and parallel work."""

@@ -1,4 +1,7 @@
-"""The outside programs that are running. They must not outlive the command, so this module imports nothing slow."""
+"""Keep track of external programs that are running, so that none outlives the command.
+
+The signal handler uses this module, so it must import nothing slow.
+"""
 
 import os
 import signal
@@ -6,11 +9,11 @@ from contextlib import suppress
 from threading import RLock
 
 running: set[int] = set()  # their process ids
-starting = RLock()  # held while one is started
+starting = RLock()  # held while a program is being started
 
 
 def stop_children() -> None:
-    """For good: no other can start after this."""
+    """Stop every running program, and prevent new ones from starting."""
     starting.acquire()
     for child in list(running):
         with suppress(OSError):

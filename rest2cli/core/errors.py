@@ -1,4 +1,4 @@
-"""What is raised when input cannot be used, and how a user's text is shown in a message."""
+"""The errors for unusable input, and helpers that put a user's text safely into a message."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,7 +12,8 @@ class InputError(ValueError):
     """A file, option or argument cannot be used. The message says where, and what was expected."""
 
     def __init__(self, cause: str, where: str = "") -> None:
-        self.cause, self.text = cause, f"{where}: {cause}" if where else cause  # with its options not yet spelt
+        # `text` keeps its `Option` marks, so that the command line can show them as flags.
+        self.cause, self.text = cause, f"{where}: {cause}" if where else cause
         super().__init__(as_keywords(self.text))
 
 
@@ -25,7 +26,7 @@ class MissingExtraError(ImportError):
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
-    """Stop with the install line unless every one of ``modules`` can be imported."""
+    """Raise an error that gives the install command, unless all of ``modules`` can be imported."""
     if absent := [name for name in modules if find_spec(name) is None]:
         raise MissingExtraError(
             f"{purpose} needs {', '.join(absent)}. In the rest2cli folder, run: pip install '.[{extra}]'"
@@ -38,6 +39,7 @@ def require_analysis_extra(purpose: str, *modules: str) -> None:
 
 @contextmanager
 def writing_temporary_file() -> Iterator[None]:
+    """Turn a failure to write a temporary file into an error that says what to do."""
     try:
         yield
     except OSError as error:
@@ -50,23 +52,24 @@ def writing_temporary_file() -> Iterator[None]:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a terminal shows them and does not obey them."""
+    """Escape control characters, so that a terminal shows them and does not obey them."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def quoted(text: str, limit: int = 60) -> str:
-    """A user's text, made safe and short enough for a message."""
+    """Return a user's text in quotes, made safe and short enough for a message."""
     return f"'{printable(text[:limit])}{'...' if len(text) > limit else ''}'"
 
 
 def counted(number: int, noun: str) -> str:
-    """A count with its noun: '1 case', '2,000 cases'."""
+    """Return a count with its noun, such as '1 case' or '2,000 cases'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(texts: Sequence[str], most: int) -> str:
+    """Join the first ``most`` texts with commas, and add '...' if there are more."""
     return ", ".join(texts if len(texts) <= most else [*texts[:most], "..."])
 
 
@@ -79,7 +82,10 @@ def require_choice(option: str, value: object, choices: Collection[str]) -> None
         raise InputError(f"expected one of {', '.join(choices)}; found {quoted(str(value))}", str(Option(option)))
 
 
-def refuse_together(what: Option | str, others: Mapping[Any, object], words: str = "does not go with") -> None:
-    """``others`` says of each option, or of some words, whether it was given."""
+def refuse_together(what: Option | str, others: Mapping[Any, object], words: str = "cannot be used with") -> None:
+    """Raise an error if any of the options in ``others`` was given together with ``what``.
+
+    ``others`` maps each option, or a description of it, to whether it was given.
+    """
     if clash := [name for name, is_given in others.items() if is_given]:
         raise InputError(f"{what} {words} {clash[0]}")

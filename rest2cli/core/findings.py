@@ -1,4 +1,4 @@
-"""Which cases of a block can be computed, and what there is to say about each."""
+"""Record which cases of a block can be computed, and what should be reported about each."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -9,26 +9,31 @@ from rest2cli.core.quantities import Input
 from rest2cli.physics.columns import Column, Mask, fill, value_at, within
 
 Kind = Literal["skipped", "defaulted", "adjusted", "guarded", "suspect"]
-# What code tells counts apart by, beyond their kind.
+# Why a case was skipped, for the causes that the code has to tell apart.
 Reason = Literal["", "night", "missing", "range"]
 Detail = Callable[[int], str]
 
 
 class Finding(NamedTuple):
+    """One thing that is true of some cases of a block, such as "ozone is out of range"."""
+
     kind: Kind
     cause: str
     rows: Mask
-    detail: Detail | None  # the particulars of one row
+    detail: Detail | None  # describes one row, for example by giving its value
     reason: Reason = ""
 
 
-def _either(earlier: Finding, later: Detail | None) -> Detail | None:
+def _combined_detail(earlier: Finding, later: Detail | None) -> Detail | None:
     first = earlier.detail
     return (lambda row: (first if earlier.rows[row] else later)(row)) if first and later else None
 
 
 class Findings:
-    """Collects findings while a block is made ready. ``labels`` gives the user's own name for an input."""
+    """The findings about one block of cases.
+
+    ``labels`` maps an input's name to the name under which the user gave it, such as ``uo`` for ozone.
+    """
 
     def __init__(self, size: int, labels: Mapping[str, str] | None = None) -> None:
         self.size = size
@@ -40,7 +45,7 @@ class Findings:
 
     @property
     def lit(self) -> Mask:
-        """The cases that the model runs on."""
+        """The cases that the model runs on: the sun is up, and the inputs are usable."""
         return ~(self.faulty | self.night)
 
     def label(self, name: str) -> str:
@@ -55,29 +60,36 @@ class Findings:
         reason: Reason = "",
         even_at_night: bool = False,
     ) -> None:
+        """Record that ``cause`` applies to these rows. A skipped row is not computed."""
         if not np.count_nonzero(rows):
             return
         mask = np.broadcast_to(rows, self.size)
         if kind == "skipped":
             if even_at_night:
                 self.night = self.night & ~mask
-            mask = mask & ~self.night  # without the sun, the state of the air does not matter
+            mask = mask & ~self.night  # at night, a fault in the atmosphere's inputs does not matter
             self.faulty |= mask
-        if earlier := self._findings.get((kind, cause)):  # both bands under one name, say
-            mask, detail = mask | earlier.rows, _either(earlier, detail)
+        if earlier := self._findings.get((kind, cause)):  # for example, alpha1 and alpha2 that were both given as alpha
+            mask, detail = mask | earlier.rows, _combined_detail(earlier, detail)
         self._findings[kind, cause] = Finding(kind, cause, mask, detail, reason)
 
     def skip_missing(self, label: str, rows: Mask | bool) -> None:
         self.note("skipped", f"{label} is missing", rows, reason="missing")
 
-    def darken(self, rows: Mask) -> None:
-        """Mark the night. Faults in time and place come before this, faults in the atmosphere after it."""
+    def mark_night(self, rows: Mask) -> None:
+        """Mark these rows as night.
+
+        Check the time and the site before calling this, and the atmosphere after it.
+        """
         self.night = rows & ~self.faulty
         for cause, skipped, reason in self._by_day:
             self.note("skipped", cause, skipped, reason=reason)
 
     def skip_by_day(self, cause: str, rows: Mask | bool, reason: Reason = "") -> None:
-        """A fault in the atmosphere that is known before the night is."""
+        """Skip these rows unless they turn out to be at night.
+
+        Use this before `mark_night` has been called.
+        """
         self._by_day.append((cause, rows, reason))
 
     def check(self, name: str, values: Column, limits: Input, cause: str = "is out of range") -> Column:
@@ -91,7 +103,10 @@ class Findings:
         return np.where(outside, np.nan, values)[()]
 
     def accept(self, name: str, values: Column, limits: Input, fallback: Column | None, taken: str = "") -> Column:
-        """`check` the values. One that is missing takes the fallback or, with none, has its case skipped."""
+        """Check the range of the values, and fill those that are missing.
+
+        A missing value takes ``fallback``, which ``taken`` describes. If there is no fallback, its case is skipped.
+        """
         if within(values, limits.low, limits.high):
             return values
         missing = np.isnan(values)
@@ -100,11 +115,11 @@ class Findings:
             self.skip_missing(self.label(name), missing)
             return values
         taken = taken or limits.with_unit(value_at(fallback, 0))
-        self.note("defaulted", f"{self.label(name)} is missing: took {taken}", missing)
+        self.note("defaulted", f"{self.label(name)} is missing: used {taken}", missing)
         return fill(values, fallback)
 
     def part(self, rows: slice) -> "Findings":
-        """What was found in a run of rows, counted from its start."""
+        """Return the findings for a slice of the rows, with the rows counted from the start of the slice."""
 
         def shifted(detail: Detail) -> Detail:
             return lambda row: detail(rows.start + row)
@@ -116,7 +131,7 @@ class Findings:
         return part
 
     def __iter__(self) -> Iterator[Finding]:
-        """Night, each fault, and the remarks that concern computed cases."""
+        """Yield the night, each reason for skipping, and the remarks that concern computed cases."""
         if self.night.any():
             yield Finding("skipped", "the sun is down", self.night, None, "night")
         for finding in self._findings.values():

@@ -1,24 +1,28 @@
-"""What a clear-sky model declares about itself."""
+"""The interface that every clear-sky model implements."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from rest2cli.core.progress import Show
+from rest2cli.core.progress import ShowProgress
 from rest2cli.physics.sky import Radiation, Sky
 
 
 class Model(NamedTuple):
+    """A clear-sky model: its inputs, its outputs, where it is valid, and the function that computes it."""
+
     name: str
     inputs: tuple[str, ...]  # the fields of `Sky` that it reads, besides zenith and distance
     outputs: tuple[str, ...]
-    ranges: Mapping[str, tuple[float, float]]  # where it is valid, if that is less than the inputs allow
+    ranges: Mapping[str, tuple[float, float]]  # valid ranges, where they are narrower than those of `INPUTS`
     compute: Callable[[Sky], Radiation]
-    compute_only: Callable[[Sky, Collection[str]], Radiation] | None = None  # where fewer outputs cost less
-    prepare: Callable[[Iterable[Sky], Show], object] | None = None  # where it must see all the skies beforehand
-    sure_to: float = 90.0  # degrees of zenith, beyond which a result is suspect
+    # for a model that is faster when it computes fewer outputs
+    compute_only: Callable[[Sky, Collection[str]], Radiation] | None = None
+    # for a model that must see all the cases before it computes any
+    prepare: Callable[[Iterable[Sky], ShowProgress], object] | None = None
+    accurate_to: float = 90.0  # results beyond this zenith angle, in degrees, are reported as suspect
 
     def radiation(self, sky: Sky, wanted: Collection[str]) -> Radiation:
-        """At least those of the wanted outputs that it has."""
+        """Compute the wanted outputs that this model has. The result may include others."""
         return self.compute_only(sky, wanted) if self.compute_only else self.compute(sky)
 
     @property

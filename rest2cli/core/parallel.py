@@ -1,4 +1,4 @@
-"""The one way in which work is spread over cores: an ordered map over blocks."""
+"""Spread work over the processor's cores. All parallel work goes through `ordered_map`."""
 
 import os
 from collections import deque
@@ -11,10 +11,10 @@ from rest2cli.core.memory import keep_freed_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-# Hands an item over, and gives a function that waits for its result.
+# A function that submits an item to a pool, and returns a function that waits for the result.
 Submit = Callable[[Item], Callable[[], Result]]
 
-# Threads take turns with the interpreter between numpy's calls, so more than these only wait for each other.
+# Only one thread runs Python code at a time, so more threads than this only wait for each other.
 MOST_THREADS = 4
 
 
@@ -24,17 +24,24 @@ def usable_cores() -> int:
 
 
 def ordered_map(
-    function: Callable[[Item], Result], items: Iterable[Item], jobs: int, in_processes: bool = False, alone: int = 1
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int,
+    in_processes: bool = False,
+    serial_items: int = 1,
 ) -> Iterator[Result]:
-    """As ``map``: results come in order, and so does an error, whether ``function`` or ``items`` raises it.
+    """Apply a function to each item, like ``map``, but on up to ``jobs`` cores.
 
-    The first items are done ``alone``, so that a short job starts nothing. Few are taken ahead, so memory stays flat.
-    Threads suit long calls to numpy on shared arrays. Reading and writing text takes many short calls, and goes
-    ``in_processes``: then the function, its items and its results must pickle.
+    Results come in order. So does an error, whether ``function`` or ``items`` raises it. Only a few items are read
+    ahead, so memory does not grow. The first ``serial_items`` are done in this thread, so that a short job starts no
+    workers.
+
+    Threads suit long numpy calls on shared arrays. Reading and writing text takes many short calls, and is faster
+    ``in_processes``. Then the function, its items and its results must be picklable.
     """
     keep_freed_memory()
     items = iter(items)
-    yield from map(function, islice(items, alone if jobs > 1 else None))
+    yield from map(function, islice(items, serial_items if jobs > 1 else None))
 
     jobs = jobs if in_processes else min(jobs, MOST_THREADS)
     pending: deque[Callable[[], Result]] = deque()
@@ -63,7 +70,7 @@ def ordered_map(
 def _thread_pool(function: Callable[[Item], Result], threads: int) -> Iterator[Submit[Item, Result]]:
     from concurrent.futures import ThreadPoolExecutor
 
-    # A new thread has a heap of its own, so there the call works whatever the caller has allocated before.
+    # Each new thread has its own heap, so the allocator can be tuned there whatever the caller has allocated before.
     pool = ThreadPoolExecutor(threads, initializer=keep_freed_memory)
 
     def submit(item: Item) -> Callable[[], Result]:

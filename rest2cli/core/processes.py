@@ -1,7 +1,8 @@
-"""Worker processes for `ordered_map`. If they cannot start, or one dies, this process does their work.
+"""Worker processes for `ordered_map`.
 
-Each worker has a socket of its own, which ends when it dies. ProcessPoolExecutor's workers share one, and it waits for
-ever if one of them is killed halfway through sending a result.
+If the workers cannot start, or one dies, this process does their work. Each worker has its own socket, which closes
+when the worker dies. The standard ProcessPoolExecutor is not used because its workers share one pipe, and it waits
+forever if one of them is killed while it is sending a result.
 """
 
 import multiprocessing
@@ -20,18 +21,24 @@ from typing import Any
 
 from rest2cli.core.memory import keep_freed_memory
 
-# One process reads and writes for all workers, and cannot keep more than these busy.
+# The main process reads and writes for all workers, and cannot keep more than this many busy.
 MOST_WORKERS = 8
 
 
 def start_method() -> str:
-    """A fork starts at once, but is safe only on Linux, and while no other thread runs."""
+    """Return how to start a worker.
+
+    Forking is fast, but it is safe only on Linux and while no other thread runs.
+    """
     return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
 
 
 @contextmanager
 def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable[[Any], Callable[[], Any]]]:
-    """Gives a function that hands an item over, which in turn gives one that waits for its result."""
+    """Start workers, and yield a function that submits an item to them.
+
+    That function returns another one, which waits for the item's result.
+    """
     idle: SimpleQueue[socket.socket] = SimpleQueue()
 
     def ask_a_worker(item: Any) -> list[Any]:
@@ -64,7 +71,10 @@ def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable
 
 @contextmanager
 def _worker(function: Callable[[Any], Any]) -> Iterator[Any]:
-    """Our end of its socket. It is stopped at once, whatever it is doing."""
+    """Start one worker, and yield our end of its socket.
+
+    On exit the worker is killed, whatever it is doing.
+    """
     context: Any = multiprocessing.get_context(start_method())
     ours, theirs = socket.socketpair()
     with theirs:
@@ -87,19 +97,22 @@ def _serve(function: Callable[[Any], Any], pipe: socket.socket) -> None:
             item = _receive(pipe)
             try:
                 answer = [function(item)]
-            except Exception:  # the parent does the item again, and so raises the error itself
+            except Exception:  # the parent computes the item again, and so raises the error itself
                 answer = []
             _send(answer, pipe)
 
 
 def _send(item: Any, pipe: socket.socket) -> None:
-    """Pickle streams large buffers with no copy. Multiprocessing's pipes make several."""
+    """Send an item with pickle, which streams large buffers without the copies that multiprocessing's pipes make."""
     with pipe.makefile("wb") as stream:
         pickle.dump(item, stream, pickle.HIGHEST_PROTOCOL)
 
 
 def _receive(pipe: socket.socket) -> Any:
-    """Only one item is ever on its way, so nothing is read ahead."""
+    """Receive one item.
+
+    Only one is ever in transit, so buffered reading cannot take part of the next.
+    """
     with pipe.makefile("rb") as stream:
         return pickle.load(stream)
 

@@ -1,10 +1,11 @@
-"""How a job tells of its progress, without knowing who listens."""
+"""The callback through which a job reports its progress."""
 
 from collections.abc import Callable
 
-# What is counted, how many are done, and of how many if that is known.
-Show = Callable[[str, int, int | None], None]
+# Its arguments are what is being counted, how many are done, and the total if that is known.
+ShowProgress = Callable[[str, int, int | None], None]
 
 
 def silent(what: str, done: int, total: int | None) -> None:
+    """Ignore a report of progress."""
     pass

@@ -1,6 +1,6 @@
-"""The vocabulary: each input's name, unit, range and default, and each output's unit and precision.
+"""The name, unit, range and default of each input, and the unit and precision of each output.
 
-Readers, checks, help texts and templates all draw on these tables.
+The readers, the checks, the help texts and the deck templates all use these tables.
 """
 
 from collections.abc import Collection, Iterable
@@ -15,12 +15,14 @@ LOWEST_FITTED_PRESSURE = 300.0  # hPa
 
 
 class Input(NamedTuple):
+    """The description and the valid range of one input."""
+
     meaning: str
     unit: str
     low: float
     high: float
     default: float | None = None
-    # What a value from low to high was probably meant to be.
+    # Common mistakes: a range of values, and a hint about what such a value probably means.
     mistakes: tuple[tuple[float, float, str], ...] = ()
 
     def with_unit(self, value: float) -> str:
@@ -28,19 +30,21 @@ class Input(NamedTuple):
 
     @property
     def expected(self) -> str:
+        """The valid range in words, for a message."""
         low = "above 0, up" if 0 < self.low <= _ABOVE_ZERO else f"{self.low:g}"
         return f"{low} to {self.with_unit(self.high)}"
 
     def excludes(self, values: Column) -> Mask | bool:
-        """Where values are out of range. NaN is missing, and so not out of range."""
+        """Return True where a value is out of range. NaN means missing, and is not out of range."""
         return (values < self.low) | (values > self.high)
 
     def hint(self, value: float) -> str:
         return next((f" ({hint})" for low, high, hint in self.mistakes if low <= value <= high), "")
 
     def complaint(self, name: str, value: float) -> str:
+        """Describe a value that is out of range, with a hint if it looks like a common mistake."""
         if abs(value) == float("inf"):
-            return f"{name} is no number: asterisks, a spreadsheet's error, or infinite"
+            return f"{name} is not a number: it is asterisks, a spreadsheet error, or infinite"
         return f"{name} = {value:.10g}, expected {self.expected}{self.hint(value)}"
 
 
@@ -88,7 +92,7 @@ INPUTS = {
     "elevation": Input("elevation above sea level", "m", -500, 100_000, 0.0),
 }
 
-# Any one of these says how hazy the sky is. Where a table has several, the first is preferred.
+# Three ways to give the turbidity. If a table has several, the first of these is preferred.
 TURBIDITIES = ("beta", "aod550", "linke")
 
 # Names that set both bands at once.
@@ -96,7 +100,10 @@ BOTH_BANDS = {"alpha": ("alpha1", "alpha2"), "ssa": ("ssa1", "ssa2")}
 
 
 def describe(name: str) -> Input:
-    """An input by any of its names."""
+    """Return the description of an input.
+
+    The name may be one that sets both bands, such as ``alpha``.
+    """
     if name not in BOTH_BANDS:
         return INPUTS[name]
     band1 = INPUTS[BOTH_BANDS[name][0]]
@@ -104,16 +111,21 @@ def describe(name: str) -> Input:
 
 
 def input_columns(model_inputs: Collection[str], without: Collection[str], has_temperature: bool) -> list[str]:
-    """The inputs that are written beside the results. The temperature is among them only if it was given."""
+    """Return the inputs to write beside the results.
+
+    The temperature is included only if it was given.
+    """
     used = {"zenith", "distance", *model_inputs} - set(without)
     return [name for name in INPUTS if name in used and (has_temperature or name != "temperature")]
 
 
 class Output(NamedTuple):
+    """The description, unit and printed precision of one output."""
+
     meaning: str
     unit: str
     decimals: int
-    heading: str = ""  # in a deck's results
+    heading: str = ""  # its heading in a deck's results
 
 
 PHOTON_FLUX = "umol/m2/s"
@@ -121,12 +133,12 @@ SUM_UNITS = {"W/m2": "Wh/m2", "klux": "klux h", PHOTON_FLUX: "mol/m2"}
 
 
 def per_watt(output: str) -> float:
-    """Roughly how much of an output comes with 1 W/m2 of irradiance."""
+    """Return roughly how much of an output corresponds to 1 W/m2 of irradiance."""
     by_unit = {"W/m2": 1.0, "klux": KLUX_PER_WATT, PHOTON_FLUX: PHOTONS_PER_WATT}
     return PAR_PER_WATT if output in PAR else by_unit[EVERY_OUTPUT[output.removesuffix("_clear")].unit]
 
 
-# What every command gives unless others are asked for.
+# The default outputs of every command.
 OUTPUTS = {
     "dni": Output("direct normal irradiance", "W/m2", 2, "Bnorm"),
     "bhi": Output("beam horizontal irradiance", "W/m2", 2, "Bhor"),
@@ -158,9 +170,9 @@ EVERY_OUTPUT = {
     "poa_diffuse": Output("diffuse irradiance on that plane, from sky and ground", "W/m2", 2),
     "poa_illuminance": Output("global illuminance on that plane", "klux", 3),
     "poa_ppfd": Output("global photon flux on that plane", PHOTON_FLUX, 2),
-    "measured_ghi": Output("the table's global horizontal irradiance", "W/m2", 2),
-    "measured_poa_global": Output("the table's irradiance on that plane", "W/m2", 2),
-    "clear_sky_index": Output("measured over cloudless, on the plane if there is one", "", 4),
+    "measured_ghi": Output("measured global horizontal irradiance, from the table", "W/m2", 2),
+    "measured_poa_global": Output("measured irradiance on that plane, from the table", "W/m2", 2),
+    "clear_sky_index": Output("measured divided by clear-sky irradiance, on the plane if there is one", "", 4),
 }
 
 
@@ -169,7 +181,10 @@ def output_names(names: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def chosen_outputs(names: str | Iterable[str] | None, offered: Collection[str]) -> tuple[str, ...]:
-    """From None for the usual ones, "all", or names."""
+    """Check a choice of outputs, and return their names.
+
+    The choice is None for the defaults, "all", or names.
+    """
     names = output_names(OUTPUTS if names is None else names)
     if names == ("all",):
         return tuple(offered)
@@ -186,20 +201,22 @@ IRRADIANCE = ("dni", "bhi", "dhi", "ghi")
 ILLUMINANCE = ("illuminance_beam", "illuminance_diffuse", "illuminance_global")
 PAR = ("par_beam", "par_diffuse", "par_global")
 PPFD = ("ppfd_beam", "ppfd_diffuse", "ppfd_global")
-PLANE_LIGHT = {"poa_illuminance": ILLUMINANCE, "poa_ppfd": PPFD}  # and what each is made from
+# with the horizontal components that each is computed from
+PLANE_LIGHT = {"poa_illuminance": ILLUMINANCE, "poa_ppfd": PPFD}
 RADIATION = IRRADIANCE + ILLUMINANCE + PAR
 
 SUMMABLE = (*RADIATION, "dni_extra", "illuminance_normal", *PPFD, *PLANE, *PLANE_LIGHT)
 
-FROM_TABLE = ("measured_ghi", "measured_poa_global", "clear_sky_index")  # outputs that come only by name
+FROM_TABLE = ("measured_ghi", "measured_poa_global", "clear_sky_index")  # "all" does not include these
 
 SITE = ("latitude", "longitude", "elevation")
 
-# What a table may hold.
+# The quantities that a table's columns may hold.
 ATMOSPHERE = (*INPUTS, *BOTH_BANDS)
 GRID_INPUTS = tuple(name for name in ATMOSPHERE if name not in ("zenith", "distance", "latitude", "longitude"))
-NOT_FOR_TURBIDITY = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")  # it is found, or has no effect on the beam
+# `turbidity` retrieves the first three, and the others do not affect the beam.
+NOT_FOR_TURBIDITY = (*TURBIDITIES, "ssa", "ssa1", "ssa2", "albedo")
 MEASURABLE = (*RADIATION, *PPFD, "poa_global")
-CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # by another model, under pvlib's names
+CLEAR_SKY = {name: f"{name}_clear" for name in IRRADIANCE}  # another model's clear sky, under pvlib's names
 TIME_PARTS = ("time", "date", "year", "month", "day", "doy", "hour", "minute", "second", "hhmm", "am_pm", "zone")
 COLUMN_NAMES = (*TIME_PARTS, *ATMOSPHERE, *MEASURABLE, *CLEAR_SKY.values(), "net_ir")

@@ -1,4 +1,4 @@
-"""The one report of a run: cases counted by cause, with the first line of each."""
+"""The summary of a run: its warnings, and how many cases were skipped or changed for each cause."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -8,29 +8,33 @@ import numpy as np
 
 from rest2cli.core.errors import and_more, counted
 from rest2cli.core.findings import Findings, Kind, Reason
-from rest2cli.core.notes import Note
-from rest2cli.core.text import LINES_A_FILE, line_text
-from rest2cli.physics.columns import Integers
+from rest2cli.core.notes import Note, NoteKind
+from rest2cli.core.text import LINES_PER_FILE, line_text
+from rest2cli.physics.columns import Column, Integers
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
-class Tally(NamedTuple):
+class _Count(NamedTuple):
+    """What remains of a `Finding` after its block is gone: the number of cases, and the first of them."""
+
     cases: int
-    line: int  # of the first case; 0 where there is no file
+    line: int  # 0 if there is no file
     detail: str
     reason: Reason
 
 
 class Summary:
-    """Stays the same size however many cases go through it."""
+    """The warnings and counts of a run. Its size does not grow with the number of cases."""
 
     def __init__(self, files: Sequence[str] = ()) -> None:
-        self.files = files
+        self.files = files  # the names of the files, if the table was joined from several
         self.cases = self.night = self.faulty = 0
-        self.tallies: dict[tuple[Kind, str], Tally] = {}
-        self.variances: dict[tuple[str, str], float] = defaultdict(float)  # of a range, by output and cause
-        self._warnings: dict[tuple[str, str], Note] = {}
+        self.ranges: dict[str, tuple[float, float]] = {}  # the lowest and highest value of some inputs
+        # The squared uncertainty that each cause adds to each output, summed over the cases.
+        self.variances: dict[tuple[str, str], float] = defaultdict(float)
+        self._counts: dict[tuple[Kind, str], _Count] = {}
+        self._warnings: dict[tuple[tuple[NoteKind, str], str], Note] = {}
 
     @property
     def computed(self) -> int:
@@ -40,62 +44,81 @@ class Summary:
     def warnings(self) -> list[Note]:
         return list(self._warnings.values())
 
-    def warn(self, kind: str, text: str, source: str = "") -> None:
-        """Keep the first warning of each kind about each source."""
-        self._warnings.setdefault((kind, source), Note(kind, text, source))
+    def warn(self, kind: NoteKind, text: str, subject: str = "") -> None:
+        self.add_notes([Note(kind, text, subject=subject)])
 
     def add_notes(self, notes: Iterable[Note]) -> None:
+        """Add warnings. Only the first on each topic is kept for each file or site."""
         for note in notes:
-            self.warn(*note)
+            self._warnings.setdefault((note.topic, note.source), note)
 
     def warn_if_no_daylight(self, noun: str = "row") -> None:
-        """Once every row is in."""
+        """Warn if nothing was computed. Call this after the last block."""
         if not self.computed:
-            self.warn("nothing", f"no daylight {noun} was computed{'' if self.faulty else ': the sun is down in all'}")
+            cause = "" if self.faulty else ": the sun is down in all"
+            self.warn(NoteKind.NOTHING_COMPUTED, f"no daylight {noun} was computed{cause}")
 
     def take_warnings(self) -> list[Note]:
+        """Remove the warnings, and return them."""
         warnings, self._warnings = self.warnings, {}
         return warnings
 
+    def has_warned(self, kind: NoteKind) -> bool:
+        return any(note.kind is kind for note in self._warnings.values())
+
+    def has_skipped(self, reason: Reason) -> bool:
+        return any(count.reason == reason for count in self._counts.values())
+
+    def example_of(self, cause: str) -> str:
+        """Describe the first case that was skipped for this cause, if any detail of it is known."""
+        count = self._counts.get(("skipped", cause))
+        return f"at {line_text(count.line, self.files)}: {count.detail}" if count and count.detail else ""
+
     def at_line(self, line: int) -> "Summary":
-        """With all that it has counted laid at one line."""
-        self.tallies = {key: tally._replace(line=line) for key, tally in self.tallies.items()}
+        """Attribute everything that was counted to one line, such as a site's line in a list of sites."""
+        self._counts = {key: count._replace(line=line) for key, count in self._counts.items()}
         return self
 
-    def has_warned(self, *kinds: str) -> bool:
-        return any(kind in kinds for kind, _ in self._warnings)
-
     def add(self, findings: Findings, lines: Integers | None = None) -> None:
+        """Count a block of cases. ``lines`` gives the line number of each."""
         self.cases += findings.size
         self.night += int(np.count_nonzero(findings.night))
         self.faulty += int(np.count_nonzero(findings.faulty))
         for kind, cause, rows, detail, reason in findings:
-            tally = self.tallies.get((kind, cause))
-            if tally is None:
+            count = self._counts.get((kind, cause))
+            if count is None:
                 first = int(rows.argmax())
-                tally = Tally(0, 0 if lines is None else int(lines[first]), detail(first) if detail else "", reason)
-            self.tallies[kind, cause] = tally._replace(cases=tally.cases + int(np.count_nonzero(rows)))
+                count = _Count(0, 0 if lines is None else int(lines[first]), detail(first) if detail else "", reason)
+            self._counts[kind, cause] = count._replace(cases=count.cases + int(np.count_nonzero(rows)))
+
+    def add_range(self, name: str, values: Column) -> None:
+        """Widen the recorded range of an input to include these values. NaN is ignored."""
+        low, high = self.ranges.get(name, (np.inf, -np.inf))
+        low, high = np.fmin.reduce(values, None, initial=low), np.fmax.reduce(values, None, initial=high)
+        if low <= high:
+            self.ranges[name] = float(low), float(high)
 
     def merge(self, later: "Summary") -> None:
+        """Add the summary of later cases to this one."""
         self.add_notes(later.warnings)
-        self.cases, self.night, self.faulty = (
-            self.cases + later.cases,
-            self.night + later.night,
-            self.faulty + later.faulty,
-        )
+        self.cases += later.cases
+        self.night += later.night
+        self.faulty += later.faulty
+        for name, ends in later.ranges.items():
+            self.add_range(name, np.array(ends))
         for pair, squares in later.variances.items():
             self.variances[pair] += squares
-        for key, tally in later.tallies.items():
-            earlier = self.tallies.get(key, tally._replace(cases=0))
-            self.tallies[key] = earlier._replace(cases=earlier.cases + tally.cases)
+        for key, count in later._counts.items():
+            earlier = self._counts.get(key, count._replace(cases=0))
+            self._counts[key] = earlier._replace(cases=earlier.cases + count.cases)
 
     def causes(self, kinds: Collection[Kind] = KINDS, without: Collection[Reason] = ()) -> list[str]:
-        """A line for each cause, in an order that does not depend on how the cases were cut into blocks."""
+        """Return a line for each cause, in an order that does not depend on how the cases were cut into blocks."""
         lines = []
-        for kind, cause in sorted(self.tallies, key=lambda k: (KINDS.index(k[0]), self.tallies[k].line, k[1])):
-            cases, line, detail, reason = self.tallies[kind, cause]
+        for kind, cause in sorted(self._counts, key=lambda k: (KINDS.index(k[0]), self._counts[k].line, k[1])):
+            cases, line, detail, reason = self._counts[kind, cause]
             if kind in kinds and reason not in without:
-                where = f"; first at {line_text(line, self.files)}" if line % LINES_A_FILE else ""
+                where = f"; first at {line_text(line, self.files)}" if line % LINES_PER_FILE else ""
                 lines.append(f"{cases:,} {kind}: {cause}{where}{': ' if detail else ''}{detail}")
         return lines
 
@@ -107,7 +130,10 @@ class Summary:
         kinds: Collection[Kind] = KINDS,
         names_night: bool = True,
     ) -> list[str]:
-        """Empty after a clean run. Where most of the daylight was skipped, that comes before the warnings."""
+        """Return the lines of the summary. There are none after a clean run.
+
+        The warnings come first, unless most of the daylight rows were skipped, which matters more.
+        """
         warnings = [f"{source}: warning: {message}" for message in self.warnings]
         if not (causes := self.causes(kinds, () if night_is_skipped and names_night else ["night"])):
             return warnings
@@ -121,8 +147,8 @@ class Summary:
 
 
 def once_for_all(notes: Iterable[Note]) -> list[Note]:
-    """What is said of many files is said once, of the first."""
-    alike: dict[str, list[Note]] = {}
+    """Merge the notes that many files have on one topic. The first file's note is kept, and the others are counted."""
+    by_topic: dict[tuple[NoteKind, str], list[Note]] = {}
     for note in notes:
-        alike.setdefault(note.kind, []).append(note)
-    return [first._replace(source=and_more(first.source, len(others))) for first, *others in alike.values()]
+        by_topic.setdefault(note.topic, []).append(note)
+    return [first._replace(source=and_more(first.source, len(others))) for first, *others in by_topic.values()]

@@ -1,4 +1,4 @@
-"""Text files as people save them, read in bounded memory: any usual encoding, any line end."""
+"""Read text files as people save them, in any common encoding and with any line ending, in bounded memory."""
 
 import codecs
 import io
@@ -16,7 +16,7 @@ from rest2cli.core.errors import InputError, printable
 CHUNK_BYTES = 1 << 20
 _CHUNKS_WORTH_A_WORKER = 18
 MAX_LINE_BYTES = 1 << 16
-LINES_A_FILE = 1 << 40
+LINES_PER_FILE = 1 << 40
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -31,7 +31,8 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed: unpack it, or pipe it in through zcat",
     b"{\\rtf": "rich text: save it as plain text",
 }
-# What word processors and the web put in place of a blank or a minus sign; Ctrl-Z; stray byte-order marks.
+# Characters to replace: the blanks and minus signs of word processors and web pages, Ctrl-Z, and stray byte-order
+# marks.
 _PLAIN = {
     **dict.fromkeys([0x0B, 0x0C, 0x1A, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
     **dict.fromkeys([0x2010, 0x2011, 0x2012, 0x2013, 0x2212], "-"),
@@ -40,7 +41,10 @@ _PLAIN = {
 
 
 class NamedText(io.BytesIO):
-    """A table that was made in memory, so that it goes by the rules of a file. ``stated`` overrides its `Format`."""
+    """A table held in memory as text, so that it is read by the same rules as a file.
+
+    ``stated`` overrides fields of the `Format` that the reader finds.
+    """
 
     def __init__(self, name: str, text: str, stated: Mapping[str, Any] = {}) -> None:
         super().__init__(text.encode())
@@ -51,7 +55,7 @@ File = str | NamedText  # a path, or - for standard input
 
 
 class Chunk(NamedTuple):
-    """Whole lines, each ending in a line feed."""
+    """A part of a text file. It holds whole lines, each ending in a line feed."""
 
     first_line: int
     data: bytes
@@ -63,7 +67,7 @@ def source_name(path: File) -> str:
 
 @contextmanager
 def opened(path: File) -> Iterator[BinaryIO]:
-    """A file to read; standard input for ``-``; or a stream that is open already."""
+    """Open a file for reading. ``-`` means standard input, and an open stream is passed through."""
     if not isinstance(path, str):
         yield path
         return
@@ -83,7 +87,11 @@ def opened(path: File) -> Iterator[BinaryIO]:
 
 
 def chunks_before_workers(stream: BinaryIO) -> int:
-    """A worker takes as long to start as some ten chunks to compute. Only a file says beforehand that it has more."""
+    """Return how many chunks to compute in this process before starting workers.
+
+    Starting a worker takes as long as computing about ten chunks. Workers start at once for a large file. The length of
+    a pipe is not known in advance, so it has to prove itself long first.
+    """
     with suppress(OSError, ValueError):
         if os.fstat(stream.fileno()).st_size > _CHUNKS_WORTH_A_WORKER * CHUNK_BYTES:
             return 0
@@ -91,7 +99,7 @@ def chunks_before_workers(stream: BinaryIO) -> int:
 
 
 def decode(line: bytes) -> str:
-    """UTF-8 where the line is that, else the Western Windows code page."""
+    """Decode a line as UTF-8 or, if that fails, as the Western Windows code page."""
     try:
         return line.decode()
     except UnicodeDecodeError:
@@ -99,12 +107,12 @@ def decode(line: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """Text with ordinary blanks and minus signs."""
+    """Replace unusual blanks and minus signs with ordinary ones."""
     return text if text.isascii() and text.isprintable() else text.translate(_PLAIN)
 
 
 def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells that a spreadsheet leaves at the end of a row."""
+    """Remove the empty cells that a spreadsheet leaves at the end of a row."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1
@@ -116,13 +124,14 @@ def is_plain_ascii(data: bytes) -> bool:
 
 
 def lines_of(data: bytes) -> list[str]:
-    """Each line of a chunk, with its line feed, decoded and made `plain`."""
+    """Split a chunk into lines. Each keeps its line feed, and is decoded and passed through `plain`."""
     if is_plain_ascii(data):
         return [line + "\n" for line in data.decode().split("\n")[:-1]]
     return [plain(decode(line)) + "\n" for line in data.split(b"\n")[:-1]]
 
 
 def pieces_of(stream: BinaryIO, source: str) -> Iterator[bytes]:
+    """Yield a stream's bytes in pieces, which may end in the middle of a line."""
     size = max(CHUNK_BYTES, 64)  # the first piece has to show what kind of file it is
     try:
         while piece := stream.read(size):
@@ -137,7 +146,10 @@ def read_chunks(stream: BinaryIO, source: str) -> Iterator[Chunk]:
 
 
 def chunks_of(pieces: Iterator[bytes], source: str) -> Iterator[Chunk]:
-    """Every line before a fault is handed over before the fault is raised, wherever the chunks were cut."""
+    """Turn pieces of a text file into UTF-8 chunks of whole lines.
+
+    If the file has a fault, every line before it is yielded before the error is raised.
+    """
     line, rest = 1, b""
     for piece in chain(_with_line_feeds(_as_utf8(pieces, source)), [None]):
         data = rest + piece if piece is not None else rest + b"\n" if rest else b""
@@ -152,7 +164,7 @@ def chunks_of(pieces: Iterator[bytes], source: str) -> Iterator[Chunk]:
 
 
 def _first_fault(data: bytes) -> tuple[int, str]:
-    """How many bytes are sound, and what is wrong with the next."""
+    """Return how many bytes are valid text, and what is wrong with the next byte, if anything."""
     null = data.find(b"\0")
     sound = len(data) if null < 0 else null
     start = 0
@@ -165,7 +177,7 @@ def _first_fault(data: bytes) -> tuple[int, str]:
 
 
 def _as_utf8(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
-    """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
+    """Yield the file's bytes, with UTF-16 and UTF-32 converted to UTF-8."""
     head = next(pieces, b"")
     for signature, kind in _NOT_TEXT.items():
         if head.startswith(signature):
@@ -178,7 +190,10 @@ def _as_utf8(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
 
 
 def _unmarked_utf16(head: bytes) -> str:
-    """Mostly-ASCII text in UTF-16 has a zero in every other byte."""
+    """Recognise UTF-16 without a byte-order mark.
+
+    Mostly ASCII text then has a zero in every other byte.
+    """
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if min(even, odd) > 0 or max(even, odd) < max(2, len(head) // 4):
         return ""
@@ -195,6 +210,9 @@ def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def line_text(line: int, files: Sequence[str] = ()) -> str:
-    """Where a table is made of several files, each one's lines are counted from a multiple of `LINES_A_FILE`."""
-    file, line = divmod(line, LINES_A_FILE)
+    """Describe a line number for a message.
+
+    When a table is joined from several files, each file's lines are numbered from a multiple of `LINES_PER_FILE`.
+    """
+    file, line = divmod(line, LINES_PER_FILE)
     return f"line {line} of {files[file]}" if files else f"line {line}"

@@ -1,3 +1,3 @@
-"""The release."""
+"""The version of this release."""
 
 VERSION = "1.3.0"

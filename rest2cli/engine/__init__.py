@@ -1,4 +1,5 @@
-"""From resolved inputs to results, for a site, many sites or a chunk of a grid.
+"""Compute results from inputs, for one site, many sites or a chunk of a grid.
 
-cases -> the sun at each moment -> the sky -> plane and horizon -> means or sums
+The steps are: resolve and check the inputs of each case, place the sun at each sampled moment, run the model, apply the
+horizon and the tilted plane, and take means or sums.
 """

@@ -1,47 +1,53 @@
-"""From what a deck, a table or a caller gave to the complete, checked inputs of a model."""
+"""Turn the values that a deck, a table or a caller gave into the complete, checked inputs of a model."""
 
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
 from rest2cli.physics import atmosphere, turbidity
 from rest2cli.physics.columns import Array, Column, Mask, fill, value_at, within
 from rest2cli.physics.sky import STANDARD_PRESSURE
+from rest2cli.physics.turbidity import beta_from_depth, optical_depth
 
-MOST_HUMID = 105.0  # %, which a sensor may read in fog
+MOST_HUMID = 105.0  # %; a sensor may read this much in fog
 STANDARD_TEMPERATURE = 15.0  # degrees C, for refraction where none is given
 
 
 T = TypeVar("T")
 
-# Each group says one thing in several ways.
+# The names in each group are alternatives: only one of them may be given.
 RIVALS = (
     TURBIDITIES,
     ("water", "humidity", "dew_point"),
     *((both, band) for both, bands in BOTH_BANDS.items() for band in bands),
 )
 
+_WILDEST_ALPHA = 20.0  # an alpha further from zero is not a real measurement, and its case is skipped
+
 
 def refuse_rivals(names: Collection[str]) -> None:
     for group in RIVALS:
         if len(given := [name for name in group if name in names]) > 1:
-            raise InputError(f"{' and '.join(given)} say the same thing: give only one of them")
+            raise InputError(f"{' and '.join(given)} are alternatives: give only one of them")
 
 
 def by_band(given: Mapping[str, T]) -> dict[str, T]:
-    """``alpha`` and ``ssa`` become one input for each band that has none of its own."""
+    """Expand ``alpha`` and ``ssa`` into one input for each band that has no value of its own."""
     both = {band: given[name] for name, bands in BOTH_BANDS.items() if name in given for band in bands}
     return both | {name: value for name, value in given.items() if name not in BOTH_BANDS}
 
 
 def checked_arguments(arguments: Mapping[str, T | None]) -> tuple[dict[str, T], dict[str, str]]:
-    """A function's arguments by band, and the caller's name for each, once it is clear that none would be ignored."""
+    """Check that no argument of a function would be ignored, and expand the arguments by band.
+
+    Returns the values by input, and the caller's name for each input.
+    """
     given = {name: value for name, value in arguments.items() if value is not None}
     refuse_rivals(given)
     if "water" not in given and ("temperature" in given) != ("humidity" in given):
@@ -50,12 +56,16 @@ def checked_arguments(arguments: Mapping[str, T | None]) -> tuple[dict[str, T], 
 
 
 def humidity_as_fraction(label: str, highest: float) -> list[Note]:
-    text = f"{label} is never above 1, and is read in percent. If a fraction, multiply by 100"
-    return [Note("humidity", text)] if 0 < highest <= 1 else []
+    """Return a warning if a relative humidity that is read in percent never exceeds 1."""
+    text = f"{label} is never above 1, and is read in percent. If it is a fraction, multiply it by 100"
+    return [Note(NoteKind.IMPLAUSIBLE, text, subject="humidity")] if 0 < highest <= 1 else []
 
 
-class Usual(Protocol):
-    """What place and date say of the cases of a block. It comes after what was given, and before the defaults."""
+class ClimatologyValues(Protocol):
+    """The climatology's values for the cases of a block.
+
+    They rank below the given values and above the defaults.
+    """
 
     @property
     def water(self) -> Array: ...
@@ -65,16 +75,18 @@ class Usual(Protocol):
 
     @property
     def linke(self) -> Column:
-        """NaN where the haze is not the map's."""
+        """The Linke turbidity, or NaN where the case has a turbidity of its own."""
 
     def beta(self, water: Column, alpha1: Column, alpha2: Column) -> Array: ...
 
 
 class Cases:
-    """A block of cases. An input is worked out, and checked, when a model first asks for it.
+    """The inputs of a block of cases.
 
-    ``given`` holds columns by the names of `INPUTS`. An absent input takes its default. So does a NaN,
-    unless ``nan_takes_default`` is false: then its case is skipped. No case has more than one of the `TURBIDITIES`.
+    Each input is derived and checked when a model first asks for it.
+
+    ``given`` holds columns under the names of `INPUTS`. An absent input takes its default. So does a NaN, unless
+    ``nan_takes_default`` is false, in which case the case is skipped. No case has more than one of the `TURBIDITIES`.
     """
 
     def __init__(
@@ -82,9 +94,9 @@ class Cases:
         given: Mapping[str, Column],
         findings: Findings,
         nan_takes_default: bool = True,
-        usual: Usual | None = None,
+        climatology: ClimatologyValues | None = None,
     ) -> None:
-        self._usual = usual
+        self._climatology = climatology
         self.given = given
         self.findings = findings
         self._nan_takes_default = nan_takes_default
@@ -96,18 +108,19 @@ class Cases:
             self._known[name] = rule(self) if rule else self._accept(name, INPUTS[name].default)
         return self._known[name]
 
-    def air(self) -> tuple[Column, Column]:
-        """Pressure and temperature for refraction, with usual values in place of bad ones.
+    def refraction_inputs(self) -> tuple[Column, Column]:
+        """Return the pressure and temperature for refraction, with typical values in place of invalid ones.
 
-        Refraction decides where night falls, and only then is it known which bad values matter.
+        Invalid values are not reported here. Refraction decides which cases are at night, and at night they do not
+        matter.
         """
         return self._usable("pressure", self._site_pressure), self._usable("temperature", STANDARD_TEMPERATURE)
 
-    def _usable(self, name: str, usual: Column) -> Column:
-        values, limits = self.given.get(name, usual), INPUTS[name]
+    def _usable(self, name: str, typical: Column) -> Column:
+        values, limits = self.given.get(name, typical), INPUTS[name]
         if within(values, limits.low, limits.high):
             return values
-        return fill(np.where(limits.excludes(values), np.nan, values), usual)
+        return fill(np.where(limits.excludes(values), np.nan, values), typical)
 
     @cached_property
     def _site_pressure(self) -> Column:
@@ -115,7 +128,10 @@ class Cases:
 
     @cached_property
     def _pressure_ratio(self) -> Column:
-        """To the pressure at sea level, where it is 1 unless a pressure was given."""
+        """The ratio of the pressure to that at sea level.
+
+        At sea level it is 1, unless a pressure was given.
+        """
         if "pressure" in self.given:
             return self["pressure"] / STANDARD_PRESSURE
         return self["pressure"] / atmosphere.site_pressure(0.0, self._usable("latitude", 45.0))
@@ -138,7 +154,7 @@ class Cases:
                 f"{self.findings.label('pressure')} is missing, and {self.findings.label('elevation')} is out of range"
             )
             self.findings.note("skipped", cause, unusable, reason="missing")
-        pressure = self._accept("pressure", self._site_pressure, "the usual value for the elevation and latitude")
+        pressure = self._accept("pressure", self._site_pressure, "the mean pressure for the elevation and latitude")
         label, limits = self.findings.label("pressure"), INPUTS["pressure"]
 
         def detail(row: int) -> str:
@@ -163,13 +179,17 @@ class Cases:
         if "linke" not in self.given:
             return water
         most = turbidity.most_water(self.given["linke"], self._pressure_ratio)
-        too_wet, kind = ~was_given & (water > most), "usual" if self._usual else "default"
-        cause = f"the {kind} water alone is more turbid than the Linke turbidity, and was lowered"
+        too_wet, kind = ~was_given & (water > most), "climatology's" if self._climatology else "default"
+        cause = f"the {kind} water alone exceeds the given Linke turbidity, so it was lowered"
         self.findings.note("adjusted", cause, too_wet, lambda row: f"to {value_at(most, row):.2g} cm")
         return np.where(too_wet, most, water)[()]
 
     def _water_as_given(self) -> tuple[Column, Mask]:
-        """With the usual or the default water in place, and where that was not needed."""
+        """Return the precipitable water with its gaps filled, and where it came from the user's own data.
+
+        A gap is filled from temperature and humidity, then from the dew point, then from the climatology or the
+        default.
+        """
         findings, limits, water = self.findings, INPUTS["water"], self.given.get("water", np.nan)
         if within(water, limits.low, limits.high):
             return water, np.array(True)
@@ -188,7 +208,7 @@ class Cases:
                 if lacking:
                     findings.note(
                         "defaulted",
-                        f"{lacking} is missing: took {'it' if lacking == label else 'water'} from {source}",
+                        f"{lacking} is missing: used an estimate of the water from {source}",
                         wanted & ~np.isnan(found),
                     )
                 water, lacking = fill(water, found), source.replace(" and ", " or ")
@@ -198,14 +218,16 @@ class Cases:
             findings.skip_missing(lacking, missing)
             return water, ~missing
         default = limits.with_unit(limits.default or 0)
-        taken = "the usual water" if self._usual else default if lacking == label else f"{label} = {default}"
-        findings.note("defaulted", f"{lacking} is missing: took {taken}", missing & bool(lacking))
-        return fill(water, self._usual.water if self._usual else limits.default or 0), ~missing
+        taken = (
+            "the climatology's water" if self._climatology else default if lacking == label else f"{label} = {default}"
+        )
+        findings.note("defaulted", f"{lacking} is missing: used {taken}", missing & bool(lacking))
+        return fill(water, self._climatology.water if self._climatology else limits.default or 0), ~missing
 
     def _from_weather(self, wanted: Mask) -> Column:
         temperature, humidity = (np.where(wanted, self.given[name], np.nan) for name in ("temperature", "humidity"))
         saturated = (humidity > 100.0) & (humidity <= MOST_HUMID)
-        self.findings.note("adjusted", f"{self.findings.label('humidity')} is just over 100 %: took 100", saturated)
+        self.findings.note("adjusted", f"{self.findings.label('humidity')} is just over 100 %: used 100", saturated)
         weather = [
             self.findings.check("temperature", temperature, INPUTS["temperature"]),
             self.findings.check("humidity", np.where(saturated, 100.0, humidity), INPUTS["humidity"]),
@@ -216,15 +238,18 @@ class Cases:
         dew_point = self.findings.check(
             "dew_point", np.where(wanted, self.given["dew_point"], np.nan), INPUTS["dew_point"]
         )
-        return atmosphere.water_from_dew_point(dew_point, self._usual.is_spring if self._usual else False)
+        return atmosphere.water_from_dew_point(dew_point, self._climatology.is_spring if self._climatology else False)
 
     @cached_property
-    def _haze(self) -> dict[str, Column]:
-        """Each measure that was given, checked. A case with none is skipped, unless the climatology has one."""
+    def _turbidities(self) -> dict[str, Column]:
+        """Each measure of turbidity that was given, checked.
+
+        A case with none is skipped, unless the climatology has one.
+        """
         names = [name for name in TURBIDITIES if name in self.given]
-        if len(names) == 1 and (not self._usual or np.isnan(self._usual.linke).all()):
+        if len(names) == 1 and (not self._climatology or np.isnan(self._climatology.linke).all()):
             return {names[0]: self._accept(names[0], None)}
-        lacking = np.isnan(self._usual.linke if self._usual else np.nan)
+        lacking = np.isnan(self._climatology.linke if self._climatology else np.nan)
         for name in names:
             lacking = lacking & np.isnan(self.given[name])
         self.findings.skip_missing(" or ".join(names) or "beta", lacking)
@@ -232,30 +257,30 @@ class Cases:
 
     @cached_property
     def _beta_of_depth(self) -> Column:
-        """Where beta or aod550 was given."""
-        beta = self._haze.get("beta", np.nan)
-        if "aod550" not in self._haze:
+        """Beta for the cases that were given beta or aod550, and NaN for the others."""
+        beta = self._turbidities.get("beta", np.nan)
+        if "aod550" not in self._turbidities:
             return beta
-        converted = turbidity.beta_from_depth(self._haze["aod550"], self["alpha1"], self["alpha2"], 0.55)
+        converted = turbidity.beta_from_depth(self._turbidities["aod550"], self["alpha1"], self["alpha2"], 0.55)
         return fill(beta, self._derived("beta", "aod550", converted))
 
     def _beta(self) -> Column:
         beta = self._beta_of_depth
-        if "linke" in self._haze:
+        if "linke" in self._turbidities:
             converted = turbidity.beta_from_linke(
-                self._haze["linke"], self["alpha2"], self["water"], self._pressure_ratio
+                self._turbidities["linke"], self["alpha2"], self["water"], self._pressure_ratio
             )
             beta = fill(beta, self._derived("beta", "linke", converted))
-        if self._usual and not np.isnan(self._usual.linke).all():
-            usual = self._usual.beta(self["water"], self["alpha1"], self["alpha2"])
-            beta = np.where(np.isnan(self._usual.linke), beta, usual)
+        if self._climatology and not np.isnan(self._climatology.linke).all():
+            climatology = self._climatology.beta(self["water"], self["alpha1"], self["alpha2"])
+            beta = np.where(np.isnan(self._climatology.linke), beta, climatology)
         return beta
 
     def _linke(self) -> Column:
-        linke = self._haze.get("linke", np.nan)
-        if self._usual:
-            linke = fill(linke, self._usual.linke)
-        if self._haze.keys() <= {"linke"} or not np.isnan(linke).any():
+        linke = self._turbidities.get("linke", np.nan)
+        if self._climatology:
+            linke = fill(linke, self._climatology.linke)
+        if self._turbidities.keys() <= {"linke"} or not np.isnan(linke).any():
             return linke
         return fill(
             linke, turbidity.linke_from_beta(self._beta_of_depth, self["alpha2"], self["water"], self._pressure_ratio)
@@ -267,7 +292,7 @@ class Cases:
     def _aod700(self) -> Column:
         return turbidity.optical_depth(self["beta"], self["alpha2"], self["alpha2"], 0.7)
 
-    # The inputs that may follow from others. Any other is given, or takes its default.
+    # The inputs that may be derived from others. Any other input is given, or takes its default.
     _RULES: ClassVar[Mapping[str, Callable[["Cases"], Column]]] = {
         "pressure": _pressure,
         "elevation": _elevation,
@@ -278,3 +303,30 @@ class Cases:
         "aod550": _aod550,
         "aod700": _aod700,
     }
+
+
+def bring_into_range(given: dict[str, Column], findings: Findings) -> None:
+    """Limit measured Angstrom exponents, which stray outside the model's range in clean air.
+
+    Beta is adjusted too, so that the AOD at 550 nm stays the same.
+    """
+    limits = INPUTS["alpha1"]
+    before = [fill(given.get(name, np.nan), limits.default or 0.0) for name in ("alpha1", "alpha2")]
+    if all(within(alpha, limits.low, limits.high) or not np.ndim(alpha) for alpha in before):
+        return  # a constant is not a measurement, so it is checked and not adjusted
+    before = [np.where(np.abs(alpha) > _WILDEST_ALPHA, np.nan, alpha) for alpha in before]
+    after = [np.clip(alpha, limits.low, limits.high) for alpha in before]
+    strayed = [np.abs(new - old) > 0 for new, old in zip(after, before, strict=True)]
+    for name, old, new, rows in zip(("alpha1", "alpha2"), before, after, strayed, strict=True):
+        if name in given:
+            given[name] = np.where(rows, new, given[name])
+            cause = f"{findings.label(name)} was brought into {limits.expected}, keeping the AOD at 550 nm"
+            findings.note("adjusted", cause, rows, partial(_earlier_value, old))
+    if "beta" in given:
+        depth = optical_depth(given["beta"], before[0], before[1], 0.55)
+        beta = fill(beta_from_depth(depth, after[0], after[1], 0.55), given["beta"])
+        given["beta"] = np.where(strayed[0] | strayed[1], beta, given["beta"])
+
+
+def _earlier_value(alpha: Column, row: int) -> str:
+    return f"it was {value_at(alpha, row):.3g}"

@@ -1,14 +1,15 @@
-"""A table's irradiance beside the cloudless, at the same moments and on the same plane.
+"""Compute measured irradiance beside the clear sky, at the same moments and on the same plane.
 
-Within its interval, a row's mean takes the cloudless sky's shape. So a measured cloudless sky has an index of just 1.
+Within a row's interval, the measured mean is given the shape of the clear sky. A measured clear sky therefore has a
+clear-sky index of exactly 1.
 """
 
 import numpy as np
 
 from rest2cli.core.quantities import IRRADIANCE
-from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.samples import Samples
+from rest2cli.engine.sampled_cases import SampledCases
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.engine.surroundings import Surroundings
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Column, fill
@@ -17,8 +18,9 @@ from rest2cli.physics.sky import extraterrestrial
 
 MEASURED_COLUMNS = ("ghi", "dni", "dhi", "bhi", "poa_global")
 POSSIBLE = (-50.0, 2000.0)  # W/m2; any other value is a fill value, or is in another unit
-DARK = 20.0  # W/m2 of cloudless light, under which there is no index
-_MEASURED, _CLOUDLESS = "measured light", "cloudless light"  # the two parts of the index, until they are summed
+DARK = 20.0  # W/m2 of clear-sky irradiance, below which no clear-sky index is given
+# The numerator and denominator of the clear-sky index are carried separately until they have been summed.
+_MEASURED, _CLEAR_SKY = "measured light", "cloudless light"
 
 
 def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Array:
@@ -26,16 +28,19 @@ def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Ar
 
 
 def with_index(found: dict[str, Array]) -> dict[str, Array]:
-    """From the means or the sums of what `beside_cloudless` gave."""
+    """Replace the two parts of the clear-sky index, after they have been averaged or summed, with their ratio."""
     if _MEASURED in found:
-        found["clear_sky_index"] = clear_sky_index(found.pop(_MEASURED), found.pop(_CLOUDLESS))
+        found["clear_sky_index"] = clear_sky_index(found.pop(_MEASURED), found.pop(_CLEAR_SKY))
     return found
 
 
-def beside_cloudless(
-    spec: OutputSpec, samples: Samples, daylight: Daylight, surroundings: Surroundings | None
+def measured_outputs(
+    spec: OutputSpec, samples: SampledCases, daylight: SunlitMoments, surroundings: Surroundings | None
 ) -> dict[str, Array]:
-    """The outputs `FROM_TABLE`, at every moment. In a sum, a row with a gap in them is skipped."""
+    """Compute the outputs of `FROM_TABLE` at every moment.
+
+    In a sum, a row with a missing measurement is skipped.
+    """
     moments, size = samples.moments, samples.begin.size
     rows = {name: samples.measured.get(name, np.full(size, np.nan)) for name in MEASURED_COLUMNS}
     rows = {name: np.where((x < POSSIBLE[0]) | (x > POSSIBLE[1]), np.nan, x) for name, x in rows.items()}
@@ -43,10 +48,10 @@ def beside_cloudless(
     here = surroundings.light(daylight.sky, in_the_open) if surroundings else in_the_open
 
     def mean(lit_values: Column) -> Array:
-        return moments.mean(np.nan_to_num(daylight.spread(lit_values)))
+        return moments.mean(np.nan_to_num(daylight.to_all_moments(lit_values)))
 
     def shaped(values: Array, shape: Column) -> Column:
-        """At the lit moments."""
+        """Distribute each row's mean over its lit moments, in proportion to ``shape``."""
         return daylight.of_cases(values / np.where((means := mean(shape)) > 0, means, np.inf)) * shape
 
     cos_z = cos_zenith(daylight.sky.zenith)
@@ -76,11 +81,11 @@ def beside_cloudless(
             samples.cases.findings.skip_missing("the measurement", np.isnan(values))
         found = {name: np.nan_to_num(values) for name, values in found.items()}
     found = {name: moments.of_cases(values) for name, values in found.items()}
-    return found | {_CLOUDLESS: daylight.spread(here.get(target, np.empty(0)))} if _MEASURED in found else found
+    return found | {_CLEAR_SKY: daylight.to_all_moments(here.get(target, np.empty(0)))} if _MEASURED in found else found
 
 
-def _or_erbs(dhi: Array, ghi: Array, cos_z: Array, samples: Samples) -> Array:
-    """Where there is global alone, pvlib's Erbs model gives its diffuse part."""
+def _or_erbs(dhi: Array, ghi: Array, cos_z: Array, samples: SampledCases) -> Array:
+    """Fill the missing diffuse irradiance from global irradiance, with pvlib's Erbs model."""
     if not (alone := np.isnan(dhi) & ~np.isnan(ghi)).any():
         return dhi
     from pvlib.irradiance import erbs

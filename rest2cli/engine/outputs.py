@@ -1,4 +1,4 @@
-"""What is asked of the sky: model, outputs, surroundings, sums and ranges. Every request has them checked here."""
+"""The specification of what to compute: the model, the outputs, the plane, the horizon, sums and uncertainty."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rest2cli import models
 from rest2cli.core.errors import InputError, require_choice
 from rest2cli.core.model import Model
-from rest2cli.core.notes import Note, Option
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.quantities import (
     ANGLES,
     EVERY_OUTPUT,
@@ -23,8 +23,8 @@ from rest2cli.core.quantities import (
 )
 from rest2cli.core.summary import Summary
 from rest2cli.engine.horizon import Horizon
-from rest2cli.engine.inputs.errors import stated_errors
 from rest2cli.engine.inputs.resolve import Inputs
+from rest2cli.engine.inputs.uncertainty import stated_errors
 from rest2cli.engine.planes import Plane
 from rest2cli.engine.ranges import ENDS, OWN_ERRORS, RANGED, Ranges
 from rest2cli.engine.sampling import most_moments
@@ -36,24 +36,32 @@ _ON_PLANE = (*PLANE, *PLANE_LIGHT, "measured_poa_global")
 
 @dataclass(frozen=True)
 class OutputSpec:
+    """What to compute. `output_spec` makes one from the user's options, and checks them."""
+
     model: Model
     outputs: tuple[str, ...]
     named: tuple[str, ...] = ()  # the outputs that the user asked for by name
     plane: Plane | None = None
-    period: str | None = None  # of sums
+    period: str | None = None  # the period of sums; None for instants or means
     horizon: Horizon | None = None
     ranges: Ranges | None = None
 
     @property
     def columns(self) -> list[str]:
-        """The outputs, each followed by the ends of its range; and for sums, the coverage."""
+        """The columns to write: each output, followed by the ends of its range.
+
+        Sums end with the coverage.
+        """
         ends = {name: ENDS if self.ranges and name in RANGED else () for name in self.outputs}
         names = [name + end for name in self.outputs for end in ("", *ends[name])]
         return [*names, "coverage"] if self.period else names
 
     @property
     def is_smooth(self) -> bool:
-        """Whether the light changes smoothly while the sun is up."""
+        """Whether the irradiance changes smoothly while the sun is up.
+
+        On a plane or behind a horizon it does not.
+        """
         return not (self.plane or self.horizon)
 
     @property
@@ -62,16 +70,17 @@ class OutputSpec:
 
     @property
     def coarse_parts(self) -> int:
-        """Few moments do where REST2's light is smooth, and is summed over a day or longer. Otherwise this is 0.
+        """The number of parts into which sunrise and sunset are cut for coarse sampling, or 0 for fine sampling.
 
-        Next to the horizon, the guards on illuminance and PAR need more than irradiance does.
+        Coarse sampling is accurate enough for REST2 on an open horizontal surface, summed over a day or longer.
+        Illuminance and PAR need more parts than irradiance, because their guards act near the horizon.
         """
         if self.model.name != "rest2" or not self.is_smooth or self.period in (None, "hour"):
             return 0
         return 1 if set(self.outputs) <= {*IRRADIANCE, "dni_extra", *FROM_TABLE} else 3
 
     def rows_at_once(self, step: float) -> int:
-        """Few enough that their moments make a block of a useful size."""
+        """Return how many rows of this time step to compute together, so that their moments fill about one block."""
         moments = BLOCK_SIZE // 2 if self.ranges else BLOCK_SIZE
         thinning = 1 if step < 1800 else 60 if self.coarse_parts else 12 if self.is_smooth else 2
         return max(1, thinning * moments // most_moments(step))
@@ -92,21 +101,33 @@ class OutputSpec:
 
     @property
     def warnings(self) -> Iterator[Note]:
+        """Warnings about outputs that the user named, but that will be empty or are not on the plane."""
         if lacking := [name for name in self.lacking if name in self.named and (self.plane or name not in _ON_PLANE)]:
-            yield Note("lacking", f"the model {self.model.name} does not give {', '.join(lacking)}")
+            yield Note(
+                NoteKind.MISSING_DATA,
+                f"the model {self.model.name} does not give {', '.join(lacking)}",
+                subject="outputs",
+            )
         for prefixes, twin in ((("illuminance",), "poa_illuminance"), (("par", "ppfd"), "poa_ppfd")):
             flat = [name for name in self.named if name.startswith(prefixes)]
             if self.plane and flat and twin not in self.outputs:
-                yield Note(twin, f"{flat[0]} is not on the plane. For that, add {twin} to {Option('outputs')}")
+                yield Note(
+                    NoteKind.NO_EFFECT,
+                    f"{flat[0]} is not on the plane. For that, add {twin} to {Option('outputs')}",
+                    subject=twin,
+                )
 
     def drawable(self, names: Iterable[str]) -> list[str]:
-        """Those of these outputs that the model gives."""
+        """Return those of these outputs that the model gives, or raise an error if there are none."""
         if not (given := [name for name in names if name not in self.lacking]):
             raise InputError(f"{Option('plot')}: the model {self.model.name} gives none of those outputs")
         return given
 
     def description(self, zone: str, inputs: Inputs, summary: Summary, total: str = "") -> list[str]:
-        """For the summary. ``total`` follows the words on the sums."""
+        """Describe the plane, horizon, sums and ranges for the summary.
+
+        ``total`` is appended to the line on sums.
+        """
         lines = [f"  {name}: {part}" for name, part in (("plane", self.plane), ("horizon", self.horizon)) if part]
         if self.period:
             units = dict.fromkeys(SUM_UNITS.get(EVERY_OUTPUT[name].unit, "ratios") for name in self.outputs)
@@ -114,16 +135,17 @@ class OutputSpec:
         return lines + self.ranges.description(inputs, summary) if self.ranges else lines
 
     def behind(self, horizon: Horizon | None) -> "OutputSpec":
+        """Return this specification with a horizon profile."""
         if horizon:
             require_direct_and_diffuse(self.model, str(Option("horizon")))
         return replace(self, horizon=horizon)
 
     def without_azimuth(self) -> "OutputSpec":
-        """For a zenith angle that was given."""
+        """Return this specification for cases that were given a zenith angle, and so have no solar azimuth."""
         if self.plane or self.horizon or "azimuth" in self.named:
             raise InputError(
-                f"that takes the sun's azimuth, and so times, {Option('latitude')} and {Option('longitude')}, "
-                "not a zenith"
+                "a plane, a horizon or the output azimuth needs the sun's azimuth. "
+                f"Give times, {Option('latitude')} and {Option('longitude')} instead of a zenith"
             )
         return replace(self, outputs=tuple(name for name in self.outputs if name != "azimuth"))
 
@@ -133,11 +155,14 @@ def output_spec(
     outputs: str | Iterable[str] | None,
     plane: Plane,
     period: str | None,
-    usual: Sequence[str] = tuple(OUTPUTS),
+    defaults: Sequence[str] = tuple(OUTPUTS),
     uncertainty: bool = False,
     input_error: Mapping[str, str | float] = {},
 ) -> OutputSpec:
-    """``outputs`` is None for the ``usual`` ones, "all", or names. An ``input_error`` asks for ranges too."""
+    """Check the user's options, and return what to compute.
+
+    ``outputs`` is None for the ``defaults``, "all", or names. Giving an ``input_error`` also turns on ``uncertainty``.
+    """
     model = models.load(model_name)
     plane.check()
     require_choice("sum", period, PERIODS)
@@ -145,18 +170,18 @@ def output_spec(
 
     named: tuple[str, ...] = ()
     if outputs is None:
-        names = list(RADIATION if period else usual)
-    elif (asked := output_names(outputs)) == ("all",):
+        names = list(RADIATION if period else defaults)
+    elif (requested := output_names(outputs)) == ("all",):
         names = [name for name in EVERY_OUTPUT if name in SUMMABLE or not period]
         names = [name for name in names if name not in FROM_TABLE and (plane or name not in _ON_PLANE)]
     else:
-        names = list(named := chosen_outputs(asked, EVERY_OUTPUT))
+        names = list(named := chosen_outputs(requested, EVERY_OUTPUT))
     if period and (unfit := [name for name in names if name not in (*SUMMABLE, *FROM_TABLE)]):
         raise InputError(
             f"{Option('outputs')}: {unfit[0]} cannot be summed. Leave it out, or leave out {Option('sum')}"
         )
     if not set(FROM_TABLE).isdisjoint(names):
-        require_direct_and_diffuse(model, "a comparison with measured light")
+        require_direct_and_diffuse(model, "a comparison with measured irradiance")
     if set(names).isdisjoint(_ON_PLANE):
         names += PLANE if plane else ()
     elif not plane:
@@ -166,14 +191,15 @@ def output_spec(
         )
     if (uncertainty or input_error) and set(names).isdisjoint(RANGED):
         raise InputError(
-            f"{Option('uncertainty')} is for irradiance, light, PAR and photons, and there is none among the outputs"
+            f"{Option('uncertainty')} applies to irradiance, illuminance, PAR and photon flux, and none of these is "
+            "among the outputs"
         )
     ranges = ranges_for(model, input_error) if uncertainty or input_error else None
     return OutputSpec(model, tuple(names), named, plane or None, period, ranges=ranges)
 
 
 def on_plane(model: Model, plane: Plane | None) -> Model:
-    """There it also takes the ground's albedo, and also gives the plane's irradiance."""
+    """Return the model as it is used on a plane, where it also needs the ground albedo and gives the poa outputs."""
     if not plane:
         return model
     require_direct_and_diffuse(model, "a plane")
@@ -183,8 +209,8 @@ def on_plane(model: Model, plane: Plane | None) -> Model:
 def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:
     if model.name not in OWN_ERRORS:
         raise InputError(
-            f"{Option('uncertainty')}: the model {model.name} has no stated error of its own. Only "
-            f"{', '.join(OWN_ERRORS)} has"
+            f"{Option('uncertainty')}: the model {model.name} has no stated error of its own. "
+            f"Ranges are available only for {', '.join(OWN_ERRORS)}"
         )
     return Ranges(model.name, stated_errors(input_errors))
 
@@ -192,5 +218,5 @@ def ranges_for(model: Model, input_errors: Mapping[str, str | float]) -> Ranges:
 def require_direct_and_diffuse(model: Model, purpose: str) -> None:
     if not {"dni", "dhi"} <= set(model.outputs):
         raise InputError(
-            f"{purpose} takes direct and diffuse irradiance, and the model {model.name} does not give both"
+            f"{purpose} needs direct and diffuse irradiance, and the model {model.name} does not give both"
         )

@@ -1,4 +1,4 @@
-"""A fixed plane or a tracker, and the way that it faces."""
+"""The orientation of a fixed plane or a tracker."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -23,7 +23,10 @@ _MAX_ANGLE, _GCR = 90.0, 2 / 7  # as in pvlib
 
 @dataclass(frozen=True)
 class Plane:
-    """As the user gave it. With a single-axis tracker, the tilt and azimuth are those of its axis."""
+    """A plane as the user gave it.
+
+    For a single-axis tracker, the tilt and azimuth are those of the axis.
+    """
 
     surface_tilt: float | None = None
     surface_azimuth: float | None = None  # clockwise from north; None to face the equator
@@ -36,7 +39,10 @@ class Plane:
         return self.surface_tilt is not None or self.tracker is not None
 
     def over(self, listed: Mapping[str, Any]) -> "Plane":
-        """For one of a list of sites, whose own plane is ``listed``. Options outrank it, where they apply."""
+        """Combine these options with the plane that a list of sites gives for one site.
+
+        The options win where they apply.
+        """
         plane = replace(self, **{name: value for name, value in listed.items() if getattr(self, name) is None})
         if plane.tracker != "single":
             plane = replace(plane, max_angle=None, gcr=None, backtrack=None)
@@ -59,11 +65,13 @@ class Plane:
             )
         if self.tracker != "single" and (self.max_angle, self.gcr, self.backtrack) != (None, None, None):
             raise InputError(
-                f"{Option('max_angle')}, {Option('gcr')} and {Option('backtrack')} go with "
-                f"{Option('tracker', 'single')}"
+                f"{Option('max_angle')}, {Option('gcr')} and {Option('backtrack')} need {Option('tracker', 'single')}"
             )
         if self.gcr is not None and self.backtrack is False:
-            raise InputError(f"{Option('gcr')} is for backtracking, which is turned off: rows shade no rows here")
+            raise InputError(
+                f"{Option('gcr')} is used only for backtracking, which is turned off. "
+                "Shading between rows is not modelled"
+            )
         if self.surface_azimuth is not None and not self:
             raise InputError(f"{Option('surface_azimuth')} needs {Option('surface_tilt')}")
         if self:
@@ -81,7 +89,7 @@ class Plane:
         return f"{tilt}, facing {facing}"
 
     def facing(self, zenith: Array, azimuth: Array, latitude: Column) -> tuple[Column, Column]:
-        """Its tilt and azimuth, with the sun at these angles."""
+        """Return the tilt and azimuth of the surface when the sun is at these angles."""
         tilt = self.surface_tilt or 0.0
         towards = np.where(latitude < 0, 0.0, 180.0) if self.surface_azimuth is None else self.surface_azimuth
         if self.tracker == "dual":

@@ -1,10 +1,11 @@
-"""The range that should hold the truth 95 % of the time.
+"""Compute the uncertainty range, which should contain the true value 95 % of the time.
 
-Each input is moved to each end of its own range, one at a time. Those skies go through planes, means and sums beside
-the plain one, so an input's error is the same all through a sum. Only then are the rises added in quadrature, and
-the falls apart from them; and the model's own error to both.
+Each input is moved to each end of its own range, one at a time. These perturbed skies go through planes, means and sums
+together with the unperturbed one, so an input's error is the same throughout a sum. Only then are the increases added
+in quadrature, and separately the decreases. The model's own error is added to both.
 
-An output travels as a stack: its value; 1 where there is any light; then its values for each input's two ends.
+Until then, each output is a 2-D array that we call a stack. Row 0 is the value, row 1 is 1 where there is any light,
+and the remaining rows are the values at the two ends of each input's range.
 """
 
 import textwrap
@@ -16,40 +17,44 @@ import numpy as np
 from rest2cli.core.notes import Option
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SUMMABLE, TURBIDITIES, per_watt
 from rest2cli.core.summary import Summary
-from rest2cli.engine.daylight import Daylight
-from rest2cli.engine.inputs.errors import BY_TRUST, Error
-from rest2cli.engine.inputs.resolve import HAZE, Inputs, ResolvedCases
+from rest2cli.engine.inputs.resolve import TURBIDITY, Inputs, ResolvedCases
+from rest2cli.engine.inputs.uncertainty import BY_TRUST, InputUncertainty
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.physics import turbidity
 from rest2cli.physics.columns import Array, Column
 from rest2cli.physics.sky import STANDARD_PRESSURE, Sky
 
 RANGED = tuple(name for name in SUMMABLE if name != "dni_extra")
 ENDS = ("_low", "_high")
-# The own error of each model that has a stated one, with the instruments': direct, diffuse and global; and W/m2.
+# The error of each model that has a stated one, including that of the instruments it was tested against: the relative
+# errors of direct, diffuse and global, and an absolute error in W/m2.
 OWN_ERRORS = {"rest2": (0.016, 0.06, 0.03, 3.0)}
 _MODEL = "the model itself"
-_WORDS = {**dict.fromkeys(TURBIDITIES, "the haze"), "water": "the water", "albedo": "the albedo"}
+_WORDS = {**dict.fromkeys(TURBIDITIES, "the turbidity"), "water": "the water vapour", "albedo": "the albedo"}
 
 
 @dataclass(frozen=True)
 class Ranges:
+    """The method for one model's ranges."""
+
     model: str
-    stated: Mapping[str, Error]  # by the user
+    stated: Mapping[str, InputUncertainty]  # the uncertainties that the user gave
 
     @property
     def causes(self) -> list[str]:
+        """The inputs whose uncertainty is propagated."""
         usual = [name for name in BY_TRUST["usual"] if name != "aod550" or self.stated.keys().isdisjoint(TURBIDITIES)]
         return list(dict.fromkeys([*usual, *self.stated]))
 
-    def skies(self, daylight: Daylight, cases: ResolvedCases) -> Iterator[Sky]:
-        """Two for each cause."""
+    def skies(self, daylight: SunlitMoments, cases: ResolvedCases) -> Iterator[Sky]:
+        """Yield the perturbed skies: for each cause, its low end and then its high end."""
         for cause in self.causes:
             down, below, up, above = map(daylight.of_cases, self._error(cause, cases))
             yield _moved(daylight.sky, cause, down, below)
             yield _moved(daylight.sky, cause, up, above)
 
     def bounded(self, values: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
-        """Each stack becomes a value with its ends. The summary learns how much each cause gave."""
+        """Turn each stack into a value with its low and high ends, and record each cause's share in the summary."""
         found = {}
         for name, stack in values.items():
             if stack.ndim == 1:
@@ -66,7 +71,7 @@ class Ranges:
         return found
 
     def description(self, inputs: Inputs, summary: Summary) -> list[str]:
-        """The errors of each input's first origin, and what gave most of the range."""
+        """Describe the uncertainty of each input, and which input contributes most to the range."""
         errors, has_assumed = [], False
         for cause in self.causes:
             trust = inputs.origins[_resolved_name(cause)][0].trust
@@ -78,7 +83,7 @@ class Ranges:
         lines = textwrap.wrap(text, 120, initial_indent="  ", subsequent_indent="    ")
         if has_assumed:
             lines.append(
-                "    A value of unknown origin is assumed to be as good as a reanalysis: say more with "
+                "    An input of unknown origin is assumed to be as accurate as a reanalysis. To state its error, use "
                 f"{Option('input_error')}"
             )
 
@@ -88,7 +93,7 @@ class Ranges:
             shares = {cause: squares for (output, cause), squares in summary.variances.items() if output == name}
             most = max(shares, key=shares.__getitem__)
             leaders.append(f"{_WORDS.get(most, most)} for {name} ({100 * shares[most] / sum(shares.values()):.0f} %)")
-        return [*lines, f"  most of the range: {', '.join(leaders)}"] if leaders else lines
+        return [*lines, f"  largest contribution to the range: {', '.join(leaders)}"] if leaders else lines
 
     def _error(self, cause: str, cases: ResolvedCases) -> list[Column]:
         if cause in self.stated:
@@ -99,7 +104,10 @@ class Ranges:
         return terms
 
     def _own_error(self, name: str) -> tuple[float, float]:
-        """As a share of the value, and in its unit. Light and PAR take those of the irradiance."""
+        """Return the model's relative and absolute error for an output.
+
+        Illuminance and PAR use those of irradiance.
+        """
         direct, diffuse, total, watts = OWN_ERRORS[self.model]
         floor = watts * per_watt(name)
         if name in ("dni", "bhi") or name.endswith(("beam", "normal", "direct")):
@@ -108,17 +116,24 @@ class Ranges:
 
 
 def _resolved_name(cause: str) -> str:
-    return HAZE if cause in TURBIDITIES else BOTH_BANDS.get(cause, [cause])[0]
+    return TURBIDITY if cause in TURBIDITIES else BOTH_BANDS.get(cause, [cause])[0]
 
 
 def _moved(sky: Sky, cause: str, factor: Column, shift: Column) -> Sky:
-    """As far as the model's ranges allow. When alpha moves, the AOD at 550 nm stays."""
+    """Return the sky with one input changed, within its valid range.
+
+    When alpha changes, the AOD at 550 nm is kept.
+    """
     aod550 = turbidity.optical_depth(sky.beta, sky.alpha1, sky.alpha2, 0.55) if cause in ("aod550", "alpha") else 0.0
     if cause == "aod550":
         moved = {"beta": turbidity.beta_from_depth(factor * aod550 + shift, sky.alpha1, sky.alpha2, 0.55)}
     elif cause == "linke":
-        air = (sky.alpha2, sky.water, sky.pressure / STANDARD_PRESSURE)
-        moved = {"beta": turbidity.beta_from_linke(factor * turbidity.linke_from_beta(sky.beta, *air) + shift, *air)}
+        refraction_inputs = (sky.alpha2, sky.water, sky.pressure / STANDARD_PRESSURE)
+        moved = {
+            "beta": turbidity.beta_from_linke(
+                factor * turbidity.linke_from_beta(sky.beta, *refraction_inputs) + shift, *refraction_inputs
+            )
+        }
     else:
         moved = {name: factor * getattr(sky, name) + shift for name in BOTH_BANDS.get(cause, [cause])}
     sky = sky._replace(**{name: np.clip(x, INPUTS[name].low, INPUTS[name].high) for name, x in moved.items()})

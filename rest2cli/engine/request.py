@@ -1,4 +1,8 @@
-"""What every request has. Both doors hand their options to `Request.from_keywords`, and do no more."""
+"""The base class of requests.
+
+The command line and the Python functions both pass their options to `Request.from_keywords`, so both get the same
+checks.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -17,14 +21,22 @@ from rest2cli.engine.planes import Plane
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """A field has the name of its keyword. Making a request checks all that can be checked with no file open."""
+    """The options of one job.
+
+    Creating a request checks everything that can be checked without opening a file.
+
+    Each field has the name of its Python keyword.
+    """
 
     constants: Mapping[str, float] = field(default_factory=dict)
     climatology: bool = False
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> Self:
-        """None is an option that was not given. The inputs become ``constants``, and a plane's options ``plane``."""
+        """Create a request from keywords, in which None means that an option was not given.
+
+        The model's inputs are collected in ``constants``, and the options of a plane in ``plane``.
+        """
         given = {name: value for name, value in keywords.items() if value is not None}
         constants = {name: given.pop(name) for name in list(given) if name in ATMOSPHERE}
         if plane := {each.name: given.pop(each.name) for each in fields(Plane) if each.name in given}:
@@ -35,12 +47,17 @@ class Request:
         refuse_rivals(self.constants)
         for name, value in self.constants.items():
             if np.ndim(value):
-                raise InputError("expected one number. Put an array among the data, under that name", str(Option(name)))
+                raise InputError(
+                    "expected one number. To give a value for each row, add a column of that name to the data",
+                    str(Option(name)),
+                )
             if not isfinite(value) or describe(name).excludes(value):
                 raise InputError(describe(name).complaint(str(Option(name)), value))
 
     def refuse_displaced(self, option: str, named: Mapping[str, str]) -> None:
+        """Raise an error if the user named a column or variable that a constant would override."""
         if twice := sorted(displaced(self.constants) & named.keys()):
             raise InputError(
-                f"{Option(option)} names {twice[0]}, which would be ignored: a constant says the same thing"
+                f"{Option(option)} names {twice[0]}, which would be ignored because another option gives that input "
+                "as a constant"
             )

@@ -1,4 +1,4 @@
-"""The steps after the sun has been placed: the light at each moment, then each case's mean or sum."""
+"""Compute the outputs at each sampled moment, and reduce them to means or sums."""
 
 from collections.abc import Mapping
 
@@ -6,22 +6,25 @@ import numpy as np
 
 from rest2cli.core.quantities import ANGLES, FROM_TABLE, PPFD
 from rest2cli.core.summary import Summary
-from rest2cli.engine.daylight import Daylight
 from rest2cli.engine.inputs.resolve import ResolvedCases
-from rest2cli.engine.measured import beside_cloudless, with_index
+from rest2cli.engine.measured import measured_outputs, with_index
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import RANGED
-from rest2cli.engine.samples import Samples
+from rest2cli.engine.sampled_cases import SampledCases
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.engine.surroundings import Surroundings
 from rest2cli.physics.columns import Array
 from rest2cli.physics.sky import Radiation, Sky
 
 
-def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
-    """The outputs at every moment. With ranges, each that has one is a stack."""
+def compute(spec: OutputSpec, samples: SampledCases) -> dict[str, Array]:
+    """Compute the outputs at every moment.
+
+    With uncertainty, an output is a stack: see `rest2cli.engine.ranges`.
+    """
     model, cases = spec.model, samples.cases
     outputs = [name for name in spec.outputs if name not in (*ANGLES, *FROM_TABLE)]
-    daylight = Daylight(model, cases, samples.sampled_zenith, samples.distance, samples.moments)
+    daylight = SunlitMoments(model, cases, samples.sampled_zenith, samples.distance, samples.moments)
     surroundings = None
     if (spec.plane or spec.horizon) and np.size(daylight.sky.zenith):
         surroundings = Surroundings(spec.plane, spec.horizon, samples, daylight)
@@ -32,10 +35,10 @@ def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
         radiation = model.radiation(sky, surroundings.needs(outputs))
         return radiation._replace(outputs=surroundings.light(sky, radiation.outputs))
 
-    plain = light(daylight.sky)
-    if not np.size(daylight.sky.zenith):  # all is dark, on a plane too
-        plain.outputs.update({name: np.empty(0) for name in outputs if name not in spec.lacking})
-    found = daylight.outputs(plain, outputs)
+    unperturbed = light(daylight.sky)
+    if not np.size(daylight.sky.zenith):  # every moment is at night, so the plane's outputs were not computed
+        unperturbed.outputs.update({name: np.empty(0) for name in outputs if name not in spec.lacking})
+    found = daylight.outputs(unperturbed, outputs)
     if spec.ranges:
         assert isinstance(cases, ResolvedCases)
         for name in found.keys() & RANGED:
@@ -45,11 +48,14 @@ def compute(spec: OutputSpec, samples: Samples) -> dict[str, Array]:
             for name, values in light(sky).outputs.items():
                 if name in found and name in RANGED:
                     found[name][place, daylight.lit] = values
-    return found | beside_cloudless(spec, samples, daylight, surroundings) if spec.needs_measurements else found
+    return found | measured_outputs(spec, samples, daylight, surroundings) if spec.needs_measurements else found
 
 
-def means(spec: OutputSpec, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
-    """For each case. The sun's angles are those at the middle of its interval."""
+def means(spec: OutputSpec, samples: SampledCases, sampled: Mapping[str, Array], summary: Summary) -> dict[str, Array]:
+    """Average the sampled outputs over each case's interval.
+
+    The sun's angles are those at its middle.
+    """
     found = with_index({name: samples.moments.mean(values) for name, values in sampled.items()})
     found |= {
         name: np.full(samples.begin.size, np.nan) for name in FROM_TABLE if name in spec.outputs and name not in found
@@ -62,8 +68,11 @@ def means(spec: OutputSpec, samples: Samples, sampled: Mapping[str, Array], summ
     return spec.ranges.bounded(found, summary) if spec.ranges else found
 
 
-def amounts(samples: Samples, sampled: Mapping[str, Array]) -> dict[str, Array]:
-    """What each moment adds to a sum: Wh/m2, klux h or mol/m2; and the seconds that it covers, and that are sunlit."""
+def amounts(samples: SampledCases, sampled: Mapping[str, Array]) -> dict[str, Array]:
+    """Return what each moment adds to a sum, in Wh/m2, klux h or mol/m2.
+
+    The keys "covered" and "sunlit" give the seconds that the moment covers, and the seconds of those with the sun up.
+    """
     moments, counts = samples.moments, ~samples.cases.findings.faulty
     seconds = moments.of_cases(np.where(counts, samples.length, 0.0)) * moments.weights
     found, hours = {"covered": seconds, "sunlit": seconds * (samples.sampled_zenith <= 90)}, seconds / 3600
@@ -74,9 +83,12 @@ def amounts(samples: Samples, sampled: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def sums(spec: OutputSpec, totals: Mapping[str, Array], length: Array | float, summary: Summary) -> dict[str, Array]:
-    """From the `amounts` of periods of this length: the outputs, and the share of each period that they cover."""
+    """Turn the total `amounts` of each period into its outputs and its coverage.
+
+    ``length`` is in seconds.
+    """
     coverage = np.minimum(totals["covered"] / length, 1.0)
-    unknown = (totals["sunlit"] == 0) & (coverage < 1 - 1e-9)  # night alone says nothing of a period with gaps
+    unknown = (totals["sunlit"] == 0) & (coverage < 1 - 1e-9)  # if only its night is covered, a period's sum is unknown
     totals = with_index(dict(totals))
     found = {name: np.where(unknown, np.nan, totals.get(name, np.nan)) for name in spec.outputs}
     found["coverage"] = np.floor(coverage * 1e4 + 1e-5) / 1e4  # rounded down, so that 1 means no gap at all

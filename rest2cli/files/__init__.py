@@ -1,4 +1,5 @@
-"""The tables that people have, each read in one direction into a `table.Table`. Nothing downstream knows a provider.
+"""Read users' tables into a `table.Table`, and write results in other programs' formats.
 
-bytes (containers) -> layout (providers) -> typed blocks (delimited, or grid_cell for NetCDF) -> checks -> Table
+A file is unpacked (`containers`), its format is recognised (`providers`), its cells are parsed (`delimited`, or
+`grid_cell` for NetCDF), and the result is checked (`checks`). No later layer needs to know the provider.
 """

@@ -1,9 +1,14 @@
-"""Tables inside gzip, zip, Excel and Parquet files, handed on as text. A row keeps its number as a line's."""
+"""Unpack tables from gzip, zip, Excel and Parquet files as text, and name the formats that we cannot read.
 
+Each row keeps its number as its line number.
+"""
+
+import codecs
 import csv
 import gzip
 import io
 import os
+import re
 import tempfile
 import warnings
 import zipfile
@@ -21,22 +26,36 @@ from rest2cli.core.errors import (
     require_analysis_extra,
     writing_temporary_file,
 )
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.text import CHUNK_BYTES, pieces_of
-from rest2cli.files.unread_formats import refuse_unread_format
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _DAMAGE = (OSError, EOFError, ValueError, KeyError, SyntaxError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _DEEPEST = 3  # containers inside each other
 _ROWS_AT_ONCE = 8192
-# What providers and file managers pack beside a table. AERONET's total optical depths come beside its AOD.
+# Files that are packed beside a table and should be ignored. AERONET packs its total optical depths beside its AOD.
 _NO_TABLE = ("readme", "licen", "__macosx", ".ds_store", ".pdf", ".htm", ".tot_lev")
+
+_JSON = rb"\s*[\[{]\s*[\"{\[]"
+_TMY2 = rb" ?\d{5} [^\n]{20,40} [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+\s+\d{20}"
+# Formats that we recognise by their first bytes but do not read, each with advice on what to use instead.
+_UNREAD_FORMATS = {
+    _JSON + rb'.*"outputs"': "PVGIS's JSON. Download it as CSV",
+    _JSON + rb'.*"parameter"': "NASA POWER's JSON. Download it as CSV",
+    _JSON: "JSON. Download or save it as CSV",
+    _TMY2: "TMY2. Download that station's TMY3 or EPW file",
+    rb"(?i)\s*<(!doctype|html|\?xml)": "a web page or XML, and perhaps a download that failed. Download it as CSV",
+    rb"GRIB": "GRIB. Download it as NetCDF",
+}
 
 
 @contextmanager
 def unpacked(stream: BinaryIO, source: str, remarks: list[Note]) -> Iterator[Iterator[bytes] | str]:
-    """The table's text in pieces or, for NetCDF, a path. ``remarks`` gains a word on any choice that was made."""
+    """Yield the table's text in pieces or, for NetCDF, a path.
+
+    Any choice that was made is added to ``remarks``.
+    """
     pieces, path = pieces_of(stream, source), getattr(stream, "name", None)
     for _ in range(_DEEPEST):
         first = next(pieces, b"")
@@ -63,7 +82,7 @@ def unpacked(stream: BinaryIO, source: str, remarks: list[Note]) -> Iterator[Ite
 
 @contextmanager
 def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[bytes]]:
-    """A copy that can be read in any order. What its library finds wrong with it becomes our error."""
+    """Yield a seekable copy of the pieces, and turn a library's complaint about it into an `InputError`."""
     with tempfile.SpooledTemporaryFile(8 * CHUNK_BYTES) as copy:
         with writing_temporary_file():
             for piece in pieces:
@@ -78,7 +97,7 @@ def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[byte
 
 
 def decompressed(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
-    """As they are, unless they are gzip."""
+    """Decompress the pieces if they are gzip, and otherwise pass them through."""
     first = next(pieces, b"")
     pieces = chain([first], pieces)
     return _gunzipped(pieces, source) if first.startswith(_GZIP) else pieces
@@ -96,12 +115,14 @@ def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[Note]) -> Iter
             yield from _workbook_as_text(file, remarks)
             return
         if "mimetype" in names or "[Content_Types].xml" in names:
-            raise InputError(f"{source}: this is an office document, but no .xlsx workbook. Save it as .xlsx or CSV")
+            raise InputError(
+                f"{source}: this is an office document, but not an .xlsx workbook. Save it as .xlsx or CSV"
+            )
         tables = [name for name in names if not any(word in name.lower() for word in _NO_TABLE)] or names
         if len(tables) != 1:
             files = listed([quoted(name) for name in tables[:6]], 5)
             raise InputError(f"{source}: the archive holds {len(tables)} files ({files}). Unpack it, and name one")
-        remarks.append(Note("unpacked", f"unpacked: {quoted(tables[0], 200)}"))
+        remarks.append(Note(NoteKind.HOW_READ, f"unpacked: {quoted(tables[0], 200)}", subject="archive"))
         with archive.open(tables[0]) as member:
             yield from iter(lambda: member.read(CHUNK_BYTES), b"")
 
@@ -111,13 +132,19 @@ def _workbook_as_text(file: IO[bytes], remarks: list[Note]) -> Iterator[bytes]:
     import openpyxl
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of styles and extensions that it cannot keep
+        warnings.simplefilter("ignore")  # openpyxl warns about styles and extensions that it cannot keep
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly
     filled = [sheet for sheet in book.worksheets if any(map(any, islice(sheet.values, 200)))]
     if len(filled) > 1:
-        remarks.append(Note("worksheet", f"worksheet: {quoted(filled[0].title)}, the first of {len(filled)}"))
+        remarks.append(
+            Note(
+                NoteKind.HOW_READ,
+                f"worksheet: {quoted(filled[0].title)}, the first of {len(filled)}",
+                subject="worksheet",
+            )
+        )
     rows, width = iter(filled[0].values if filled else ()), 0
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         width = max(width, *map(len, some))  # a row ends at its last cell that is not empty
@@ -138,3 +165,10 @@ def _parquet_as_text(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
             frame = batch.to_pandas()
             has_index = not isinstance(frame.index, pd.RangeIndex)
             yield frame.to_csv(header=not number, index=has_index, lineterminator="\n").encode()
+
+
+def refuse_unread_format(start: bytes, source: str) -> None:
+    text = start[:8192].removeprefix(codecs.BOM_UTF8)
+    for pattern, words in _UNREAD_FORMATS.items():
+        if re.match(pattern, text, re.DOTALL):
+            raise InputError(f"this is {words}", source)

@@ -1,4 +1,7 @@
-"""One date or clock time, as people write them. Each is read whole, or not at all."""
+"""Parse one date or clock time, as people write them.
+
+A text is either read completely or refused.
+"""
 
 import re
 from contextlib import suppress
@@ -27,7 +30,7 @@ _IMPOSSIBLE = (inf,) * len(ORDERS)
 
 
 def split(stamp: str) -> tuple[str, str]:
-    """The date, and the clock time if there is one."""
+    """Split a timestamp into its date and its clock time, which may be empty."""
     if len(stamp) > LONGEST:
         return stamp, ""
     if match := _COMPACT.fullmatch(stamp):
@@ -41,7 +44,10 @@ def split(stamp: str) -> tuple[str, str]:
 
 @lru_cache(1 << 14)
 def date_readings(text: str) -> tuple[float, ...]:
-    """Seconds since 1970 to midnight, for each of `ORDERS`: NaN if missing, infinity if impossible."""
+    """Return a date's midnight in seconds since 1970, once for each of the `ORDERS` of day, month and year.
+
+    The result is NaN for a missing date, and infinity for an order in which the date is impossible.
+    """
     if len(text) > LONGEST:
         return _IMPOSSIBLE
     text = _WEEKDAY.sub("", text.strip(" ,"))
@@ -63,7 +69,10 @@ def date_readings(text: str) -> tuple[float, ...]:
 
 
 def _with_month_name(text: str) -> tuple[float, ...]:
-    """3 Jun 2024, June 3rd, 2024, 03JUN2024 or 2024-Jun-03. In 24-Jun-03, either number may be the year."""
+    """Parse 3 Jun 2024, June 3rd, 2024, 03JUN2024 or 2024-Jun-03.
+
+    In 24-Jun-03, either number may be the year.
+    """
     words = re.findall(r"\d+|[^\d\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b| at$", "", text.lower()))
     numbers = [word for word in words if word.isdecimal()]
     months = [i for word in words for i, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)]
@@ -80,6 +89,7 @@ def _with_month_name(text: str) -> tuple[float, ...]:
 
 
 def midnight(year: int, month: int, day: int) -> float:
+    """Return a date's midnight in seconds since 1970, or infinity if the date is impossible."""
     with suppress(ValueError, OverflowError):
         if year in YEARS:
             return (date(year, month, day) - date(1970, 1, 1)).days * DAY
@@ -87,12 +97,15 @@ def midnight(year: int, month: int, day: int) -> float:
 
 
 def century(year: int) -> int:
-    return year + (1900 if year >= 69 else 2000)  # as POSIX has it
+    return year + (1900 if year >= 69 else 2000)  # the POSIX rule for two-digit years
 
 
 @lru_cache(1 << 14)
 def clock(text: str) -> tuple[float, float]:
-    """Seconds since midnight, infinite if impossible; and the offset from UTC, NaN if none is given."""
+    """Return a clock time in seconds since midnight, and its offset from UTC in seconds.
+
+    The time is infinity if it is impossible. The offset is NaN if none is given.
+    """
     if text.lower() in UNKNOWN:
         return nan, nan
     match = _CLOCK.fullmatch(text.strip()) if len(text) <= LONGEST else None
@@ -110,7 +123,10 @@ def clock(text: str) -> tuple[float, float]:
 
 
 def offset(text: str) -> float | None:
-    """Seconds east of UTC, from Z, -6, +05:30, 5.5 or UTC - 6."""
+    """Return the seconds east of UTC for a text such as Z, -6, +05:30, 5.5 or UTC - 6.
+
+    Return None for any other text.
+    """
     match = _OFFSET.fullmatch(text.strip())
     if not match:
         return None

@@ -1,4 +1,7 @@
-"""What a provider knows about its own file. Each module of `providers` gives a `Format`."""
+"""The description of a file's format.
+
+Each module of `providers` returns a `Format` for its own files.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
@@ -9,69 +12,74 @@ from rest2cli.physics.columns import Array
 
 Label = Literal["instant", "start", "middle", "end"]
 LABELS = get_args(Label)
-SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # how far into a mean's interval its time lies
+SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of an interval that lies before its timestamp
 
 
 class Field(NamedTuple):
     """What one column holds."""
 
-    name: str  # in our vocabulary
-    unit: str = ""  # empty for the one in its heading, or else ours
+    name: str  # our name for the quantity
+    unit: str = ""  # if empty, the unit in the heading or else our own unit
     missing: tuple[float, ...] = ()  # fill values, besides -999 and below
     flag: str = ""  # the heading of a quality flag, which is 0 for a good value
     modelled: bool = False
 
 
 class Derived(NamedTuple):
-    """Quantities that follow from several columns."""
+    """Quantities that are computed from several columns."""
 
-    origins: Mapping[str, str]  # each one's name, and how it is found
+    origins: Mapping[str, str]  # each quantity's name, and how the summary describes it
     headings: Sequence[str]
-    compute: Callable[[Array], Mapping[str, Array]]  # from a row of values for each heading
+    compute: Callable[[Array], Mapping[str, Array]]  # takes an array with one row for each heading
     instead_of: str = ""  # a heading whose column it replaces, even where the user names that column
 
 
 class Layout(NamedTuple):
-    """Where the cells are."""
+    """Where the headings and the cells of a file are."""
 
-    line: int  # the last one above the rows, counted from 1: as a rule, the line of headings
+    line: int  # the last line above the rows, counted from 1; usually the line of headings
     separator: str
     headings: list[str]
-    # For a file that is not delimited: gives a delimited line, or an empty one, for each of the file's lines.
+    # For a file that is not delimited: converts each of its lines to a delimited line or an empty one.
     rewrite: Callable[[Iterator[str]], Iterator[str]] | None = None
 
 
 class OtherClock(NamedTuple):
-    """Some of a provider's hourly files have their times half an hour before the middle of what they stand for."""
+    """A second convention for timestamps that a provider is known to use.
 
-    doubt: str
-    is_mean: bool  # of the hour from that time on; or else an instant
+    In such hourly files, each timestamp is half an hour before the middle of the time that its row stands for.
+    """
+
+    doubt: str  # explains the convention, for a warning
+    is_mean: bool  # the row is the mean of the hour that starts at its timestamp, and not an instant
 
 
 class Format(NamedTuple):
+    """Everything that is known about a file from its provider and its first lines."""
+
     name: str
     layout: Layout
-    columns: Mapping[str, Field] = {}  # by heading. Of two for one quantity, the first is taken
+    columns: Mapping[str, Field] = {}  # by heading; if two hold the same quantity, the first is used
     derived: Sequence[Derived] = ()
     site: Mapping[str, float] = {}
-    offset: float | None = None  # of its times from UTC, seconds
-    shift: float = 0.0  # that it says to add to its times, seconds
+    offset: float | None = None  # the offset of its times from UTC, in seconds
+    shift: float = 0.0  # seconds that the file says must be added to its times
     date_order: str | None = None
     label: Label | None = None
-    step: float | None = None  # how long a row lasts, seconds
+    step: float | None = None  # the length of a row's interval, in seconds
     modelled: bool = False  # its irradiance is a model's, not an instrument's
-    plain: bool = False  # its headings may be any of the field's usual ones
-    daily: bool = False  # each row holds for its whole date at the site
+    plain: bool = False  # it is a plain table, whose columns are recognised by their common names
+    daily: bool = False  # each row applies to its whole date at the site
     step_by_day: bool = False  # each UTC day may have a step of its own
     continuous: bool = False  # it has no gaps, so each row may stand for the half step on either side
     typical: bool = False  # it may be a typical year, with each month from another year
-    is_result: bool = False  # of our own, which does not hold all the inputs that it was computed from
-    trust: Trust = "unknown"  # of its inputs
-    passes_over: Collection[str] = ()  # quantities that some of its columns only look like
+    is_result: bool = False  # it is our own result, without all the inputs that it was computed from
+    trust: Trust = "unknown"  # the quality of its inputs
+    passes_over: Collection[str] = ()  # quantities that some of its columns resemble but do not hold
     flagged_as: str = "flagged"
     warnings: Sequence[Note] = ()
-    # What the provider is known to do both ways. `checks` settles it by the values.
+    # Points on which the provider's files are known to differ. The `checks` decide each from the values.
     other_clock: OtherClock | None = None
-    either_side: bool = False  # of Greenwich
-    water_may_be_in_tenths: bool = False  # of a mm
-    may_be_sums: bool = False  # its irradiance: Wh/m2 in place of W/m2
+    either_side: bool = False  # the longitude may be written with either sign
+    water_may_be_in_tenths: bool = False  # the precipitable water may be in tenths of a mm
+    may_be_sums: bool = False  # the irradiance may be in Wh/m2 instead of W/m2

@@ -1,4 +1,4 @@
-"""The cell of a NetCDF file that is nearest to a site, as a table."""
+"""Read the cell of a NetCDF file that is nearest to a site, as a table."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,17 +11,17 @@ from rest2cli.core.quantities import ATMOSPHERE
 from rest2cli.files import grid_variables
 from rest2cli.files.format import Format, Layout
 from rest2cli.files.gridded import Gridded, loaded
-from rest2cli.files.table import Reading, Table, in_memory
+from rest2cli.files.table import ReadOptions, Table, in_memory
 from rest2cli.physics.fits import wrap_longitude
 
 
-def read_cell(grid: Gridded, reading: Reading) -> Table:
+def read_cell(grid: Gridded, read_options: ReadOptions) -> Table:
     source = grid.source
     if grid.times is None:
         raise InputError(f"{source}: it has no times")
-    cell = {axis: _nearest(grid, axis, reading.site) for axis in ("latitude", "longitude")}
-    variables = grid_variables.choose(grid, reading.wanted, reading.columns, "columns")
-    kept = list(grid.units) if list(reading.keep) == ["all"] else reading.keep
+    cell = {axis: _nearest(grid, axis, read_options.site) for axis in ("latitude", "longitude")}
+    variables = grid_variables.choose(grid, read_options.wanted, read_options.columns, "columns")
+    kept = list(grid.units) if list(read_options.keep) == ["all"] else read_options.keep
     if absent := [name for name in kept if name not in grid.units]:
         raise InputError(f"{Option('keep')}: {source} has no variable {quoted(absent[0])}")
     read = {
@@ -42,8 +42,8 @@ def read_cell(grid: Gridded, reading: Reading) -> Table:
     format = Format(kind, Layout(0, "", [*grid.units]), site=site, continuous=True, is_result=grid.is_result)
     texts = {name: np.broadcast_to(read[name], grid.times.size).astype(str).astype(object) for name in kept}
     lacks = {}
-    if (grid.latitude.size > 1 and "latitude" not in reading.site) or (
-        grid.longitude.size > 1 and "longitude" not in reading.site
+    if (grid.latitude.size > 1 and "latitude" not in read_options.site) or (
+        grid.longitude.size > 1 and "longitude" not in read_options.site
     ):
         lacks["site"] = f"{source}: this is a grid. Choose a cell with {Option('latitude')} and {Option('longitude')}"
     return replace(
@@ -52,8 +52,8 @@ def read_cell(grid: Gridded, reading: Reading) -> Table:
         warnings=warnings,
         lacks=lacks,
         remarks=grid.remarks,
-        look_alikes=grid_variables.look_alikes(grid, variables),
-        found=[name for name, request in reading.columns.items() if request.partition(":")[0] in grid.units],
+        candidate_columns=grid_variables.candidate_columns(grid, variables),
+        found=[name for name, request in read_options.columns.items() if request.partition(":")[0] in grid.units],
     )
 
 

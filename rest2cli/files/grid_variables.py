@@ -1,4 +1,4 @@
-"""Which variable of a grid holds which quantity: by the names and units that tables have."""
+"""Find which variable of a grid holds which quantity, by the same names and units as in tables."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -11,44 +11,50 @@ from rest2cli.core.notes import Note, column_option
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.engine.inputs.plausibility import without_filler
 from rest2cli.files import reanalysis
+from rest2cli.files.candidate_columns import resemblance
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.format import Derived
 from rest2cli.files.gridded import Gridded
-from rest2cli.files.look_alikes import resemblance
-from rest2cli.files.spread import conversion_by_values
-from rest2cli.files.table import LookAlike, Role, TableColumn
+from rest2cli.files.table import CandidateColumn, Role, TableColumn
+from rest2cli.files.unit_evidence import conversion_by_values
 from rest2cli.files.units import UNITS, Conversion, conversion, own_unit
 
-# For a variable that has lost its units attribute.
+# The providers' units, for a variable that has no units attribute.
 _PROVIDERS_UNITS = {"ps": "Pa", "sp": "Pa", "to3": "DU", "tco3": "kg/m2", "gtco3": "kg/m2", "t2m": "K", "d2m": "K"}
 
 
 class Variable(NamedTuple):
+    """The variable or variables of a file that supply one quantity."""
+
     origin: str  # for the summary
-    names: Sequence[str]  # in the file
+    names: Sequence[str]  # the variables' names in the file
     how: Conversion | Derived
-    named: bool = False  # by the user
-    is_insisted: bool = False  # who also stated its unit
+    named: bool = False  # the user chose this variable
+    unit_is_stated: bool = False  # the user also stated its unit
     has_unit: bool = True
 
     def as_column(self, role: Role = "input") -> TableColumn:
         scale, _, is_total = self.how if isinstance(self.how, Conversion) else Conversion()
         return TableColumn(
-            self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.is_insisted
+            self.origin, role, self.named, True, is_total, quoted(self.names[0]), scale, self.unit_is_stated
         )
 
 
 def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], option: str) -> dict[str, Variable]:
-    """By quantity. ``named`` has VARIABLE[:UNIT] by ``option``; one that this file lacks may be in another."""
+    """Return the variable for each wanted quantity that this grid has.
+
+    ``named`` maps quantities to VARIABLE[:UNIT], as the user gave them with ``option``. A named variable that this file
+    lacks is not an error, because another file may have it.
+    """
     chosen = {}
     for quantity, request in named.items():
         name, _, unit = request.partition(":")
         if name in grid.units and quantity in wanted:
             chosen[quantity] = _variable(grid, quantity, name, unit, option)._replace(
-                named=True, is_insisted=bool(unit)
+                named=True, unit_is_stated=bool(unit)
             )
 
-    # In a grid, a single letter such as z or w has another meaning than on a card.
+    # In a grid, a single letter such as z or w does not mean what it means on a card.
     meanings = {name: recognise(name) for name in grid.units if len(name) > 1}
     known = {name: each.field.name for name, each in meanings.items() if each and each.field.name not in TIME_PARTS}
     for name, quantity in known.items():
@@ -66,8 +72,8 @@ def choose(grid: Gridded, wanted: Collection[str], named: Mapping[str, str], opt
     return chosen
 
 
-def look_alikes(grid: Gridded, variables: Mapping[str, Variable]) -> list[LookAlike]:
-    """By their names alone."""
+def candidate_columns(grid: Gridded, variables: Mapping[str, Variable]) -> list[CandidateColumn]:
+    """Return the unused variables whose names suggest an input."""
     return [each for name in grid.units if name not in needed(variables) and (each := resemblance(name))]
 
 
@@ -78,12 +84,13 @@ def needed(variables: Mapping[str, Variable]) -> set[str]:
 def values(
     variables: Mapping[str, Variable], read: Mapping[str, np.ndarray], warnings: list[Note]
 ) -> dict[str, np.ndarray]:
-    """In our units, from the variables as the file has them."""
+    """Convert the variables, as they were read from the file, to our quantities and units."""
     found: dict[str, np.ndarray] = {}
     for quantity, (_, names, how, named, _, has_unit) in variables.items():
         if isinstance(how, Conversion):
             stated = read[names[0]]
-            if not has_unit and quantity != "water":  # whose units overlap, so that two parts of a grid might differ
+            # the ranges of water's units overlap, so two chunks of one grid might be read differently
+            if not has_unit and quantity != "water":
                 how = conversion_by_values(quantity, stated, warnings)
             if not named:
                 stated = without_filler(quantity, stated, warnings)
@@ -95,12 +102,12 @@ def values(
     return {name: widened(name, column) for name, column in found.items()}
 
 
-def _variable(grid: Gridded, quantity: str, name: str, insisted: str, option: str) -> Variable:
+def _variable(grid: Gridded, quantity: str, name: str, unit_is_stated: str, option: str) -> Variable:
     meaning = recognise(name)
     by_name = (meaning.stated or meaning.field.unit) if meaning else ""
-    unit = insisted or grid.units[name].strip() or by_name or _PROVIDERS_UNITS.get(name.lower(), "")
+    unit = unit_is_stated or grid.units[name].strip() or by_name or _PROVIDERS_UNITS.get(name.lower(), "")
     how = conversion(quantity, unit)
-    if how is None and (own_unit(quantity) or insisted):
+    if how is None and (own_unit(quantity) or unit_is_stated):
         known = list(UNITS.get(quantity, ["1"]))
         raise InputError(
             f"{grid.source}: {quoted(name)} is in {quoted(unit)}, which is not a known unit of {quantity}; expected "

@@ -1,4 +1,4 @@
-"""A gridded data set, in whatever layout it was downloaded, as variables on time, latitude and longitude."""
+"""Open a gridded data set, in any layout that providers use, as variables on time, latitude and longitude."""
 
 import os
 from calendar import isleap
@@ -13,8 +13,7 @@ import xarray as xr
 
 from rest2cli.core.arrays.times import days_of
 from rest2cli.core.errors import InputError, printable, quoted
-from rest2cli.core.notes import Note
-from rest2cli.files.classic_netcdf import require_whole
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.physics.columns import Array
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 
@@ -29,7 +28,7 @@ RUNS = "expver"
 
 
 def open_file(path: str, source: str) -> xr.Dataset:
-    """Nothing is read but the coordinates."""
+    """Open a NetCDF file or Zarr store. Only the coordinates are read."""
     if not os.path.exists(path):
         raise InputError(f"{source}: cannot be read: No such file or directory")
     engine = "zarr" if os.path.isdir(path) else "netcdf4"
@@ -49,7 +48,7 @@ def _cause(error: Exception) -> str:
 
 def _other_kind(path: str) -> str | None:
     if os.path.isdir(path):
-        return "this is a folder, and no Zarr store; expected NetCDF files"
+        return "this is a folder, but not a Zarr store; expected NetCDF files"
     with open(path, "rb") as file:
         start = file.read(4)
     if start.isascii() and start.decode().isprintable() and start != b"GRIB":
@@ -60,7 +59,11 @@ def _other_kind(path: str) -> str | None:
 
 
 class Gridded:
-    """Times rise, and are seconds since 1970 UTC. A file without them has none, and holds for any time."""
+    """A gridded data set.
+
+    Its ``times`` are in increasing order, in seconds since 1970 UTC. They are None for a file without times, which
+    applies at any time.
+    """
 
     def __init__(self, dataset: xr.Dataset, source: str) -> None:
         self.source = source
@@ -69,7 +72,7 @@ class Gridded:
         for axis in AXES[1:]:
             if (name := found[axis]) is None or dataset[name].ndim > 1:
                 raise InputError(f"{source}: expected a regular grid, with a {axis} of one dimension")
-        self.names = {axis: str(name or axis) for axis, name in found.items()}  # the file's own
+        self.names = {axis: str(name or axis) for axis, name in found.items()}  # the file's own names for the axes
         self.latitude, self.longitude = (np.atleast_1d(dataset[found[axis]].to_numpy()) for axis in AXES[1:])
         if not (np.abs(self.latitude) <= 90).all() or not (np.abs(self.longitude) <= 360).all():
             raise InputError(f"{source}: expected latitudes and longitudes in degrees")
@@ -77,8 +80,8 @@ class Gridded:
         if self.latitude.size > 1 and len(self._dimensions) == 1 and dataset[found["longitude"]].ndim:
             raise InputError(f"{source}: expected a regular grid, found a list of places")
         self.times: Array | None = None
-        self.hours: Array | None = None  # of each time's bounds, if it has them
-        self.calendar = ""  # if its dates had to be converted
+        self.hours: Array | None = None  # the length of each time's interval, if the file gives bounds
+        self.calendar = ""  # the original calendar, if the dates had to be converted
         self._steps: dict[Hashable, xr.Variable | slice] = {}
         if found["time"] is not None:
             self._order_times(dataset[found["time"]])
@@ -91,19 +94,25 @@ class Gridded:
 
     @property
     def units(self) -> dict[str, str]:
-        """Each variable's name, with what the file says of its unit."""
+        """The name of each variable, with the unit that the file states for it."""
         return {name: str(variable.attrs.get("units", "")) for name, variable in self._variables.items()}
 
     @property
     def remarks(self) -> list[Note]:
         return (
-            [Note("calendar", f"its dates were moved from the calendar {quoted(self.calendar)} to ours")]
+            [
+                Note(
+                    NoteKind.HOW_READ,
+                    f"its dates were converted from the calendar {quoted(self.calendar)} to the Gregorian calendar",
+                    subject="calendar",
+                )
+            ]
             if self.calendar
             else []
         )
 
     def variable(self, name: str) -> xr.Variable:
-        """Still unread. Its dimensions are those of `AXES` that it has, and perhaps `RUNS`."""
+        """Return a variable without reading it. Its dimensions are among `AXES` and `RUNS`."""
         variable = self._variables[name]
         known = {*self._dimensions, *self._steps, RUNS}
         for other in (dimension for dimension in variable.dims if dimension not in known):
@@ -120,7 +129,10 @@ class Gridded:
         return variable
 
     def _order_times(self, time: xr.DataArray) -> None:
-        """Of two forecasts for one time, that with the shorter lead is taken."""
+        """Sort the times and remove repeats.
+
+        Of two forecasts for one time, the one with the shorter lead is kept.
+        """
         try:
             days = np.asarray(days_of(xr.DataArray(_real_dates(time))))
         except InputError as error:
@@ -150,7 +162,7 @@ def _hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
 
 
 def _real_dates(time: xr.DataArray) -> np.ndarray:
-    """From a climate model's calendar, or from numbers such as 20230101."""
+    """Convert times from a climate model's calendar, or from numbers such as 20230101, to real dates."""
     values = time.to_numpy()
     if values.dtype.kind in "iuf":
         if not ((values >= 1700_00_00) & (values < 2201_00_00)).all():
@@ -169,7 +181,10 @@ def _real_dates(time: xr.DataArray) -> np.ndarray:
 
 
 def _real_date(moment: Any, is_monthly: bool) -> datetime | None:
-    """The days of a 360-day year are spread over the real one. Any other date stays as it is, if it exists."""
+    """Convert one date.
+
+    The days of a 360-day year are spread over the real year. A date that does not exist gives None.
+    """
     clock = timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
     with suppress(ValueError):
         if moment.calendar == "360_day" and not is_monthly:
@@ -180,7 +195,10 @@ def _real_date(moment: Any, is_monthly: bool) -> datetime | None:
 
 
 def loaded(variable: xr.Variable, source: str) -> np.ndarray:
-    """With all three axes, of which any that it lacks has length 1. NaN is missing."""
+    """Read a variable as an array with all three axes, and NaN for missing values.
+
+    An absent axis has length 1.
+    """
     try:
         values = variable.transpose(RUNS, *AXES, missing_dims="ignore").to_numpy()
     except (OSError, RuntimeError) as error:
@@ -196,3 +214,39 @@ def _coordinate(dataset: xr.Dataset, axis: str) -> Hashable | None:
     by_meaning = (name for name, variable in dataset.variables.items() if variable.attrs.get("standard_name") == axis)
     candidates = (name for name in (*by_name, *by_meaning) if str(name).lower() != "t" or name in dataset.dims)
     return next(candidates, None)
+
+
+def require_whole(path: str, source: str) -> None:
+    """Raise an error if a classic NetCDF file is truncated.
+
+    The NetCDF library silently reads zeros for the missing part. The smallest possible size follows from the format's
+    specification, in which every field takes at least four bytes.
+    """
+    import netCDF4
+
+    with netCDF4.Dataset(path) as file:
+        if not file.data_model.startswith("NETCDF3"):
+            return
+        least = 24 + sum(_name_bytes(name) + 4 for name in file.dimensions) + _attribute_bytes(file)
+        for name, variable in file.variables.items():
+            least += _name_bytes(name) + 16 + 4 * variable.ndim + _attribute_bytes(variable)
+            least += int(variable.size) * variable.dtype.itemsize
+    if (size := os.path.getsize(path)) < least:
+        raise InputError(
+            f"{source}: the file is shorter than its header says: {size:,} bytes of {least:,} or more. "
+            "The download was probably interrupted: download it again"
+        )
+
+
+def _attribute_bytes(owner: Any) -> int:
+    values = {name: owner.getncattr(name) for name in owner.ncattrs()}
+    sizes = {name: len(value) if isinstance(value, str) else np.asarray(value).nbytes for name, value in values.items()}
+    return 8 + sum(_name_bytes(name) + 8 + _padded(size) for name, size in sizes.items())
+
+
+def _name_bytes(name: str) -> int:
+    return 4 + _padded(len(name))
+
+
+def _padded(size: int) -> int:
+    return size + -size % 4

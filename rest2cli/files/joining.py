@@ -1,4 +1,4 @@
-"""Several files of one kind and site as one table, in order of time."""
+"""Join several files of the same kind and site into one table, in order of time."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError, and_more, counted
-from rest2cli.core.notes import Note, Option
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.summary import once_for_all
-from rest2cli.core.text import LINES_A_FILE
+from rest2cli.core.text import LINES_PER_FILE
 from rest2cli.files.checks.site import kilometres
 from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
@@ -24,11 +24,14 @@ class _File(NamedTuple):
     first: float
     last: float
     step: float | None
-    blocks: range  # in the common spool
+    blocks: range  # the positions of its blocks in the shared spool
 
 
 def join(tables: Iterable[Table]) -> Table:
-    """Each table is let go before the next is read, so memory does not grow with their number."""
+    """Join tables.
+
+    Each is released before the next is read, so memory does not grow with their number.
+    """
     spool: Spool[Rows] = Spool()
     files: list[_File] = []
     site: dict[str, float] = {}
@@ -40,7 +43,7 @@ def join(tables: Iterable[Table]) -> Table:
             raise InputError(f"{files[0].table.source} and {table.source} cannot be one table: {difference}")
         start = len(spool)
         for rows in table.blocks:
-            spool.append(rows._replace(lines=rows.lines + len(files) * LINES_A_FILE))
+            spool.append(rows._replace(lines=rows.lines + len(files) * LINES_PER_FILE))
         files.append(
             _File(
                 replace(table, blocks=()), table.survey.first, table.survey.last, _step(table), range(start, len(spool))
@@ -57,15 +60,15 @@ def join(tables: Iterable[Table]) -> Table:
     for name, column in columns.items():
         if lacking := [part.source for part in parts if name not in part.columns]:
             text = f"no column {column.origin}, which others have"
-            warnings.append(Note(f"no {name}", text, and_more(lacking[0], len(lacking) - 1)))
+            warnings.append(Note(NoteKind.MISSING_DATA, text, and_more(lacking[0], len(lacking) - 1), subject=name))
     return replace(
         parts[0],
         source=and_more(in_order[0].table.source, len(parts) - 1),
         format=parts[0].format._replace(typical=False),
         columns=columns,
         text=b"",
-        samples={
-            source: rows.thinned(1 + 20_000 // len(parts)) for part in parts for source, rows in part.samples.items()
+        excerpts={
+            source: rows.thinned(1 + 20_000 // len(parts)) for part in parts for source, rows in part.excerpts.items()
         },
         blocks=_Blocks(spool, [place for file in in_order for place in file.blocks], list(columns), kept),
         files=[part.source for part in parts],
@@ -79,27 +82,28 @@ def join(tables: Iterable[Table]) -> Table:
 
 
 def continues(earlier: Table, later: Table) -> bool:
-    """Whether the two are parts of one record, as the years of a station are."""
+    """Return True if two tables are separate parts of one record, such as two years of one station."""
     is_apart = later.survey.first > earlier.survey.last or later.survey.last < earlier.survey.first
     is_alike = earlier.columns == later.columns and len({_step(earlier), _step(later)} - {None}) < 2
     return is_apart and is_alike and not _difference(earlier, earlier.site, later)
 
 
 def _step(table: Table) -> float | None:
-    """None where its rows have none, or each day has its own."""
+    """Return a table's time step, or None if it is irregular or varies from day to day."""
     return table.survey.usual_step if table.survey.is_regular and not table.format.step_by_day else None
 
 
 def _difference(first: Table, site: dict[str, float], other: Table) -> str | None:
+    """Return the reason why two tables cannot be joined, or None."""
     if {"latitude", "longitude"} <= site.keys() & other.site.keys():
         place = other.site["latitude"], other.site["longitude"]
         if (distance := kilometres(place, site)) > _SAME_SITE:
-            return f"they are of different sites, {distance:,.0f} km apart. Compute each by itself"
+            return f"they are of different sites, {distance:,.0f} km apart. Compute each separately"
     if first.format.name != other.format.name:
         kinds = f"{first.format.name}, and {other.format.name}"
         return f"they are of different kinds: {kinds}. To take inputs from one, give it as {Option('atmosphere')}"
     if (first.format.label, first.format.step) != (other.format.label, other.format.step):
-        return "their times stand for different intervals. Compute each by itself"
+        return "their times stand for different intervals. Compute each separately"
     return None
 
 
@@ -108,14 +112,15 @@ def _overlaps(in_order: list[_File]) -> Iterator[Note]:
     if pairs:
         others = f", as do {counted(len(pairs) - 1, 'more pair')}" if pairs[1:] else ""
         yield Note(
-            "overlap",
+            NoteKind.OVERLAP,
             f"{pairs[0][0]} and {pairs[0][1]} overlap in time{others}. All rows are kept; a sum counts each time once",
+            subject="files",
         )
 
 
 @dataclass(frozen=True)
 class _Blocks:
-    """A column that a file lacks is missing in its rows."""
+    """The blocks of the joined files. A column that one file lacks is missing in that file's rows."""
 
     spool: Spool[Rows]
     order: list[int]

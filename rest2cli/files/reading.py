@@ -1,7 +1,7 @@
-"""From a file to a checked `Table`.
+"""Read a file into a checked `Table`.
 
-It is read whole before anything is computed. Some things are known only at the last row, such as the order of day and
-month, a unit or the time step; and a bad file then gives no output at all.
+The whole file is read before anything is computed. Some things are known only after the last row, such as the order of
+day and month, a unit, or the time step. It also means that a bad file produces no output at all.
 """
 
 import os
@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rest2cli.core.errors import InputError, listed, quoted, require_extra
-from rest2cli.core.notes import Note, Option
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.notes import Note, NoteKind, Option
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.text import File, NamedText, opened, source_name
 from rest2cli.files import zones
 from rest2cli.files.checks import checked
@@ -24,7 +24,7 @@ from rest2cli.files.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.files.containers import unpacked
 from rest2cli.files.dates import YEARS
 from rest2cli.files.joining import join
-from rest2cli.files.table import Reading, Table
+from rest2cli.files.table import ReadOptions, Table
 from rest2cli.files.text_table import read_text
 from rest2cli.physics.calendar import DAY
 
@@ -33,12 +33,15 @@ if TYPE_CHECKING:
 
 
 class OpenFile:
-    """A file that is opened once. If it ``is_shared``, it can be read again for each site, though it be a pipe."""
+    """A file that is opened once.
+
+    If it ``is_shared``, it can be read again for each site, even if it is a pipe.
+    """
 
     def __init__(self, file: File, is_shared: bool = False) -> None:
         self._source, self._remarks = source_name(file), list[Note]()
         self._stated = file.stated if isinstance(file, NamedText) else {}
-        self._typed: dict[tzinfo | None, Table] = {}  # by the zone of times that carry none
+        self._typed: dict[tzinfo | None, Table] = {}  # the parsed table, for each zone that was assumed for its times
         stack = ExitStack()
         self.close = weakref.finalize(self, stack.close)
         content: Iterable[bytes] | str
@@ -55,32 +58,35 @@ class OpenFile:
         else:
             self._content = list(content) if is_shared else content
 
-    def read(self, reading: Reading, show: Show = silent) -> Table:
+    def read(self, read_options: ReadOptions, show: ShowProgress = silent) -> Table:
         if not isinstance(self._content, Iterable):
             from rest2cli.files.grid_cell import read_cell
 
-            return _settled(read_cell(self._content, reading), reading)
-        if reading.zone not in self._typed:
+            return _finished(read_cell(self._content, read_options), read_options)
+        if read_options.zone not in self._typed:
             pieces, remarks = iter(self._content), list(self._remarks)
-            self._typed[reading.zone] = read_text(pieces, self._source, reading, remarks, show, self._stated)
-        table, text = self._typed[reading.zone], b"".join(self._content) if reading.keeps_text else b""
-        return _settled(replace(table, warnings=list(table.warnings), text=text), reading)
+            self._typed[read_options.zone] = read_text(pieces, self._source, read_options, remarks, show, self._stated)
+        table, text = self._typed[read_options.zone], b"".join(self._content) if read_options.keeps_text else b""
+        return _finished(replace(table, warnings=list(table.warnings), text=text), read_options)
 
 
-def read_files(files: Sequence[File], reading: Reading, show: Show = silent) -> Table:
+def read_files(files: Sequence[File], read_options: ReadOptions, show: ShowProgress = silent) -> Table:
+    """Read one file, or join several into one table."""
+
     def read(file: File) -> Table:
-        with closing(OpenFile(file, is_shared=reading.keeps_text)) as open_file:
-            return open_file.read(reading, show)
+        with closing(OpenFile(file, is_shared=read_options.keeps_text)) as open_file:
+            return open_file.read(read_options, show)
 
     return read(files[0]) if len(files) == 1 else join(map(read, files))
 
 
-def _settled(table: Table, reading: Reading) -> Table:
+def _finished(table: Table, read_options: ReadOptions) -> Table:
+    """Apply the shift, the choice of site and the conversion of sums, and then check the table."""
     if table.has_time and np.isnan(table.survey.first):
         raise InputError(f"{table.source}: no row has a time in {table.time_origin}")
-    if reading.shift and not table.has_time:
-        raise InputError(f"{table.source}: {Option('shift')} moves the times, and there are none")
-    if shift := table.format.shift + reading.shift:
+    if read_options.shift and not table.has_time:
+        raise InputError(f"{table.source}: {Option('shift')} needs a time column, and there is none")
+    if shift := table.format.shift + read_options.shift:
         if (
             table.survey.first + shift < zones.new_year(YEARS[0]) - DAY
             or table.survey.last + shift > zones.new_year(YEARS[-1]) + 367 * DAY
@@ -89,13 +95,13 @@ def _settled(table: Table, reading: Reading) -> Table:
                 f"{Option('shift')} moves the times outside the years {YEARS[0]} to {YEARS[-1]}", table.source
             )
         table = table.shifted(shift)
-    table = _of_one_site(table, reading.site)
-    table = _as_rates(table, reading.step)
-    return checked(table, reading)
+    table = _of_one_site(table, read_options.site)
+    table = _as_rates(table, read_options.step)
+    return checked(table, read_options)
 
 
 def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -> None:
-    """Between them, the tables must have every column that the user named."""
+    """Raise an error unless each column that the user named is in at least one of the tables."""
     for name, heading in columns.items():
         if not any(name in table.found for table in tables):
             headings = [quoted(heading, 30) for table in tables for heading in table.format.layout.headings]
@@ -103,26 +109,26 @@ def require_named_columns(columns: Mapping[str, str], tables: Iterable[Table]) -
             raise InputError(f"{name}: no column is headed {quoted(heading)}. {known}")
 
 
-def _of_one_site(table: Table, asked: Mapping[str, float]) -> Table:
-    """Of several sites, only the rows of the one that was asked for are kept."""
-    if not (table.has_several_sites and asked.keys() >= {"latitude", "longitude"}):
+def _of_one_site(table: Table, requested: Mapping[str, float]) -> Table:
+    """Keep only the rows of the requested site, if the table has several sites."""
+    if not (table.has_several_sites and requested.keys() >= {"latitude", "longitude"}):
         return table
     sites = table.survey.sites
-    distance, (latitude, longitude) = min((kilometres(site, asked), site) for site in sites)
+    distance, (latitude, longitude) = min((kilometres(site, requested), site) for site in sites)
     nearest = f"latitude {latitude:g}, longitude {longitude:g}"
     if distance > NEAR_ENOUGH:
         raise InputError(
             f"{table.source}: none of its {len(sites)} sites is within {NEAR_ENOUGH:g} km of "
-            f"latitude {asked['latitude']:g}, longitude {asked['longitude']:g}. The nearest is at {nearest}"
+            f"latitude {requested['latitude']:g}, longitude {requested['longitude']:g}. The nearest is at {nearest}"
         )
     return table.changed(
         lambda rows: rows.part((rows.values["latitude"] == latitude) & (rows.values["longitude"] == longitude)),
-        Note("one site", f"of its {len(sites)} sites, only that at {nearest} is read"),
+        Note(NoteKind.HOW_READ, f"of its {len(sites)} sites, only that at {nearest} is read", subject="site"),
     )
 
 
 def _as_rates(table: Table, step: float | None) -> Table:
-    """From Wh/m2 in each row to W/m2."""
+    """Convert columns of irradiation for each row (Wh/m2) to mean irradiance (W/m2)."""
     if not (totals := [name for name, column in table.columns.items() if column.is_total]):
         return table
     if not (step := step or (table.survey.usual_step if table.survey.is_regular else None)):

@@ -11,7 +11,7 @@ from rest2cli.files.format import Derived, Field, Format
 from rest2cli.physics.angstrom import fit_bands
 from rest2cli.physics.columns import Array
 
-# A water column in cm and one in kg/m2 have like values, so the name has to settle the unit.
+# Precipitable water in cm and in kg/m2 can have similar values, so the variable's name has to decide the unit.
 _WATER = Field("water", "kg/m2")
 
 VARIABLES = {
@@ -55,7 +55,7 @@ BAND1, BAND2 = (400, 700), (660, 1300)  # nm
 
 
 def derived(headings: Sequence[str], present: Collection[str]) -> list[Derived]:
-    """What follows from several variables, and is not among the quantities that are ``present``."""
+    """Return the quantities that can be computed from these variables, except those that are already ``present``."""
     found = []
     bare = {re.split(r" ?[(\[]", heading)[0].lower(): heading for heading in headings}
     if {"totscatau", "totexttau"} <= bare.keys() and not {"ssa", "ssa1", "ssa2"} & set(present):
@@ -73,7 +73,8 @@ def derived(headings: Sequence[str], present: Collection[str]) -> list[Derived]:
 def _albedo(depths: Array) -> dict[str, Array]:
     scattering, extinction = depths
     ratio = scattering / np.where(extinction > 0, extinction, np.nan)
-    return {"ssa": np.where(np.abs(ratio - 1.0) < 1e-3, np.minimum(ratio, 1.0), ratio)}  # each was rounded
+    # rounding can put the ratio just above 1
+    return {"ssa": np.where(np.abs(ratio - 1.0) < 1e-3, np.minimum(ratio, 1.0), ratio)}
 
 
 def _fit(nanometres: list[int], depths: Array) -> dict[str, Array]:
@@ -85,7 +86,7 @@ def _fit(nanometres: list[int], depths: Array) -> dict[str, Array]:
 
 
 def trust_of(origin: str, format: Format) -> Trust:
-    """Of an input: by the provider, or else by what its heading says of its source."""
+    """Return the quality of an input, from its provider or else from what its heading says about its source."""
     if format.trust != "unknown":
         return format.trust
     if re.search("(?i)aeronet|photometer", origin):

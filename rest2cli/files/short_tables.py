@@ -1,4 +1,4 @@
-"""Short tables without times, such as a list of sites or a skyline. They are read as any table is, but row by row."""
+"""Read short tables without times, such as a list of sites or a horizon profile, one row at a time."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -25,7 +25,7 @@ def head_of(file: File) -> Iterator[Head]:
 
 
 def _with_single_tabs(chunk: Chunk) -> Chunk:
-    """PVGIS puts two between its cells."""
+    """Remove the second tab that PVGIS puts between the cells of a horizon file."""
     return chunk._replace(data=re.sub(rb"\t+", b"\t", chunk.data)) if b"A\t\tH_hor" in chunk.data else chunk
 
 

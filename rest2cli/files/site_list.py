@@ -1,4 +1,7 @@
-"""A list of sites: a row for each, with its place and any inputs of its own."""
+"""Read a list of sites.
+
+It has a row for each site, with its coordinates and any inputs of its own.
+"""
 
 import os
 from collections.abc import Mapping
@@ -22,8 +25,8 @@ from rest2cli.files.delimited.headings import key
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.format import Format
 from rest2cli.files.short_tables import each_row, head_of, places_of
-from rest2cli.files.spread import conversion_by_values
 from rest2cli.files.table import TableColumn
+from rest2cli.files.unit_evidence import conversion_by_values
 
 _HEADINGS = {
     "site": ("site", "site name", "station name", "name", "station", "location", "site id", "station id", "id"),
@@ -40,20 +43,22 @@ _INPUTS = ("latitude", "longitude", *GRID_INPUTS)
 
 
 class ListedSite(NamedTuple):
+    """One row of a list of sites."""
+
     name: str
     line: int
     inputs: dict[str, float]
     plane: dict[str, Any]
     timezone: str | None
-    files: dict[str, str]  # its "horizon" and its "table"
-    fault: str = ""  # for which it cannot be computed
+    files: dict[str, str]  # the paths of its "horizon" and its "table", if it has them
+    fault: str = ""  # why it cannot be computed; empty if it can
 
 
 class SiteList(NamedTuple):
     source: str
     sites: list[ListedSite]
     columns: dict[str, TableColumn]
-    unused: list[str]  # headings
+    unused: list[str]  # the headings of the columns that are not used
     warnings: list[Note]
 
     def input_sources(self, site: ListedSite) -> list[InputSource]:
@@ -64,7 +69,7 @@ class SiteList(NamedTuple):
 
 
 def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
-    """``named`` are the columns that the user named."""
+    """Read a list of sites. ``named`` holds the columns that the user named."""
     folder = os.path.dirname(file) if isinstance(file, str) else ""
     with head_of(file) as head:
         layout = head.likeliest_headings([*chain(*_HEADINGS.values())], "site, latitude and longitude")
@@ -93,7 +98,7 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
             site.inputs.update({} if isnan(value) else {name: value})
         heading = quoted(cells.headings[choice.place])
         columns[name] = TableColumn(
-            choice.origin, named=choice.named, heading=heading, scale=how.scale, is_insisted=choice.insisted
+            choice.origin, named=choice.named, heading=heading, scale=how.scale, unit_is_stated=choice.unit_is_stated
         )
     used = {*places.values(), *(choice.place for choice in choices.values())}
     unused = [heading for place, heading in enumerate(cells.headings) if heading and place not in used]
@@ -110,7 +115,10 @@ def _site(
     choices: Mapping[str, Choice],
     folder: str,
 ) -> ListedSite:
-    """With its inputs in the list's own units. Its files are relative to the list's ``folder``."""
+    """Read one row.
+
+    Its inputs stay in the list's units, and its files are relative to the list's ``folder``.
+    """
     line, texts = int(row.lines[0]), {name: row.cell(0, place) for name, place in places.items()}
     filled = {name: text for name, text in texts.items() if text.lower() not in UNKNOWN}
     files: dict[str, str] = {

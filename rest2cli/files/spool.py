@@ -1,4 +1,4 @@
-"""Blocks kept on disk, so that memory stays flat however long a table is."""
+"""Keep blocks in a temporary file, so that memory does not grow with the length of a table."""
 
 import pickle
 import tempfile
@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 
 class Spool(Generic[T]):
+    """A list of blocks that is kept in memory while it is small, and on disk after that."""
+
     def __init__(self, blocks: Iterable[T] = ()) -> None:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, buffering=0)  # noqa: SIM115
         self._starts = [0]

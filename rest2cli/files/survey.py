@@ -1,4 +1,4 @@
-"""What a table is like as a whole: the span, order and step of its times, and the extent of its values."""
+"""Describe a table as a whole: the span, order and step of its times, and the range of its values."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _MOST_SITES = 2000
 
 
 class Extent:
-    """How one column's values lie, in bounded memory."""
+    """The count, total, lowest and highest of one column's values."""
 
     def __init__(self) -> None:
         self.count, self.total = 0, 0.0
@@ -31,18 +31,19 @@ class Extent:
 
 
 class Survey:
-    """Rows may come in any order."""
+    """The time span, step and value ranges of a table. Its rows may be in any order."""
 
     def __init__(self, blocks: Iterable[Rows], format: Format) -> None:
         self.size = 0
         self.last = -np.inf
         self.offsets: set[float] = set()
         self.in_order = True  # each time is later than the one before
-        self.sites: set[tuple[float, float]] = set()  # from columns of latitude and longitude; not past a limit
+        # the distinct places in its columns of latitude and longitude, up to a limit
+        self.sites: set[tuple[float, float]] = set()
         self.extents: dict[str, Extent] = defaultdict(Extent)
         self._format = format
         self._earliest = np.empty(0)
-        self._months: list[int] = []  # since 1970, as they come
+        self._months: list[int] = []  # the months since 1970, in the order in which they appear
         self._leap_day_rows = 0
         self._step_of_day: dict[int, int] = {}
         for rows in blocks:
@@ -57,7 +58,10 @@ class Survey:
 
     @property
     def typical_year(self) -> int | None:
-        """The year in which to show rows that run through the calendar once, with months from different years."""
+        """The year in which to show a typical year, or None if the table is not one.
+
+        A typical year runs through the calendar once, with its months taken from different years.
+        """
         years, months = np.divmod(self._months, 12)
         is_long_enough = months.size == 12 or self._format.typical
         if not (is_long_enough and len(set(years)) > 1 and (np.diff(months) > 0).all()):
@@ -65,7 +69,7 @@ class Survey:
         return 2000 if self._leap_day_rows > 1 else 1990
 
     def lengths(self, time: Array) -> Array:
-        """Of each row, where days differ in their step."""
+        """Return the length of each row's interval, for a table whose step varies from day to day."""
         days, which = np.unique(np.nan_to_num(time // DAY), return_inverse=True)
         return np.array([60.0 * self._step_of_day.get(day, 0) or self.usual_step for day in days.tolist()])[which]
 
@@ -90,7 +94,7 @@ class Survey:
         if self._format.step_by_day:
             days, minutes = np.divmod((time // 60).astype(np.int64), 1440)
             for day in np.unique(days).tolist():
-                # 3 minutes if every time is a multiple of that. Midnight alone says nothing.
+                # The step is 3 minutes if every time is a multiple of that. Midnight is a multiple of any step.
                 steps = np.gcd(minutes[(days == day) & (minutes > 0)], 3)
                 self._step_of_day[day] = int(np.gcd.reduce(steps, initial=self._step_of_day.get(day, 0)))
 
@@ -103,9 +107,10 @@ class Survey:
 
 
 def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:
-    """Of times in order, and whether they are regular: they may have gaps, but nearly all are whole steps.
+    """Return the most common step between sorted times, and whether the times are regular.
 
-    Rows may be further apart than the step that their format ``stated``. Where they are closer, their own step counts.
+    Regular times may have gaps, but most gaps are whole steps. Rows may be further apart than the step that their
+    format ``stated``. If they are closer, their own step is used.
     """
     gaps, counts = np.unique(np.maximum(np.rint(np.diff(times)), 1.0), return_counts=True)
     step = min(stated or np.inf, float(gaps[counts.argmax()])) if gaps.size else stated
@@ -114,7 +119,7 @@ def usual_step(times: Array, stated: float | None = None) -> tuple[float | None,
 
 
 def in_year(clock: Array, year: int) -> Array:
-    """The same month, day and time of day in another year."""
+    """Move times to the same month, day and time of day in another year."""
     months = _months(np.nan_to_num(clock))
     return clock - _month_starts(months) + _month_starts(12 * (year - 1970) + months % 12)
 

@@ -1,4 +1,4 @@
-"""A table once it has been read: instants with their offsets, the site, and columns in our vocabulary and units."""
+"""A table after it has been read: its times, its site, and its columns under our names and in our units."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,8 +22,8 @@ from rest2cli.physics.columns import Array
 Role = Literal["input", "measurement", "model"]
 
 
-class Reading(NamedTuple):
-    """What to read of a table, and what the user said about it."""
+class ReadOptions(NamedTuple):
+    """Which quantities to read from a table, and the user's options for reading it."""
 
     wanted: Collection[str]
     columns: Mapping[str, str] = {}  # NAME=HEADING[:UNIT]
@@ -34,19 +34,21 @@ class Reading(NamedTuple):
     label: str | None = None
     shift: float = 0.0  # seconds to add to the times
     keep: Sequence[str] = ()  # headings, or "all"
-    keeps_text: bool = False  # as `Table.text`
-    is_joined: bool = False  # to other rows, which are the ones that --label and --shift are for
+    keeps_text: bool = False  # keep the file's bytes as `Table.text`
+    is_joined: bool = False  # the table is joined to other rows, and --label and --shift apply only to those
 
 
 class TableColumn(NamedTuple):
-    origin: str  # for the summary
+    """Where one quantity of a table came from, and how it was converted."""
+
+    origin: str  # how the summary describes it
     role: Role = "input"
-    named: bool = False  # by the user
-    has_unit: bool = True  # that the file or the user stated
-    is_total: bool = False  # over a row's interval, as Wh/m2 are
-    heading: str = ""  # in quotes, as an option would name it
+    named: bool = False  # the user chose this column
+    has_unit: bool = True  # the file or the user stated a unit
+    is_total: bool = False  # it is a total over the row's interval, such as Wh/m2
+    heading: str = ""  # its heading in quotes, ready for a suggested option
     scale: float = 1.0  # from the file's unit to ours
-    is_insisted: bool = False  # the user stated its unit
+    unit_is_stated: bool = False  # the user stated its unit
 
     def input_source(self, name: str, kind: SourceKind, place: str, trust: Trust = "unknown") -> InputSource:
         return InputSource(
@@ -58,37 +60,42 @@ class TableColumn(NamedTuple):
             trust=trust,
             heading=self.heading,
             scale=self.scale,
-            is_insisted=self.is_insisted,
+            unit_is_stated=self.unit_is_stated,
         )
 
 
-class LookAlike(NamedTuple):
-    """A column that is not used, but whose heading and values could be those of a quantity."""
+class CandidateColumn(NamedTuple):
+    """An unused column whose heading and values suggest a quantity."""
 
     name: str
     heading: str
     unit: str
-    is_fit: bool = True  # to be named as it is: an AOD at another wavelength is not
+    is_fit: bool = True  # it can be used directly; an AOD at another wavelength cannot
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table that has been read, with its rows in blocks."""
+
     source: str
     format: Format
     columns: Mapping[str, TableColumn]
-    blocks: Iterable[Rows]  # may be gone through many times
-    time_origin: str = ""  # empty if there are no times
+    blocks: Iterable[Rows]  # can be iterated many times
+    time_origin: str = ""  # describes the columns that the time came from; empty if there are no times
     has_dates_only: bool = False
-    look_alikes: Sequence[LookAlike] = ()
-    found: Collection[str] = ()  # the names of `Reading.columns` whose headings it has
+    candidate_columns: Sequence[CandidateColumn] = ()
+    found: Collection[str] = ()  # the names of `ReadOptions.columns` whose headings it has
     kept: Sequence[str] = ()  # the headings of the rows' texts
-    zone: tzinfo | None = None  # that its times came with, from Python
-    text: bytes = b""  # of the file, where the reading keeps it
-    samples: Mapping[str, Rows] = field(default_factory=dict)  # from all through each file, for `check_air`
-    files: Sequence[str] = ()  # if it is made of several
-    steps: Mapping[float, str] = field(default_factory=dict)  # of those files, each with the first that has it
-    lacks: Mapping[str, str] = field(default_factory=dict)  # the "zone" or the "site", with what to say of it
-    remarks: Sequence[Note] = ()  # on how it was read
+    zone: tzinfo | None = None  # the zone of the times, if they came from Python
+    text: bytes = b""  # the file's bytes, if `ReadOptions.keeps_text` asked for them
+    # rows from throughout each file, for the plausibility checks
+    excerpts: Mapping[str, Rows] = field(default_factory=dict)
+    files: Sequence[str] = ()  # the names of its files, if it was joined from several
+    # the time steps of those files, each with the first file that has it
+    steps: Mapping[float, str] = field(default_factory=dict)
+    # a message for the "zone" or the "site", if either is needed and unknown
+    lacks: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[Note] = ()  # notes on how it was read
     warnings: list[Note] = field(default_factory=list)
 
     @cached_property
@@ -101,7 +108,7 @@ class Table:
 
     @property
     def site(self) -> dict[str, float]:
-        """As far as the file gives one: above its rows, or the same in every row."""
+        """The coordinates that the file states, either above its rows or in a column with one value."""
         extents = {name: self.survey.extents[name] for name in SITE if name in self.columns}
         constant = {name: extent.highest for name, extent in extents.items() if extent.lowest == extent.highest}
         one_site = dict(zip(SITE, next(iter(self.survey.sites)), strict=False)) if len(self.survey.sites) == 1 else {}
@@ -109,7 +116,7 @@ class Table:
 
     @property
     def has_several_sites(self) -> bool:
-        """Each with times of its own, unlike the places along a ship's track."""
+        """Whether the table holds a time series for each of several sites. A ship's track does not."""
         return len(self.survey.sites) > 1 and (not self.survey.in_order or not self.format.plain)
 
     def require_one_site(self, purpose: str) -> None:
@@ -118,23 +125,28 @@ class Table:
                 str(Option(name, f"{x:g}")) for name, x in zip(SITE, min(self.survey.sites), strict=False)
             )
             raise InputError(
-                f"{self.source}: {purpose} takes one of its {len(self.survey.sites)} sites. Choose, as in {example}"
+                f"{self.source}: {purpose} needs a single site, and the file has {len(self.survey.sites)}. "
+                f"Choose one, as in {example}"
             )
 
     def input_sources(self, file: int, kind: SourceKind) -> list[InputSource]:
-        """A column with no value in it has no say, unless nothing else could stand in for it."""
+        """Return a source for each input that the table has.
+
+        An empty column is left out, unless the user named it or it is the table's only turbidity.
+        """
         place, extents, site = f"from {self.source}", self.survey.extents, self.site
         sources = [InputSource(name, kind, place, f"{x:g}", value=x) for name, x in self.format.site.items()]
-        has_haze = any(extents[name].count for name in TURBIDITIES)
+        has_turbidity = any(extents[name].count for name in TURBIDITIES)
         for name, column in self.columns.items():
             count = extents[name].count
-            if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_haze)):
+            if name in ATMOSPHERE and (count or column.named or (name in TURBIDITIES and not has_turbidity)):
                 has_gaps = count < self.survey.size or (kind != "own" and name not in SITE)
                 source = column.input_source(name, kind, place, trust_of(column.origin, self.format))
                 sources.append(source._replace(file=file, value=site.get(name, np.nan), has_gaps=has_gaps))
         return sources
 
     def changed(self, change: Callable[[Rows], Rows], remark: Note | None = None) -> "Table":
+        """Return the table with a function applied to each block, and with a remark about that."""
         blocks = Spool(rows for rows in map(change, self.blocks) if rows.lines.size)
         return replace(self, blocks=blocks, remarks=[*self.remarks, remark] if remark else self.remarks)
 
@@ -156,6 +168,6 @@ def in_memory(
     values: dict[str, Array],
     texts: Mapping[str, np.ndarray] = {},
 ) -> Table:
-    """From numbers. Times are in UTC."""
+    """Create a table from arrays. The times are in seconds since 1970 UTC."""
     rows = Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), values, texts)
-    return Table(source, format, columns, [rows], time_origin="its times", samples={source: rows.thinned()})
+    return Table(source, format, columns, [rows], time_origin="its times", excerpts={source: rows.thinned()})

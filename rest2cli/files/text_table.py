@@ -1,4 +1,4 @@
-"""From a text's bytes to its layout, and on to typed blocks."""
+"""Read a delimited text file: recognise its format, choose its columns, and parse its rows."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC
@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from rest2cli.core.errors import InputError, listed, quoted
-from rest2cli.core.notes import Note, Option
-from rest2cli.core.progress import Show
+from rest2cli.core.notes import Note, NoteKind, Option
+from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.core.text import chunks_of
 from rest2cli.files import providers, zones
+from rest2cli.files.candidate_columns import CandidateColumns
+from rest2cli.files.deck_or_table import looks_like_deck
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import choose, find
@@ -21,39 +23,46 @@ from rest2cli.files.delimited.time_columns import time_columns
 from rest2cli.files.delimited.times import Clocks, TimeReader
 from rest2cli.files.delimited.values import ValueReader
 from rest2cli.files.format import Format
-from rest2cli.files.likeness import looks_like_deck
-from rest2cli.files.look_alikes import LookAlikes
 from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
-from rest2cli.files.table import Reading, Table, TableColumn
+from rest2cli.files.table import ReadOptions, Table, TableColumn
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, fill
 
 
 def read_text(
-    pieces: Iterator[bytes], source: str, reading: Reading, remarks: list[Note], show: Show, stated: Mapping[str, Any]
+    pieces: Iterator[bytes],
+    source: str,
+    read_options: ReadOptions,
+    remarks: list[Note],
+    show: ShowProgress,
+    stated: Mapping[str, Any],
 ) -> Table:
+    """Read a text file into a table that has not been checked yet.
+
+    ``stated`` overrides fields of its `Format`.
+    """
     head = Head(chunks_of(pieces, source), source)
-    format = _format_of(head, reading.columns.values())._replace(**stated)
+    format = _format_of(head, read_options.columns.values())._replace(**stated)
     cells = Cells(head, format.layout)
     numbers = NumberReader(cells)
-    time_choices = choose(cells, format, TIME_PARTS, reading.columns)
-    month = time_choices.pop("month").place if time_choices.keys() == {"month"} else None  # of any year
+    time_choices = choose(cells, format, TIME_PARTS, read_options.columns)
+    month = time_choices.pop("month").place if time_choices.keys() == {"month"} else None  # a month with no year or day
     time_parts = time_columns(cells, time_choices, format.plain)
-    times = TimeReader(cells, time_parts, numbers, reading.date_order or format.date_order) if time_parts else None
-    values = ValueReader(cells, format, numbers, reading.wanted, reading.columns)
+    times = TimeReader(cells, time_parts, numbers, read_options.date_order or format.date_order) if time_parts else None
+    values = ValueReader(cells, format, numbers, read_options.wanted, read_options.columns)
 
-    kept = _kept(cells, reading.keep)
+    kept = _kept(cells, read_options.keep)
     time_places = list(time_parts.places.values()) if time_parts else [] if month is None else [month]
     unused = [place for place in range(len(cells.headings)) if place not in {*time_places, *values.places}]
-    look_alikes = LookAlikes({cells.headings[place]: place for place in unused}, format.passes_over)
+    candidate_columns = CandidateColumns({cells.headings[place]: place for place in unused}, format.passes_over)
 
     as_read: Spool[tuple[Rows, Clocks | None]] = Spool()
     for block in cells.blocks():
         block.parse({*values.places, *(times.numeric if times else ())})
         clocks, unknown = times.read(block) if times else None, np.full(block.lines.size, np.nan)
         texts = {heading: np.array(block.cells(place), object) for heading, place in kept.items()}
-        look_alikes.watch(block)
+        candidate_columns.watch(block)
         found = values.read(block) | ({} if month is None else {"month": _months(cells, numbers, block, month)})
         as_read.append((Rows(block.lines, unknown, unknown, found, texts), clocks))
         show("lines read", int(block.lines[-1]), None)
@@ -66,13 +75,21 @@ def read_text(
     if month is not None:
         columns = {"month": TableColumn(quoted(cells.headings[month])), **columns}
     if cells.closing_line:
-        remarks.append(Note("footer", f"passed over: the words under the last row, from line {cells.closing_line}"))
+        remarks.append(
+            Note(
+                NoteKind.HOW_READ,
+                f"ignored: the text under the last row, from line {cells.closing_line}",
+                subject="footer",
+            )
+        )
 
     blocks: Spool[Rows] = Spool()
     lacks: dict[str, str] = {}
     for rows, clocks in as_read:
         rows = rows._replace(values=values.in_our_units(rows.values))
-        blocks.append(_with_instants(rows, times, clocks, format, reading, source, lacks) if times and clocks else rows)
+        blocks.append(
+            _with_instants(rows, times, clocks, format, read_options, source, lacks) if times and clocks else rows
+        )
 
     headings = cells.headings
     return Table(
@@ -82,8 +99,8 @@ def read_text(
         blocks,
         time_origin=", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places if times),
         has_dates_only=times is not None and not times.has_clock and not format.daily,
-        look_alikes=look_alikes.plausible(),
-        found=[name for name, request in reading.columns.items() if find(cells, request)],
+        candidate_columns=candidate_columns.plausible(),
+        found=[name for name, request in read_options.columns.items() if find(cells, request)],
         kept=list(kept),
         lacks=lacks,
         remarks=remarks,
@@ -102,6 +119,7 @@ def _months(cells: Cells, numbers: NumberReader, block: CellBlock, place: int) -
 
 
 def _kept(cells: Cells, headings: Sequence[str]) -> dict[str, int]:
+    """Return the position of each column that --keep names, under a unique heading."""
     if list(headings) == ["all"] and "all" not in cells.headings:
         places = list(range(len(cells.headings)))
     else:
@@ -129,19 +147,29 @@ def _format_of(head: Head, requests: Collection[str]) -> Format:
 
 
 def _with_instants(
-    rows: Rows, times: TimeReader, clocks: Clocks, format: Format, reading: Reading, source: str, lacks: dict[str, str]
+    rows: Rows,
+    times: TimeReader,
+    clocks: Clocks,
+    format: Format,
+    read_options: ReadOptions,
+    source: str,
+    lacks: dict[str, str],
 ) -> Rows:
-    """A time's own offset comes first, then the file's zone, then the user's. With none, ``lacks`` says so."""
+    """Convert the clock times of a block to UTC.
+
+    A time's own offset is used first, then the file's zone, then the user's. If there is none, a message is added to
+    ``lacks``.
+    """
     clock, offset = times.clock_times(clocks), clocks.offset
-    if times.is_unix:  # it is UTC, whatever else the file says. A zone only says how to show it
+    if times.is_unix:  # Unix time is always UTC, and a zone only decides how it is shown
         return rows._replace(time=clock, offset=np.asarray(fill(offset, format.offset or 0.0)) + 0 * clock)
-    zone = times.zone or reading.zone
+    zone = times.zone or read_options.zone
     if format.daily:
-        longitude = rows.values.get("longitude", reading.site.get("longitude"))
+        longitude = rows.values.get("longitude", read_options.site.get("longitude"))
         if longitude is None:
             raise InputError(f"{source}: daily averages need the site's longitude; give {Option('longitude')}")
         clock, offset = np.floor(clock / DAY) * DAY, zones.nominal_offset(longitude) + np.zeros(clock.size)
-        if zone:  # it sets midnight only if it is the site's own
+        if zone:  # the zone decides when a day starts only if it is the site's own zone
             offset[np.abs(zones.offsets(clock, zone) - offset) <= zones.LOCAL_ENOUGH] = np.nan
     elif format.offset is not None:
         zone = zones.fixed_zone(format.offset)

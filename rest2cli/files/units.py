@@ -19,11 +19,11 @@ from rest2cli.core.quantities import (
 
 
 class Conversion(NamedTuple):
-    """To our unit: times the scale, plus the shift."""
+    """The conversion to our unit: multiply by the scale, and add the shift."""
 
     scale: float = 1.0
     shift: float = 0.0
-    is_total: bool = False  # in Wh/m2 once scaled, and so still to be divided by the hours of a row
+    is_total: bool = False  # the result is in Wh/m2, and must still be divided by the row's length in hours
 
 
 def _table(spellings: dict[str, float | Conversion]) -> dict[str, Conversion]:
@@ -78,6 +78,7 @@ UNITS = {
 
 
 def own_unit(name: str) -> str:
+    """Return the unit in which we hold a quantity."""
     if name in TIME_PARTS:
         return ""
     if name in ATMOSPHERE:
@@ -86,7 +87,7 @@ def own_unit(name: str) -> str:
 
 
 def conversion(name: str, unit: str) -> Conversion | None:
-    """None for a unit that the quantity cannot be in."""
+    """Return the conversion from a unit, or None if the quantity cannot be in that unit."""
     spelled = _spelling(unit)
     if not spelled or (spelled in ("1", "unitless", "dimensionless", "na", "01") and not own_unit(name)):
         return Conversion()
@@ -94,7 +95,7 @@ def conversion(name: str, unit: str) -> Conversion | None:
 
 
 def is_unit(text: str) -> bool:
-    """Of any quantity of ours, or of the power and wind that stand beside them in a plant's files."""
+    """Return True for a unit of any of our quantities, or of the power and wind in a PV plant's files."""
     spelled = _spelling(text)
     return spelled in ("w", "kw", "kwh", "v", "a", "ms") or any(
         spelled == _spelling(unit) for units in UNITS.values() for unit in units
@@ -102,18 +103,21 @@ def is_unit(text: str) -> bool:
 
 
 def normalised(text: str) -> str:
-    """With plain forms of superscripts and wide letters, and a true degree sign."""
+    """Replace superscripts and wide letters with plain ones, and a false degree sign with the real one."""
     return unicodedata.normalize("NFKC", text.replace("\N{MASCULINE ORDINAL INDICATOR}", "\N{DEGREE SIGN}"))
 
 
 def _spelling(unit: str) -> str:
-    """W/m^2, W m**-2 and their like come out the same."""
+    """Reduce a unit to a standard spelling, so that W/m^2 and W m**-2 are equal."""
     text = normalised(unit).lower().replace("\N{GREEK SMALL LETTER MU}", "u").replace("micro", "u")
     return re.sub("[^a-z0-9%]", "", text.replace("\N{DEGREE SIGN}", "deg"))
 
 
 def as_photon_flux(name: str, unit: str) -> str:
-    """PAR that is counted in photons is another quantity, for no one factor turns it into W/m2."""
+    """Return the photon flux quantity for a PAR column in photon units.
+
+    No single factor converts it to W/m2.
+    """
     if name in PAR and _spelling(unit) and conversion(PPFD[0], unit):
         return PPFD[PAR.index(name)]
     return name

@@ -1,4 +1,4 @@
-"""Time zones. Times are seconds since 1970, as floats, so that a missing one is NaN."""
+"""Convert between clock times and UTC. Times are floats in seconds since 1970, so that a missing time is NaN."""
 
 from collections.abc import Callable
 from datetime import timedelta, timezone, tzinfo
@@ -14,7 +14,7 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
 from rest2cli.physics.fits import wrap_longitude
 
-LOCAL_ENOUGH = 3.5 * 3600  # the most by which a civil time is off its longitude, in seconds
+LOCAL_ENOUGH = 3.5 * 3600  # the largest difference between a civil time and mean solar time, in seconds
 
 
 def parse_zone(text: str | tzinfo) -> tzinfo:
@@ -29,6 +29,7 @@ def parse_zone(text: str | tzinfo) -> tzinfo:
 
 
 def zone_from(text: str) -> tzinfo | None:
+    """Return the zone for a name or an offset, or None if the text is neither."""
     if (seconds := dates.offset(text)) is not None:
         return fixed_zone(seconds)
     try:
@@ -42,18 +43,18 @@ def new_year(year: int) -> float:
 
 
 def offset_text(seconds: float) -> str:
-    """Such as -06:00."""
+    """Format an offset from UTC, as in -06:00."""
     hours, minutes = divmod(abs(round(seconds / 60)), 60)
     return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def standard_offset(zone: tzinfo, time: float) -> float:
-    """The zone's offset without daylight saving: the lesser of those a half-year apart."""
+    """Return a zone's offset without daylight saving time, which is its lowest offset around this time."""
     return float(offsets(time + np.array([-91.0, 0.0, 91.0, 182.0]) * DAY, zone).min())
 
 
 def is_local(offset: float, longitude: float) -> bool:
-    """Whether clocks at this longitude could show this offset."""
+    """Return True if this offset could be the civil time at this longitude."""
     return abs((offset - 240.0 * longitude + DAY / 2) % DAY - DAY / 2) <= LOCAL_ENOUGH
 
 
@@ -62,15 +63,15 @@ def fixed_zone(seconds: float) -> tzinfo:
 
 
 def nominal_offset(longitude: Array | float) -> Array:
-    """The whole hour nearest to the site's mean solar time, in seconds."""
+    """Return the offset in seconds of the whole hour that is nearest to the site's mean solar time."""
     return 3600.0 * np.rint(wrap_longitude(longitude) / 15.0)
 
 
 def offsets(times: Array, zone: tzinfo) -> Array:
-    """The zone's offset at each instant."""
+    """Return the zone's offset from UTC at each instant."""
     if isinstance(zone, timezone):
         return np.full(times.shape, zone.utcoffset(None).total_seconds())
-    # Most long runs of times have no change of the clocks, and one look a day shows that.
+    # Most long runs of times include no change of the clocks. One lookup for each day is enough to show that.
     if times.size > 1000 and np.ptp(times) < times.size * 3600:
         daily = offsets(np.append(np.arange(times.min(), times.max(), DAY), times.max()), zone)
         if not np.ptp(daily):
@@ -80,10 +81,11 @@ def offsets(times: Array, zone: tzinfo) -> Array:
 
 
 def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = None) -> Array:
-    """The instants at which the zone's clocks show these times.
+    """Return the instants at which the zone's clocks show these times.
 
-    Daylight saving skips or repeats some. With ``where``, which names a row, that is an error. Without it,
-    a repeated time is the first of the two, and a skipped one is by the clock as it was before.
+    Daylight saving skips or repeats some clock times. If ``where`` is given, such a time is an error, and ``where``
+    describes its row. Otherwise a repeated time means the first of the two, and a skipped time is read with the offset
+    from before the change.
     """
     if isinstance(zone, timezone):
         return clock - offsets(clock, zone)
@@ -105,7 +107,7 @@ def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = 
 
 
 def index_of(times: Array) -> pd.DatetimeIndex:
-    """In UTC, to the millisecond."""
+    """Convert times to a pandas index in UTC, rounded to the millisecond."""
     return pd.to_datetime(np.rint(1e3 * times) * 1e3, unit="us", utc=True)
 
 

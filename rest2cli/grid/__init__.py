@@ -1,1 +1,1 @@
-"""The work of ``rest2 grid`` and `clear_sky_grid`: from gridded inputs to maps, a chunk at a time."""
+"""Compute maps from gridded inputs, one chunk at a time, for ``rest2 grid`` and `clear_sky_grid`."""

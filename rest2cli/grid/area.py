@@ -1,4 +1,4 @@
-"""A region of the earth, which may cross the date line; and the cells of a result within it."""
+"""A region of the earth, which may cross the date line, and the grid cells within it."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -10,10 +10,12 @@ from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.notes import Option
 from rest2cli.physics.columns import Array
 
-MOST_CELLS = 20_000_000  # of a map from the climatology
+MOST_CELLS = 20_000_000  # the limit for a map from the climatology
 
 
 class Area(NamedTuple):
+    """The edges of a region, in degrees."""
+
     west: float = -180.0
     south: float = -90.0
     east: float = 180.0  # beyond 180, where it crosses the date line
@@ -36,7 +38,10 @@ class Area(NamedTuple):
         return cls(west, south, west + width, north)
 
     def cropped(self, latitude: np.ndarray, longitude: np.ndarray, source: str) -> tuple[np.ndarray, np.ndarray]:
-        """The centres that lie inside. Longitudes rise from the western edge."""
+        """Return the cell centres of a grid that lie inside the region.
+
+        Longitudes increase from its western edge.
+        """
         slack = 1e-4  # for coordinates in single precision
         rows = latitude[(latitude >= self.south - slack) & (latitude <= self.north + slack)]
         columns = np.unique(longitude - 360 * ((longitude - self.west + slack) // 360))
@@ -47,7 +52,7 @@ class Area(NamedTuple):
         return rows, columns
 
     def cells(self, size: float) -> tuple[Array, Array]:
-        """The centres of cells that cover it, from its south-western corner."""
+        """Return the centres of cells of this size that cover the region, starting from its south-western corner."""
         rows, columns = (ceil(length / size - 1e-9) for length in (self.north - self.south, self.east - self.west))
         if rows * columns > MOST_CELLS:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Attributes by the CF conventions."""
+"""The attributes of a gridded result, under the CF conventions."""
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def coordinates_of(name: str) -> str:
 
 def of_column(name: str, spec: OutputSpec) -> dict[str, str]:
     if name == "coverage":
-        return {"long_name": "share of the period that the sums are of", "units": "1", "grid_mapping": CRS}
+        return {"long_name": "share of the period that the sums cover", "units": "1", "grid_mapping": CRS}
     output = name.removesuffix("_low").removesuffix("_high")
     meaning, unit, _, _ = EVERY_OUTPUT[output]
     found = {"long_name": meaning if output in _UNDER_ANY_SKY else f"clear-sky {meaning}", "grid_mapping": CRS}

@@ -1,4 +1,4 @@
-"""Some steps of a part of the grid: read, interpolated, and sent through the chain. This is what a Dask worker runs."""
+"""Read, interpolate and compute one chunk of a grid. This is the code that a Dask worker runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,44 +9,51 @@ import xarray as xr
 
 from rest2cli.core.arrays.broadcast import block_of
 from rest2cli.core.memory import keep_freed_memory
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
-from rest2cli.engine.inputs.plausibility import check_air
+from rest2cli.engine.inputs.plausibility import check_atmosphere
 from rest2cli.engine.inputs.resolve import FileColumns, Inputs
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.samples import Samples, sample
+from rest2cli.engine.sampled_cases import SampledCases, sample
 from rest2cli.files import grid_variables
 from rest2cli.files.gridded import loaded
 from rest2cli.grid.interpolation import Weights
 from rest2cli.grid.time_axis import Steps
 from rest2cli.physics.columns import Array
 
-AXES_SOURCE = -1  # the number under which the cells' own latitudes and longitudes are offered
+AXES_SOURCE = -1  # the file number of the cells' own latitudes and longitudes
 
-# By layer, and by the variable's name in its files: a piece from each file, still unread.
+# The unread parts of each variable that a chunk needs, one from each file, by layer and by the variable's name.
 Pieces = Mapping[int, Mapping[str, Sequence[xr.Variable]]]
 
 
 class Computed(NamedTuple):
+    """The results of one region of the grid."""
+
     values: np.ndarray  # the spec's columns along a first axis, in single precision
     summary: Summary
 
 
 class Totals(NamedTuple):
-    amounts: dict[str, Array]  # with a last axis of periods, latitudes and longitudes in one
+    """The running sums of one region of the grid."""
+
+    amounts: dict[str, Array]  # the last axis runs over periods, latitudes and longitudes together
     summary: Summary
 
 
 class Window(NamedTuple):
-    """How a layer's pieces become a chunk's inputs."""
+    """The variables of one layer, and the weights that interpolate them onto a chunk."""
 
     source: str
     variables: Mapping[str, grid_variables.Variable]
     weights: Sequence[Weights]  # for time, latitude and longitude
 
     def read(self, pieces: Mapping[str, Sequence[xr.Variable]], warnings: list[Note]) -> FileColumns:
-        """In our units, and in shapes that broadcast to the chunk's."""
+        """Read and interpolate the pieces.
+
+        The columns are in our units, and broadcast to the chunk's shape.
+        """
         time, north, east = (along.outside for along in self.weights)
         beyond = time[:, None, None] | north[:, None] | east if time.any() or north.any() or east.any() else False
         read = {}
@@ -56,12 +63,16 @@ class Window(NamedTuple):
                 values = along.apply(values, axis)
             read[name] = values if beyond is False else np.where(beyond, np.nan, values)
         return FileColumns(
-            grid_variables.values(self.variables, read, warnings), beyond, f"{self.source} does not reach there"
+            grid_variables.values(self.variables, read, warnings),
+            beyond,
+            f"{self.source} does not cover that place or time",
         )
 
 
 @dataclass(frozen=True, eq=False)
 class GridChunk:
+    """Some time steps of a part of the grid."""
+
     spec: OutputSpec
     inputs: Inputs
     steps: Steps
@@ -82,7 +93,7 @@ class GridChunk:
         return Computed(results.reshape(-1, *self.shape), summary)
 
     def totals(self, pieces: Pieces, periods: range) -> Totals:
-        """What its steps add to these periods."""
+        """Return what this chunk's time steps add to the sums of these periods."""
         area, totals = self.latitude.size * self.longitude.size, Totals({}, Summary())
         for cells, samples, sampled in self._computed(pieces, totals.summary):
             step, place = np.divmod(np.arange(cells.start, cells.stop), area)
@@ -95,13 +106,13 @@ class GridChunk:
                     row[first : first + sums.size] += sums
         return totals
 
-    def _computed(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, Samples, dict[str, Array]]]:
+    def _computed(self, pieces: Pieces, summary: Summary) -> Iterator[tuple[slice, SampledCases, dict[str, Array]]]:
         keep_freed_memory()
         spec, shape = self.spec, self.shape
         warnings: list[Note] = []
         sources = {layer: window.read(pieces[layer], warnings) for layer, window in self.windows.items()}
         sources[AXES_SOURCE] = FileColumns({"latitude": self.latitude[:, None], "longitude": self.longitude})
-        summary.add_notes([*warnings, *self._air_warnings(sources)])
+        summary.add_notes([*warnings, *self._atmosphere_warnings(sources)])
         size, at_once = int(np.prod(shape)), spec.rows_at_once(float(self.steps.length.max()))
         for start in range(0, size, at_once):
             cells = slice(start, min(start + at_once, size))
@@ -112,19 +123,22 @@ class GridChunk:
             yield cells, samples, steps.compute(spec, samples)
             summary.add(cases.findings)
 
-    def _air_warnings(self, files: Mapping[int, FileColumns]) -> Iterator[Note]:
-        """From cells all through the chunk."""
+    def _atmosphere_warnings(self, files: Mapping[int, FileColumns]) -> Iterator[Note]:
+        """Check the plausibility of the inputs, on cells from throughout the chunk."""
         size = int(np.prod(self.shape))
         cells = np.unravel_index(np.linspace(0, size - 1, min(size, 2000)).astype(np.intp), self.shape)
         some = {
             number: FileColumns({name: np.broadcast_to(x, self.shape)[cells] for name, x in file.columns.items()})
             for number, file in files.items()
         }
-        return check_air(self.inputs, some, self.steps.time[cells[0]], "variables")
+        return check_atmosphere(self.inputs, some, self.steps.time[cells[0]], "variables")
 
 
 def added(earlier: Totals, later: Totals) -> Totals:
-    """A new object, for Dask may need its arguments again."""
+    """Add two running sums into a new object.
+
+    The arguments are not changed, because Dask may need them again.
+    """
     summary = Summary()
     summary.merge(earlier.summary)
     summary.merge(later.summary)
@@ -132,12 +146,16 @@ def added(earlier: Totals, later: Totals) -> Totals:
 
 
 def summed(totals: Totals, spec: OutputSpec, lengths: Array, shape: tuple[int, int, int]) -> Computed:
-    """``lengths`` are those of the periods."""
+    """Turn running sums into results. ``lengths`` gives the length of each period."""
     summary = Summary()
     summary.merge(totals.summary)
     found = steps.sums(spec, totals.amounts, np.repeat(lengths, shape[1] * shape[2]), summary)
     if (found["coverage"] < 1).any():
-        summary.warn("gaps", "some sums are of only a part of their period: the variable coverage is under 1 there")
+        summary.warn(
+            NoteKind.MISSING_DATA,
+            "some sums cover only a part of their period: the variable coverage is under 1 there",
+            subject="sums",
+        )
     return Computed(np.array([found[name] for name in spec.columns], np.float32).reshape(-1, *shape), summary)
 
 

@@ -6,20 +6,20 @@ import numpy as np
 
 from rest2cli.physics.columns import Array, Integers, Mask
 
-_SAME = 1e-3  # of a step: coordinates in single precision are no closer
-_GAP = 1.6  # steps
+_SAME = 1e-3  # closer than this share of a step counts as equal, to allow for single precision
+_GAP = 1.6  # points that are more than this many steps apart have a gap between them
 
 
 class Weights(NamedTuple):
-    """For each point of the target axis."""
+    """For each point of the target axis, the two source points that it lies between."""
 
     lower: Integers
     upper: Integers
-    share: Array  # of the upper
+    share: Array  # the weight of the upper point
     outside: Mask
 
     def part(self, points: slice) -> tuple[slice, "Weights"]:
-        """The run of the source that these points need, and their weights within it."""
+        """Return the slice of the source axis that these points need, and their weights within that slice."""
         lower, upper, outside = self.lower[points], self.upper[points], self.outside[points]
         used = np.concatenate([lower[~outside], upper[~outside]])
         first, last = (int(used.min()), int(used.max())) if used.size else (0, 0)
@@ -38,7 +38,11 @@ class Weights(NamedTuple):
 
 
 def weights(source: np.ndarray | None, target: np.ndarray, period: float | None = None, same: float = 1e-4) -> Weights:
-    """``source`` may be in any order; None holds everywhere. ``same`` is how near a lone point has to be."""
+    """Return the weights that interpolate from ``source`` to ``target``.
+
+    ``source`` may be in any order. None means that the values apply everywhere. If the source has only one point, a
+    target must be within ``same`` of it.
+    """
     zeros = np.zeros(target.size, np.int64)
     if source is None:
         return Weights(zeros, zeros, np.zeros(target.size), zeros != 0)
@@ -60,6 +64,9 @@ def weights(source: np.ndarray | None, target: np.ndarray, period: float | None 
 
 
 def containing(begin: Array, length: Array, target: Array) -> Weights:
-    """Each point takes the interval that holds it. The intervals are in order."""
+    """Return weights that give each target the interval which contains it.
+
+    The intervals must be in order.
+    """
     place = np.maximum(np.searchsorted(begin, target, side="right") - 1, 0)
     return Weights(place, place, np.zeros(target.size), (target < begin[0]) | (target >= (begin + length)[place]))

@@ -1,4 +1,7 @@
-"""The work of ``rest2 grid``: a plan's regions computed, stored and gathered for the map."""
+"""Compute the regions of a plan, store them, and collect the means for a plot.
+
+This is the work of ``rest2 grid``.
+"""
 
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -6,7 +9,7 @@ import numpy as np
 from dask.delayed import delayed
 
 from rest2cli.core.errors import printable
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.summary import Summary
 from rest2cli.files.gridded import Gridded, open_file
 from rest2cli.grid import scheduling, store
@@ -19,14 +22,14 @@ if TYPE_CHECKING:
 
 
 class _Finished(NamedTuple):
-    """What comes back from a worker."""
+    """The result that a worker returns for one region."""
 
     values: np.ndarray | None  # unless the worker has stored them
     summary: Summary
     for_map: np.ndarray | None
 
 
-def open_plan(request: GridRequest, show: Show = silent) -> Plan:
+def open_plan(request: GridRequest, show: ShowProgress = silent) -> Plan:
     files = []
     for number, file in enumerate(request.files, 1):
         if isinstance(file, str):
@@ -38,8 +41,14 @@ def open_plan(request: GridRequest, show: Show = silent) -> Plan:
     return Plan(files, request, request.spec())
 
 
-def run(plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Means | None", show: Show) -> Summary:
-    """Each chunk of a Zarr store is a file of its own, so whoever computes it writes it. NetCDF has one writer."""
+def run(
+    plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Means | None", show: ShowProgress
+) -> Summary:
+    """Compute and store every region, and return the summary.
+
+    Each chunk of a Zarr store is a separate file, so the worker that computes it writes it. NetCDF is written only by
+    this process.
+    """
     summary, regions = plan.summary(), plan.regions()
     with (store.zarr_store if is_zarr else store.netcdf_store)(path, plan) as put:
         by_worker = put if is_zarr else None
@@ -58,7 +67,7 @@ def run(plan: Plan, path: str, is_zarr: bool, scheduler: str | None, means: "Mea
 
 
 def gather(plan: Plan, scheduler: str | None, means: "Means") -> None:
-    """For a map alone."""
+    """Compute only the means for a plot, without storing any result."""
     regions = [region for region in plan.regions() if means.weighing(region).weights.any()]
     tasks = (delayed(means.weighing(region).apply, pure=False, traverse=False)(plan.task(region)) for region in regions)
     for region, for_map in zip(regions, scheduling.results(tasks, scheduler), strict=True):
@@ -66,7 +75,10 @@ def gather(plan: Plan, scheduler: str | None, means: "Means") -> None:
 
 
 class _Order:
-    """What a worker is to do with a region. It is no tuple, so that Dask hands it over as it is."""
+    """What a worker must do with a region.
+
+    This is not a tuple, because Dask would look inside a tuple.
+    """
 
     def __init__(self, region: Region, put: store.Put | None, weighing: "Weighing | None") -> None:
         self.region, self.put, self.weighing = region, put, weighing

@@ -1,4 +1,4 @@
-"""Files of one kind, such as MERRA-2's aerosols day by day, as one layer on the run's grid."""
+"""Combine files of one kind, such as MERRA-2's daily aerosol files, into one layer of inputs."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,6 +13,8 @@ from rest2cli.series.intervals import Timing
 
 
 class Layer:
+    """Files with the same variables and grid, joined in time."""
+
     def __init__(self, files: Sequence[Gridded]) -> None:
         self.first, self._files = files[0], files
         self.source = and_more(files[0].source, len(files) - 1)
@@ -25,9 +27,10 @@ class Layer:
             self._step_of = np.concatenate([np.arange(times.size) for times in each])[places]
 
     def onto(self, source: str, times: Array, latitude: np.ndarray, longitude: np.ndarray) -> list[Weights]:
-        """For time, latitude and longitude."""
+        """Return the weights that interpolate this layer onto the result's times, latitudes and longitudes."""
         in_time = weights(self.times, times)
-        if self.times is not None and (means := Timing.of_means(self.times)):  # each serves its own period
+        # a daily or monthly mean applies to its whole period
+        if self.times is not None and (means := Timing.of_means(self.times)):
             in_time = containing(*means.intervals(self.times), times)
         found = [
             in_time,
@@ -44,7 +47,7 @@ class Layer:
         return found
 
     def pieces(self, name: str, window: Sequence[slice]) -> list[xr.Variable]:
-        """A part of a variable, still unread: a piece from each file that it runs through."""
+        """Return a window of a variable without reading it, as one piece from each file that the window covers."""
         place = dict(zip(AXES[1:], window[1:], strict=True))
         if self.times is None:
             return [self.first.variable(name).isel(place, missing_dims="ignore")]
@@ -64,7 +67,10 @@ def _extent(axis: str, values: np.ndarray) -> str:
 
 
 def in_layers(files: Iterable[Gridded]) -> list[Layer]:
-    """Files are of one kind if they have the same variables, units and grid."""
+    """Group the files into layers.
+
+    Files belong together if they have the same variables, units and grid.
+    """
     kinds: dict[tuple[object, ...], list[Gridded]] = {}
     for file in files:
         kind = (frozenset(file.units.items()), file.latitude.tobytes(), file.longitude.tobytes(), file.times is None)

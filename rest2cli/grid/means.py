@@ -1,4 +1,4 @@
-"""What a map shows: some of a run's columns, each as its mean over the times."""
+"""Accumulate the time means of some outputs, for plotting as maps."""
 
 from collections.abc import Sequence
 
@@ -12,13 +12,16 @@ from rest2cli.physics.columns import Array
 
 
 class Weighing:
-    """A region's share of the means. A worker can apply it."""
+    """The weights of one region's times in the means. A worker can apply them."""
 
     def __init__(self, places: Sequence[int], weights: Array, coverage: Array | None) -> None:
         self._places, self.weights, self._coverage = places, weights, coverage
 
     def apply(self, computed: Computed) -> np.ndarray:
-        """A cell that was ever skipped is NaN, and so blank, not dim."""
+        """Return the region's share of the means.
+
+        A cell that was ever skipped is NaN, so that it does not look dim.
+        """
         counts = self.weights > 0
         values = computed.values[list(self._places)][:, counts].astype(float)
         if self._coverage is not None:
@@ -28,7 +31,12 @@ class Weighing:
 
 
 class Means:
-    """Of sums, it is the mean for a day. Only whole periods count, if there are any; and ``most`` of them."""
+    """The time means of some outputs.
+
+    For sums, the mean is for one day.
+
+    Only complete periods are used, if there are any. If ``most`` is given, at most that many are used.
+    """
 
     def __init__(self, plan: Plan, names: Sequence[str], most: int | None = None) -> None:
         self.plan, self.names, axis = plan, names, plan.axis
@@ -47,7 +55,7 @@ class Means:
         self.maps = np.zeros((len(names), *plan.shape[1:]))
 
     def __str__(self) -> str:
-        """Such as '3 days, 2024-06-01 to 2024-06-03'."""
+        """Describe the times that are used, as in '3 days, 2024-06-01 to 2024-06-03'."""
         axis, period = self.plan.axis, self.plan.spec.period
         ends = axis.times[self.times[[0, -1]]]
         unit = {"day": "D", "month": "M", "year": "Y"}.get(period or "", "m")

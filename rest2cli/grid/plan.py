@@ -1,4 +1,4 @@
-"""A run on a grid: its inputs, its chunks as Dask tasks, and the data set that it makes."""
+"""Plan a run on a grid: its inputs, its chunks as Dask tasks, and the data set that it produces."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -11,16 +11,16 @@ import xarray as xr
 from dask.delayed import delayed
 
 from rest2cli.core.errors import InputError, counted, listed, quoted
-from rest2cli.core.notes import Option, as_flags
+from rest2cli.core.notes import NoteKind, Option, as_flags
 from rest2cli.core.quantities import GRID_INPUTS
 from rest2cli.core.summary import Summary
-from rest2cli.engine.inputs.origins import RECOMPUTED, origins
-from rest2cli.engine.inputs.resolve import HAZE, resolve
+from rest2cli.engine.inputs.resolve import TURBIDITY, resolve
+from rest2cli.engine.inputs.source_summary import RECOMPUTED, origins
 from rest2cli.engine.inputs.sources import InputSource, displaced, of_options
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files import grid_variables
+from rest2cli.files.candidate_columns import unused_turbidity_error
 from rest2cli.files.gridded import AXES, Gridded
-from rest2cli.files.look_alikes import unused_haze
 from rest2cli.grid import cf
 from rest2cli.grid.area import Area
 from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
@@ -29,13 +29,16 @@ from rest2cli.grid.request import GridRequest
 from rest2cli.grid.time_axis import TimeAxis, span_axis, time_axis
 
 CHUNK_CELLS = 450_000  # two hours of MERRA-2's globe
-_SUM_CELLS = 53_000  # whose totals are kept together: a quarter of that globe
+_SUM_CELLS = 53_000  # the cells whose running sums are kept together: a quarter of that globe
 
 Region = tuple[slice, slice, slice]
 
 
 class Plan:
-    """Making one reads only coordinates. The first file, with others of its kind, sets the grid and the times."""
+    """The plan of a run.
+
+    Creating one reads only coordinates. The first layer sets the grid and the times.
+    """
 
     def __init__(self, files: Sequence[Gridded], request: GridRequest, spec: OutputSpec) -> None:
         self.spec, self._layers = spec, in_layers(files)
@@ -63,13 +66,13 @@ class Plan:
         for source in (source for chain in self._inputs.origins.values() for source in chain):
             if source.kind == "joined" and source.file is not None:
                 self._variables.setdefault(source.file, {})[source.name] = found[source.file][source.name]
-        if not self._inputs.given(HAZE) and HAZE in self._inputs.origins and not request.climatology:
+        if not self._inputs.given(TURBIDITY) and TURBIDITY in self._inputs.origins and not request.climatology:
             unused = (
                 each
                 for layer, used in zip(self._layers, found, strict=True)
-                for each in grid_variables.look_alikes(layer.first, used)
+                for each in grid_variables.candidate_columns(layer.first, used)
             )
-            if words := unused_haze(unused, "variables"):
+            if words := unused_turbidity_error(unused, "variables"):
                 raise InputError(words)
         self._check()
         self._weights = {
@@ -98,15 +101,15 @@ class Plan:
         return [f"{self.source}: {title}", *remarks, *origins(self._inputs), *about]
 
     def summary(self) -> Summary:
-        """A new one, with what is in doubt before any cell is computed."""
+        """Create a summary that holds the warnings which are known before any cell is computed."""
         summary = Summary()
         summary.add_notes(self.spec.warnings)
         if self._layers and self._layers[0].first.is_result:
-            summary.warn("result", RECOMPUTED)
+            summary.warn(NoteKind.METHOD, RECOMPUTED, subject="result as input")
         return summary
 
     def regions(self) -> list[Region]:
-        """In the order of time, then of latitude."""
+        """Return the regions that are computed as one task each, in order of time and then of latitude."""
         times, latitudes, longitudes = (
             [slice(start, min(start + step, size)) for start in range(0, size, step)]
             for size, step in zip(self.shape, self.chunk_shape, strict=True)
@@ -114,7 +117,10 @@ class Plan:
         return list(product(times, latitudes, longitudes))
 
     def task(self, region: Region) -> Any:
-        """A Dask task that gives the region's `Computed`. A sum takes in a chunk of steps at a time."""
+        """Return a Dask task that computes a region.
+
+        For sums, it adds up one chunk of time steps after another.
+        """
         steps, periods = self.axis.steps_of(region[0]), range(region[0].start, region[0].stop)
         if not self.spec.period:
             chunk, pieces = self._chunk(slice(steps.start, steps.stop), region)
@@ -128,8 +134,8 @@ class Plan:
         finish = partial(summed, spec=self.spec, lengths=self.axis.lengths[region[0]], shape=shape)
         return delayed(finish, pure=False, traverse=False)(totals)
 
-    def dataset(self, outputs: Mapping[str, Any], spelt: Callable[[str], str] = as_flags) -> xr.Dataset:
-        """With these arrays as its variables."""
+    def dataset(self, outputs: Mapping[str, Any], spell_options: Callable[[str], str] = as_flags) -> xr.Dataset:
+        """Return the result as a data set, with these arrays as its variables."""
         spec, time = self.spec, self.dimensions[0]
         start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
         axes = zip(self.dimensions, AXES, (start, self.latitude, self.longitude), strict=True)
@@ -140,7 +146,7 @@ class Plan:
         dataset = xr.Dataset(
             {name: (self.dimensions, values, cf.of_column(name, spec)) for name, values in outputs.items()},
             coordinates,
-            cf.of_run(spec.model.name, [*map(spelt, self.description(Summary()))]),
+            cf.of_run(spec.model.name, [*map(spell_options, self.description(Summary()))]),
         )
         for name in outputs:
             dataset[name].encoding["coordinates"] = cf.coordinates_of(name)
@@ -177,11 +183,11 @@ class Plan:
                     f"or name a variable with {Option('variables')}. It has {_listed([layer])}"
                 )
             for name in grid_variables.needed(self._variables.get(number, {})):
-                layer.first.variable(name)  # is checked
+                layer.first.variable(name)  # asking for it checks its dimensions
 
 
 def _variables(layers: Sequence[Layer], request: GridRequest) -> list[dict[str, grid_variables.Variable]]:
-    """For each layer, by input."""
+    """Return each layer's variables, by the input that they supply."""
     for quantity, place in request.variables.items():
         if not any((name := place.partition(":")[0]) in layer.first.units for layer in layers):
             raise InputError(f"{quantity}: no variable is named {quoted(name)}. There are {_listed(layers)}")

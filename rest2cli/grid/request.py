@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class GridRequest(Request):
+    """The options of ``rest2 grid`` and `clear_sky_grid`."""
+
     files: "Sequence[str | xr.Dataset]" = ()
     region: str | Sequence[float] | None = None  # west, south, east, north
     start: str | None = None

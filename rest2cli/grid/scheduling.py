@@ -1,4 +1,4 @@
-"""Runs Dask tasks a few at a time, on this machine or a cluster, and hands their results over in order."""
+"""Run Dask tasks a few at a time, on this machine or on a cluster, and yield their results in order."""
 
 import logging
 from collections import deque
@@ -20,18 +20,21 @@ def results(tasks: Iterator[Any], scheduler: str | None) -> Iterator[Any]:
 
 
 def _on_this_machine(tasks: Iterator[Any]) -> Iterator[Any]:
-    """No task runs while the caller writes, for the HDF5 library must not be entered by two threads."""
+    """Run the tasks in batches.
+
+    None runs while the caller writes, because the HDF5 library is not thread-safe.
+    """
     cores = usable_cores()
     while batch := list(islice(tasks, 2 * cores)):
         yield from compute(*batch, scheduler="threads", num_workers=cores)
 
 
 def _on_cluster(tasks: Iterator[Any], address: str) -> Iterator[Any]:
-    """The scheduler gives the task of a worker that dies to another."""
+    """Run the tasks on a cluster. If a worker dies, the scheduler gives its task to another."""
     require_extra("grid", str(Option("scheduler")), "distributed")
     from distributed import Client, KilledWorker
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what goes wrong is raised too
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # errors are raised as exceptions too
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

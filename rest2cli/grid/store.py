@@ -1,4 +1,4 @@
-"""The result on disk, written a chunk at a time: NetCDF or Zarr, in single precision and compressed."""
+"""Write a gridded result one chunk at a time, as compressed NetCDF or Zarr in single precision."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +17,7 @@ Put = Callable[[Region, np.ndarray], None]
 
 @contextmanager
 def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
+    """Create a NetCDF file, and yield a function that writes one region to it."""
     import netCDF4
 
     plan.dataset({}).to_netcdf(path, engine="netcdf4")
@@ -38,14 +39,17 @@ def netcdf_store(path: str, plan: Plan) -> Iterator[Put]:
 
 @contextmanager
 def zarr_store(path: str, plan: Plan) -> Iterator[Put]:
-    """Its `Put` can be sent to any worker that sees the same path."""
+    """Create a Zarr store, and yield a function that writes one region.
+
+    Any worker that sees the path can call it.
+    """
     import dask.array
 
     blank = dask.array.full(plan.shape, np.nan, dtype=np.float32, chunks=plan.chunk_shape)
     template = plan.dataset(dict.fromkeys(plan.spec.columns, blank))
     template.to_zarr(path, mode="w-", compute=False, zarr_format=2, consolidated=True)
     yield partial(_put_in_zarr, path, plan.spec.columns)
-    for scrap in Path(path).rglob("*.partial"):  # of a worker that was killed as it wrote
+    for scrap in Path(path).rglob("*.partial"):  # left by a worker that was killed while it wrote
         scrap.unlink()
 
 
@@ -69,7 +73,7 @@ def _putter(variables: list[Any]) -> Put:
 
 @contextmanager
 def _as_os_error() -> Iterator[None]:
-    """The NetCDF library reports a full disk as a RuntimeError."""
+    """Raise an OSError for a full disk, which the NetCDF library reports as a RuntimeError."""
     try:
         yield
     except RuntimeError as error:

@@ -1,4 +1,4 @@
-"""The times of a grid's result, and the steps that are computed for them: instants, or the intervals of sums."""
+"""The time axis of a gridded result, and the time steps that are computed for it."""
 
 from collections.abc import Sequence
 from datetime import UTC
@@ -16,17 +16,21 @@ from rest2cli.series.span import Span
 
 
 class Steps(NamedTuple):
+    """The instants or intervals that are computed."""
+
     begin: Array
     length: Array
-    time: Array  # at which the inputs are taken
-    period: Integers  # its place on the result's axis
+    time: Array  # the time at which the inputs are taken
+    period: Integers  # the step's index on the result's time axis
 
     def part(self, steps: slice) -> "Steps":
         return Steps(self.begin[steps], self.length[steps], self.time[steps], self.period[steps])
 
 
 class TimeAxis(NamedTuple):
-    times: Array  # of sums, the start of each period
+    """The times of the result, with the steps that belong to each."""
+
+    times: Array  # for sums, the start of each period
     lengths: Array
     steps: Steps
 
@@ -40,7 +44,10 @@ class TimeAxis(NamedTuple):
 
 
 def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
-    """For sums, each time stands for what it does in `rest2 series`. Periods with no step at all are left out."""
+    """Build the time axis from the first layer.
+
+    For sums, each time stands for the same interval as in `rest2 series`. Periods without any step are left out.
+    """
     source, times = layers[0].source, layers[0].times
     if times is None:
         raise InputError(f"{source}: it has no times, and the first file sets the times of the result")
@@ -62,7 +69,10 @@ def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
 
 
 def span_axis(start: str, end: str | None, period: str | None) -> TimeAxis:
-    """With no file: every hour, in UTC unless the times say otherwise; or the sums of that span."""
+    """Build the time axis when there is no file: every hour of the span, or its periods.
+
+    Times without a zone are UTC.
+    """
     span = Span(start, end, 3600.0, UTC, "instant", None)
     if period is None:
         return _instants(np.concatenate([rows.time for rows in span.blocks]))
@@ -74,9 +84,10 @@ def _instants(times: Array) -> TimeAxis:
 
 
 def _periods(begin: Array, length: Array, times: Array | None, period: str) -> TimeAxis:
-    """No step crosses midnight, so each lies in one period, and has the sun's distance of its own day.
+    """Build the time axis of sums from intervals.
 
-    The inputs are taken at the intervals' ``times``, or else at each step's middle.
+    The intervals are cut at midnight, so that each step lies in one period and has the earth-sun distance of its own
+    day. The inputs are taken at the intervals' ``times`` or, if that is None, at the middle of each step.
     """
     cuts = np.union1d(np.concatenate([begin, begin + length]), period_starts(begin[0], begin[-1] + length[-1], "day"))
     middle = (cuts[1:] + cuts[:-1]) / 2

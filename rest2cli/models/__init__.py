@@ -1,4 +1,7 @@
-"""The clear-sky models, one a file, behind `rest2cli.core.model.Model`."""
+"""The clear-sky models.
+
+Each has its own module, which defines a `rest2cli.core.model.Model` named ``MODEL``.
+"""
 
 from importlib import import_module
 
@@ -9,11 +12,11 @@ ALL = (
     "rest2", "cpcr2", "bird", "solis", "molineaux", "esra", "dumortier", "modtran-fit", "ineichen", "kasten",
     "wmo", "bourges", "perrin",
 )  # fmt: skip
-NAMES = (*ALL, "solis-spectral")  # which needs libRadtran, and so comes only by name
+NAMES = (*ALL, "solis-spectral")  # spectral Solis needs libRadtran, so "all" does not include it
 
 
 def load(name: str) -> Model:
-    """A model's module, and any library behind it, is imported only when it is asked for."""
+    """Return the model of this name. Its module, and any library that it needs, is imported only now."""
     if name not in NAMES:
         raise InputError(f"there is no model {quoted(str(name))}; expected one of {', '.join(NAMES)}")
     return import_module(f"{__name__}.{name.replace('-', '_')}").MODEL

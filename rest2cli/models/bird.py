@@ -11,7 +11,7 @@ from rest2cli.physics.turbidity import optical_depth
 
 _bird = clearsky("bird").bird
 
-# Beyond this air mass, within a degree of the horizon, its Rayleigh transmittance passes 1.
+# Beyond this air mass, within a degree of the horizon, the model's Rayleigh transmittance exceeds 1.
 _LONGEST_PATH = 29.0
 
 

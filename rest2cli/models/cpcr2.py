@@ -1,6 +1,6 @@
 """CPCR2, the forerunner of REST2 (Gueymard 1989, Solar Energy 43, 253-265), with the optical masses of 1993.
 
-The paper was not at hand. The coefficients are as the irradpy2 package gives them, and are checked against
+We did not have the paper. The coefficients are as the irradpy2 package gives them, and are checked against
 the CPCR2 columns of Gueymard (2008), Table 1.
 """
 
@@ -47,7 +47,7 @@ def _cpcr2(sky: Sky) -> Radiation:
     md = DIFFUSE_MASS * thickness
     gases = (1.0 - np.exp(-2.5686) * (sky.ozone * mo) ** 0.6706, _gases_band2(m, mw, sky.water))
     upward1, upward2 = _rayleigh(md)
-    # Sky albedo: the transmittance in front of the aerosol's share, and the air's own share.
+    # For each band's sky albedo: the transmittance that multiplies the aerosol term, and the Rayleigh term.
     reflection = ((upward1, 0.5 * (1.0 - upward1)), (upward2 * _gases_band2(md, DIFFUSE_MASS, sky.water), 0.0))
 
     dni: Column = 0.0

@@ -30,7 +30,7 @@ def diffuse_transmission(linke: Column) -> Column:
 
 
 def diffuse_coefficients(linke: Column) -> list[Column]:
-    """Diffuse over extraterrestrial irradiance, as a quadratic in the sine of the elevation (eqs. 8-12)."""
+    """Return diffuse over extraterrestrial irradiance, as a quadratic in the sine of the elevation (eqs. 8-12)."""
     transmission = diffuse_transmission(linke)
     return [
         np.maximum(transmission * polynomial(linke, (2.6463e-1, -6.1581e-2, 3.1408e-3)), 2e-3),
@@ -40,13 +40,16 @@ def diffuse_coefficients(linke: Column) -> list[Column]:
 
 
 def beam_air_mass(elevation: Column, pressure: Column) -> Column:
-    """From the sun's elevation without refraction, to which ESRA adds its own (eqs. 3-6)."""
+    """Return the air mass from the sun's true elevation. ESRA applies its own refraction (eqs. 3-6)."""
     lift = 0.061359 / RADIANS * ratio(elevation * RADIANS, (0.1594, 1.123, 0.065656), (1.0, 28.9344, 277.3971))
     return air_mass(90.0 - elevation - lift, pressure)
 
 
 def with_beam(sky: Sky, diffuse: list[Column]) -> Radiation:
-    """ESRA's beam, with a diffuse quadratic. The paper's other two diffuse models share this beam."""
+    """Combine ESRA's beam with a quadratic for the diffuse.
+
+    The paper's other two diffuse models share this beam.
+    """
     elevation, top = true_elevation(sky), above_atmosphere(sky.distance)
     sine = np.sin(elevation * RADIANS)
     dni = top * beam_transmittance(sky.linke, beam_air_mass(elevation, sky.pressure))  # eq. 1

@@ -20,7 +20,10 @@ _HOUR = np.pi / 12  # radians of hour angle
 
 
 def beam_coefficients(linke: Column, pressure_ratio: Column, noon_elevation: Column) -> list[Column]:
-    """Horizontal beam over extraterrestrial irradiance, as a quadratic in the sine of the elevation (eqs. 14-17)."""
+    """Return horizontal beam over extraterrestrial irradiance, as a quadratic in the sine of the elevation.
+
+    See eqs. 14-17.
+    """
     transmission, x = beam_transmittance(linke, pressure_ratio), linke * pressure_ratio
     heights = [noon_elevation > 30.0, noon_elevation > 15.0]
     return [
@@ -32,18 +35,18 @@ def beam_coefficients(linke: Column, pressure_ratio: Column, noon_elevation: Col
 def irradiation(
     latitude: Column, declination: Column, linke: Column, pressure_ratio: Column, start: Column, end: Column
 ) -> tuple[Column, Column]:
-    """Beam and diffuse between two solar times, in hours of extraterrestrial irradiance."""
+    """Return beam and diffuse irradiation between two solar times, in hours of extraterrestrial irradiance."""
     mean = np.sin(latitude * RADIANS) * np.sin(declination * RADIANS)
     swing = np.cos(latitude * RADIANS) * np.cos(declination * RADIANS)  # eq. 22: sine = mean + swing cos(angle)
     first, last = (start - 12.0) * _HOUR, (end - 12.0) * _HOUR  # eq. 19
 
     def integral(c: list[Column]) -> Column:
-        """Of the quadratic, where both it and the sun's elevation are above zero."""
+        """Integrate the quadratic over the time when both it and the sun's elevation are above zero."""
         b0 = c[0] + c[1] * mean + c[2] * (mean * mean + 0.5 * swing * swing)  # eqs. 24, 27
         b1, b2 = (c[1] + 2.0 * c[2] * mean) * swing, 0.25 * c[2] * swing * swing
 
         def up_to(sine: Column) -> Column:
-            """Over the part of the period when the sine of the elevation is at least this."""
+            """Integrate over the part of the period when the sine of the elevation is at least ``sine``."""
             limit = np.arccos(np.clip((sine - mean) / swing, -1.0, 1.0))
             a, b = np.clip(first, -limit, limit), np.clip(last, -limit, limit)
             return b0 * (b - a) + b1 * (np.sin(b) - np.sin(a)) + b2 * (np.sin(2 * b) - np.sin(2 * a))  # eqs. 23, 26

@@ -1,4 +1,4 @@
-"""The sun's elevation and air mass, as the single-band models take them."""
+"""The sun's elevation and the air mass, as the broadband models define them."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ REFRACTION_INPUTS = ("pressure", "temperature")
 
 
 def true_elevation(sky: Sky) -> Column:
-    """In degrees, without refraction; 0 for a sun that only refraction lifts into view."""
+    """Return the sun's elevation in degrees without refraction.
+
+    It is 0 if only refraction makes the sun visible.
+    """
     return np.maximum(90.0 - unrefracted(sky.zenith, sky.pressure, sky.temperature), 0.0)
 
 
@@ -20,5 +23,5 @@ def sin_elevation(sky: Sky) -> Column:
 
 
 def air_mass(zenith: Column, pressure: Column = STANDARD_PRESSURE) -> Column:
-    """Kasten and Young (1989), for an apparent zenith angle, scaled by pressure."""
+    """Return the air mass of Kasten and Young (1989) for an apparent zenith angle, scaled by pressure."""
     return (pressure / STANDARD_PRESSURE) / (cos_zenith(zenith) + 0.50572 * (96.07995 - zenith) ** -1.6364)

@@ -13,12 +13,12 @@ _ineichen = clearsky("ineichen").ineichen
 
 def _compute(sky: Sky) -> Radiation:
     m = air_mass(sky.zenith, sky.pressure)
-    with np.errstate(divide="ignore"):  # by cos Z on the horizon, which pvlib goes on to cap
+    with np.errstate(divide="ignore"):  # pvlib divides by cos Z, which is 0 on the horizon, and then limits the result
         result = _ineichen(sky.zenith, m, sky.linke, sky.elevation, extraterrestrial(sky.distance))
     return radiation(sky, result, {})
 
 
-# Above 4,000 m its global irradiance can pass the extraterrestrial.
+# Above 4,000 m its global irradiance can exceed the extraterrestrial.
 MODEL = Model(
     "ineichen", ("linke", "pressure", "elevation"), IRRADIANCE, {"linke": (1, 10), "elevation": (-1000, 4000)}, _compute
 )

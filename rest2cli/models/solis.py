@@ -1,4 +1,4 @@
-"""Simplified Solis (Ineichen 2008), through pvlib. Its three components are fitted apart, and need not add up."""
+"""Simplified Solis (Ineichen 2008), through pvlib. Its three components are fitted separately, and need not add up."""
 
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import IRRADIANCE
@@ -15,7 +15,7 @@ def _compute(sky: Sky) -> Radiation:
     return radiation(sky, result, {})
 
 
-# As pvlib states them, but with room for high pressure at sea level.
+# These are pvlib's stated ranges, widened to allow high pressure at sea level.
 _RANGES = {"aod700": (0, 0.45), "water": (0.2, 10), "pressure": (410, 1100)}
 
 MODEL = Model("solis", ("beta", "alpha1", "alpha2", "water", "pressure"), IRRADIANCE, _RANGES, _compute)

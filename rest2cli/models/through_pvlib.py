@@ -1,4 +1,4 @@
-"""What the models that pvlib computes have in common."""
+"""Helpers for the models that pvlib computes."""
 
 from collections.abc import Mapping
 from types import ModuleType

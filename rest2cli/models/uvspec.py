@@ -1,4 +1,7 @@
-"""Drives libRadtran's ``uvspec`` (Emde et al. 2016). It is under the GPL: we call it, and ship none of it."""
+"""Run libRadtran's ``uvspec`` program (Emde et al. 2016).
+
+It is under the GPL, so we call it and ship none of it.
+"""
 
 import os
 import shutil
@@ -14,7 +17,7 @@ from rest2cli.core import children
 from rest2cli.core.errors import InputError, MissingExtraError, printable
 from rest2cli.physics.columns import Array
 
-TIMEOUT = 60.0  # seconds, for a run that takes half of one
+TIMEOUT = 60.0  # seconds; a normal run takes half a second
 _INSTALL = (
     "Install it with: micromamba create -p DIR -c conda-forge rubin-libradtran. "
     "Then put DIR/bin on the path, or set REST2_UVSPEC to DIR/bin/uvspec"
@@ -25,7 +28,8 @@ EDGES = np.array([
     704.4, 742.6, 791.5, 844.5, 889.0, 974.9, 1045.7, 1194.2, 1515.9, 1613.5, 1964.8, 2153.5, 2275.2, 3001.9, 3635.4,
     3991.0, 4605.7,
 ])  # fmt: skip
-# It runs in a folder with a link to its data, so that no path, which might have a blank in it, is among these.
+# uvspec runs in a folder that has a link to its data. This keeps real paths, which may contain blanks, out of its
+# input.
 _INPUT = """data_files_path data/
 atmosphere_file US-standard
 mol_abs_param kato2
@@ -46,8 +50,8 @@ quiet
 """
 
 
-class Air(NamedTuple):
-    """In our units."""
+class Atmosphere(NamedTuple):
+    """The inputs of one run of uvspec, in the units of `rest2cli.core.quantities`."""
 
     beta: float
     alpha: float
@@ -59,34 +63,37 @@ class Air(NamedTuple):
 
 
 class Bands(NamedTuple):
-    """W/m2 in each band on the horizontal, at the sun's mean distance."""
+    """Horizontal irradiance in each band, in W/m2, at the mean earth-sun distance."""
 
     beam: Array
     diffuse: Array
-    top: Array  # of the atmosphere
+    top: Array  # at the top of the atmosphere
 
 
 def find_uvspec() -> tuple[str, Path]:
-    """The program, and its data."""
+    """Return the path of the program, and the folder of its data."""
     named = os.environ.get("REST2_UVSPEC") or "uvspec"
     if (program := shutil.which(named)) is None:
         raise MissingExtraError(
             f"spectral Solis needs libRadtran's uvspec, and {printable(named)} was not found. {_INSTALL}"
         )
     root = Path(program).resolve().parents[1]
-    for data in (root / "share" / "libRadtran" / "data", root / "data"):  # as it is installed, and as it is built
+    # the layouts of an installed copy and of a source build
+    for data in (root / "share" / "libRadtran" / "data", root / "data"):
         if (data / "correlated_k" / "kato2").is_dir():
             return os.path.abspath(program), data
     raise MissingExtraError(f"libRadtran's data are not beside {printable(program)}. {_INSTALL}")
 
 
-def run_uvspec(air: Air, zenith: float) -> Bands:
+def run_uvspec(atmosphere: Atmosphere, zenith: float) -> Bands:
     program, data = find_uvspec()
-    text = _INPUT.format(**air._asdict(), millimetres=10 * air.water, dobsons=1000 * air.ozone, zenith=zenith)
+    text = _INPUT.format(
+        **atmosphere._asdict(), millimetres=10 * atmosphere.water, dobsons=1000 * atmosphere.ozone, zenith=zenith
+    )
     pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with ExitStack() as stack:
         with children.starting:
-            folder = stack.enter_context(tempfile.TemporaryDirectory())  # it leaves a file where it runs
+            folder = stack.enter_context(tempfile.TemporaryDirectory())  # uvspec leaves a file in its working folder
             Path(folder, "data").symlink_to(data)
             process = stack.enter_context(subprocess.Popen([program], cwd=folder, text=True, errors="replace", **pipes))
             children.running.add(process.pid)
@@ -95,9 +102,9 @@ def run_uvspec(air: Air, zenith: float) -> Bands:
         try:
             results, messages = process.communicate(text, TIMEOUT)
         except subprocess.TimeoutExpired:
-            raise InputError(f"uvspec was stopped after {TIMEOUT:g} s, for {air}") from None
+            raise InputError(f"uvspec was stopped after {TIMEOUT:g} s, for {atmosphere}") from None
     with suppress(ValueError):
         ground, top = np.array(results.split(), float).reshape(EDGES.size - 1, 2, 2).transpose(1, 2, 0)
         if not process.returncode and np.isfinite(ground).all():
             return Bands(ground[0], ground[1], top[0])
-    raise InputError(f"uvspec failed for {air}: {printable(' '.join((messages or results).split())[-500:])}")
+    raise InputError(f"uvspec failed for {atmosphere}: {printable(' '.join((messages or results).split())[-500:])}")

@@ -12,7 +12,7 @@ BAND_EDGE = 0.7  # um
 
 
 class Aerosol(NamedTuple):
-    """The aerosol as one band sees it."""
+    """The properties of the aerosol in one spectral band."""
 
     beta: Column
     wavelength: Column  # effective, um
@@ -20,6 +20,7 @@ class Aerosol(NamedTuple):
 
 
 def aerosols(beta: Column, alpha1: Column, alpha2: Column, m: Column, guards: Guards) -> tuple[Aerosol, Aerosol]:
+    """Return the aerosol's properties in both bands, for the aerosol optical mass ``m``."""
     beta1 = beta_band1(beta, alpha1, alpha2)
     lambda1 = wavelength_band1(np.log1p(m * beta1), alpha1, guards)
     lambda2 = wavelength_band2(np.log1p(m * beta), alpha2, guards)
@@ -39,7 +40,7 @@ def wavelength_band1(u: Column, alpha: Column, guards: Guards) -> Column:
     d2 = ratio(alpha, (-0.093819, 0.36668, -0.12775), (1.0, -0.11651))
     d3 = alpha * ratio(alpha, (0.15232, -0.087214, 0.012664), (1.0, -0.90454, 0.26167))
     wavelength = polynomial(u, (d0, d1, d2)) / (1.0 + d3 * u * u)
-    # For small alpha and a long hazy path the fit falls out of the band, and then below zero.
+    # For small alpha and a long, turbid path, the fit falls out of the band, and then below zero.
     guards["band-1 aerosol wavelength held at 0.5 um"] = wavelength < 0.5
     return np.maximum(wavelength, 0.5)
 

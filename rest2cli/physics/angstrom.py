@@ -6,9 +6,10 @@ from rest2cli.physics.columns import Array, Mask
 
 
 def fit(wavelengths: Array, depths: Array) -> tuple[Array, Array]:
-    """Alpha and beta by least squares, from a row for each channel. Wavelengths are in um.
+    """Fit alpha and beta by least squares.
 
-    Only positive depths count, and it takes two.
+    The arrays have a row for each channel, and wavelengths are in um. Only positive optical depths are used, and at
+    least two are needed.
     """
     valid = depths > 0
     count = valid.sum(axis=0).astype(float)
@@ -22,7 +23,10 @@ def fit(wavelengths: Array, depths: Array) -> tuple[Array, Array]:
 
 
 def fit_bands(wavelengths: Array, depths: Array, band1: Mask, band2: Mask) -> dict[str, Array]:
-    """REST2's aerosol inputs. A band with under two channels follows the other."""
+    """Fit REST2's alpha1, alpha2 and beta.
+
+    A band with fewer than two channels takes the other band's fit.
+    """
     (alpha1, beta1), (alpha2, beta2) = (fit(wavelengths[band], depths[band]) for band in (band1, band2))
     return {
         "alpha1": np.where(np.isnan(alpha1), alpha2, alpha1),

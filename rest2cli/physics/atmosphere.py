@@ -1,4 +1,4 @@
-"""Pressure and precipitable water where they were not measured."""
+"""Estimate the pressure and the precipitable water where they were not measured."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from rest2cli.physics.fits import polynomial
 from rest2cli.physics.sky import STANDARD_PRESSURE
 
 FREEZING = 273.15  # K
-WATER_LAPSE = 0.393e-3  # per m: the fall of ln(precipitable water) with height, in MERRA-2
+WATER_LAPSE = 0.393e-3  # per m: how fast ln(precipitable water) falls with height, in MERRA-2
 SCALE_HEIGHT = 8434.5  # m; Rigollier et al. (2000), eq. 4
 
 
 def site_pressure(elevation: Column, latitude: Column) -> Column:
-    """Mean pressure in hPa at an elevation in m: Gueymard (1993), as SMARTS applies it."""
+    """Return the mean pressure in hPa at an elevation in m, by Gueymard (1993) as SMARTS applies it."""
     h = elevation / 1000.0
     c1 = polynomial(np.abs(latitude), (0.993, 2.0783e-4, -1.1589e-6))
     c2 = polynomial(np.abs(latitude), (8.855e-3, -1.5236e-4, -9.2907e-7))
@@ -22,12 +22,12 @@ def site_pressure(elevation: Column, latitude: Column) -> Column:
 
 
 def pressure_elevation(pressure: Column) -> Column:
-    """The elevation in m at which a pressure in hPa is usual."""
+    """Return the elevation in m at which the mean pressure is this many hPa."""
     return SCALE_HEIGHT * np.log(STANDARD_PRESSURE / pressure)
 
 
 def precipitable_water(temperature: Column, humidity: Column) -> Column:
-    """In cm, from air temperature in degrees C and relative humidity in %: Gueymard (1994)."""
+    """Estimate precipitable water in cm from temperature (degrees C) and humidity (%), by Gueymard (1994)."""
     kelvin = temperature + FREEZING
     s, theta = kelvin / 100.0, kelvin / FREEZING
     saturation = np.exp(22.329699 - 49.140396 / s - 10.921853 / (s * s) - 0.39015156 * s)  # hPa
@@ -37,12 +37,18 @@ def precipitable_water(temperature: Column, humidity: Column) -> Column:
 
 
 def water_from_dew_point(dew_point: Column, is_spring: Mask | bool) -> Column:
-    """In cm, from degrees C: Atwater and Ball (1976). Spring is April to June, or October to December in the south."""
+    """Estimate precipitable water in cm from the dew point in degrees C, by Atwater and Ball (1976).
+
+    Spring is April to June in the northern hemisphere, and October to December in the southern.
+    """
     return np.exp(0.07074 * dew_point + np.where(is_spring, -0.0229, 0.02023))
 
 
 def usual_water(latitude: Column, day_of_year: Column, elevation: Column) -> Column:
-    """In cm, at an elevation in m: our fit to the monthly means of NASA's MERRA-2 over land, good to about 35 %."""
+    """Estimate precipitable water in cm from the latitude, the season and the elevation in m.
+
+    This is our fit to the monthly means of NASA's MERRA-2 over land. It is good to about 35 %.
+    """
     s = np.sin(np.radians(np.clip(latitude, -66.0, 66.0)))
     season = np.cos(2 * np.pi * (day_of_year - 205) / 365.25)
     yearly = polynomial(s * s, (1.541, -3.202, 1.462))

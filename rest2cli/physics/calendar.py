@@ -9,14 +9,17 @@ PERIODS = {"hour": "h", "day": "D", "month": "M", "year": "Y"}  # as numpy names
 
 
 def period_starts(first: float, last: float, period: str) -> Array:
-    """In seconds since 1970: those of every period from the one that holds ``first`` to the one after ``last``."""
+    """Return the start of every period from the one that contains ``first`` to the one after ``last``.
+
+    All times are in seconds since 1970.
+    """
     ends = np.floor([first, last]).astype(np.int64).astype("datetime64[s]").astype(f"datetime64[{PERIODS[period]}]")
     length = np.timedelta64(1, PERIODS[period])  # type: ignore[call-overload]
     return np.arange(ends[0], ends[1] + 2 * length, length).astype("datetime64[s]").astype(float)
 
 
 def month_bounds(year: np.ndarray, month: np.ndarray | float, months: int = 1) -> tuple[Array, Array]:
-    """Days from 1970-01-01 to the start of each month, and to the start of the one ``months`` later."""
+    """Return the days from 1970-01-01 to the start of each month, and to the start of the month ``months`` later."""
     count = (12 * (year - 1970) + month - 1).astype(np.int64)
     earliest = count.min()
     # Converting a date is slow, so each month in the span is converted once.
@@ -25,7 +28,8 @@ def month_bounds(year: np.ndarray, month: np.ndarray | float, months: int = 1) -
 
 
 def civil_dates(days: Integers) -> tuple[Integers, Integers, Integers]:
-    """Year, month and day, from days since 1970-01-01. As above, each day in the span is converted once."""
+    """Convert days since 1970-01-01 to year, month and day."""
+    # Converting a date is slow, so each day in the span is converted once.
     earliest = days.min() if days.size else 0
     dates = np.arange(earliest, days.max(initial=earliest) + 1).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")

@@ -1,4 +1,4 @@
-"""The types in which cases travel: numpy columns, some thousands of cases long."""
+"""The array types used for blocks of cases, and small helpers for them."""
 
 from typing import TypeAlias
 
@@ -9,16 +9,16 @@ Array: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
-# One value a case, or a single number that holds for them all.
+# One value for each case, or a single number that applies to all cases.
 Column: TypeAlias = Array | float
 
-# Long enough to hide the cost of a call, and for numpy to reuse its temporaries (it does from 256 kB up).
-# Short enough for the model to stay in the processor's cache.
+# The number of cases in a block. It is large enough to hide the cost of a call, and for numpy to reuse its temporary
+# arrays (which it does from 256 kB). It is small enough for the model's arrays to stay in the processor's cache.
 BLOCK_SIZE = 32768
 
 
 def take(column: Column, rows: Mask | Integers | slice) -> Column:
-    """Some rows of a column. A single number stays one."""
+    """Select rows of a column. A single number is returned unchanged."""
     return column[rows] if isinstance(column, np.ndarray) and column.ndim else column
 
 
@@ -27,7 +27,10 @@ def value_at(column: Column, row: int) -> float:
 
 
 def within(column: Column, low: float, high: float) -> bool:
-    """Whether every value is a number from low to high: the quick test that most blocks pass."""
+    """Return True if every value is a number from low to high.
+
+    This is the quick test that most blocks pass.
+    """
     if isinstance(column, np.ndarray):
         # argmin finds a NaN as min does, and costs a quarter as much on a short column.
         return column.size == 0 or (column.item(column.argmin()) >= low and column.item(column.argmax()) <= high)
@@ -35,6 +38,6 @@ def within(column: Column, low: float, high: float) -> bool:
 
 
 def fill(column: Column, fallback: Column) -> Column:
-    """The column, with the fallback in place of NaN."""
+    """Replace each NaN in a column with the fallback."""
     missing = np.isnan(column)
     return np.where(missing, fallback, column)[()] if np.count_nonzero(missing) else column

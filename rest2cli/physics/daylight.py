@@ -40,7 +40,7 @@ def effective_beta(band1: Aerosol) -> Column:
 
 
 def luminous_efficacies(beta: Column, air_mass: Column) -> tuple[Column, Column]:
-    """Beam and global, in klux per W/m2 of band 1."""
+    """Return the beam and global luminous efficacies, in klux per W/m2 of band 1."""
     m = np.minimum(air_mass, 11.0)
     *r, r3 = (polynomial(m, fit) for fit in BEAM_EFFICACY)
     *s, s3 = (polynomial(m, fit) for fit in GLOBAL_EFFICACY)
@@ -48,7 +48,7 @@ def luminous_efficacies(beta: Column, air_mass: Column) -> tuple[Column, Column]
 
 
 def par_fractions(beta: Column, air_mass: Column) -> tuple[Column, Column]:
-    """Beam and global PAR as fractions of band 1."""
+    """Return beam and global PAR as fractions of the irradiance in band 1."""
     m = np.minimum(air_mass, 15.0)
     *t, t3 = (ratio(m, *fit) for fit in BEAM_PAR)
     *v, v3 = (ratio(m, *fit) for fit in GLOBAL_PAR)
@@ -57,17 +57,20 @@ def par_fractions(beta: Column, air_mass: Column) -> tuple[Column, Column]:
 
 
 def below_global(par: Column, ghi: Column, guards: Guards) -> Column:
-    """At low sun the fit gives PAR as a little more than band 1, which thick dust leaves as nearly all the light."""
+    """Limit PAR to 99 % of global irradiance.
+
+    At low sun the fit makes PAR slightly larger than band 1, and in thick dust band 1 is nearly all the irradiance.
+    """
     most = 0.99 * ghi
     guards["PAR held at 99 % of global irradiance"] = par > most
     return np.minimum(par, most)
 
 
 def components(name: str, beam: Column, total: Column, guards: Guards) -> dict[str, Column]:
-    """Beam, diffuse and global.
+    """Return the beam, diffuse and global parts of illuminance or PAR.
 
-    Beam and global are fitted apart, so the beam can come out below zero (smoke at low sun) or above
-    the global (very thin, clean air).
+    Beam and global are fitted separately, so the beam can come out below zero (smoke at low sun) or above the global
+    (very thin, clean air). It is limited to that range.
     """
     held = np.minimum(np.maximum(beam, 0.0), total)
     guards[f"beam {'PAR' if name == 'par' else name} held between 0 and global"] = held != beam
@@ -75,5 +78,8 @@ def components(name: str, beam: Column, total: Column, guards: Guards) -> dict[s
 
 
 def normal(fitted: Column, held_beam: Column, cos_z: Column) -> Column:
-    """The beam at normal incidence, held as that on the horizontal is. On the horizon, only the fit can tell."""
+    """Convert the limited horizontal beam to normal incidence.
+
+    With the sun on the horizon, use the fitted value.
+    """
     return np.where(cos_z > 0.0, held_beam / np.maximum(cos_z, 1e-300), np.maximum(fitted, 0.0))[()]

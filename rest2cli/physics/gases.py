@@ -13,7 +13,7 @@ DIFFUSE_MASS = 1.66  # m' of eq. 8
 
 
 class Gases(NamedTuple):
-    """One band's transmittances."""
+    """The transmittances of one spectral band."""
 
     rayleigh: Column
     beam: Column  # Tg To Tn Tw of eq. 3

@@ -10,7 +10,7 @@ BAND_IRRADIANCE = (635.4, 709.7)  # W/m2 above the atmosphere, at the mean dista
 
 
 def clean_beam(top: Column, gases: Gases) -> Column:
-    """Eq. 3 without its aerosol term."""
+    """Return the direct normal irradiance without aerosols: eq. 3 without its aerosol term."""
     return top * gases.rayleigh * gases.beam
 
 
@@ -21,7 +21,10 @@ def rayleigh_forward_band1(m: Column) -> Column:
 def diffuse_fraction(
     gases: Gases, slant_depth: Column, ssa: Column, rayleigh_forward: Column, aerosol_forward: Column
 ) -> Column:
-    """Eq. 8 over E0: the share that reaches black ground as diffuse light. ``aerosol_forward`` is Ba F."""
+    """Return the share of extraterrestrial irradiance that reaches black ground as diffuse (eq. 8).
+
+    ``aerosol_forward`` is the product Ba F.
+    """
     quarter = -0.25 * slant_depth
     by_air = rayleigh_forward * (1.0 - gases.rayleigh) * np.exp(quarter)
     by_aerosol = aerosol_forward * gases.rayleigh * (1.0 - np.exp(ssa * quarter))
@@ -29,6 +32,6 @@ def diffuse_fraction(
 
 
 def with_backscatter(beam: Column, diffuse: Column, albedo: Column, sky_albedo: Column) -> Column:
-    """Diffuse irradiance with the light that passes to and fro between ground and sky (eq. 12)."""
+    """Add to the diffuse irradiance the light that is reflected between the ground and the sky (eq. 12)."""
     round_trip = albedo * sky_albedo
     return diffuse + round_trip * (beam + diffuse) / (1.0 - round_trip)

@@ -14,15 +14,15 @@ from rest2cli.physics.turbidity import optical_depth
 
 
 def rest2(sky: Sky, wanted: Collection[str]) -> Radiation:
-    """At least the outputs that are wanted. The work stops as soon as it has them."""
+    """Compute REST2. It stops as soon as it has the wanted outputs, and may return others too."""
     guards: Guards = {}
     cos_z = cos_zenith(sky.zenith)
     masses = optical_masses(sky.zenith, cos_z)
     m = masses.aerosol
     top1, top2 = _above_atmosphere(sky)
     gases1, gases2 = gases(sky, masses, guards)
-    haze1, haze2 = aerosols.aerosols(sky.beta, sky.alpha1, sky.alpha2, m, guards)
-    slant1, slant2 = m * haze1.depth, m * haze2.depth
+    aerosol1, aerosol2 = aerosols.aerosols(sky.beta, sky.alpha1, sky.alpha2, m, guards)
+    slant1, slant2 = m * aerosol1.depth, m * aerosol2.depth
 
     clean1, clean2 = irradiance.clean_beam(top1, gases1), irradiance.clean_beam(top2, gases2)
     direct1, direct2 = clean1 * np.exp(-slant1), clean2 * np.exp(-slant2)  # eqs. 3, 7a
@@ -36,13 +36,13 @@ def rest2(sky: Sky, wanted: Collection[str]) -> Radiation:
         return Radiation(outputs, guards)
 
     forward = aerosols.forward_scatterance(cos_z)
-    forward1 = forward * aerosols.scattering_correction_band1(haze1.depth, m)
-    forward2 = forward * aerosols.scattering_correction_band2(haze2.depth, m)
+    forward1 = forward * aerosols.scattering_correction_band1(aerosol1.depth, m)
+    forward2 = forward * aerosols.scattering_correction_band2(aerosol2.depth, m)
     rayleigh1 = irradiance.rayleigh_forward_band1(masses.rayleigh)
     black1 = top1 * cos_z * irradiance.diffuse_fraction(gases1, slant1, sky.ssa1, rayleigh1, forward1)
     black2 = top2 * cos_z * irradiance.diffuse_fraction(gases2, slant2, sky.ssa2, 0.5, forward2)
-    sky_albedo1 = aerosols.sky_albedo_band1(haze1.beta, sky.alpha1)
-    sky_albedo2 = aerosols.sky_albedo_band2(haze2.beta, sky.alpha2)
+    sky_albedo1 = aerosols.sky_albedo_band1(aerosol1.beta, sky.alpha1)
+    sky_albedo2 = aerosols.sky_albedo_band2(aerosol2.beta, sky.alpha2)
     diffuse1 = irradiance.with_backscatter(beam1, black1, sky.albedo, sky_albedo1)
     diffuse2 = irradiance.with_backscatter(beam2, black2, sky.albedo, sky_albedo2)
 
@@ -52,7 +52,7 @@ def rest2(sky: Sky, wanted: Collection[str]) -> Radiation:
         return Radiation(outputs, guards)
 
     global1 = beam1 + diffuse1
-    beta_e = daylight.effective_beta(haze1)
+    beta_e = daylight.effective_beta(aerosol1)
     if "illuminance" in kinds:
         k_beam, k_global = daylight.luminous_efficacies(beta_e, masses.rayleigh)
         outputs |= daylight.components("illuminance", k_beam * beam1, k_global * global1, guards)  # eq. 13
@@ -71,14 +71,17 @@ def rest2(sky: Sky, wanted: Collection[str]) -> Radiation:
 
 
 def dni_by_beta(sky: Sky) -> Callable[[Column], Column]:
-    """DNI as a function of beta alone, with the gases worked out once: for inverting the model."""
+    """Return DNI as a function of beta alone, for inverting the model.
+
+    The gases are computed only once.
+    """
     masses = optical_masses(sky.zenith, cos_zenith(sky.zenith))
     m = masses.aerosol
     clean1, clean2 = map(irradiance.clean_beam, _above_atmosphere(sky), gases(sky, masses, {}))
 
     def dni(beta: Column) -> Column:
-        haze1, haze2 = aerosols.aerosols(beta, sky.alpha1, sky.alpha2, m, {})
-        return clean1 * np.exp(-m * haze1.depth) + clean2 * np.exp(-m * haze2.depth)
+        aerosol1, aerosol2 = aerosols.aerosols(beta, sky.alpha1, sky.alpha2, m, {})
+        return clean1 * np.exp(-m * aerosol1.depth) + clean2 * np.exp(-m * aerosol2.depth)
 
     return dni
 

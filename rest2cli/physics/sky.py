@@ -1,4 +1,4 @@
-"""What every clear-sky model is given, and what it gives back."""
+"""The input and the output of every clear-sky model."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,10 @@ STANDARD_PRESSURE = 1013.25  # hPa
 
 
 class Sky(NamedTuple):
-    """Cases with the sun up and every value in range. Units are those of `rest2cli.core.quantities`."""
+    """A model's inputs, for cases with the sun up and every value in range.
+
+    The units are those of `rest2cli.core.quantities`.
+    """
 
     zenith: Column
     distance: Column
@@ -28,15 +31,18 @@ class Sky(NamedTuple):
     linke: Column
 
 
-# Where a published fit left its physical range and was held at the edge, by the guard's description.
+# A guard limits a published fit where it leaves its physical range. This maps each guard's description to the cases in
+# which it acted.
 Guards = dict[str, Mask | bool]
 
 
 class Radiation(NamedTuple):
+    """A model's outputs by name, and the guards that acted."""
+
     outputs: dict[str, Column]
     guards: Guards
 
 
 def extraterrestrial(distance: Column) -> Column:
-    """Irradiance above the atmosphere at normal incidence, W/m2, at a distance in AU."""
+    """Return the extraterrestrial normal irradiance in W/m2, at an earth-sun distance in AU."""
     return SOLAR_CONSTANT / (distance * distance)

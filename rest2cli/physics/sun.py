@@ -1,4 +1,4 @@
-"""Where the sun is.
+"""The position of the sun.
 
 Position is by the PSA algorithm (Blanco-Muriel et al. 2001, Solar Energy 70, 431-441), distance and the
 equation of time by Michalsky (1988). Time is counted in days since 2000-01-01 12:00 UT.
@@ -29,7 +29,7 @@ class Orbit(NamedTuple):
 
 
 def days_from_epoch(seconds: Array) -> Array:
-    """From seconds since 1970 UTC."""
+    """Convert seconds since 1970 UTC to days since 2000-01-01 12:00 UT."""
     return seconds / 86400.0 - UNIX_DAYS_AT_EPOCH
 
 
@@ -53,7 +53,7 @@ def orbit(days: Column) -> Orbit:
 
 
 def true_zenith(sun: Orbit, latitude: Column, longitude: Column) -> Column:
-    """Zenith angle in degrees, with parallax and without refraction."""
+    """Return the zenith angle in degrees, with parallax and without refraction."""
     sin_lat, cos_lat = sin_cos(latitude * RADIANS)
     sin_time, cos_time = sin_cos((sun.sidereal_time + longitude) * RADIANS)
     up = cos_lat * (cos_time * sun.x + sin_time * sun.y) + sin_lat * sun.z
@@ -62,7 +62,7 @@ def true_zenith(sun: Orbit, latitude: Column, longitude: Column) -> Column:
 
 
 def azimuth(sun: Orbit, latitude: Column, longitude: Column) -> Column:
-    """Degrees clockwise from north."""
+    """Return the sun's azimuth in degrees, clockwise from north."""
     sin_lat, cos_lat = sin_cos(latitude * RADIANS)
     sin_time, cos_time = sin_cos((sun.sidereal_time + longitude) * RADIANS)
     east = cos_time * sun.y - sin_time * sun.x
@@ -71,7 +71,7 @@ def azimuth(sun: Orbit, latitude: Column, longitude: Column) -> Column:
 
 
 def refraction(zenith: Column, pressure: Column, temperature: Column) -> Column:
-    """How many degrees the air lifts the sun, for a true zenith angle, hPa and degrees C."""
+    """Return the refraction in degrees, from the true zenith angle, the pressure in hPa and the temperature in C."""
     h = 90.0 - zenith
     high = 0.00452 / np.tan(np.maximum(h, 15.0) * RADIANS)
     low = ratio(np.maximum(h, -2.5), (0.1594, 0.0196, 2e-5), (1.0, 0.505, 0.0845))
@@ -83,7 +83,10 @@ def apparent_zenith(zenith: Column, pressure: Column, temperature: Column) -> Co
 
 
 def unrefracted(apparent: Column, pressure: Column, temperature: Column) -> Column:
-    """Undo `apparent_zenith` for a visible sun. Each pass cuts the error at least threefold."""
+    """Invert `apparent_zenith` for a sun above the horizon.
+
+    Each pass divides the error by at least three.
+    """
     zenith = apparent
     for _ in range(8):
         zenith = apparent + refraction(zenith, pressure, temperature)
@@ -91,13 +94,16 @@ def unrefracted(apparent: Column, pressure: Column, temperature: Column) -> Colu
 
 
 def sunrise(sun: Orbit, latitude: Column) -> Column:
-    """Solar time at which the sun's centre rises, unrefracted: 0 in polar day and 12 in polar night."""
+    """Return the solar time of sunrise, for the sun's centre without refraction.
+
+    It is 0 in polar day and 12 in polar night.
+    """
     cos_hour_angle = -np.tan(latitude * RADIANS) * sun.z / np.sqrt(1.0 - sun.z * sun.z)
     return 12.0 - np.arccos(np.minimum(np.maximum(cos_hour_angle, -1.0), 1.0)) / (15.0 * RADIANS)
 
 
 def solar_noon(sun: Orbit, longitude: Column, zone: Column) -> Column:
-    """In hours of local standard time."""
+    """Return the time of solar noon, in hours of local standard time."""
     # Whole turns in the equation of time are whole days, which the wrap removes.
     equation_of_time = (sun.mean_longitude - np.arctan2(sun.y, sun.x)) / (15.0 * RADIANS)
     return wrap(12.0 + zone - longitude / 15.0 - equation_of_time, 24.0)

@@ -1,6 +1,6 @@
-"""Three measures of haze and the way between them: beta, optical depth and Linke turbidity.
+"""Convert between three measures of turbidity: Angstrom's beta, aerosol optical depth and Linke turbidity.
 
-Beyond Angstrom's law, the source is Ineichen (2006), Solar Energy 80, 468-478: eq. 1 and Appendix A.
+The sources are Angstrom's law, and eq. 1 and Appendix A of Ineichen (2006), Solar Energy 80, 468-478.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ LINKE_MASS = 2.0  # the air mass at which the models' Linke turbidity is defined
 
 
 def optical_depth(beta: Column, alpha1: Column, alpha2: Column, wavelength: float) -> Column:
-    """Aerosol optical depth at a wavelength in um, by Angstrom's law in two bands."""
+    """Return the aerosol optical depth at a wavelength in um, by Angstrom's law in two bands."""
     # The two bands' laws meet at the edge between them.
     alpha = alpha2 if wavelength >= BAND_EDGE else alpha1
     return beta * np.exp(np.log(BAND_EDGE / wavelength) * alpha - np.log(BAND_EDGE) * alpha2)
@@ -23,26 +23,28 @@ def beta_from_depth(depth: Column, alpha1: Column, alpha2: Column, wavelength: f
 
 
 def rayleigh_depth(mass: Column) -> Column:
-    """Kasten's (1980) broadband depth of a clean, dry atmosphere: the unit of Linke turbidity."""
+    """Return Kasten's (1980) broadband optical depth of a clean, dry atmosphere, which has a Linke turbidity of 1."""
     return 1.0 / (9.4 + 0.9 * mass)
 
 
 def dry_air_depth(mass: Column) -> Column:
-    """Broadband, as the next is: Molineaux et al. (1998)."""
+    """Return the broadband optical depth of a clean, dry atmosphere, by Molineaux et al. (1998)."""
     return -0.101 + 0.235 * mass**-0.16
 
 
 def water_depth(mass: Column, water: Column) -> Column:
+    """Return the broadband optical depth of water vapour, by Molineaux et al. (1998)."""
     return 0.112 * mass**-0.55 * water**0.34
 
 
 def gas_depth(mass: Column, water: Column) -> Column:
-    """Of all but the aerosol."""
+    """Return the broadband optical depth of the atmosphere without aerosols."""
     return dry_air_depth(mass) + water_depth(mass, water)
 
 
-# Appendix A is for sea level. Above it, the air's mass shrinks with the ``pressure_ratio`` to that at sea level,
-# while the water and the aerosol are still passed through twice. The depth at 700 nm stands for the aerosol's.
+# Appendix A is for sea level. Above it, the mass of dry air is multiplied by ``pressure_ratio``, the ratio of the
+# pressure to that at sea level. The water vapour and the aerosols keep an optical mass of 2. The aerosol optical depth
+# at 700 nm stands for the broadband one.
 
 
 def linke_from_beta(beta: Column, alpha2: Column, water: Column, pressure_ratio: Column) -> Column:
@@ -52,13 +54,16 @@ def linke_from_beta(beta: Column, alpha2: Column, water: Column, pressure_ratio:
 
 
 def beta_from_linke(linke: Column, alpha2: Column, water: Column, pressure_ratio: Column) -> Column:
-    """Negative where the air and its water alone are more turbid than ``linke``."""
+    """Convert Linke turbidity to beta.
+
+    The result is negative if air and water vapour alone exceed ``linke``.
+    """
     aod700 = _above_dry_air(linke, pressure_ratio) - water_depth(LINKE_MASS, water)
     return beta_from_depth(aod700, alpha2, alpha2, BAND_EDGE)
 
 
 def most_water(linke: Column, pressure_ratio: Column) -> Column:
-    """The water that makes up a Linke turbidity with no aerosol, less a hair for rounding."""
+    """Return the precipitable water that gives this Linke turbidity with no aerosols, lowered slightly for rounding."""
     depth = np.maximum(_above_dry_air(linke, pressure_ratio), 0.0)
     return (1.0 - 1e-9) * (depth / water_depth(LINKE_MASS, 1.0)) ** (1 / 0.34)
 
@@ -69,5 +74,5 @@ def _above_dry_air(linke: Column, pressure_ratio: Column) -> Column:
 
 
 def linke_from_beam(transmittance: Column, mass: Column) -> Column:
-    """Kasten's pyrheliometric formula (eq. 1), from DNI over extraterrestrial irradiance."""
+    """Return Linke turbidity by Kasten's pyrheliometric formula (eq. 1), from DNI over extraterrestrial irradiance."""
     return -np.log(transmittance) / (mass * rayleigh_depth(mass))

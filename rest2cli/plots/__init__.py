@@ -1,1 +1,1 @@
-"""Every figure. Only the doors, `cli` and `api`, import them."""
+"""Draw all figures, and the station report. Only `cli` and `api` import this package."""

@@ -1,4 +1,4 @@
-"""A comparison as a picture: the main component over time with its clear rows, then each component's errors."""
+"""Plot a comparison of models with measurements: the main component over time, and the errors of each component."""
 
 import os
 from itertools import cycle
@@ -25,7 +25,6 @@ from rest2cli.plots.figures import (
     titled,
     unit_text,
 )
-from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.drift import HIGH_SUN, YEAR, Drift
 
@@ -38,7 +37,10 @@ _MEASURED, _CLEAR = "#A0A0A0", "#009E73"
 
 
 def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
-    """Irradiance where it was measured, else what was. ``clear`` is None where it cannot be told."""
+    """Plot the measured irradiance components or, if there are none, the other measurements.
+
+    ``clear`` is None if the clear rows cannot be found.
+    """
     components = [
         name for name in comparison.components if name in (*IRRADIANCE, "poa_global")
     ] or comparison.components
@@ -50,11 +52,11 @@ def comparison_figure(comparison: Comparison, clear: Mask | None) -> Figure:
     figure = titled(inches, f"Models against {os.path.basename(comparison.source)}")
     grid = figure.add_gridspec(over_time + 2, len(components), height_ratios=[0.72] * over_time + [1, 1])
     if over_time:
-        top, clock = tidy(figure.add_subplot(grid[0, :])), local_clock(comparison)
+        top, clock = tidy(figure.add_subplot(grid[0, :])), comparison.local_clock
         _draw_series(top, comparison, clock, clear)
         if clear is not None:
             _draw_ratio(tidy(figure.add_subplot(grid[1, :], sharex=top)), comparison, clock, clear)
-        label_dates(figure.axes[-1], np.sort(clock[comparison.readings.zenith < 90]), str(comparison.timeline.zone))
+        label_dates(figure.axes[-1], np.sort(clock[comparison.measurements.zenith < 90]), str(comparison.timeline.zone))
     for column, component in enumerate(components):
         scatter, errors = (tidy(figure.add_subplot(grid[over_time + row, column])) for row in (0, 1))
         _draw_errors(scatter, errors, comparison, component)
@@ -81,10 +83,10 @@ def drift_figure(comparison: Comparison, drifts: list[Drift]) -> Figure:
 
 
 def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask | None) -> None:
-    readings, name = comparison.readings, comparison.main
-    model = next((model for model, sky in readings.modelled.items() if name in sky), comparison.reference.name)
-    measured, modelled = readings.measured[name], readings.modelled.get(model, readings.reference).get(name)
-    by_day = (readings.zenith < 90) & ~np.isnan(clock)
+    measurements, name = comparison.measurements, comparison.main
+    model = next((model for model, sky in measurements.modelled.items() if name in sky), comparison.reference.name)
+    measured, modelled = measurements.measured[name], measurements.modelled.get(model, measurements.reference).get(name)
+    by_day = (measurements.zenith < 90) & ~np.isnan(clock)
     for rows, values, colour, label, order in (
         (by_day, measured, _MEASURED, "measured", 2.0),
         (by_day, modelled, _COLOURS[model], f"clear sky by {model}", 2.1),
@@ -92,7 +94,7 @@ def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask |
     ):
         if rows is not None and values is not None:
             draw_dots(axis, as_dates(clock[thinned(rows)]), values[thinned(rows)], colour, label, order)
-    if f"{name}_low" in (sky := readings.modelled.get(model, {})):
+    if f"{name}_low" in (sky := measurements.modelled.get(model, {})):
         some = thinned(by_day)
         ends = sky[f"{name}_low"][some], sky[f"{name}_high"][some]
         axis.vlines(as_dates(clock[some]), *ends, color="#F3CDB0", zorder=1, rasterized=True, label="its 95 % range")
@@ -102,7 +104,7 @@ def _draw_series(axis: Axes, comparison: Comparison, clock: Array, clear: Mask |
 
 
 def _draw_ratio(axis: Axes, comparison: Comparison, clock: Array, clear: Mask) -> None:
-    ratio, zenith = comparison.clear_sky_index(), comparison.readings.zenith
+    ratio, zenith = comparison.clear_sky_index(), comparison.measurements.zenith
     rows = clear & ~np.isnan(ratio + clock)
     is_high = (rows & (zenith < HIGH_SUN)).any()
     rows &= zenith < (HIGH_SUN if is_high else 90)
@@ -121,7 +123,7 @@ def _draw_errors(scatter: Axes, errors: Axes, comparison: Comparison, component:
     for place, model in enumerate(comparison.models):
         if pairs := comparison.pairs(model, component):
             some = slice(None, None, 1 + pairs[0].size // MOST_DOTS)
-            modelled, measured, zenith = pairs[0][some], pairs[1][some], comparison.readings.zenith[pairs[2]][some]
+            modelled, measured, zenith = pairs[0][some], pairs[1][some], comparison.measurements.zenith[pairs[2]][some]
             order = 3 - place / 100  # the first model lies on top
             draw_dots(scatter, measured, modelled, _COLOURS[model.name], order=order)
             draw_dots(errors, zenith, modelled - measured, _COLOURS[model.name], order=order)

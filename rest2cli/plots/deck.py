@@ -1,17 +1,17 @@
-"""A deck's results as a picture: against time, as a sweep of its inputs, against the zenith angle, or else Case#."""
+"""Plot a deck's results against time, a swept input, the zenith angle or Case#, whichever suits the deck."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from rest2cli.cards.deck.cards import DATE_FIELDS, INPUT_HEADINGS, VOCABULARY
 from rest2cli.cards.deck.header import Header
+from rest2cli.cards.deck_writer import SWEEP_TITLE
 from rest2cli.cards.job import Results
-from rest2cli.cards.writing import SWEEP_TITLE
 from rest2cli.core.quantities import OUTPUTS
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 from rest2cli.plots.figures import input_label
 from rest2cli.plots.sky import USUAL, DailyPeaks, Thinned, against_number, against_time
-from rest2cli.plots.sweep_figure import sweep_figure
+from rest2cli.plots.sweep import sweep_figure
 
 _INPUTS = [field for field in INPUT_HEADINGS if field not in DATE_FIELDS]
 _HEADINGS = {name: OUTPUTS[name].heading for name in USUAL}
@@ -22,13 +22,12 @@ class DeckPlot:
         self._cases = Thinned()
         self._header: Header | None = None
 
-    def add(self, header: Header, before: int, results: Results) -> None:
+    def add(self, header: Header, results: Results) -> None:
         self._header = header
         columns = {name: results.every_case[heading] for name, heading in _HEADINGS.items()}
         columns |= {name: results.every_case[name] for name in ("Case#", "days", *_INPUTS)}
         columns |= {field: results.fields[field] for field in ("T", "RH") if field in results.fields}
         columns["days"] = np.where(np.isnan(results.every_case["Z"]), np.nan, columns["days"])  # a bad date
-        columns["Case#"] = before + columns["Case#"]
         shown = slice(None) if header.switches.idata else results.findings.lit
         self._cases.add({name: column[shown] for name, column in columns.items()})
 
@@ -44,7 +43,8 @@ class DeckPlot:
             peaks = DailyPeaks(np.nanmin(clock), np.nanmax(clock), USUAL, step=0.0)
             peaks.add(clock, 240.0 * fixed["Longit"] - 3600.0 * fixed["Zone"] * (1 - fixed["Jhour"]), outputs)
             return peaks.figure(title, zone)
-        # On one date, the zenith angle follows the pressure by refraction.
+        # With a single date, the zenith angle varies only because refraction depends on pressure, so it is not a swept
+        # input.
         fields = [field for field in _INPUTS if field != "Z" or not self._header.switches.idata]
         if self._header.switches.iwater:
             fields = [*(field for field in fields if field != "w"), "T", "RH"]

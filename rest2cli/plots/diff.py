@@ -1,4 +1,4 @@
-"""The differences of two files as a picture: a panel for each column that has any."""
+"""Plot the differences between two result files, with a panel for each column that differs."""
 
 import os
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ class DiffPlot:
 
 
 def _told_apart(*sources: str) -> list[str]:
-    """Their names, with as many of their folders as it takes."""
+    """Return the names of two files, with as many parent folders as are needed to tell them apart."""
     a, b = (source.split(os.sep) for source in sources)
     depth = next((depth for depth in range(1, max(len(a), len(b)) + 1) if a[-depth:] != b[-depth:]), 1)
     return [os.sep.join(parts[-depth:] if depth < 3 else [parts[-depth:][0], "...", parts[-1]]) for parts in (a, b)]

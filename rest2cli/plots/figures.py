@@ -1,4 +1,4 @@
-"""What the plots have in common. They are drawn without pyplot, so no screen is needed."""
+"""Helpers that all plots share. Figures are drawn without pyplot, so no screen is needed."""
 
 import io
 import warnings
@@ -52,12 +52,12 @@ def input_label(name: str) -> str:
 
 
 def as_dates(clock: Array) -> np.ndarray:
-    """From seconds since 1970."""
+    """Convert seconds since 1970 to dates for matplotlib."""
     return clock.astype(np.int64).astype("datetime64[s]")
 
 
 def label_dates(axis: Axes, clock: Array, zone: str) -> None:
-    """``clock`` is in order."""
+    """Label a time axis with its dates and zone. ``clock`` must be sorted."""
     if clock.size:
         days = " to ".join(dict.fromkeys(str(moment)[:10] for moment in as_dates(clock[[0, -1]])))
         axis.set_xlabel(f"{days} ({zone})", parse_math=False)
@@ -67,7 +67,7 @@ def label_dates(axis: Axes, clock: Array, zone: str) -> None:
 
 
 def thinned(rows: Mask) -> np.ndarray:
-    """The places of some of the rows, evenly spread."""
+    """Return the indices of at most `MOST_DOTS` of these rows, evenly spread."""
     places = np.flatnonzero(rows)
     return places[:: 1 + places.size // MOST_DOTS]
 

@@ -1,4 +1,4 @@
-"""Maps of a run's outputs, with the coasts: sums, or means through the day."""
+"""Plot a gridded result as maps with coastlines."""
 
 import os
 from collections.abc import Iterator
@@ -20,12 +20,16 @@ from rest2cli.plots.figures import new_figure, unit_text
 from rest2cli.plots.sky import meaning_of, sum_unit
 
 _MOST_PANELS = 6
-_MOST_DAYS = 12  # that are summed for the map alone
+_MOST_DAYS = 12  # the most days that are summed only for the plot
 _COAST_POINTS = 700  # across a map
 
 
 class GridPlot:
-    """A mean of instants would show the hours as stripes. So for the map, the light is summed through the day."""
+    """The maps of a run.
+
+    A mean of hourly instants would show stripes along the meridians, so radiation is summed over whole days for the
+    plot.
+    """
 
     def __init__(self, plan: Plan) -> None:
         spec = plan.spec
@@ -64,7 +68,7 @@ class GridPlot:
         )
         for axis, (heading, label, values) in zip(axes.flat, panels, strict=False):
             mesh = axis.pcolormesh(east, north, values, cmap="viridis" if label == "%" else "inferno", rasterized=True)
-            if label == "%":  # at the edge of the polar night it knows no bounds
+            if label == "%":  # the relative range is unbounded at the edge of the polar night
                 mesh.set_clim(0, min(np.fmax.reduce(values, None, initial=1), 3 * np.median(np.nan_to_num(values)) + 1))
             _draw_coast(axis, east, north)
             axis.set(aspect=stretch, facecolor="0.8", xlim=np.sort(east[[0, -1]]), ylim=np.sort(north[[0, -1]]))
@@ -88,7 +92,7 @@ class GridPlot:
         return [*names, *(end for end in ends if end in self._plan.spec.columns)]
 
     def _panels(self) -> Iterator[tuple[str, str, Array]]:
-        """Heading, unit and values."""
+        """Yield the heading, the unit and the values of each panel."""
         for means in filter(None, (self._by_day, self.means)):
             found = dict(zip(means.names, means.maps, strict=True))
             for name in filter(self._names.__contains__, found):

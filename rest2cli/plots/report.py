@@ -1,4 +1,4 @@
-"""A station's report: one page of HTML, with no script and nothing to fetch. Findings come first."""
+"""Write a station's report as one self-contained page of HTML, without scripts."""
 
 import base64
 import html
@@ -15,7 +15,6 @@ from rest2cli.core.version import VERSION
 from rest2cli.physics.columns import Mask
 from rest2cli.plots import station
 from rest2cli.plots.figures import as_dates, render
-from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.station import findings_of
 from rest2cli.validation.statistics import number, scores
@@ -37,13 +36,13 @@ th, td { padding: .2rem .45rem; text-align: right; border-bottom: 1px solid #ddd
 
 
 def report_page(comparison: Comparison, clear: Mask) -> bytes:
-    timeline, found = comparison.timeline, findings_of(comparison)
-    clock = as_dates(local_clock(comparison)[~np.isnan(comparison.readings.middle)]).astype("datetime64[D]")
+    timeline, (faults, remarks) = comparison.timeline, findings_of(comparison)
+    clock = as_dates(comparison.local_clock[~np.isnan(comparison.measurements.middle)]).astype("datetime64[D]")
     site = ", ".join(f"{name} {value:g}" for name, value in timeline.inputs.site.items())
     title = _text(f"Station report: {os.path.basename(comparison.source)}")
     verdict = (
-        f"<h2>What is wrong</h2>{_list(found.faults)}"
-        if found.faults
+        f"<h2>What is wrong</h2>{_list(faults)}"
+        if faults
         else "<h2>Nothing is wrong</h2><p>No test found a fault, and there is no gap by day.</p>"
     )
     parts = [
@@ -52,7 +51,7 @@ def report_page(comparison: Comparison, clear: Mask) -> bytes:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
         f"<p>{_text(f'{clock.min()} to {clock.max()}; {site}. Times are in {timeline.zone}.')}</p>",
-        f'<div class="{"faults" if found.faults else "sound"}">{verdict}</div>{_list(found.remarks)}',
+        f'<div class="{"faults" if faults else "sound"}">{verdict}</div>{_list(remarks)}',
         _picture("By day and hour", "White has no measurement.", station.carpets(comparison, clear)),
         _picture(
             "By the sun's place",
@@ -61,8 +60,8 @@ def report_page(comparison: Comparison, clear: Mask) -> bytes:
         ),
         _picture(
             "Day by day",
-            "The median of the clear rows. Soiling is a slow fall that ends with a cleaning. Haze that the "
-            "inputs lack moves it too.",
+            "The median of the clear rows. Soiling is a slow fall that ends with a cleaning. "
+            "Aerosols that are not in the inputs also change it.",
             station.daily_ratio(comparison, clear),
         ),
         _errors(comparison, clear),
@@ -117,7 +116,7 @@ def _errors(comparison: Comparison, clear: Mask) -> str:
 
 
 def _clear_days(comparison: Comparison, clear: Mask) -> str:
-    is_high = comparison.is_measured_by_day & (comparison.readings.zenith < 85) & ~np.isnan(comparison.solar_day)
+    is_high = comparison.is_measured_by_day & (comparison.measurements.zenith < 85) & ~np.isnan(comparison.solar_day)
     shares = pd.Series(clear[is_high]).groupby(comparison.solar_day[is_high]).mean()
     days = [str(np.datetime64(int(day), "D")) for day in shares.index[shares >= 0.8]]
     words = (

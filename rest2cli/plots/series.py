@@ -1,4 +1,4 @@
-"""A series as a picture: its rows for up to two weeks, each day's peak for longer, or its sums."""
+"""Plot a series: its rows for up to two weeks, each day's peak for longer, or its sums."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rest2cli.core.quantities import ANGLES, TURBIDITIES
-from rest2cli.engine.inputs.resolve import HAZE
+from rest2cli.engine.inputs.resolve import TURBIDITY
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import ENDS
 from rest2cli.files import zones
@@ -28,9 +28,9 @@ class SeriesPlot:
         site = ", ".join(f"{name} {value:g}" for name, value in inputs.site.items() if name != "elevation")
         subject = os.path.basename(timeline.source) if timeline.table else site
         self._title = f"Clear sky by {spec.model.name}: {subject}"
-        # By the name that a case has it under, the user's own name for each input that may be swept.
-        sources = {name: inputs.given(name) for name in (HAZE, *spec.model.inputs) if name not in TURBIDITIES}
-        self._inputs = {(o[0].name if name == HAZE else name): o[0].name for name, o in sources.items() if o}
+        # The inputs that may be swept. This maps each one's name in a case to the name under which the user gave it.
+        sources = {name: inputs.given(name) for name in (TURBIDITY, *spec.model.inputs) if name not in TURBIDITIES}
+        self._inputs = {(o[0].name if name == TURBIDITY else name): o[0].name for name, o in sources.items() if o}
 
         self._rows, self._peaks, self._columns = Thinned(), None, spec.columns
         if not self._period and timeline.has_time and DailyPeaks.suit(*timeline.ends, timeline.size):
@@ -43,6 +43,7 @@ class SeriesPlot:
         return [name + end for name in self._names for end in ("", *ENDS) if name + end in self._columns]
 
     def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """Pass the blocks through, and keep what is needed to plot them."""
         for block in blocks:
             self._add(block)
             yield block

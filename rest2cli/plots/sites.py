@@ -1,4 +1,7 @@
-"""Sites side by side. For each output: through time on the left, and in order of their totals on the right."""
+"""Plot many sites side by side.
+
+Each output has a panel over time, and a panel that ranks the sites.
+"""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -24,7 +27,7 @@ _GREY = "#7A9CC6"
 
 
 class _Site(NamedTuple):
-    """Only what is drawn of it."""
+    """The values that are drawn for one site."""
 
     name: str
     clock: Array
@@ -33,7 +36,10 @@ class _Site(NamedTuple):
 
 
 class SitesPlot:
-    """Of the outputs that were named; or else of global irradiance, on the plane if there is one."""
+    """The plot of a list of sites.
+
+    It shows the named outputs, or else global irradiance (on the plane, if any).
+    """
 
     def __init__(self, source: str, spec: OutputSpec) -> None:
         drawable = [name for name in spec.outputs if name in (*SUMMABLE, *FROM_TABLE) and name not in spec.lacking]
@@ -82,7 +88,10 @@ class SitesPlot:
         return figure
 
     def _colour(self, place: int) -> Any:
-        """The bars, which have the names, are the legend. Ten dark colours come first, then their light twins."""
+        """Return a site's colour.
+
+        Ten dark colours come first, then their light versions. The bars serve as the legend.
+        """
         return colormaps["tab20"](2 * place % 20 + place // 10) if len(self._sites) <= _MOST_TOLD_APART else _GREY
 
     def _lines(self, axis: Axes, name: str, unit: str, scale: float) -> None:

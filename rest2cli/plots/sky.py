@@ -1,4 +1,4 @@
-"""Clear-sky outputs as a picture: a panel for each unit, and for each quantity a colour of its own."""
+"""Plot clear-sky outputs, with a panel for each unit and a fixed colour for each quantity."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -31,7 +31,7 @@ def _on_the_horizontal(prefix: str) -> dict[str, str]:
     return {f"{prefix}_{part}": f"{part} horizontal" for part in ("global", "beam", "diffuse")}
 
 
-# The name of a panel, and of its sums; and the label of each of its outputs.
+# For each panel, its name for instants and for sums, and the label of each of its outputs.
 _PANELS = {
     ("Irradiance", "Irradiation"): {
         "ghi": "global horizontal", "dni": "direct normal", "bhi": "beam horizontal", "dhi": "diffuse horizontal",
@@ -53,7 +53,7 @@ _MOST_BARS = 62
 
 
 class Thinned:
-    """Rows for a plot, in bounded memory: past a limit, every other one is dropped."""
+    """Collects rows for a plot in bounded memory, by keeping fewer of them as their number grows."""
 
     MOST = 200_000
 
@@ -65,7 +65,7 @@ class Thinned:
         rows = slice(-self._seen % self._stride, None, self._stride)
         self._blocks.append({name: column[rows].copy() for name, column in columns.items()})
         self._seen += len(next(iter(columns.values())))
-        if self._seen > self.MOST * self._stride:  # by an odd factor, which is less apt to keep step with a sweep
+        if self._seen > self.MOST * self._stride:  # an odd factor is less likely to fall in step with a sweep
             self._blocks, self._stride = [{name: c[::3].copy() for name, c in self.columns().items()}], 3 * self._stride
 
     def columns(self) -> dict[str, Array]:
@@ -77,7 +77,10 @@ class Thinned:
 
 
 class DailyPeaks:
-    """Each day's highest values. A day with no row near noon is left out, or it would look like a dim one."""
+    """The highest values of each day.
+
+    A day with no row near noon is left out, because it would look dim.
+    """
 
     def __init__(self, first: float, last: float, names: Sequence[str], step: float) -> None:
         self._first_day, self._reach = first // DAY - 2, max(step / 2, 3600.0) + 1000.0  # with the equation of time
@@ -87,6 +90,7 @@ class DailyPeaks:
 
     @staticmethod
     def suit(first: float, last: float, rows: int) -> bool:
+        """Return True if a series is long enough to be plotted as daily peaks."""
         return last - first > 14 * DAY and rows > 336
 
     def add(self, clock: Array, to_solar_time: Column, columns: Mapping[str, Array]) -> None:
@@ -117,12 +121,14 @@ class DailyPeaks:
 
 
 class Swept(NamedTuple):
-    names: list[str]  # several, where they move as one
-    alone: bool  # nothing else varies
+    """The input to use as the x axis."""
+
+    names: list[str]  # several names if these inputs always have equal values
+    alone: bool  # no other input varies
 
 
 def swept(inputs: Mapping[str, Array], zenith: str) -> Swept | None:
-    """What to draw against: the zenith angle if it varies, or else the one input that does."""
+    """Choose the x axis: the zenith angle if it varies, or else the only input that does."""
     varying = [name for name, values in inputs.items() if np.unique(values[~np.isnan(values)]).size > 1]
     if zenith in varying:
         return Swept([zenith], len(varying) == 1)
@@ -131,7 +137,7 @@ def swept(inputs: Mapping[str, Array], zenith: str) -> Swept | None:
 
 
 def against_time(title: str, note: str, clock: Array, outputs: Mapping[str, Array], zone: str) -> Figure:
-    """``clock`` is local time, in seconds since 1970."""
+    """Plot outputs against time. ``clock`` is local time, in seconds since 1970."""
     rows = np.argsort(clock, kind="stable")[: np.count_nonzero(~np.isnan(clock))]
     steps = np.diff(clock[rows])
     # A line must not bridge a gap, nor zigzag between rows of one time.
@@ -154,7 +160,7 @@ def against_number(title: str, note: str, x: Array, outputs: Mapping[str, Array]
 def of_sums(
     title: str, period: str, start: Array, length: Array, sums: Mapping[str, Array], whole: Mask, zone: str
 ) -> Figure:
-    """Bars over their periods or, for many periods, lines. ``start`` is local time."""
+    """Plot sums as bars or, if there are many periods, as lines. ``start`` is local time."""
     as_bars = start.size <= _MOST_BARS
     note = f"sums by {period}"
     if not whole.all():
@@ -190,7 +196,7 @@ def of_sums(
 
 
 def meaning_of(name: str, is_summed: bool) -> str:
-    """For a panel's title."""
+    """Describe an output for the title of a panel."""
     meaning = EVERY_OUTPUT[name].meaning.partition(",")[0].replace("that", "the")
     for rate, total in (
         ("irradiance", "irradiation"),
@@ -202,7 +208,7 @@ def meaning_of(name: str, is_summed: bool) -> str:
 
 
 def sum_unit(name: str, period: str) -> tuple[str, float]:
-    """That in which sums are drawn, and the factor to it."""
+    """Return the unit in which an output's sums are drawn, and the factor to that unit."""
     unit = SUM_UNITS.get(EVERY_OUTPUT[name].unit, "")
     larger = {"Wh/m2": "kWh/m2", "klux h": "Mlux h"}
     return (larger[unit], 1e-3) if unit in larger and period != "hour" else (unit, 1.0)
@@ -240,7 +246,7 @@ def _line(axis: Axes, x: np.ndarray, y: Array, label: str, joined: bool) -> None
 
 
 def _range(axis: Axes, x: np.ndarray, outputs: Mapping[str, Array], name: str, label: str, joined: bool) -> None:
-    """Shaded along a line; or else a stroke through each point or bar."""
+    """Draw an output's uncertainty range, as shading along a line or as a stroke through each point or bar."""
     if f"{name}_low" in outputs:
         low, high, colour = outputs[f"{name}_low"], outputs[f"{name}_high"], _COLOURS.get(label, "0.55")
         if joined:

@@ -1,4 +1,4 @@
-"""Spectra as a picture, in W/m2/nm: a panel for each component, and a line for each case."""
+"""Plot spectra in W/m2/nm, with a panel for each component and a line for each case."""
 
 import numpy as np
 from matplotlib import colormaps

@@ -1,4 +1,4 @@
-"""The pictures of a station's report. Each is narrow enough for a phone."""
+"""Draw the pictures of a station's report. Each is narrow enough for a phone."""
 
 from typing import Any
 
@@ -14,7 +14,6 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import wrap_longitude
 from rest2cli.plots.figures import as_dates, draw_dots, label_dates, legend_above, tidy, with_unit
-from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.drift import daily_ratios
 
@@ -25,8 +24,8 @@ _BIN = 2.0  # degrees
 
 
 def carpets(comparison: Comparison, clear: Mask) -> Figure:
-    """Each component by day and hour; and which rows are clear or flagged."""
-    readings, clock = comparison.readings, local_clock(comparison)
+    """Plot each component by day and hour, and which rows are clear or flagged."""
+    measurements, clock = comparison.measurements, comparison.local_clock
     names = comparison.components[:4]
     figure = Figure((_WIDTH, 0.6 + 1.75 * (len(names) + 1)), layout="constrained")
     axes = figure.subplots(len(names) + 1, sharex=True, sharey=True)
@@ -47,7 +46,7 @@ def carpets(comparison: Comparison, clear: Mask) -> Figure:
         return axis.pcolormesh(as_dates((first + width * days) * DAY), hours * slot / 3600, grid.to_numpy(), **look)
 
     for axis, name in zip(axes, names, strict=False):
-        mesh = draw(axis, readings.measured[name], "mean", cmap="inferno", vmin=0)
+        mesh = draw(axis, measurements.measured[name], "mean", cmap="inferno", vmin=0)
         figure.colorbar(mesh, ax=axis, aspect=10, pad=0.02, label=with_unit(name, EVERY_OUTPUT[name].unit))
     states = np.select([comparison.flagged, clear, comparison.is_measured_by_day], [2.0, 1.0, 0.0], np.nan)
     draw(axes[-1], states, "max", cmap=ListedColormap(list(_STATES.values())), vmin=-0.5, vmax=2.5)
@@ -63,16 +62,19 @@ def carpets(comparison: Comparison, clear: Mask) -> Figure:
 
 
 def sun_map(comparison: Comparison, clear: Mask) -> Figure | None:
-    """A shadow makes its rows look cloudy. So on a day that is mostly clear, all rows count."""
-    readings, by_day = comparison.readings, comparison.is_measured_by_day
+    """Plot the clear-sky index by the sun's position.
+
+    A shadow makes its rows look cloudy, so all rows of a mostly clear day are included.
+    """
+    measurements, by_day = comparison.measurements, comparison.is_measured_by_day
     share = pd.Series(clear, dtype=float).where(by_day).groupby(comparison.solar_day).transform("mean").to_numpy()
     ratio = comparison.clear_sky_index()
-    rows = by_day & ~comparison.flagged & (clear | (share >= 0.5)) & ~np.isnan(ratio + readings.azimuth)
+    rows = by_day & ~comparison.flagged & (clear | (share >= 0.5)) & ~np.isnan(ratio + measurements.azimuth)
     if not rows.any():
         return None
     is_south = comparison.timeline.inputs.site.get("latitude", 0.0) < 0
-    azimuth = wrap_longitude(readings.azimuth) if is_south else readings.azimuth
-    cells = pd.DataFrame({"x": azimuth // _BIN, "y": (90 - readings.zenith) // _BIN, "ratio": ratio})[rows]
+    azimuth = wrap_longitude(measurements.azimuth) if is_south else measurements.azimuth
+    cells = pd.DataFrame({"x": azimuth // _BIN, "y": (90 - measurements.zenith) // _BIN, "ratio": ratio})[rows]
     x, y = np.arange(cells.x.min(), cells.x.max() + 2), np.arange(0, cells.y.max() + 2)
     grid = cells.groupby(["y", "x"]).ratio.median().unstack().reindex(index=y[:-1], columns=x[:-1])
     figure, middle = Figure((_WIDTH, 3.6), layout="constrained"), float(cells.ratio.median())

@@ -1,1 +1,4 @@
-"""Sites in time: the work of ``rest2 series``, and the rows that validate and turbidity stand on too."""
+"""Compute time series at sites, for ``rest2 series``.
+
+`validate` and `turbidity` read their rows through it too.
+"""

@@ -1,4 +1,4 @@
-"""A second table, of the atmosphere, joined to rows by nearest time."""
+"""Join a table of atmospheric inputs to the rows of a series, by nearest time or by month."""
 
 from collections.abc import Collection
 
@@ -20,11 +20,11 @@ from rest2cli.series.span import duration_text
 DEFAULT_TOLERANCE = 1800.0  # seconds
 
 
-class Atmosphere:
-    """Holds the table in memory, in order of time. A typical year serves for any year."""
+class AtmosphereTable:
+    """A table of inputs that is held in memory in order of time. A typical year applies to any year."""
 
     def __init__(self, table: Table, tolerance: float | None, keeps_gaps: bool = False) -> None:
-        """If it ``keeps_gaps``, a row with no haze still gives its other inputs."""
+        """Sort the table. With ``keeps_gaps``, a row without a turbidity still supplies its other inputs."""
         if not table.has_time:
             raise InputError(f"{table.source}: {Option('atmosphere')} needs a time column")
         table.require_one_site(str(Option("atmosphere")))
@@ -34,36 +34,36 @@ class Atmosphere:
             table, "start" if table.has_dates_only else None, None, None, summed=False
         )
 
-        # A mean serves its own period, and no longer unless the user says so.
-        usual = 0.0 if self.timing.step > DEFAULT_TOLERANCE else DEFAULT_TOLERANCE
+        # By default, a mean over a long interval applies only within that interval.
+        default = 0.0 if self.timing.step > DEFAULT_TOLERANCE else DEFAULT_TOLERANCE
         if table.format.continuous and not means:
-            usual = max(usual, (table.survey.usual_step or 0.0) // 2)
-        self._tolerance = usual if tolerance is None else tolerance
+            default = max(default, (table.survey.usual_step or 0.0) // 2)
+        self._tolerance = default if tolerance is None else tolerance
 
         begin, length = self.timing.intervals(rows.time, rows.offset)
-        begin = self._in_its_year(begin + length / 2) - length / 2
+        begin = self._in_typical_year(begin + length / 2) - length / 2
         order = np.argsort(begin, kind="stable")[: np.count_nonzero(~np.isnan(begin))]
         values = {name: rows.values[name][order] for name in table.columns}
-        # A row that lacks the haze is never joined: a neighbour serves better.
-        hazes = {name: ~np.isnan(values[name]) for name in TURBIDITIES if name in values and not keeps_gaps}
-        usable = {name: np.flatnonzero(known) for name, known in hazes.items() if known.any()}
-        if hazes and not usable and len(hazes) == len(values):
-            raise InputError(f"{table.source}: no row has both a time and {next(iter(hazes))}")
+        # A row without a turbidity is never joined, because a neighbouring row that has one is more useful.
+        turbidities = {name: ~np.isnan(values[name]) for name in TURBIDITIES if name in values and not keeps_gaps}
+        usable = {name: np.flatnonzero(known) for name, known in turbidities.items() if known.any()}
+        if turbidities and not usable and len(turbidities) == len(values):
+            raise InputError(f"{table.source}: no row has both a time and {next(iter(turbidities))}")
         self._values, self._usable = values, usable or {"": np.arange(order.size)}
         self._begin = {name: begin[order[rows]] for name, rows in self._usable.items()}
         self._length = length[order]
 
     def __str__(self) -> str:
-        return f"{self.timing}, each taken {self._within}"
+        return f"{self.timing}, each used {self._within}"
 
     @property
     def _within(self) -> str:
         return f"within {duration_text(self._tolerance)}" if self._tolerance else "for its own time"
 
     def at(self, times: Array, model_inputs: Collection[str], ties_go_back: bool) -> FileColumns:
-        """The values nearest to each time; NaN where they are too far from it."""
-        haze = "linke" if "linke" in self._usable and "linke" in model_inputs else next(iter(self._usable))
-        rows, begin, times = self._usable[haze], self._begin[haze], self._in_its_year(times)
+        """Return the values nearest to each time, or NaN where the nearest row is too far away."""
+        turbidity = "linke" if "linke" in self._usable and "linke" in model_inputs else next(iter(self._usable))
+        rows, begin, times = self._usable[turbidity], self._begin[turbidity], self._in_typical_year(times)
         later = np.minimum(np.searchsorted(begin, times), begin.size - 1)
         earlier = np.maximum(later - 1, 0)
         back, ahead = (
@@ -76,18 +76,21 @@ class Atmosphere:
             name: values[chosen] if name in SITE else np.where(far, np.nan, values[chosen])
             for name, values in self._values.items()
         }
-        lacking = f"row with {haze}" if haze else "row"
+        lacking = f"row with {turbidity}" if turbidity else "row"
         return FileColumns(
             columns, far, f"{self.table.source} has no {lacking} {self._within if self._tolerance else 'then'}"
         )
 
-    def _in_its_year(self, times: Array) -> Array:
+    def _in_typical_year(self, times: Array) -> Array:
         survey = self.table.survey
         return in_year(times + min(survey.offsets), survey.typical_year) if survey.typical_year else times
 
 
-class MonthlyAtmosphere:
-    """A table with a month and no year, as ``turbidity --monthly`` writes. It serves that month of any year."""
+class MonthlyAtmosphereTable:
+    """A table with a month and no year, as ``turbidity --monthly`` writes.
+
+    Each row applies to that month in any year.
+    """
 
     def __init__(self, table: Table, longitude: float) -> None:
         self.table, self._offset = table, float(zones.nominal_offset(longitude))
@@ -100,7 +103,7 @@ class MonthlyAtmosphere:
             column[values["month"].astype(int)] = values[name]
 
     def __str__(self) -> str:
-        return "each month serves in any year"
+        return "each month applies to any year"
 
     def at(self, times: Array, model_inputs: Collection[str], ties_go_back: bool) -> FileColumns:
         month = civil_dates((np.nan_to_num(times + self._offset) // DAY).astype(np.int64))[1]

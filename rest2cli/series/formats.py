@@ -1,4 +1,4 @@
-"""The bytes for each of ``--format``'s choices, with what it cannot hold said beforehand."""
+"""Write a series in each format of ``--format``, after checking that the format can hold it."""
 
 import os
 import re
@@ -8,17 +8,16 @@ from itertools import chain
 
 import numpy as np
 
-from rest2cli.cards import writing
+from rest2cli.cards import deck_writer
 from rest2cli.core.errors import InputError, require_analysis_extra
-from rest2cli.core.notes import Option
-from rest2cli.core.progress import Show
+from rest2cli.core.notes import NoteKind, Option
+from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import SITE
-from rest2cli.engine.inputs.resolve import HAZE
+from rest2cli.engine.inputs.resolve import TURBIDITY
 from rest2cli.files import zones
 from rest2cli.files.writers import epw, wea
-from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.block import Block, Site
 from rest2cli.files.writers.series_csv import CsvWriter
-from rest2cli.files.writers.site import Site
 from rest2cli.physics.fits import wrap_longitude
 from rest2cli.series.job import series_summary
 from rest2cli.series.site import Series
@@ -30,10 +29,13 @@ def written(
     form: str,
     series: Series | SitesSeries,
     jobs: int,
-    show: Show,
+    show: ShowProgress,
     watch: Callable[[Iterator[Block]], Iterator[Block]] | None,
 ) -> Iterator[bytes]:
-    """The blocks pass through ``watch``, as for a plot."""
+    """Yield the bytes of the series in this format.
+
+    The blocks pass through ``watch`` first, for example for a plot.
+    """
     summed, has_sites = bool(series.spec.period), isinstance(series, SitesSeries)
     blocks = watch(series.blocks(jobs, show)) if watch else series.blocks(jobs, show)
     if form == "csv":
@@ -68,7 +70,11 @@ def _epw(series: Series, blocks: Iterable[Block]) -> Iterator[bytes]:
     if not re.search(rb"(?im)^\W?COMMENTS 1", table.text[: 1 << 20]):
         raise InputError(f"{table.source}: expected the line COMMENTS 1, in plain text. Save it as ASCII or UTF-8")
     if table.format.shift:
-        series.summary.warn("pvgis", "the twin keeps PVGIS's hours, which are UTC whatever its first line says")
+        series.summary.warn(
+            NoteKind.FORMAT_LIMIT,
+            "the twin keeps PVGIS's hours, which are UTC whatever its first line says",
+            subject="hours",
+        )
     given = ((name, series.timeline.inputs.given(name)) for name in SITE)
     moved = {name: sources[0].value for name, sources in given if sources and sources[0].kind == "option"}
     return epw.twin(table.text, table.format.layout.separator, blocks, series.spec.model.name, moved, series.summary)
@@ -93,17 +99,25 @@ def _site(timeline: Timeline, form: str) -> Site:
 def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes]:
     timeline, summary, inputs = series.timeline, series.summary, series.timeline.inputs
     if inputs.given("distance"):
-        raise InputError("a deck takes the sun's distance from its dates, and has no place for a given one")
-    if timeline.size > writing.MOST_CARDS:
-        summary.warn("cards", writing.too_many_cards(timeline.size))
+        raise InputError("a deck takes the sun's distance from its dates, so it cannot hold a given distance")
+    if timeline.size > deck_writer.MOST_CARDS:
+        summary.warn(NoteKind.FORMAT_LIMIT, deck_writer.too_many_cards(timeline.size), subject="cards")
     if timeline.timing.label != "instant":
-        summary.warn("means", "a card is one instant: each is for the middle of its row's interval, not for the mean")
+        summary.warn(
+            NoteKind.FORMAT_LIMIT,
+            "a card is one instant: each is for the middle of its row's interval, not for the mean",
+            subject="means",
+        )
 
     # Where T or RH is missing, a deck takes the default water. So it can have them only if the series does the same.
-    water, takes_linke = inputs.origins["water"][0], any(source.name == "linke" for source in inputs.given(HAZE))
+    water, takes_linke = inputs.origins["water"][0], any(source.name == "linke" for source in inputs.given(TURBIDITY))
     from_weather = water.kind == "estimate" and not (water.has_gaps and (inputs.looks_up("water") or takes_linke))
     if inputs.given("temperature") and not from_weather:
-        summary.warn("refraction", "a card with w has no T, so refraction is for 15 C: values near the horizon differ")
+        summary.warn(
+            NoteKind.FORMAT_LIMIT,
+            "a card with w has no T, so the deck's refraction is for 15 C. Results near the horizon will differ",
+            subject="refraction",
+        )
 
     origin = inputs.origins["no2"][0]
     no2 = origin.value
@@ -111,5 +125,9 @@ def _deck(series: Series, blocks: Iterable[Block], site: Site) -> Iterator[bytes
         extent = timeline.tables[origin.file].survey.extents["no2"]
         no2 = float(np.clip(extent.total / max(extent.count, 1), 0.0, 0.03))
         if extent.lowest != extent.highest or origin.has_gaps:
-            summary.warn("no2", f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm")
-    return writing.dated_deck(blocks, site, no2, from_weather)
+            summary.warn(
+                NoteKind.FORMAT_LIMIT,
+                f"a deck has one NO2 for all cases: it is the table's mean, {no2:.3g} atm-cm",
+                subject="no2",
+            )
+    return deck_writer.dated_deck(blocks, site, no2, from_weather)

@@ -1,4 +1,4 @@
-"""What a time stands for: an instant, or an interval."""
+"""Decide what each timestamp stands for: an instant, or an interval."""
 
 from collections.abc import Callable
 from datetime import tzinfo
@@ -17,18 +17,21 @@ from rest2cli.series.span import duration_text
 
 
 class Timing(NamedTuple):
-    """``label`` is instant, start, middle or end; or one of these three, which the user does not type.
+    """The rule that gives the interval of each timestamp.
 
-    within: a time stands for the step that it falls in. month: for its month of the calendar.
-    nearest: it stands for the moments nearest to it, and all of them together for whole steps.
+    ``label`` is instant, start, middle or end, as the user gives it, or one of three internal values:
+
+    - within: a timestamp stands for the whole step in which it falls.
+    - month: it stands for its calendar month.
+    - nearest: it stands for the time that is nearer to it than to its neighbours.
     """
 
     label: str = "instant"
     step: float = 0.0
     zone: tzinfo | None = None
     first: float = -np.inf
-    last: float = np.inf  # no interval that is labelled by its start goes on past this
-    lengths: Callable[[Array], Array] | None = None  # where each row has a length of its own, of the step or less
+    last: float = np.inf  # an interval that is labelled by its start is cut off at this time
+    lengths: Callable[[Array], Array] | None = None  # gives each row's own length, for a table whose step varies
 
     def __str__(self) -> str:
         if self.label in SHARE_BEFORE:
@@ -36,10 +39,10 @@ class Timing(NamedTuple):
             return f"means over {length}, labelled by their {self.label}"
         if self.label == "within":
             return f"each row counts for the whole {duration_text(self.step)} in which its time falls"
-        return {"instant": "instants", "month": "monthly means"}.get(self.label, "each moment takes the nearest time")
+        return {"instant": "instants", "month": "monthly means"}.get(self.label, "each moment uses the nearest row")
 
     def intervals(self, time: Array, offset: Column = 0.0) -> tuple[Array, Array]:
-        """Each one's beginning and length."""
+        """Return the beginning and the length of each timestamp's interval."""
         step = self.step
         if self.label == "instant":
             return time, np.zeros(time.size)
@@ -65,7 +68,7 @@ class Timing(NamedTuple):
 
     @staticmethod
     def of_means(clock: Array) -> "Timing | None":
-        """Times that come once a month, or at the start of each day, can only be those of monthly or daily means."""
+        """Recognise monthly or daily means from times that come once a month, or at the start of each day."""
         clock = np.unique(clock[~np.isnan(clock)])
         shortest = np.diff(clock).min(initial=np.inf)
         if 27.9 * DAY < shortest < 31.1 * DAY:
@@ -78,7 +81,7 @@ class Timing(NamedTuple):
     def of_rows(
         table: Table | None, label: str | None, step: float | None, zone: tzinfo | None, summed: bool
     ) -> "Timing":
-        """From the user's options and, where they are silent, from the table."""
+        """Decide the timing from the user's options and, where there are none, from the table."""
         if table and table.format.daily:
             if label not in (None, "start") or step not in (None, DAY):
                 raise InputError(
@@ -98,7 +101,7 @@ class Timing(NamedTuple):
         if label == "instant" and not summed:
             if table and step:
                 raise InputError(
-                    f"with a table, {Option('step')} says how long a row lasts, and goes with "
+                    f"with a table, {Option('step')} says how long a row lasts, and needs "
                     f"{Option('label', 'start')}, {Option('label', 'end')} or {Option('sum')}. "
                     f"For rows at other times, give those times, and the table as {Option('atmosphere')}"
                 )
@@ -109,7 +112,7 @@ class Timing(NamedTuple):
             steps = " and ".join(
                 f"{source} has a step of {duration_text(each)}" for each, source in sorted(table.steps.items())[:2]
             )
-            raise InputError(f"{steps}, so their rows cannot be means or sums of one length. Compute each by itself")
+            raise InputError(f"{steps}, so their rows cannot be means or sums of one length. Compute each separately")
         if table and not table.survey.size:
             return Timing()
         if table and step is None:

@@ -1,4 +1,4 @@
-"""One site of a list: its own plane, skyline and table, under the options that all share."""
+"""Compute one site of a list, with its own plane, horizon and table, and the options that all sites share."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -12,23 +12,23 @@ from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs.resolve import Inputs
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.planes import Plane
+from rest2cli.files.horizon import read_horizon
 from rest2cli.files.power.service import DownloadError
 from rest2cli.files.site_list import ListedSite, SiteList
-from rest2cli.files.skyline import read_skyline
 from rest2cli.files.writers.block import Block
-from rest2cli.series.opening import TimelineFiles, open_timeline
+from rest2cli.series.build_timeline import TimelineFiles, open_timeline
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
 
 class SiteTask(NamedTuple):
-    """All that it takes to compute any one of the sites."""
+    """Everything that is needed to compute any one site of a list."""
 
     request: SeriesRequest
     sites: SiteList
     files: TimelineFiles
     spec: OutputSpec
-    skylines: dict[str, Horizon | None]  # the last one read, by its path
+    horizons: dict[str, Horizon | None]  # the horizon that was read last, by its path
 
     def series(self, site: ListedSite) -> Series:
         if site.fault:
@@ -36,18 +36,20 @@ class SiteTask(NamedTuple):
         request = replace(self.request, timezone=self.request.timezone or site.timezone)
         spec, files = replace(self.spec, plane=request.plane.over(site.plane) or None), self.files
         if path := site.files.get("horizon"):
-            if path not in self.skylines:
-                self.skylines.clear()
-                self.skylines[path] = read_skyline(path)
-            spec = spec.behind(self.skylines[path])
+            if path not in self.horizons:
+                self.horizons.clear()
+                self.horizons[path] = read_horizon(path)
+            spec = spec.behind(self.horizons[path])
         if path := site.files.get("table"):
-            place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.reading.site)
-            files = files.with_table(path, request.reading._replace(site=place))
+            place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.read_options.site)
+            files = files.with_table(path, request.read_options._replace(site=place))
         timeline = open_timeline(request, files, [spec.model], bool(spec.period), self.sites.input_sources(site))
         return Series(timeline, spec, request.with_inputs)
 
 
-class BegunSite(NamedTuple):
+class SiteResults(NamedTuple):
+    """One site's results, with what the summary needs to know about it."""
+
     blocks: Iterator[Block] | list[Block]
     summary: Summary
     inputs: Inputs
@@ -56,8 +58,11 @@ class BegunSite(NamedTuple):
     found: Collection[str]  # the named columns that its files have
 
 
-def begin_site(task: SiteTask, threads: int, site: ListedSite) -> BegunSite | InputError:
-    """Sums are few, and are computed at once. Rows are computed as they are taken."""
+def compute_site(task: SiteTask, threads: int, site: ListedSite) -> SiteResults | InputError:
+    """Start to compute one site, or return the error that prevents it.
+
+    Sums are small, and are computed at once. Rows are computed lazily.
+    """
     try:
         series = task.series(site)
     except DownloadError:
@@ -69,7 +74,7 @@ def begin_site(task: SiteTask, threads: int, site: ListedSite) -> BegunSite | In
     if not task.spec.period:
         blocks = (block._replace(middle=timeline.on_calendar(block.middle)) for block in blocks)
     found = {name for table in timeline.tables for name in table.found}
-    return BegunSite(
+    return SiteResults(
         list(blocks) if task.spec.period else blocks,
         series.summary,
         timeline.inputs,
@@ -80,7 +85,7 @@ def begin_site(task: SiteTask, threads: int, site: ListedSite) -> BegunSite | In
 
 
 def any_plane(options: Plane, sites: SiteList) -> Plane:
-    """One that stands for those of all sites, to settle the outputs."""
+    """Return a plane that represents those of all sites, from which to decide the outputs."""
     has = {name for site in sites.sites for name in site.plane}
     if options.tracker is None and any(site.plane.get("tracker") == "single" for site in sites.sites):
         return replace(options, tracker="single")

@@ -1,26 +1,88 @@
-"""The request of ``rest2 series`` and `clear_sky_at`."""
+"""The requests of the jobs that work on rows in time: the shared options, and those of ``rest2 series``."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 
 from rest2cli import models
-from rest2cli.core.errors import InputError, refuse_together
-from rest2cli.core.notes import Note, Option
-from rest2cli.core.quantities import FROM_TABLE, OUTPUTS, output_names
+from rest2cli.core.errors import InputError, refuse_together, require_choice
+from rest2cli.core.notes import Note, NoteKind, Option
+from rest2cli.core.quantities import ATMOSPHERE, COLUMN_NAMES, FROM_TABLE, OUTPUTS, SITE, output_names
 from rest2cli.core.text import File
+from rest2cli.engine.cases import refuse_rivals
+from rest2cli.engine.inputs.sources import displaced
 from rest2cli.engine.measured import MEASURED_COLUMNS
 from rest2cli.engine.outputs import OutputSpec, output_spec, require_direct_and_diffuse
 from rest2cli.engine.planes import Plane
-from rest2cli.files.table import Reading
+from rest2cli.engine.request import Request
+from rest2cli.files.dates import ORDERS
+from rest2cli.files.format import LABELS, Label
+from rest2cli.files.table import ReadOptions, Table
 from rest2cli.files.writers import epw
-from rest2cli.series.rows_request import RowsRequest
+from rest2cli.files.zones import parse_zone
+from rest2cli.series.span import Duration, parse_duration, parse_shift
 
-# The outputs that each format has unless others are named. A "frame" is what Python gets for times.
-_USUAL_OUTPUTS = {"wea": ("dni", "dhi"), "epw": tuple(epw.FIELDS), "frame": tuple(OUTPUTS)}
+# The default outputs of each format. A "frame" is the DataFrame that Python returns for an array of times.
+_DEFAULT_OUTPUTS = {"wea": ("dni", "dhi"), "epw": tuple(epw.FIELDS), "frame": tuple(OUTPUTS)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowsRequest(Request):
+    """The options that series, validate and turbidity share: which rows to compute, and where their inputs are."""
+
+    tables: Sequence[File] = ()
+    arrays: Table | None = None  # arrays from Python, in place of tables
+    start: str | None = None  # the start of a span of times, in place of tables
+    end: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # by name: HEADING[:UNIT]
+    timezone: str | tzinfo | None = None
+    label: Label | None = None
+    step: Duration | None = None
+    shift: Duration | None = None
+    date_order: str | None = None
+    atmosphere: Sequence[str] = ()
+    tolerance: Duration | None = None
+    download: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("label", self.label, LABELS)
+        require_choice("date_order", self.date_order, ORDERS)
+        for name in self.columns:
+            require_choice("columns", name, COLUMN_NAMES)
+        self.refuse_displaced("columns", self.columns)
+        refuse_rivals({*self.constants, *(self.arrays.columns if self.arrays else ())})
+        if self.paths.count("-") > 1:
+            raise InputError("only one file can be standard input")
+        if self.tolerance is not None and not self.atmosphere:
+            raise InputError(f"{Option('tolerance')} needs {Option('atmosphere')}")
+        if self.read_options.step == 0:
+            raise InputError(f"{Option('step')}: expected 1s or more")
+
+    @property
+    def paths(self) -> list[str]:
+        """The paths of all the files that are read."""
+        return [file for file in (*self.tables, *self.atmosphere) if isinstance(file, str)]
+
+    @property
+    def read_options(self) -> ReadOptions:
+        """The options for reading a table. An input that a constant overrides is not read."""
+        return ReadOptions(
+            wanted=set(ATMOSPHERE) - displaced(self.constants),
+            columns=self.columns,
+            zone=None if self.timezone is None else parse_zone(self.timezone),
+            date_order=self.date_order,
+            site={name: self.constants[name] for name in SITE if name in self.constants},
+            step=None if self.step is None else parse_duration(self.step, "step"),
+            label=self.label,
+            shift=parse_shift(self.shift),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class SeriesRequest(RowsRequest):
+    """The options of ``rest2 series`` and `clear_sky_at`."""
+
     sites: File | None = None
     horizon: File | None = None
     plane: Plane = field(default_factory=Plane)
@@ -51,7 +113,7 @@ class SeriesRequest(RowsRequest):
             given = {*self.constants, *(self.arrays.columns if self.arrays else ())}
             for name in given.intersection(("latitude", "longitude", "zenith")):
                 raise InputError(
-                    f"{Option(name)} does not go with {Option('sites')}, whose rows say where the sites are"
+                    f"{Option(name)} cannot be used with {Option('sites')}, whose rows say where the sites are"
                 )
             refuse_together(Option("sites"), {"a table. Name it in the list's column table": self.tables})
         if self.format in ("deck", "wea", "epw"):
@@ -62,24 +124,32 @@ class SeriesRequest(RowsRequest):
         return [*super().paths, *(file for file in (self.sites, self.horizon) if isinstance(file, str))]
 
     @property
-    def reading(self) -> Reading:
-        reading, names = super().reading, output_names(self.outputs or ())
-        wanted = {*reading.wanted, *(() if set(FROM_TABLE).isdisjoint(names) else MEASURED_COLUMNS)}
-        return reading._replace(wanted=wanted, keep=self.keep, keeps_text=self.format == "epw")
+    def read_options(self) -> ReadOptions:
+        read_options, names = super().read_options, output_names(self.outputs or ())
+        wanted = {*read_options.wanted, *(() if set(FROM_TABLE).isdisjoint(names) else MEASURED_COLUMNS)}
+        return read_options._replace(wanted=wanted, keep=self.keep, keeps_text=self.format == "epw")
 
     @property
     def warnings(self) -> Iterator[Note]:
-        """Of options that have no effect."""
+        """Warnings about options that have no effect."""
         if self.date_order and not self.paths:
-            yield Note("date order", f"{Option('date_order')} has no effect: there is no table")
+            yield Note(
+                NoteKind.NO_EFFECT, f"{Option('date_order')} has no effect: there is no table", subject="date_order"
+            )
         if self.sum and self.start and self.label:
-            yield Note("label", f"{Option('label')} has no effect: a sum is of the whole span")
-        if self.sum and self.start and (step := self.reading.step) and (step > 3600 or not self.atmosphere):
-            yield Note("step", f"{Option('step')} has no effect: a sum follows the sun through every minute")
+            yield Note(
+                NoteKind.NO_EFFECT, f"{Option('label')} has no effect: a sum is of the whole span", subject="label"
+            )
+        if self.sum and self.start and (step := self.read_options.step) and (step > 3600 or not self.atmosphere):
+            yield Note(
+                NoteKind.NO_EFFECT,
+                f"{Option('step')} has no effect: a sum follows the sun through every minute",
+                subject="step",
+            )
 
     def spec(self, plane: Plane) -> OutputSpec:
-        usual = _USUAL_OUTPUTS.get(self.format, ("zenith", *OUTPUTS))
-        return output_spec(self.model, self.outputs, plane, self.sum, usual, self.uncertainty, self.input_error)
+        defaults = _DEFAULT_OUTPUTS.get(self.format, ("zenith", *OUTPUTS))
+        return output_spec(self.model, self.outputs, plane, self.sum, defaults, self.uncertainty, self.input_error)
 
     def _check_format(self) -> None:
         format, is_deck = Option("format", self.format), self.format == "deck"
@@ -87,5 +157,5 @@ class SeriesRequest(RowsRequest):
         given |= {Option(name): getattr(self, name) for name in ("sum", "outputs", "with_inputs", "keep", "sites")}
         given[Option("uncertainty")] = self.uncertainty or self.input_error
         given |= {Option("model"): is_deck and self.model != "rest2", Option("horizon"): is_deck and self.horizon}
-        refuse_together(format, given, "has no place for")
+        refuse_together(format, given)
         require_direct_and_diffuse(models.load(self.model), str(format))

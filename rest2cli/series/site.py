@@ -1,4 +1,4 @@
-"""The series of one site: blocks of rows or sums, and the summary of them."""
+"""Compute the series of one site, as blocks of rows or sums, and its summary."""
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import tzinfo
@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 
 from rest2cli.core.errors import InputError, counted
-from rest2cli.core.notes import column_option
+from rest2cli.core.notes import NoteKind, column_option
 from rest2cli.core.parallel import ordered_map
 from rest2cli.core.processes import start_method
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.quantities import FROM_TABLE, input_columns
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
-from rest2cli.engine.inputs.origins import RECOMPUTED
+from rest2cli.engine.inputs.source_summary import RECOMPUTED
 from rest2cli.engine.measured import MEASURED_COLUMNS
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.samples import Samples
+from rest2cli.engine.sampled_cases import SampledCases
 from rest2cli.files import zones
-from rest2cli.files.look_alikes import advice_on
+from rest2cli.files.candidate_columns import advice_on
+from rest2cli.files.horizon import horizon_warnings
 from rest2cli.files.rows import Rows
-from rest2cli.files.skyline import skyline_warnings
 from rest2cli.files.table import Table
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.calendar import period_starts
@@ -34,7 +34,7 @@ _BLOCKS_WORTH_WORKERS = 4
 
 
 class Series:
-    """``summary`` is complete once all blocks have been taken."""
+    """The series of one site. Its ``summary`` is complete after all blocks have been computed."""
 
     def __init__(self, timeline: Timeline, spec: OutputSpec, with_inputs: bool = False) -> None:
         if timeline.inputs.given("zenith"):
@@ -43,7 +43,7 @@ class Series:
             _require_measurements(timeline, spec)
         self.timeline, self.spec, self.summary = timeline, spec, timeline.summary()
         self.source, self.size, self.left_out = timeline.source, timeline.size, 0
-        self.has_tables, self.listed_paths = False, list[str]()  # as a list of sites has
+        self.has_tables, self.listed_paths = False, list[str]()  # to match the interface of `SitesSeries`
         self._inputs = (
             input_columns(spec.model.inputs, spec.outputs, bool(timeline.inputs.given("temperature")))
             if with_inputs
@@ -53,9 +53,9 @@ class Series:
         self._total = ""
         self.kept = self._kept_headings()
         self._sums = Sums(timeline, spec.period) if spec.period and self.size else None
-        self.summary.add_notes(skyline_warnings(spec.horizon, timeline.inputs.site))
+        self.summary.add_notes(horizon_warnings(spec.horizon, timeline.inputs.site))
         if timeline.table and timeline.table.format.is_result:
-            self.summary.warn("result", RECOMPUTED)
+            self.summary.warn(NoteKind.METHOD, RECOMPUTED, subject="result as input")
 
     def description(self) -> list[str]:
         about = self.spec.description(str(self.timeline.zone), self.timeline.inputs, self.summary, self._total)
@@ -67,20 +67,21 @@ class Series:
 
     @property
     def first_time(self) -> float:
-        """As the clock shows it."""
+        """The first time, on the local clock."""
         first = np.array(self.timeline.ends[:1])
         return float((first + zones.offsets(first, self.zone))[0]) if self.zone else np.nan
 
     @property
     def most_rows(self) -> int:
-        """That the result can have."""
+        """The largest number of rows that the result can have."""
         period = self.spec.period
         return period_starts(*self.timeline.ends, period).size - 1 if period else self.size
 
     def skies(self) -> Iterator[Sky]:
         return self.timeline.skies(self.spec)
 
-    def blocks(self, threads: int = 1, show: Show = silent) -> Iterator[Block]:
+    def blocks(self, threads: int = 1, show: ShowProgress = silent) -> Iterator[Block]:
+        """Yield the results, one block at a time."""
         for rows, samples, sampled in ordered_map(self._compute, self.timeline.blocks(self.spec), threads):
             if self._sums:
                 self._sums.add(samples, sampled)
@@ -91,8 +92,11 @@ class Series:
         if self._sums:
             yield from self._periods(*self._sums.totals())
 
-    def texts(self, text_of: Callable[[Block], bytes], jobs: int, show: Show) -> Iterator[bytes]:
-        """Each block of rows as text. Making that takes many short calls, so it goes in processes where it can."""
+    def texts(self, text_of: Callable[[Block], bytes], jobs: int, show: ShowProgress) -> Iterator[bytes]:
+        """Yield each block of rows as text.
+
+        Formatting is slow in threads, so worker processes are used where possible.
+        """
         # A table's rows, and what a model has prepared, stay in this process.
         can_be_sent = start_method() == "fork" or not (self.timeline.tables or self.spec.model.prepare)
         work = partial(self._text, text_of)
@@ -109,7 +113,7 @@ class Series:
         summary.add(samples.cases.findings, rows.lines)
         return text, summary
 
-    def _block(self, rows: Rows, samples: Samples, sampled: Mapping[str, Array], summary: Summary) -> Block:
+    def _block(self, rows: Rows, samples: SampledCases, sampled: Mapping[str, Array], summary: Summary) -> Block:
         values = steps.means(self.spec, samples, sampled, summary)
         values |= {name: samples.used(name) for name in self._inputs if name != "zenith"}
         return Block(
@@ -123,7 +127,7 @@ class Series:
             rows.lines,
         )
 
-    def _compute(self, rows: Rows) -> tuple[Rows, Samples, dict[str, Array]]:
+    def _compute(self, rows: Rows) -> tuple[Rows, SampledCases, dict[str, Array]]:
         samples = self.timeline.sample(rows, self.spec)
         if self.spec.needs_measurements and self.timeline.table:
             samples = samples._replace(measured={name: rows.values[name] for name in _measured(self.timeline.table)})
@@ -134,22 +138,33 @@ class Series:
         values = steps.sums(self.spec, totals, length, self.summary)
         if name := next((n for n in ("poa_global", "ghi", "dni") if n in values and n not in self.spec.lacking), None):
             total = float(np.nansum(values[name]))
-            self._total = f"; {name} comes to " + (
+            self._total = f"; {name} totals " + (
                 f"{total / 1000:,.1f} kWh/m2" if total >= 1e4 else f"{total:,.0f} Wh/m2"
             )
         assert zone is not None
         offset = zones.offsets(start, zone)
         if gaps := int(np.count_nonzero(values["coverage"] < 1)):
             periods = counted(start.size, period)
-            self.summary.warn("gaps", f"gaps in {gaps:,} of {periods}: such a sum is of the covered part only")
+            self.summary.warn(
+                NoteKind.MISSING_DATA,
+                f"gaps in {gaps:,} of {periods}: these sums include only the covered time",
+                subject="sums",
+            )
         if period != "hour" and not zones.is_local(offset[0], self.timeline.longitude):
-            self.summary.warn("midnight", f"each {period} starts at midnight {zone}, which is not the site's night")
+            self.summary.warn(
+                NoteKind.TIME_ZONE,
+                f"each {period} starts at midnight {zone}, which is not the site's night",
+                subject="midnight",
+            )
         for some in (slice(first, first + BLOCK_SIZE) for first in range(0, start.size, BLOCK_SIZE)):
             part = {name: column[some] for name, column in values.items()}
             yield Block(start[some], offset[some], part, start[some] + length[some] / 2, length[some])
 
     def _kept_headings(self) -> list[str]:
-        """One that we have too gets an ending, so that no two columns have the same heading."""
+        """Return the headings of the copied columns.
+
+        One that equals a heading of ours gets the suffix _table.
+        """
         kept = self.timeline.table.kept if self.timeline.table else ()
         return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
 
@@ -159,11 +174,11 @@ def _measured(table: Table) -> list[str]:
 
 
 def _require_measurements(timeline: Timeline, spec: OutputSpec) -> None:
-    asked = next(name for name in spec.outputs if name in FROM_TABLE)
+    output = next(name for name in spec.outputs if name in FROM_TABLE)
     if timeline.table is None:
-        raise InputError(f"{asked} takes a table of measurements, and there is none")
+        raise InputError(f"{output} needs a table of measurements, and there is none")
     has = set(_measured(timeline.table))
     has_global = "ghi" in has or ("dhi" in has and not has.isdisjoint(("dni", "bhi")))
     if not (has_global or (spec.plane and "poa_global" in has and "measured_ghi" not in spec.outputs)):
         options = " ".join(advice_on([timeline.table], MEASURED_COLUMNS)) or column_option("ghi")
-        raise InputError(f"{asked} takes a measured ghi, and there is none. Name it, as in {options}", timeline.source)
+        raise InputError(f"{output} needs a measured ghi, and there is none. Name it, as in {options}", timeline.source)

@@ -1,4 +1,7 @@
-"""The series of many sites, one after another. Each is the very series that it would have by itself."""
+"""Compute the series of many sites, one after another.
+
+Each gets the same result as it would alone.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,38 +13,41 @@ from functools import partial
 import numpy as np
 
 from rest2cli.core.errors import InputError, counted, listed, printable, quoted
-from rest2cli.core.notes import Note, Option
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.parallel import ordered_map
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.quantities import input_columns
 from rest2cli.core.summary import Summary, once_for_all
 from rest2cli.engine.inputs import maps
-from rest2cli.engine.inputs.origins import origins
-from rest2cli.engine.inputs.resolve import HAZE, Inputs
+from rest2cli.engine.inputs.resolve import TURBIDITY, Inputs
+from rest2cli.engine.inputs.source_summary import origins
+from rest2cli.files.horizon import read_horizon
 from rest2cli.files.power.reply import CREDIT
 from rest2cli.files.power.service import SiteYear
 from rest2cli.files.reading import require_named_columns
 from rest2cli.files.site_list import SiteList, read_sites
-from rest2cli.files.skyline import read_skyline
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.sky import Sky
-from rest2cli.series.listed_site import SiteTask, any_plane, begin_site
-from rest2cli.series.opening import TimelineFiles, wanted_downloads
+from rest2cli.series.build_timeline import TimelineFiles, wanted_downloads
+from rest2cli.series.listed_site import SiteTask, any_plane, compute_site
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
 _SITES_WORTH_WORKERS = 20
 _MOST_PLANES, _MOST_DESCRIBED = 6, 200
-_MOST_WARNINGS = 20  # of one kind
+_MOST_WARNINGS = 20  # the most warnings of one kind that are listed separately
 
 
 class SitesSeries:
-    """As `Series`. A site that cannot be computed is named in a warning, and has no rows."""
+    """The series of a list of sites, with the interface of `Series`.
 
-    def __init__(self, request: SeriesRequest, in_processes: bool, show: Show) -> None:
+    A site that cannot be computed gets a warning, and has no rows.
+    """
+
+    def __init__(self, request: SeriesRequest, in_processes: bool, show: ShowProgress) -> None:
         assert request.sites is not None
         sites = read_sites(request.sites, request.columns)
-        self.spec = request.spec(any_plane(request.plane, sites)).behind(read_skyline(request.horizon))
+        self.spec = request.spec(any_plane(request.plane, sites)).behind(read_horizon(request.horizon))
         self.source, self.kept = sites.source, list[str]()
         self.listed_paths = [path for site in sites.sites for path in site.files.values()]
         self.has_tables = any("table" in site.files for site in sites.sites)
@@ -61,7 +67,7 @@ class SitesSeries:
             require_named_columns(self._unfound, self._first.timeline.tables)
         self.size, self.most_rows = (len(sites.sites) * each for each in (self._first.size, self._first.most_rows))
         self.first_time = self._first.first_time
-        self.zone = self._first.timeline.zone  # if all sites have the same
+        self.zone = self._first.timeline.zone  # becomes UTC if the sites have different zones
         self.summary, self.left_out, self._in_processes = Summary(), 0, in_processes
         has_temperature = "temperature" in sites.columns or "temperature" in self._first.names
         inputs = input_columns(self.spec.model.inputs, self.spec.outputs, has_temperature)
@@ -79,7 +85,7 @@ class SitesSeries:
             lines += [f"plane: {words}" for words in planes[:_MOST_PLANES]]
             lines += [f"and {counted(len(planes) - _MOST_PLANES, 'more plane')}"] if planes[_MOST_PLANES:] else []
         if own := sum("horizon" in site.files for site in sites):
-            lines.append(f"horizon: their own at {counted(own, 'site')}")
+            lines.append(f"horizon: from the list, for {counted(own, 'site')}")
         rows = (
             "with their own tables"
             if self.has_tables
@@ -95,30 +101,32 @@ class SitesSeries:
 
     def skies(self) -> Iterator[Sky]:
         for site in self._list.sites:
-            with suppress(InputError):  # it is named when its turn comes
+            with suppress(InputError):  # the error is reported later, when the site is computed
                 yield from self._task.series(site).skies()
 
-    def blocks(self, jobs: int = 1, show: Show = silent) -> Iterator[Block]:
+    def blocks(self, jobs: int = 1, show: ShowProgress = silent) -> Iterator[Block]:
         sites = self._list.sites
-        if self._first.timeline.inputs.looks_up(HAZE):  # read once here, the map is shared with forked workers
+        if self._first.timeline.inputs.looks_up(TURBIDITY):  # read once here, the map is shared with forked workers
             maps.monthly_linke(
                 *(np.array([site.inputs.get(name, 0.0) for site in sites]) for name in ("latitude", "longitude"))
             )
-        is_spread = (
+        is_parallel = (
             bool(self.spec.period)
             and len(sites) > _SITES_WORTH_WORKERS
             and not (self._task.request.atmosphere or self._task.request.download or self.spec.model.prepare)
         )
         self._task.files.forget_table()
-        work = partial(begin_site, self._task, 1 if is_spread else jobs)
+        work = partial(compute_site, self._task, 1 if is_parallel else jobs)
         warnings: list[Note] = []
         for site, done in zip(
-            sites, ordered_map(work, sites, jobs if is_spread else 1, self._in_processes), strict=True
+            sites, ordered_map(work, sites, jobs if is_parallel else 1, self._in_processes), strict=True
         ):
             if isinstance(done, InputError):
                 self.left_out += 1
                 self.summary.warn(
-                    f"site {site.line}", f"line {site.line}: {quoted(site.name)} is left out: {done.text}"
+                    NoteKind.SITE_LEFT_OUT,
+                    f"line {site.line}: {quoted(site.name)} is left out: {done.text}",
+                    subject=str(site.line),
                 )
                 continue
             for block in done.blocks:
@@ -129,16 +137,20 @@ class SitesSeries:
             self._planes[str(done.plane or "none")] += 1
             self._unfound = {name: heading for name, heading in self._unfound.items() if name not in done.found}
             self.zone = self.zone if done.zone == self.zone else UTC
-            warnings += [Note(note.kind, str(note), printable(site.name)) for note in done.summary.take_warnings()]
+            warnings += [
+                note._replace(text=str(note), source=printable(site.name)) for note in done.summary.take_warnings()
+            ]
             self.summary.merge(done.summary.at_line(site.line))
         self.summary.add_notes(_of_all_sites(warnings))
         for name, heading in self._unfound.items():
-            self.summary.warn(f"no {name}", f"{name}: no site's table has a column headed {quoted(heading)}")
+            self.summary.warn(
+                NoteKind.MISSING_DATA, f"{name}: no site's table has a column headed {quoted(heading)}", subject=name
+            )
 
     def _wanted_downloads(self) -> Iterator[SiteYear]:
         plain = self._task._replace(request=replace(self._task.request, download=False, climatology=True))
         for site in self._list.sites:
-            with suppress(InputError):  # it is named when its turn comes
+            with suppress(InputError):  # the error is reported later, when the site is computed
                 yield from wanted_downloads(plain.series(site).timeline, plain.files.downloads)
 
     def _first_series(self) -> Series:
@@ -155,17 +167,22 @@ def _warnings_of_list(request: SeriesRequest, sites: SiteList) -> Iterator[Note]
     yield from sites.warnings
     for option, name in (("start", "table"), ("horizon", "horizon")):
         if getattr(request, option) and all(name in site.files for site in sites.sites):
-            yield Note(option, f"{Option(option)} has no effect: each site has its own {name}")
+            yield Note(
+                NoteKind.NO_EFFECT, f"{Option(option)} has no effect: each site has its own {name}", subject=option
+            )
     name, count = Counter(site.name for site in sites.sites).most_common(1)[0]
     if count > 1:
-        yield Note("twice", f"more than one site is named {quoted(name)}")
+        yield Note(NoteKind.OVERLAP, f"more than one site is named {quoted(name)}", subject="site names")
 
 
 def _of_all_sites(warnings: list[Note]) -> Iterator[Note]:
-    """In the order of the sites. The same words are said once, and so are all warnings past a limit."""
-    alike: dict[tuple[str, str], list[Note]] = {}
-    told: Counter[str] = Counter()
+    """Merge the warnings of all sites.
+
+    Equal texts are given once, and so are all warnings beyond a limit.
+    """
+    alike: dict[tuple[object, str], list[Note]] = {}
+    told: Counter[object] = Counter()
     for note in warnings:
-        told[note.kind] += (note.kind, note.text) not in alike
-        alike.setdefault((note.kind, note.text if told[note.kind] <= _MOST_WARNINGS else ""), []).append(note)
+        told[note.topic] += (note.topic, note.text) not in alike
+        alike.setdefault((note.topic, note.text if told[note.topic] <= _MOST_WARNINGS else ""), []).append(note)
     return (once_for_all(notes)[0] for notes in alike.values())

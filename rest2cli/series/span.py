@@ -23,7 +23,10 @@ _UNITS = {"s sec secs second seconds": 1, "m min mins minute minutes": 60, "h hr
 
 
 def parse_duration(length: Duration, option: str) -> float:
-    """Whole seconds, from 10min, 1h, 1.5h or a timedelta. M is refused: to pandas it is a month."""
+    """Convert 10min, 1h, 1.5h or a timedelta to whole seconds.
+
+    The unit M is refused, because in pandas it is a month.
+    """
     text = _as_text(length)
     match = re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?)?\s*([A-Za-z]+)\s*", text)
     unit = match[2].lower() if match and match[2] != "M" else ""
@@ -52,14 +55,17 @@ def duration_text(seconds: float) -> str:
 
 
 class Span:
-    """From ``start`` up to ``end``, which is left out, so that spans join without a repeat."""
+    """Times from ``start`` up to but not including ``end``, so that two spans can be joined without a repeat."""
 
     source = "series"
 
     def __init__(
         self, start: str, end: str | None, step: float, zone: tzinfo | None, label: str, longitude: float | None
     ) -> None:
-        """With no ``end``, one row. Dates alone need no zone: they are the site's."""
+        """Create a span, which has one row if there is no ``end``.
+
+        Dates without a time or zone are local to the site.
+        """
         if zone is None and longitude is not None and not any(dates.split(text)[1] for text in (start, end or "")):
             zone = zones.fixed_zone(float(zones.nominal_offset(longitude)))
         self.first, offset = _moment(start, str(Option("start")), zone)
@@ -67,7 +73,8 @@ class Span:
         self.last = self.first + 1 if end is None else _moment(end, str(Option("end")), self.zone)[0]
         if self.last <= self.first:
             raise InputError(
-                f"{Option('end')} must come after {Option('start')}, and is itself left out; found {quoted(str(end))}"
+                f"{Option('end')} must come after {Option('start')}, and is not itself included; "
+                f"found {quoted(str(end))}"
             )
         self.step, self._shift = step, int(label == "end")
         # Whole days are those of the calendar, which daylight saving makes 23 or 25 hours long.
@@ -81,8 +88,8 @@ class Span:
             )
 
     @property
-    def samples(self) -> dict[str, Rows]:
-        """As a table has them."""
+    def excerpts(self) -> dict[str, Rows]:
+        """Times from throughout the span, like `Table.excerpts`."""
         time = np.linspace(self.first, self.last - 1, min(self.size, 2000))
         return {self.source: Rows(np.zeros(time.size, np.int64), time, np.zeros(time.size), {})}
 

@@ -1,4 +1,4 @@
-"""Irradiation by local hour, day, month or year."""
+"""Sum irradiation by local hour, day, month or year."""
 
 from collections.abc import Mapping
 from datetime import tzinfo
@@ -7,7 +7,7 @@ import numpy as np
 
 from rest2cli.core.errors import InputError
 from rest2cli.core.notes import Option
-from rest2cli.engine.samples import Samples
+from rest2cli.engine.sampled_cases import SampledCases
 from rest2cli.engine.steps import amounts
 from rest2cli.files import zones
 from rest2cli.physics.calendar import DAY, period_starts
@@ -18,7 +18,10 @@ MAX_EMPTY_PERIODS = 10**6
 
 
 class Sums:
-    """Each moment goes to the period that it falls in, so an interval may straddle two."""
+    """The running totals of each period.
+
+    Each moment is added to its own period, so an interval may span two periods.
+    """
 
     def __init__(self, timeline: Timeline, period: str) -> None:
         assert timeline.zone is not None
@@ -27,7 +30,7 @@ class Sums:
         self._totals: dict[str, Array] = {}
         self._covered = _Covered(timeline) if timeline.table and timeline.timing.label != "nearest" else None
 
-    def add(self, samples: Samples, sampled: Mapping[str, Array]) -> None:
+    def add(self, samples: SampledCases, sampled: Mapping[str, Array]) -> None:
         findings, middle = samples.cases.findings, samples.middle
         if self._covered:
             repeats = self._covered.again(samples.begin, ~findings.faulty)
@@ -35,7 +38,7 @@ class Sums:
 
         times = samples.times + samples.moments.of_cases(self._timeline.on_calendar(middle) - middle)
         periods = np.searchsorted(self._edges, times, side="right") - 1
-        runs = np.flatnonzero(np.diff(periods, prepend=-2))  # of moments in one period
+        runs = np.flatnonzero(np.diff(periods, prepend=-2))  # where each run of moments in one period starts
         is_timed = ~np.isnan(times[runs])
         periods = periods[runs[is_timed]]
         self._has_rows[periods] = True
@@ -44,7 +47,7 @@ class Sums:
             np.add.at(total.T, periods, np.add.reduceat(values, runs, axis=-1).T[is_timed])
 
     def totals(self) -> tuple[Array, Array, dict[str, Array]]:
-        """The start, length and amounts of each period, from the first with a row to the last."""
+        """Return the start, length and totals of each period, from the first that has a row to the last."""
         present = np.flatnonzero(self._has_rows)
         periods = slice(present[0], present[-1] + 1)
         totals = {name: total[..., periods] for name, total in self._totals.items()}
@@ -52,7 +55,10 @@ class Sums:
 
 
 class _Covered:
-    """The steps that a table's rows have covered, for it may repeat a time. One byte a step, in pages."""
+    """Records which time steps have been covered, so that a repeated time counts once.
+
+    It uses one byte for each step.
+    """
 
     _PAGE = 1024
 
@@ -64,6 +70,7 @@ class _Covered:
         self._pages: dict[int, Mask] = {}
 
     def again(self, begin: Array, usable: Mask) -> Mask:
+        """Mark these intervals as covered, and return which of them were covered already."""
         rows = np.flatnonzero(usable)
         if not rows.size:
             return usable

@@ -1,4 +1,4 @@
-"""Rows of a table or a span as blocks of cases with the sun placed."""
+"""Turn the rows of a table or a span into blocks of cases, with their inputs and the sun's position."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,18 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from rest2cli.core.errors import counted
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary, once_for_all
-from rest2cli.engine.daylight import Daylight
-from rest2cli.engine.inputs.origins import origins
-from rest2cli.engine.inputs.plausibility import check_air
-from rest2cli.engine.inputs.resolve import HAZE, FileColumns, Inputs
+from rest2cli.engine.inputs.plausibility import check_atmosphere
+from rest2cli.engine.inputs.resolve import TURBIDITY, FileColumns, Inputs
+from rest2cli.engine.inputs.source_summary import origins
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.samples import Samples, sample
+from rest2cli.engine.sampled_cases import SampledCases, sample
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.files import zones
+from rest2cli.files.candidate_columns import advice_on
 from rest2cli.files.checks.site import zone_warning
-from rest2cli.files.look_alikes import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.survey import in_year
 from rest2cli.files.table import Table
@@ -27,24 +27,26 @@ from rest2cli.files.zones import year_of
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
 from rest2cli.physics.sky import Sky
-from rest2cli.series.atmosphere import Atmosphere, MonthlyAtmosphere
+from rest2cli.series.atmosphere import AtmosphereTable, MonthlyAtmosphereTable
 from rest2cli.series.intervals import Timing
 from rest2cli.series.span import Span
 
-DOWNLOAD = -1  # its number among the files
+DOWNLOAD = -1  # the file number of the download
 _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' difference in labelling
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """The rows of one site in time, with the sources of their inputs."""
+
     rows: Table | Span
     timing: Timing
-    atmospheres: Sequence[Atmosphere | MonthlyAtmosphere]
+    atmospheres: Sequence[AtmosphereTable | MonthlyAtmosphereTable]
     inputs: Inputs
     chosen_zone: tzinfo | None = None
-    zenith_scale: float | None = None  # to degrees, of a zenith column that only checks where the sun is placed
-    wanted: Collection[str] = ()  # of the table
-    download: Atmosphere | None = None
+    zenith_scale: float | None = None  # the factor to degrees of a zenith column that is used only as a check
+    wanted: Collection[str] = ()  # the quantities that were looked for in the table
+    download: AtmosphereTable | None = None
 
     @property
     def table(self) -> Table | None:
@@ -52,7 +54,7 @@ class Timeline:
 
     @property
     def tables(self) -> list[Table]:
-        """By their numbers as sources: the atmosphere files, then the table."""
+        """The tables in the order of their file numbers: the atmosphere files, and then the main table."""
         return [*(each.table for each in self.atmospheres), *filter(None, [self.table])]
 
     @property
@@ -73,7 +75,10 @@ class Timeline:
 
     @property
     def ends(self) -> tuple[float, float]:
-        """The first and the last time, as they are shown."""
+        """The first and the last time.
+
+        For a typical year, these are the ends of the year in which it is shown.
+        """
         if self.typical_year:
             return zones.new_year(self.typical_year), zones.new_year(self.typical_year + 1)
         times = self.rows if isinstance(self.rows, Span) else self.rows.survey
@@ -81,21 +86,24 @@ class Timeline:
 
     @property
     def usual_step(self) -> float:
-        """In seconds; 0 where the times have none."""
+        """The time step in seconds, or 0 if the times are irregular."""
         if isinstance(self.rows, Span):
             return self.rows.step
         return self.timing.step or (self.rows.survey.is_regular and self.rows.survey.usual_step) or 0.0
 
     @cached_property
     def longitude(self) -> float:
-        """That of the site or, along a track, of its first row; 0 if there is none."""
+        """The longitude of the site or, along a track, of the first row. It is 0 if there is none."""
         if "longitude" in self.inputs.site or not (self.table and "longitude" in self.table.columns):
             return self.inputs.site.get("longitude", 0.0)
         return float(np.nan_to_num(next(iter(self.table.blocks)).values["longitude"][0]))
 
     @cached_property
     def zone(self) -> tzinfo | None:
-        """The user's; or the standard time of the rows; or, where they are in UTC, the site's nearest whole hour."""
+        """The zone for sums and plots: the user's, or else the rows' standard time.
+
+        For rows in UTC, it is the whole hour nearest to the site's solar time.
+        """
         if isinstance(self.rows, Span):
             return self.rows.zone
         if not self.has_time:
@@ -105,7 +113,7 @@ class Timeline:
 
     @property
     def years(self) -> set[int]:
-        """In UTC, of the middles of the rows."""
+        """The years in which the middles of the rows fall, in UTC."""
         if isinstance(self.rows, Span):
             first, last = self.rows.first, self.rows.last - 1
             return set(range(year_of(first), year_of(last) + 1))
@@ -114,14 +122,17 @@ class Timeline:
         return {year_of(DAY * day) for some in days for day in some[~np.isnan(some)]}
 
     def on_calendar(self, times: Array) -> Array:
-        """Where to show these times: a typical year's months are brought into one year."""
+        """Return the times at which to show these times.
+
+        The months of a typical year are moved into one year.
+        """
         if not (self.typical_year and self.table):
             return times
         offset = min(self.table.survey.offsets)
         return in_year(times + offset, self.typical_year) - offset
 
     def description(self) -> list[str]:
-        """For the summary: the rows, how they were read, and the origins of the inputs."""
+        """Describe the rows, how they were read, and where the inputs came from, for the summary."""
         table, lines = self.table, list[str]()
         title = f"{counted(self.size, 'row')}; {self.timing}"
         if table:
@@ -130,7 +141,7 @@ class Timeline:
                 title += f"; time from {table.time_origin}"
             lines += map(str, table.remarks)
         if options := advice_on(self.tables, self._lacking()):
-            lines.append(f"not used, but may be meant: {' '.join(options)}")
+            lines.append(f"columns that are not used, but could be with: {' '.join(options)}")
         if self.typical_year:
             lines.append(f"a typical year: sums and plots show its months as those of {self.typical_year}")
         for each in filter(None, [*self.atmospheres, self.download]):
@@ -138,13 +149,13 @@ class Timeline:
                 f"joined to {each.table.source}: {each}",
                 *map(str, each.table.remarks),
             ]
-        inputs = self.inputs.with_usual_haze_at(np.concatenate([rows.time for rows in self.rows.samples.values()]))
+        inputs = self.inputs.with_climatology_at(np.concatenate([rows.time for rows in self.rows.excerpts.values()]))
         return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(inputs)]
 
     def _lacking(self) -> set[str]:
-        """The inputs that no option or file gives, and the measurements that the table was not found to have."""
+        """Return the inputs that no option or file gives, and the measurements that were not found in the table."""
         names = {name for name in self.inputs.origins if not self.inputs.given(name)}
-        if HAZE in names:
+        if TURBIDITY in names:
             names.update(TURBIDITIES)
         names |= {both for both, bands in BOTH_BANDS.items() if names.issuperset(bands)}
         if self.table and self.table.format.plain:
@@ -152,26 +163,31 @@ class Timeline:
         return names
 
     def summary(self) -> Summary:
-        """A new one, with what is in doubt before any row is computed."""
+        """Create a summary that holds the warnings which are known before any row is computed."""
         summary = Summary(self.table.files if self.table else ())
         used = {source.file for sources in self.inputs.origins.values() for source in sources}
         for number, table in [*enumerate(self.tables), *([(DOWNLOAD, self.download.table)] if self.download else [])]:
             name = "" if table is self.table else table.source
             summary.add_notes(note._replace(source=note.source or name) for note in table.warnings)
             if table is not self.table and number not in used:
-                summary.warn(f"unused {number}", f"{table.source} adds no input to those that outrank it")
-        summary.add_notes(self.air_warnings())
+                summary.warn(
+                    NoteKind.NO_EFFECT,
+                    f"{table.source} is not used: options or other files give all of its inputs",
+                    subject=table.source,
+                )
+        summary.add_notes(self.atmosphere_warnings())
         if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
             summary.add_notes(zone_warning(zones.standard_offset(self.rows.zone, self.rows.first), self.longitude))
         return summary
 
-    def air_warnings(self) -> list[Note]:
-        """Each file of the table is judged by itself."""
-        samples, notes = self.rows.samples, []
+    def atmosphere_warnings(self) -> list[Note]:
+        """Return the warnings about implausible inputs. Each file of the table is checked separately."""
+        samples, notes = self.rows.excerpts, []
         for source, rows in samples.items():
             files = self._file_columns(rows, rows.time, ())
             notes += [
-                note._replace(source=source * (len(samples) > 1)) for note in check_air(self.inputs, files, rows.time)
+                note._replace(source=source * (len(samples) > 1))
+                for note in check_atmosphere(self.inputs, files, rows.time)
             ]
         return once_for_all(notes)
 
@@ -181,7 +197,7 @@ class Timeline:
         return files | {DOWNLOAD: self.download.at(middle, model_inputs, False)} if self.download else files
 
     def blocks(self, spec: OutputSpec) -> Iterator[Rows]:
-        """With their offsets in the user's zone, and few enough at a time that their samples make one block."""
+        """Yield the rows in blocks of a convenient size, with their offsets in the user's zone."""
         size = spec.rows_at_once(self.timing.step)
         for rows in self.rows.blocks:
             if self.table and self.chosen_zone:
@@ -190,12 +206,15 @@ class Timeline:
                 yield rows.part(slice(start, start + size))
 
     def skies(self, spec: OutputSpec) -> Iterator[Sky]:
-        """For a model that must see them all beforehand."""
+        """Yield the model's inputs for all rows, for a model that must see them before it computes any."""
         for rows in self.blocks(spec):
             samples = self.sample(rows, spec)
-            yield Daylight(spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments).sky
+            yield SunlitMoments(
+                spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments
+            ).sky
 
-    def sample(self, rows: Rows, spec: OutputSpec) -> Samples:
+    def sample(self, rows: Rows, spec: OutputSpec) -> SampledCases:
+        """Build the cases of a block of rows, and place the sun."""
         model = spec.model
         begin, length = self.timing.intervals(rows.time, rows.offset)
         middle = begin + length / 2
@@ -207,7 +226,7 @@ class Timeline:
             stated = rows.values["zenith"] * self.zenith_scale
             cases.findings.note(
                 "suspect",
-                "the table's zenith is not where time and site put the sun. Check the zone and longitude",
+                "the table's zenith does not match the time and the site. Check the zone and longitude",
                 np.abs(stated - samples.zenith) > _ZENITH_DOUBT,
                 lambda row: f"{stated[row]:.1f} against {samples.zenith[row]:.1f} degrees",
             )

@@ -3,10 +3,15 @@
 Array arguments broadcast, and keep their labels, as in `rest2cli.clear_sky`.
 """
 
-from rest2cli.validation.diffuse_corrections import angular_correction, spectral_correction
-from rest2cli.validation.haze import aod550_from_linke, linke_from_aod550, retrieve_turbidity
 from rest2cli.validation.irradiation import esra_irradiation
-from rest2cli.validation.pyranometers import shade_unshade_response, thermal_offset, uncertainty_budget
+from rest2cli.validation.pyranometers import (
+    angular_correction,
+    shade_unshade_response,
+    spectral_correction,
+    thermal_offset,
+    uncertainty_budget,
+)
+from rest2cli.validation.retrieval import aod550_from_linke, linke_from_aod550, retrieve_turbidity
 
 __all__ = [
     "angular_correction",

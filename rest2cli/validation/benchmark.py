@@ -1,4 +1,4 @@
-"""The benchmark of Gueymard (2008) as a table for the common reader."""
+"""The benchmark of Gueymard (2008), as a table that is read like any other."""
 
 import csv
 import io

@@ -1,6 +1,10 @@
-"""Models beside measurements, on the same rows for all of them."""
+"""Compare models with measurements, on the same rows for all models.
+
+`compare` lists the steps in order, and `Comparison` holds their result.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,80 +12,96 @@ import numpy as np
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.findings import Kind
 from rest2cli.core.model import Model
-from rest2cli.core.notes import Note, Option, column_option
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.notes import Note, NoteKind, Option, column_option
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.quantities import EVERY_OUTPUT, PAR, PHOTON_FLUX, PPFD, per_watt
 from rest2cli.core.text import line_text
 from rest2cli.engine.measured import DARK, POSSIBLE, clear_sky_index
 from rest2cli.engine.outputs import OutputSpec
-from rest2cli.files.skyline import skyline_warnings
+from rest2cli.files import zones
+from rest2cli.files.horizon import horizon_warnings
 from rest2cli.models import rest2
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.series.timeline import Timeline
-from rest2cli.validation import reno, selection
+from rest2cli.validation import clear_rows
 from rest2cli.validation.flags import MEANINGS, flags_of
+from rest2cli.validation.measurements import Measurements, read_beside_models
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
-from rest2cli.validation.readings import read_beside_models
 from rest2cli.validation.request import ClearTest
 
 _REMARKS: tuple[Kind, ...] = ("defaulted", "adjusted", "guarded", "suspect")
-# Beyond these, a measurement is a fill value or is in another unit: the least at night, the least by day, the most.
+# The lowest possible measurement at night, the lowest by day, and the highest. A value beyond these is a fill value or
+# is in another unit.
 _POSSIBLE = {"W/m2": (POSSIBLE[0], -4.0, POSSIBLE[1]), "klux": (-5.0, -0.4, 250.0), PHOTON_FLUX: (-100.0, -8.0, 4000.0)}
-_CLOUDY = 0.6  # of the clear sky, and below
+_CLOUDY = 0.6  # a row with a lower clear-sky index is certainly cloudy
 _DAY_ZENITH = 85.0  # degrees
-# What tells a clear sky, best first.
+# The measurements from which clear rows can be detected, best first.
 _GLOBALS = ("poa_global", "ghi", "ppfd_global", "par_global", "illuminance_global")
 
 
+def compare(
+    timeline: Timeline, specs: Sequence[OutputSpec], clear_test: ClearTest | None, show: ShowProgress = silent
+) -> "Comparison":
+    """Compare a table's measurements with one model for each of ``specs``.
+
+    With a ``clear_test``, the rows that are flagged or not clear are left out.
+    """
+    if specs[0].horizon and timeline.inputs.given("zenith"):
+        raise InputError(
+            f"{Option('horizon')} needs the sun's azimuth. Give times, {Option('latitude')} and {Option('longitude')}"
+        )
+    remarks: list[Note] = []
+    reference = reference_of([spec.model for spec in specs])
+    measurements = read_beside_models(timeline, specs, reference, remarks, show)
+    warnings = [*measurements.summaries[0].warnings, *horizon_warnings(specs[0].horizon, timeline.inputs.site)]
+    comparison = Comparison(timeline, specs, reference, clear_test, measurements, warnings, remarks)
+
+    _leave_out_skipped_rows(comparison)
+    beyond_limits = flags_of(measurements, 0.0).get("limit")  # tested before the wildest values are dropped
+    _drop_impossible_values(comparison)
+    _correct_thermal_offsets(comparison)
+    _flag_rows(comparison, beyond_limits)
+    _select_rows(comparison)
+    return comparison
+
+
 def reference_of(models: Sequence[Model]) -> Model:
-    """That tells the clear rows. Only REST2 gives PAR and light, but it needs a turbidity, as a few others do not."""
+    """Return the model that clear-sky detection compares against.
+
+    It is REST2, which alone gives PAR and illuminance, unless none of the chosen models needs a turbidity.
+    """
     return rest2.MODEL if any(model.needs_turbidity for model in models) else models[0]
 
 
+@dataclass
 class Comparison:
-    """With a ``clear_test``, the rows that are not clear are left out."""
+    """Measurements beside the models' values, with each row's flags and the reasons for leaving rows out."""
 
-    def __init__(
-        self,
-        timeline: Timeline,
-        asked: Sequence[OutputSpec],
-        clear_test: ClearTest | None,
-        show: Show = silent,
-    ) -> None:
-        if asked[0].horizon and timeline.inputs.given("zenith"):
-            raise InputError(
-                f"{Option('horizon')} takes the sun's azimuth, and so times, {Option('latitude')} and "
-                f"{Option('longitude')}"
-            )
-        self.asked, models = asked, [each.model for each in asked]
-        self.timeline, self.models, self.source = timeline, models, timeline.source
-        self.clear_test, self.reference = clear_test, reference_of(models)
-        self._notes: list[str] = []
-        self.readings = read_beside_models(timeline, asked, self.reference, self._notes, show)
-        self.components = list(self.readings.measured)
+    timeline: Timeline
+    specs: Sequence[OutputSpec]  # one for each model
+    reference: Model
+    clear_test: ClearTest | None
+    measurements: Measurements
+    warnings: list[Note]
+    remarks: list[Note]
+    flags: dict[str, Mask] = field(default_factory=dict)  # the rows that fail each test that could be run
+    left_out: dict[str, Mask] = field(default_factory=dict)  # each row is under the first cause that applies to it
+
+    def __post_init__(self) -> None:
+        self.source = self.timeline.source
+        self.models = [spec.model for spec in self.specs]
+        self.components = list(self.measurements.measured)
+        # The component from which the clear rows are detected.
         self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
-        self.kept = np.ones(timeline.size, bool)
-        self._left_out: dict[str, Mask] = {}
-        self._unfit = np.all([*self.readings.skipped_by.values()], axis=0)  # the rows that no choice of model saves
-        for cause, rows in self.readings.skipped.items():
-            self._leave_out(cause, rows)
-        impossible = flags_of(self.readings, 0.0).get("limit", False)  # before those values are dropped
-        self._drop_impossible()
-        if self.readings.net_ir is not None:
-            self._correct_thermal_offsets()
-        self.flags = flags_of(self.readings, timeline.usual_step)
-        self.flags |= {"limit": self.flags["limit"] | impossible} if "limit" in self.flags else {}
-        self._select()
-        self.warnings = [
-            *self.readings.summaries[0].warnings,
-            *skyline_warnings(asked[0].horizon, timeline.inputs.site),
-        ]
+        self.kept = np.ones(self.timeline.size, bool)
+        # The rows that would be left out whichever models were chosen.
+        self._unusable = np.all([*self.measurements.skipped_by.values()], axis=0)
 
     @property
     def has_ranges(self) -> bool:
-        return any(spec.ranges for spec in self.asked)
+        return any(spec.ranges for spec in self.specs)
 
     @cached_property
     def flagged(self) -> Mask:
@@ -89,173 +109,205 @@ class Comparison:
 
     @cached_property
     def is_measured_by_day(self) -> Mask:
-        return (self.readings.zenith < 90) & ~np.isnan(self.readings.measured[self.main])
+        return (self.measurements.zenith < 90) & ~np.isnan(self.measurements.measured[self.main])
 
     @cached_property
     def solar_day(self) -> Array:
-        """Of each row, since 1970."""
-        return (self.timeline.on_calendar(self.readings.middle) + 240.0 * self.timeline.longitude) // DAY
+        """The number of each row's day since 1970, in mean solar time."""
+        return (self.timeline.on_calendar(self.measurements.middle) + 240.0 * self.timeline.longitude) // DAY
+
+    @cached_property
+    def local_clock(self) -> Array:
+        """The middle of each row on the local clock, in seconds since 1970."""
+        if self.timeline.zone is None:
+            raise InputError(
+                f"a report, and statistics by day or month, need a time column. Name it with {column_option('time')}",
+                self.source,
+            )
+        middle = self.timeline.on_calendar(self.measurements.middle)
+        return middle + zones.offsets(middle, self.timeline.zone)
+
+    def leave_out(self, cause: str, rows: Mask | np.bool_) -> None:
+        """Leave these rows out of the statistics."""
+        if cause not in self.measurements.skipped:
+            self._unusable |= rows
+        if (newly := self.kept & rows).any():
+            self.left_out[cause], self.kept = newly, self.kept & ~newly
 
     def pairs(self, model: Model, component: str, rows: Mask | bool = True) -> tuple[Array, Array, Mask] | None:
-        """Modelled and measured on the rows that count, and which those are; None if the model lacks the component."""
+        """Return the modelled and measured values of the rows that are kept, and which rows those are.
+
+        Return None if the model does not give the component.
+        """
         if component not in model.outputs:
             return None
-        measured = self.readings.measured[component]
+        measured = self.measurements.measured[component]
         chosen = self.kept & rows & ~np.isnan(measured)
-        return self.readings.modelled[model.name][component][chosen], measured[chosen], chosen
+        return self.measurements.modelled[model.name][component][chosen], measured[chosen], chosen
+
+    def not_clear(self, test: ClearTest) -> dict[str, Mask]:
+        """Return the rows that fail a clear-sky test, by cause."""
+        if test == "ineichen":
+            return clear_rows.not_clear_by_ineichen(self.timeline, self.measurements)
+        return clear_rows.not_clear_by_reno(self.timeline, self.measurements, self.main)
 
     def clear_rows(self) -> Mask | None:
-        """By the test that was chosen, or else by Reno and Hansen's. None if that cannot tell."""
+        """Return the clear rows, by the chosen test or else Reno and Hansen's. Return None if that cannot be run."""
         if self.clear_test:
             return self.kept
         try:
-            failed = [*self._not_clear("reno").values(), self.flagged]
+            failed = [*self.not_clear("reno").values(), self.flagged]
         except InputError as error:
-            self._notes.append(f"clear rows are not marked: {error.cause}")
+            self.remarks.append(Note(NoteKind.METHOD, f"clear rows are not marked: {error.cause}"))
             return None
         return self.kept & ~np.any(failed, axis=0)
 
     def clear_sky_index(self) -> Array:
-        """Measured over modelled, for the main component and the first model that gives it."""
-        readings = self.readings
-        modelled = next(sky[self.main] for sky in (*readings.modelled.values(), readings.reference) if self.main in sky)
-        return clear_sky_index(readings.measured[self.main], modelled, DARK * per_watt(self.main))
+        """Return measured over modelled, for the main component and the first model that gives it."""
+        skies = (*self.measurements.modelled.values(), self.measurements.reference)
+        modelled = next(sky[self.main] for sky in skies if self.main in sky)
+        return clear_sky_index(self.measurements.measured[self.main], modelled, DARK * per_watt(self.main))
 
-    def warn_of_clouds(self) -> None:
-        """For statistics that no clear test has screened."""
-        ratio = self.clear_sky_index()[self.kept & (self.readings.zenith < 80)]
-        is_explained = any(note.kind in ("clock", "irradiance") for note in self.warnings)
-        if not (self.clear_test or is_explained) and (cloudy := np.count_nonzero(ratio < _CLOUDY)) > 0.05 * ratio.size:
-            test = (
-                "reno"
-                if 60 <= self.timeline.usual_step <= reno.LONGEST_STEP
-                else "ineichen"
-                if "dni" in self.components
-                else ""
-            )
-            remedy = (
-                f"To compare only the clear ones, give {Option('clear_test', test)}"
-                if test
-                else "No clear test can tell them at this step"
-            )
-            self.warnings.append(
-                Note(
-                    "cloudy",
-                    f"cloudy rows are compared too: {cloudy:,} have under {100 * _CLOUDY:.0f} % of the clear "
-                    f"sky's {self.main}. {remedy}",
-                )
-            )
-
-    def require_rows(self, whereabouts: str = "") -> None:
+    def require_rows(self, where_to_find_them: str = "") -> None:
         if not self.kept.any():
-            raise InputError("\n".join([f"no row is left to compare{whereabouts}", *self.report()]))
+            raise InputError("\n".join([f"no row is left to compare{where_to_find_them}", *self.report()]))
+
+    def describe_rows(self, rows: Mask, verdict: str, cause: str) -> str:
+        """Count some rows for the summary, as in '3 flagged: diffuse is above global; first at line 7'."""
+        first = line_text(self.measurements.lines[rows][0], self.measurements.summaries[0].files)
+        return f"{np.count_nonzero(rows):,} {verdict}: {cause}; first at {first}"
 
     def report(self) -> list[str]:
-        """The summary. Each row that is left out is counted once, under its first reason."""
-        lines = [self._count(rows, "left out", cause) + self._detail(cause) for cause, rows in self._left_out.items()]
-        for name, values in self.readings.measured.items():
-            if (rows := self.kept & np.isnan(values)).any():
-                lines.append(self._count(rows, f"left out of {name} alone", "it has no measurement"))
-        costs = {name: int(np.sum(rows & ~self._unfit)) for name, rows in self.readings.skipped_by.items()}
-        if costly := sorted(filter(costs.get, costs), key=costs.__getitem__, reverse=True):
-            lines.append(
-                "all models are judged on the same rows, and these cost the others some: "
-                + ", ".join(f"{name} {counted(costs[name], 'row')}" for name in costly)
-            )
-        summaries = self.readings.summaries
-        remarks = dict.fromkeys(line for summary in summaries for line in summary.causes(_REMARKS))
-        inputs, about = self.timeline.inputs, list[str]()
-        for spec, summary in zip(self.asked, summaries, strict=True):
-            about += [line for line in spec.description("", inputs, summary) if line not in about]
-        if self.has_ranges and (bare := [q.model.name for q in self.asked if not q.ranges]):
-            about.append(f"  no range for {', '.join(bare)}: no error of the model itself is stated")
-        used = int(np.count_nonzero(self.kept))
-        head = f"{self.source}: {counted(self.kept.size, 'row')}: {used:,} compared, {self.kept.size - used:,} left out"
-        warnings = [f"{self.source}: warning: {warning}" for warning in self.warnings]
+        """Return the lines of the summary."""
+        size, used = self.kept.size, int(np.count_nonzero(self.kept))
+        about_inputs = dict.fromkeys(line for each in self.measurements.summaries for line in each.causes(_REMARKS))
         return [
-            *warnings,
+            *(f"{self.source}: warning: {warning}" for warning in self.warnings),
             *self.timeline.description(),
-            *about,
-            head,
-            *(f"  {line}" for line in (*lines, *self._notes, *remarks)),
+            *self._describe_specs(),
+            f"{self.source}: {counted(size, 'row')}: {used:,} compared, {size - used:,} left out",
+            *(f"  {line}" for line in (*self._describe_left_out(), *self.remarks, *about_inputs)),
         ]
 
-    def _select(self) -> None:
-        """With a clear test, keep only the sound and clear rows. A fault is named before the clouds are."""
-        for name, rows in self.flags.items():
-            if self.clear_test:
-                self._leave_out(MEANINGS[name], rows)
-            elif (rows := rows & self.kept).any():
-                self._notes.append(
-                    f"{self._count(rows, 'flagged', MEANINGS[name])}. A {Option('clear_test')} leaves them out"
-                )
-        for reason, rows in self._not_clear(self.clear_test).items() if self.clear_test else ():
-            self._leave_out(reason, rows)
-        self._leave_out("nothing was measured", np.isnan([*self.readings.measured.values()]).all(axis=0))
+    def _describe_specs(self) -> list[str]:
+        lines: list[str] = []
+        for spec, summary in zip(self.specs, self.measurements.summaries, strict=True):
+            lines += [line for line in spec.description("", self.timeline.inputs, summary) if line not in lines]
+        if self.has_ranges and (without := [spec.model.name for spec in self.specs if not spec.ranges]):
+            lines.append(f"  no range for {', '.join(without)}: no error of the model itself is stated")
+        return lines
 
-    def _not_clear(self, test: ClearTest) -> dict[str, Mask]:
-        if test == "ineichen":
-            return selection.not_clear_by_ineichen(self.timeline, self.readings)
-        return selection.not_clear_by_reno(self.timeline, self.readings, self.main)
-
-    def _correct_thermal_offsets(self) -> None:
-        """Of the pyranometers, each by its own fit. A reading with no net infrared cannot be corrected."""
-        net_ir, measured, zenith = self.readings.net_ir, self.readings.measured, self.readings.zenith
-        assert net_ir is not None
-        if not (pyranometers := [name for name in ("dhi", "ghi") if name in measured]):
-            raise InputError(f"{self.source}: {Option('net_ir')} corrects dhi and ghi, and the table has neither")
-        for name in pyranometers:
-            before = measured[name]
-            intercept, slope, points = thermal_offset(before, net_ir, zenith)
-            after = measured[name] = before - (intercept + slope * net_ir)
-            night = (zenith > NIGHT_ZENITH) & ~np.isnan(after)
-            self._notes.append(
-                f"{name} corrected by {-intercept:z.2f} {-slope:+.4f} x net infrared, fitted to {points:,} night "
-                f"readings: their mean goes from {before[night].mean():z.2f} to {after[night].mean():z.2f} W/m2"
+    def _describe_left_out(self) -> list[str]:
+        lines = []
+        for cause, rows in self.left_out.items():
+            example = next(filter(None, (summary.example_of(cause) for summary in self.measurements.summaries)), "")
+            lines.append(self.describe_rows(rows, "left out", cause) + (f" ({example})" if example else ""))
+        for name, values in self.measurements.measured.items():
+            if (rows := self.kept & np.isnan(values)).any():
+                lines.append(self.describe_rows(rows, f"left out of {name} alone", "it has no measurement"))
+        lost = {name: int(np.sum(rows & ~self._unusable)) for name, rows in self.measurements.skipped_by.items()}
+        if names := sorted(filter(lost.get, lost), key=lost.__getitem__, reverse=True):
+            lines.append(
+                "all models are compared on the same rows, so the rows that these could not compute are left out: "
+                + ", ".join(f"{name} {counted(lost[name], 'row')}" for name in names)
             )
+        return lines
 
-    def _drop_impossible(self) -> None:
-        for name, values in self.readings.measured.items():
-            if name in PAR:
-                self._refuse_photons(name)
-            unit = EVERY_OUTPUT[name].unit
-            low, low_by_day, high = _POSSIBLE[unit]
-            for cause, rows in {
-                f"{name} is outside {low:g} to {high:g} {unit}": (values < low) | (values > high),
-                f"{name} is under {low_by_day:g} {unit} by day": (values < low_by_day)
-                & (self.readings.zenith < _DAY_ZENITH),
-            }.items():
-                if (rows := rows & ~np.isnan(values)).any():
-                    values[rows] = np.nan
-                    self._notes.append(self._count(rows, "taken as missing", cause))
 
-    def _refuse_photons(self, name: str) -> None:
-        """Photon flux is about 4.6 times PAR in W/m2. No sky gives twice the light that is above it."""
-        assert self.timeline.table is not None
-        column = self.timeline.table.columns[name]
-        sky = per_watt(name) * self.readings.dni_extra * cos_zenith(self.readings.zenith)
-        ratios = self.readings.measured[name][sky > 20] / sky[sky > 20]
-        if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 1.9) > 0.1 * ratios.size:
-            raise InputError(
-                f"{self.source}: {column.origin} is far above a clear sky's PAR in W/m2, and may be photon flux. "
-                f"Say which with {column_option(PPFD[PAR.index(name)], column.origin)} or "
-                f"{column_option(name, column.origin, 'W/m2')}"
-            )
+def warn_of_clouds(comparison: Comparison) -> None:
+    """Warn if the statistics include many cloudy rows, because no clear-sky test was chosen."""
+    has_other_cause = any(note.kind in (NoteKind.CLOCK, NoteKind.IRRADIANCE_UNIT) for note in comparison.warnings)
+    ratio = comparison.clear_sky_index()[comparison.kept & (comparison.measurements.zenith < 80)]
+    cloudy = np.count_nonzero(ratio < _CLOUDY)
+    if comparison.clear_test or has_other_cause or cloudy <= 0.05 * ratio.size:
+        return
+    if 60 <= comparison.timeline.usual_step <= clear_rows.LONGEST_STEP:
+        remedy = f"To compare only the clear ones, give {Option('clear_test', 'reno')}"
+    elif "dni" in comparison.components:
+        remedy = f"To compare only the clear ones, give {Option('clear_test', 'ineichen')}"
+    else:
+        remedy = "No clear-sky test can find them at this time step"
+    finding = f"{cloudy:,} have under {100 * _CLOUDY:.0f} % of the clear sky's {comparison.main}"
+    comparison.warnings.append(Note(NoteKind.CLOUDY, f"cloudy rows are compared too: {finding}. {remedy}"))
 
-    def _leave_out(self, cause: str, rows: Mask | np.bool_) -> None:
-        if cause not in self.readings.skipped:
-            self._unfit |= rows
-        if (newly := self.kept & rows).any():
-            self._left_out[cause], self.kept = newly, self.kept & ~newly
 
-    def _count(self, rows: Mask, verdict: str, cause: str) -> str:
-        return f"{np.count_nonzero(rows):,} {verdict}: {cause}; first at {self._line(self.readings.lines[rows][0])}"
+def _leave_out_skipped_rows(comparison: Comparison) -> None:
+    """Leave out every row that any of the models could not compute."""
+    for cause, rows in comparison.measurements.skipped.items():
+        comparison.leave_out(cause, rows)
 
-    def _line(self, line: int) -> str:
-        return line_text(line, self.readings.summaries[0].files)
 
-    def _detail(self, cause: str) -> str:
-        tallies = (summary.tallies.get(("skipped", cause)) for summary in self.readings.summaries)
-        return next(
-            (f" (at {self._line(tally.line)}: {tally.detail})" for tally in tallies if tally and tally.detail), ""
+def _drop_impossible_values(comparison: Comparison) -> None:
+    """Treat fill values and other impossible measurements as missing."""
+    measurements = comparison.measurements
+    for name, values in measurements.measured.items():
+        if name in PAR:
+            _refuse_photon_flux(comparison, name)
+        unit = EVERY_OUTPUT[name].unit
+        low, low_by_day, high = _POSSIBLE[unit]
+        for cause, rows in {
+            f"{name} is outside {low:g} to {high:g} {unit}": (values < low) | (values > high),
+            f"{name} is under {low_by_day:g} {unit} by day": (values < low_by_day)
+            & (measurements.zenith < _DAY_ZENITH),
+        }.items():
+            if (rows := rows & ~np.isnan(values)).any():
+                values[rows] = np.nan
+                text = comparison.describe_rows(rows, "taken as missing", cause)
+                comparison.remarks.append(Note(NoteKind.FAULTY_ROWS, text))
+
+
+def _refuse_photon_flux(comparison: Comparison, name: str) -> None:
+    """Raise an error if a PAR column without a unit seems to be photon flux, which is about 4.6 times larger."""
+    assert comparison.timeline.table is not None
+    column, measurements = comparison.timeline.table.columns[name], comparison.measurements
+    above_atmosphere = per_watt(name) * measurements.dni_extra * cos_zenith(measurements.zenith)
+    ratios = measurements.measured[name][above_atmosphere > 20] / above_atmosphere[above_atmosphere > 20]
+    if not column.has_unit and "diffuse" not in name and np.count_nonzero(ratios > 1.9) > 0.1 * ratios.size:
+        raise InputError(
+            f"{comparison.source}: {column.origin} is far above a clear sky's PAR in W/m2, and may be photon flux. "
+            f"Say which with {column_option(PPFD[PAR.index(name)], column.origin)} or "
+            f"{column_option(name, column.origin, 'W/m2')}"
         )
+
+
+def _correct_thermal_offsets(comparison: Comparison) -> None:
+    """Correct each pyranometer by its own fit to the net infrared, if the user named that column.
+
+    A row without net infrared cannot be corrected, and becomes missing.
+    """
+    net_ir, measured = comparison.measurements.net_ir, comparison.measurements.measured
+    if net_ir is None:
+        return
+    if not (pyranometers := [name for name in ("dhi", "ghi") if name in measured]):
+        raise InputError(f"{comparison.source}: {Option('net_ir')} corrects dhi and ghi, and the table has neither")
+    zenith = comparison.measurements.zenith
+    for name in pyranometers:
+        before = measured[name]
+        intercept, slope, points = thermal_offset(before, net_ir, zenith)
+        after = measured[name] = before - (intercept + slope * net_ir)
+        night = (zenith > NIGHT_ZENITH) & ~np.isnan(after)
+        text = (
+            f"{name} corrected by {-intercept:z.2f} {-slope:+.4f} x net infrared, fitted to {points:,} night "
+            f"readings: their mean goes from {before[night].mean():z.2f} to {after[night].mean():z.2f} W/m2"
+        )
+        comparison.remarks.append(Note(NoteKind.METHOD, text))
+
+
+def _flag_rows(comparison: Comparison, beyond_limits: Mask | None) -> None:
+    comparison.flags = flags_of(comparison.measurements, comparison.timeline.usual_step)
+    if beyond_limits is not None:
+        comparison.flags["limit"] |= beyond_limits
+
+
+def _select_rows(comparison: Comparison) -> None:
+    """With a clear-sky test, leave out the flagged rows and then the cloudy ones. Without one, count the flags."""
+    for name, rows in comparison.flags.items():
+        if comparison.clear_test:
+            comparison.leave_out(MEANINGS[name], rows)
+        elif (rows := rows & comparison.kept).any():
+            text = comparison.describe_rows(rows, "flagged", MEANINGS[name])
+            comparison.remarks.append(Note(NoteKind.FAULTY_ROWS, f"{text}. A {Option('clear_test')} leaves them out"))
+    if comparison.clear_test:
+        for cause, rows in comparison.not_clear(comparison.clear_test).items():
+            comparison.leave_out(cause, rows)
+    comparison.leave_out("nothing was measured", np.isnan([*comparison.measurements.measured.values()]).all(axis=0))

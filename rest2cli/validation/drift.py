@@ -1,9 +1,9 @@
-"""``validate --drift``: the trend of measured over modelled, from days that are whole years apart.
+"""Estimate a sensor's drift from days that are whole years apart, for ``validate --drift``.
 
-As in the year-on-year method of RdTools (Jordan et al. 2018), the rate is the median of the slopes between days of one
-season, so the seasons cancel and odd days do not count. Every such pair is used, as by Hirsch et al. (1982). The
-interval is Sen's (1968). Its variance comes from the scatter between calendar months, because days close together
-share their haze.
+As in the year-on-year method of RdTools (Jordan et al. 2018), the rate is the median of the slopes between days of the
+same season. The seasons then cancel, and outliers have no effect. Every such pair is used, as in Hirsch et al. (1982).
+The confidence interval is Sen's (1968). Its variance comes from the scatter between calendar months, because days that
+are close together share their turbidity.
 """
 
 from math import nan
@@ -21,22 +21,26 @@ from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.statistics import aligned, number
 
 HEADINGS = ("component", "drift_percent_per_year", "low", "high", "days")
-YEAR = 365.25  # days
-SHORTEST_RECORD = 540  # days: 18 months, but for a few
+YEAR = 365.25  # the number of days that are in a pair
+SHORTEST_RECORD = 540  # days: slightly under 18 months
 SAME_SEASON = 8  # days, either way
-FEWEST_MONTHS = 3  # of the calendar, with a pair in them
-HIGH_SUN = 75.0  # degrees of zenith, beyond which a ratio says more of the dome than of the sensor
-# Where no clear test can tell, a day is clear if half of its rows are this near its ratio, and that is this near 1.
+FEWEST_MONTHS = 3  # calendar months that must have a pair of days
+HIGH_SUN = 75.0  # degrees of zenith; beyond this, the ratio mainly shows the dome's cosine error
+# Where no clear-sky test can be used, a day counts as clear if half of its rows are within STEADY of its median ratio,
+# and that median is within NEAR_CLEAR of 1.
 STEADY, NEAR_CLEAR = 0.015, 0.2
 
 
 class Drift(NamedTuple):
-    """Rates are in % a year of the ratio at the start."""
+    """The trend of measured over modelled for one component.
+
+    Rates are in % a year of the ratio at the start.
+    """
 
     component: str
-    days: Array  # since 1970: those that are clear
-    ratios: Array  # the median of each
-    paired: int = 0  # days
+    days: Array  # the clear days, in days since 1970
+    ratios: Array  # the median ratio of each day
+    paired: int = 0  # the number of days that are in a pair
     rate: float = nan
     low: float = nan
     high: float = nan
@@ -44,9 +48,9 @@ class Drift(NamedTuple):
 
 
 def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
-    """For each component. ``clear`` is None where no test can tell."""
-    readings, model, day = comparison.readings, comparison.models[0], comparison.solar_day
-    measured = day[~np.isnan([*readings.measured.values()]).all(axis=0) & ~np.isnan(day)]
+    """Return the drift of each component. ``clear`` is None if no clear-sky test can be used."""
+    measurements, model, day = comparison.measurements, comparison.models[0], comparison.solar_day
+    measured = day[~np.isnan([*measurements.measured.values()]).all(axis=0) & ~np.isnan(day)]
     if (span := int(np.ptp(measured)) + 1 if measured.size else 0) < SHORTEST_RECORD:
         raise InputError(
             f"{comparison.source}: with less than 18 months of data, seasons and drift cannot be told apart. "
@@ -68,14 +72,17 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
 
 
 def steady_days(comparison: Comparison) -> Mask:
-    """The rows of the clear days, where no test can tell."""
+    """Return the rows of days whose ratio is steady.
+
+    This replaces a clear-sky test where none can be used.
+    """
     sound = comparison.kept & ~comparison.flagged
     days, ratios, scatter = daily_ratios(comparison, comparison.main, sound)
     return sound & np.isin(comparison.solar_day, days[(scatter < STEADY) & (np.abs(ratios - 1) < NEAR_CLEAR)])
 
 
 def trend(component: str, days: Array, ratios: Array) -> Drift:
-    """``days`` are in order."""
+    """Fit the trend of daily ratios. ``days`` must be in increasing order."""
     early, late = _pairs(days)
     season = (days[late] - ((days[late] - days[early] + YEAR / 2) % YEAR - YEAR / 2) / 2) % YEAR
     months, month = np.unique(season // (YEAR / 12), return_inverse=True)
@@ -102,18 +109,18 @@ def as_text(found: list[Drift]) -> str:
     table += [[d.component, *(number(x, 2, "+") for x in (d.rate, d.low, d.high)), f"{d.paired:,}"] for d in found]
     return (
         f"Drift of measured over modelled, with its 95 % interval\n{aligned(table, 1)}\n"
-        "A trend in the haze that the inputs do not have looks like drift.\n"
+        "A trend in aerosols that is not in the inputs cannot be told from drift.\n"
     )
 
 
 def daily_ratios(comparison: Comparison, component: str, rows: Mask) -> tuple[Array, Array, Array]:
-    """Each day with three rows or more, the median of measured over modelled, and the median distance from that."""
-    readings = comparison.readings
-    modelled = readings.modelled[comparison.models[0].name].get(component, np.full(rows.size, nan))
+    """Return each day that has at least three rows, its median of measured over modelled, and its median deviation."""
+    measurements = comparison.measurements
+    modelled = measurements.modelled[comparison.models[0].name].get(component, np.full(rows.size, nan))
     ratio = pd.Series(
-        clear_sky_index(readings.measured[component], modelled, DARK * per_watt(component)), comparison.solar_day
+        clear_sky_index(measurements.measured[component], modelled, DARK * per_watt(component)), comparison.solar_day
     )
-    ratio = ratio[rows & (readings.zenith < HIGH_SUN)].dropna()
+    ratio = ratio[rows & (measurements.zenith < HIGH_SUN)].dropna()
     ratio = ratio[ratio.groupby(level=0).transform("size") >= 3]
     medians = ratio.groupby(level=0).median()
     scatter = (ratio - ratio.groupby(level=0).transform("median")).abs().groupby(level=0).median()
@@ -121,7 +128,7 @@ def daily_ratios(comparison: Comparison, component: str, rows: Mask) -> tuple[Ar
 
 
 def _pairs(days: Array) -> tuple[np.ndarray, np.ndarray]:
-    """The places of the earlier and of the later day."""
+    """Return the indices of the earlier and the later day of each pair."""
     years = np.arange(1, (np.ptp(days) if days.size else 0) / YEAR + 1)
     lags = (np.rint(years * YEAR)[:, None] + np.arange(-SAME_SEASON, SAME_SEASON + 1)).ravel()
     early, lag = np.nonzero(np.isin(days[:, None] + lags, days))

@@ -1,4 +1,4 @@
-"""`esra_irradiation`"""
+"""The public function `esra_irradiation`."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def esra_irradiation(
     elevation: Values = 0.0,
     distance: Values = 1.0,
 ) -> Named:
-    """ESRA's horizontal irradiation in closed form: ``bhi``, ``dhi`` and ``ghi`` in Wh/m2.
+    """Compute ESRA's horizontal irradiation in closed form: ``bhi``, ``dhi`` and ``ghi`` in Wh/m2.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ def esra_irradiation(
     start, end
         Solar time in hours. By default, the whole day. Only the part with the sun up counts.
     elevation, distance
-        Of the site in m, and of the sun in AU.
+        The site's elevation in m, and the earth-sun distance in AU.
 
     References
     ----------

@@ -13,8 +13,8 @@ from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.outputs import OutputSpec, on_plane, ranges_for
 from rest2cli.engine.planes import Plane
 from rest2cli.engine.ranges import OWN_ERRORS
-from rest2cli.files.table import Reading
-from rest2cli.series.rows_request import RowsRequest
+from rest2cli.files.table import ReadOptions
+from rest2cli.series.request import RowsRequest
 
 ClearTest = Literal["reno", "ineichen"]
 BANDS = ("day", "month", "zenith", "linke")
@@ -25,7 +25,7 @@ _MEASURED = (*MEASURABLE, *CLEAR_SKY.values())
 class ValidateRequest(RowsRequest):
     model: str | Sequence[str] = ()  # names, or "all"
     clear_test: ClearTest | None = None
-    net_ir: str | None = None  # a heading
+    net_ir: str | None = None  # the heading of a column of net infrared
     benchmark: bool = False
     by: str | None = None
     drift: bool = False
@@ -41,7 +41,7 @@ class ValidateRequest(RowsRequest):
         if self.benchmark == bool(self.tables):
             raise InputError(f"give either a table or {Option('benchmark')}")
         self.plane.check()
-        if self.benchmark and "net_ir" in self.reading.columns:
+        if self.benchmark and "net_ir" in self.read_options.columns:
             raise InputError(f"{Option('net_ir')} needs a column of net infrared beside the measurements")
         if self.drift:
             others: dict[object, object] = {Option("benchmark"): self.benchmark, Option("by"): self.by}
@@ -60,13 +60,18 @@ class ValidateRequest(RowsRequest):
         return [*super().paths, *([self.horizon] if isinstance(self.horizon, str) else [])]
 
     @property
-    def reading(self) -> Reading:
-        reading = super().reading
+    def read_options(self) -> ReadOptions:
+        read_options = super().read_options
         columns = {**self.columns, "net_ir": self.net_ir} if self.net_ir is not None else self.columns
-        return reading._replace(wanted={*reading.wanted, *_MEASURED, *columns.keys() & {"net_ir"}}, columns=columns)
+        return read_options._replace(
+            wanted={*read_options.wanted, *_MEASURED, *columns.keys() & {"net_ir"}}, columns=columns
+        )
 
     def specs(self, horizon: Horizon | None) -> list[OutputSpec]:
-        """With no outputs yet. A model with no stated error of its own gets no range, but one must have it."""
+        """Return a specification for each model, with no outputs yet.
+
+        With uncertainty, a model that has no stated error gets no range, but at least one model must have one.
+        """
         chosen = [on_plane(models.load(name), self.plane) for name in self.model_names]
         ranged = [model for model in chosen if model.name in OWN_ERRORS] or chosen
         ranged = ranged if self.uncertainty or self.input_error else []
@@ -96,8 +101,11 @@ class TurbidityRequest(RowsRequest):
             refuse_together(Option("monthly"), {Option("daily"): self.daily})
 
     @property
-    def reading(self) -> Reading:
-        reading, measured = super().reading, _MEASURED if self.clear_test or self.monthly else ("dni", "dni_clear")
-        return reading._replace(
-            wanted={*reading.wanted, *measured} - set(TURBIDITIES if self.monthly else NOT_FOR_TURBIDITY)
+    def read_options(self) -> ReadOptions:
+        read_options, measured = (
+            super().read_options,
+            _MEASURED if self.clear_test or self.monthly else ("dni", "dni_clear"),
+        )
+        return read_options._replace(
+            wanted={*read_options.wanted, *measured} - set(TURBIDITIES if self.monthly else NOT_FOR_TURBIDITY)
         )

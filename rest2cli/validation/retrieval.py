@@ -1,11 +1,14 @@
-"""Turbidity from measured direct normal irradiance."""
+"""Retrieve the turbidity from measured direct normal irradiance, and convert between its measures."""
 
 import numpy as np
 
+from rest2cli.core.arrays.broadcast import Values, apply
+from rest2cli.core.arrays.named import Named
+from rest2cli.core.findings import Findings
 from rest2cli.core.quantities import INPUTS
-from rest2cli.engine.cases import Cases
-from rest2cli.engine.daylight import Daylight
-from rest2cli.engine.samples import Samples
+from rest2cli.engine.cases import Cases, checked_arguments
+from rest2cli.engine.sampled_cases import SampledCases, sample
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.models import esra, rest2
 from rest2cli.models.geometry import air_mass
 from rest2cli.physics.columns import Array, Column, value_at
@@ -21,18 +24,88 @@ _HALVINGS = 26  # to within 1e-8
 _ROUNDING = 1e-9  # of DNI, at the ends of beta's range
 
 
-def retrieve(samples: Samples, dni: Column) -> dict[str, Array]:
-    """Beta by bisection, which is safe because DNI falls as beta rises; and Linke turbidity by Kasten's formula.
+def retrieve_turbidity(
+    dni: Values,
+    zenith: Values,
+    *,
+    alpha: Values = None,
+    alpha1: Values = None,
+    alpha2: Values = None,
+    water: Values = None,
+    ozone: Values = None,
+    no2: Values = None,
+    pressure: Values = None,
+    distance: Values = None,
+) -> Named:
+    """Retrieve the turbidity from measured DNI in W/m2.
 
-    For an interval, beta is the one whose mean over the samples matches. NaN at night and where none fits.
+    ``beta`` and ``aod550`` come from inverting REST2, and ``linke`` from Kasten's formula.
+
+    The other arguments are those of `rest2cli.clear_sky`. Night gives NaN. Where no beta from 0 to 1.1 fits,
+    beta and aod550 are NaN, and one `rest2cli.InputWarning` counts the cases.
+
+    >>> from rest2cli import clear_sky
+    >>> found = retrieve_turbidity(clear_sky(40, beta=0.12, water=2).dni, 40, water=2)
+    >>> print(f"{found.beta:.4f}")
+    0.1200
+    """
+    given, labels = checked_arguments(locals())
+    return Named(apply(_retrieve, given, dict.fromkeys(("beta", "aod550", "linke"), ""), labels))
+
+
+def linke_from_aod550(aod550: Values, *, water: Values = None, alpha: Values = None) -> Values:
+    """Convert AOD at 550 nm to Linke turbidity at air mass 2, by Appendix A of Ineichen (2006).
+
+    ``water`` is the precipitable water in cm.
+
+    The first row of that paper's Table 2 has 3.2:
+
+    >>> print(f"{linke_from_aod550(0.089, water=3.0):.1f}")
+    3.2
+    """
+    return _convert({"aod550": aod550, "water": water, "alpha": alpha}, "linke")
+
+
+def aod550_from_linke(linke: Values, *, water: Values = None, alpha: Values = None) -> Values:
+    """Convert Linke turbidity to AOD at 550 nm. This is the inverse of `linke_from_aod550`.
+
+    The result is NaN where air and water vapour alone exceed ``linke``.
+
+    >>> print(f"{aod550_from_linke(linke_from_aod550(0.2)):.3f}")
+    0.200
+    """
+    return _convert(
+        {"linke": linke, "water": INPUTS["water"].default if water is None else water, "alpha": alpha}, "aod550"
+    )
+
+
+def _convert(arguments: dict[str, Values], wanted: str) -> Values:
+    def kernel(given: dict[str, Column], findings: Findings) -> dict[str, Column]:
+        return {wanted: Cases(given, findings, nan_takes_default=False)[wanted]}
+
+    given, labels = checked_arguments(arguments)
+    return apply(kernel, given, {wanted: ""}, labels)[wanted]
+
+
+def _retrieve(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
+    cases = Cases(given, findings, nan_takes_default=False)
+    samples = sample(cases, np.zeros(findings.size), np.zeros(findings.size), is_dated=False)
+    return retrieve(samples, given.get("dni", np.nan))
+
+
+def retrieve(samples: SampledCases, dni: Column) -> dict[str, Array]:
+    """Retrieve beta by bisection, and Linke turbidity by Kasten's formula.
+
+    Bisection is safe because DNI always falls as beta rises. For an interval, beta is the value at which the mean DNI
+    matches. The result is NaN at night, and where no beta fits.
     """
     cases, findings, zenith, distance = samples.cases, samples.cases.findings, samples.zenith, samples.distance
     findings.skip_by_day("dni is missing", np.isnan(dni), "missing")
-    daylight = Daylight(MODEL, cases, samples.sampled_zenith, distance, samples.moments)
+    daylight = SunlitMoments(MODEL, cases, samples.sampled_zenith, distance, samples.moments)
     beam = dni_by_beta(daylight.sky)
 
     def modelled(beta: Column) -> Array:
-        return samples.moments.mean(daylight.spread(beam(daylight.of_cases(beta))))
+        return samples.moments.mean(daylight.to_all_moments(beam(daylight.of_cases(beta))))
 
     limits = INPUTS["beta"]
     beta, reach = np.full(findings.size, (limits.low + limits.high) / 2), (limits.high - limits.low) / 2
@@ -60,8 +133,8 @@ def retrieve(samples: Samples, dni: Column) -> dict[str, Array]:
     return {"beta": beta, "aod550": aod550, "linke": np.asarray(linke), "linke_esra": linke_esra}
 
 
-def linke_at_mass_2(samples: Samples, beta: Array) -> Array:
-    """Kasten's formula on the DNI that REST2 gives for this air at air mass 2. It holds for a beta from any sun."""
+def linke_at_mass_2(samples: SampledCases, beta: Array) -> Array:
+    """Convert a retrieved beta to Linke turbidity, by Kasten's formula on REST2's DNI at air mass 2."""
     inputs = {name: samples.cases[name] for name in MODEL.inputs} | {"distance": 1.0}
     inputs["zenith"] = np.degrees(np.arccos(np.minimum(inputs["pressure"] / STANDARD_PRESSURE / 2, 1.0)))
     sky = Sky(*(inputs.get(name, np.nan) for name in Sky._fields))
@@ -70,13 +143,16 @@ def linke_at_mass_2(samples: Samples, beta: Array) -> Array:
         return np.asarray(linke_from_beam(beam, air_mass(sky.zenith, sky.pressure)))
 
 
-def esra_linke(samples: Samples, dni: Column) -> Array:
-    """Eq. 35 of Rigollier et al. (2000): the Linke turbidity with which ESRA's beam is the measured one.
+def esra_linke(samples: SampledCases, dni: Column) -> Array:
+    """Return the Linke turbidity at which ESRA's beam equals the measured one: eq. 35 of Rigollier et al. (2000).
 
-    For an interval it has to match the mean of the samples. The first of Newton's steps is eq. 35 itself.
+    For an interval, the mean has to match, which takes several steps of Newton's method. The first step is eq. 35
+    itself.
     """
     zenith, moments = samples.sampled_zenith, samples.moments
-    pressure, temperature = (moments.of_cases(np.broadcast_to(x, samples.zenith.size)) for x in samples.cases.air())
+    pressure, temperature = (
+        moments.of_cases(np.broadcast_to(x, samples.zenith.size)) for x in samples.cases.refraction_inputs()
+    )
     elevation = np.maximum(90.0 - unrefracted(np.minimum(zenith, 90.0), pressure, temperature), 0.0)
     slant = -np.log(esra.beam_transmittance(1.0, esra.beam_air_mass(elevation, pressure)))
     share = dni / esra.above_atmosphere(samples.distance)

@@ -1,18 +1,16 @@
-"""What is wrong at a station and when, in plain lines: flagged spells, gaps, the clock and the night's offset."""
+"""Describe a station's faults and when they occurred: flagged spells, gaps, the clock and the offset at night."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rest2cli.core.errors import counted
-from rest2cli.core.notes import as_flags
+from rest2cli.core.notes import NoteKind, as_flags
 from rest2cli.files import zones
 from rest2cli.physics import sun
-from rest2cli.validation.bands import local_clock
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.flags import MEANINGS, not_run, spells
 from rest2cli.validation.pyranometers import NIGHT_ZENITH
@@ -24,53 +22,49 @@ _SHORTEST = (
 )
 
 
-class StationFindings(NamedTuple):
-    faults: list[str]
-    remarks: list[str]
-
-
-def findings_of(comparison: Comparison) -> StationFindings:
-    found, readings = StationFindings([], []), comparison.readings
-    step, clock = comparison.timeline.usual_step, local_clock(comparison)
+def findings_of(comparison: Comparison) -> tuple[list[str], list[str]]:
+    """Return the sentences on faults, and the remarks."""
+    faults, remarks, measurements = list[str](), list[str](), comparison.measurements
+    step, clock = comparison.timeline.usual_step, comparison.local_clock
     brief = np.zeros(clock.size, bool)
     for name, flagged in comparison.flags.items():
-        faults = []
+        periods = []
         for rows in spells(clock, flagged, max(_PAUSE, 1.5 * step)):
-            is_wild = name == "limit" and (readings.zenith[rows] < 85).any()  # however briefly
+            is_wild = name == "limit" and (measurements.zenith[rows] < 85).any()  # however briefly
             if is_wild or rows.size * step >= _SHORTEST:
-                faults.append((clock[rows[0]] - comparison.timeline.timing.step / 2, np.ptp(clock[rows]) + step))
+                periods.append((clock[rows[0]] - comparison.timeline.timing.step / 2, np.ptp(clock[rows]) + step))
             else:
                 brief[rows] = True
-        if faults:
-            found.faults.append(f"{MEANINGS[name].capitalize()} (flag {name}): {_when(faults)}.")
+        if periods:
+            faults.append(f"{MEANINGS[name].capitalize()} (flag {name}): {_when(periods)}.")
     for names, gaps in _gaps(comparison).items() if step else ():
-        found.faults.append(f"No measurement of {names}: {_when(gaps)}.")
-    notes = (as_flags(str(note)) for note in comparison.warnings if note.kind != "cloudy")
-    found.faults.extend(f"Check the input: {note}." for note in notes)
+        faults.append(f"No measurement of {names}: {_when(gaps)}.")
+    notes = (as_flags(str(note)) for note in comparison.warnings if note.kind is not NoteKind.CLOUDY)
+    faults.extend(f"Check the input: {note}." for note in notes)
 
     count = int(np.count_nonzero(comparison.flagged))
     share = f"{count:,} of {counted(clock.size, 'row')} are flagged ({100 * count / clock.size:.2f} %)"
-    found.remarks.append(f"{share}; {np.count_nonzero(brief):,} of them only briefly." if brief.any() else f"{share}.")
+    remarks.append(f"{share}; {np.count_nonzero(brief):,} of them only briefly." if brief.any() else f"{share}.")
     night = {
-        name: readings.measured[name][readings.zenith > NIGHT_ZENITH]
+        name: measurements.measured[name][measurements.zenith > NIGHT_ZENITH]
         for name in ("ghi", "dhi", "dni", "poa_global")
-        if name in readings.measured
+        if name in measurements.measured
     }
     if offsets := [f"{name} {np.nanmedian(x):+z.1f}" for name, x in night.items() if not np.isnan(x).all()]:
-        found.remarks.append(
+        remarks.append(
             f"The night's offset, as a median in W/m²: {', '.join(offsets)}. A few W/m² below zero are usual."
         )
     if lacking := not_run(comparison.flags, comparison.components):
-        found.remarks.append(f"Tests that could not run: {', '.join(lacking)}.")
-    return found
+        remarks.append(f"Tests that could not run: {', '.join(lacking)}.")
+    return faults, remarks
 
 
 def _gaps(comparison: Comparison) -> dict[str, list[tuple[float, float]]]:
-    """By the components that are missing: each start and length, by the local clock. The night alone is no gap."""
-    readings, timeline = comparison.readings, comparison.timeline
-    step, time, site = timeline.usual_step, timeline.on_calendar(readings.middle), timeline.inputs.site
+    """Return the start (on the local clock) and length of each gap by day, grouped by the missing components."""
+    measurements, timeline = comparison.measurements, comparison.timeline
+    step, time, site = timeline.usual_step, timeline.on_calendar(measurements.middle), timeline.inputs.site
     lacking: dict[tuple[float, float], list[str]] = defaultdict(list)
-    for name, values in readings.measured.items():
+    for name, values in measurements.measured.items():
         known = np.unique([np.nanmin(time) - step, *time[~np.isnan(values + time)], np.nanmax(time) + step])
         is_gap = np.diff(known) > 1.5 * step
         starts, lengths = known[:-1][is_gap] + step, np.diff(known)[is_gap] - step
@@ -88,7 +82,7 @@ def _gaps(comparison: Comparison) -> dict[str, list[tuple[float, float]]]:
 
 
 def _when(periods: Sequence[tuple[float, float]]) -> str:
-    """The longest ones, in order of time."""
+    """Describe the longest periods, in order of time."""
     texts = []
     for start, length in sorted(sorted(periods, key=lambda period: -period[1])[:_MOST_SPELLS]):
         first, last = (pd.Timestamp(round(moment), unit="s") for moment in (start, start + length))

@@ -1,6 +1,10 @@
-"""The table that ``rest2 validate`` prints. Differences are model minus measurement."""
+"""Compute and format the statistics of ``rest2 validate``.
+
+Differences are model minus measurement.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import groupby, product
 from math import isfinite, nan
 from typing import NamedTuple
@@ -9,16 +13,19 @@ import numpy as np
 
 from rest2cli.core.quantities import EVERY_OUTPUT
 from rest2cli.engine.ranges import ENDS
+from rest2cli.physics.calendar import PERIODS
 from rest2cli.physics.columns import Array, Mask
-from rest2cli.validation.bands import bands
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.pyranometers import within_diffuse_standard
 
 _BANDS = {"day": "day", "month": "month", "zenith": "zenith, degrees", "linke": "Linke turbidity"}
 
+# The edges of the bands. Those of Linke turbidity are the thresholds of Rigollier et al. (2000).
+_BAND_EDGES = {"zenith": (0, 10, 20, 30, 40, 50, 60, 70, 80, 90), "linke": (0, 2, 2.5, 3, 3.5, 4, 5, 6, 6.5, np.inf)}
+
 
 class Score(NamedTuple):
-    """Percentages are of the measured mean. The fields are the columns of the CSV."""
+    """The statistics of one model and component, as the columns of the CSV. Percentages are of the measured mean."""
 
     model: str
     component: str
@@ -32,8 +39,8 @@ class Score(NamedTuple):
     sd_percent: float = nan
     within_standard_percent: float = nan
     band: str = ""
-    inside_percent: float = nan  # of the measurements, in the 95 % range
-    half_width: float = nan  # its mean
+    inside_percent: float = nan  # the share of the measurements that lie inside the 95 % range
+    half_width: float = nan  # the mean half-width of that range
     half_width_percent: float = nan
 
 
@@ -61,7 +68,7 @@ def scores(comparison: Comparison, by: str | None, rows: Mask | bool = True) -> 
         for model, component in product(comparison.models, comparison.components):
             pairs = comparison.pairs(model, component, chosen)
             row = score(model.name, component, *pairs[:2]) if pairs else Score(model.name, component)
-            sky = comparison.readings.modelled[model.name]
+            sky = comparison.measurements.modelled[model.name]
             if pairs and row.n and f"{component}_low" in sky:
                 row = _with_range(row, pairs[1], *(sky[component + end][pairs[2]] for end in ENDS))
             found[model.name, component].append(row._replace(band=band))
@@ -84,7 +91,7 @@ def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
 
 
 def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
-    """A table for each component, with the best model first."""
+    """Format a table for each component, with the best model first."""
     filled = [row for row in rows if row.n > 0]
     tables = []
     for component in dict.fromkeys(row.component for row in sorted(filled, key=lambda r: [*EVERY_OUTPUT].index(r[1]))):
@@ -99,7 +106,7 @@ def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
 
 
 def _cells(row: Score, by: str | None, has_ranges: bool) -> dict[str, str]:
-    """By heading."""
+    """Return the cells of one row, by heading."""
     cells = {"model": row.model, _BANDS[by]: row.band} if by else {"model": row.model}
     cells |= {"rows": f"{row.n:,.0f}", "measured": number(row.mean, 1)}
     cells |= {"bias": number(row.mbd, 2, "+"), "bias %": number(row.mbd_percent, 2, "+")}
@@ -112,6 +119,7 @@ def _cells(row: Score, by: str | None, has_ranges: bool) -> dict[str, str]:
 
 
 def aligned(table: list[list[str]], words: int) -> str:
+    """Align a table. The first ``words`` columns are aligned left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     rows = (zip(range(len(cells)), cells, widths, strict=True) for cells in table)
     return "".join("".join(f"  {c:{'<' if i < words else '>'}{width}}" for i, c, width in row) + "\n" for row in rows)
@@ -119,3 +127,23 @@ def aligned(table: list[list[str]], words: int) -> str:
 
 def number(value: float, decimals: int, sign: str = "") -> str:
     return f"{value:{sign}z.{decimals}f}" if isfinite(value) else ""
+
+
+def bands(comparison: Comparison, by: str) -> Iterator[tuple[str, Mask]]:
+    """Yield the name and the rows of each band of ``--by`` that has any rows."""
+    kept, measurements = comparison.kept, comparison.measurements
+    if by in PERIODS:
+        periods = (
+            np.nan_to_num(comparison.local_clock)
+            .astype(np.int64)
+            .astype("datetime64[s]")
+            .astype(f"datetime64[{PERIODS[by]}]")
+        )
+        yield from ((str(period), periods == period) for period in np.unique(periods[kept]))
+        return
+    values, edges = measurements.zenith if by == "zenith" else measurements.linke, _BAND_EDGES[by]
+    place = np.where(np.isnan(values), -1, np.minimum(np.searchsorted(edges, values, side="right"), len(edges) - 1))
+    for band in sorted(np.unique(place[kept]).tolist(), key=lambda band: (band < 1, band)):
+        low, high = edges[band - 1], edges[band]
+        name = "unknown" if band < 1 else f"over {low:g}" if np.isinf(high) else f"{low:g} to {high:g}"
+        yield name, place == band

@@ -33,7 +33,8 @@ def foreign(path):
 
 def test_the_examples_still_hold():
     result = rest2("run", *sorted(EXAMPLES.glob("Test*")), "--compare")
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "3 decks: 3 same")
+    assert result.exit_code == 0
+    assert result.stdout.splitlines()[-1] == "3 decks: 3 same"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs links")
@@ -63,17 +64,19 @@ def test_each_verdict(decks):
         "old/Test2/REST2_inp.txt,same,25,0,,,",
         "old/Test3/REST2_inp.txt,missing,,,,,",
     ]
-    assert (result.exit_code, sorted(Path().rglob("*"))) == (1, before)
+    assert result.exit_code == 1
+    assert sorted(Path().rglob("*")) == before
     assert ",differs,30,1," in rest2("run", "old/Test1", "--compare", "--atol", 0.1, "--format", "csv").stdout
     assert rest2("run", "old/Test1", "--compare", "--rtol", 0.006).exit_code == 0
 
     Path("old/Test1/REST2_inp.txt").write_text("no deck")
     Path("old/Test3/REST2_out.txt").write_text("no result")
     result = rest2("run", "old", "--compare")
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (2, "3 decks: 1 same, 2 unreadable")
+    assert result.exit_code == 2
+    assert result.stdout.splitlines()[-1] == "3 decks: 1 same, 2 unreadable"
     refused(rest2("run", "old", "--compare", "-o", "old/Test2/REST2_out.txt"), "also an input")
-    refused(rest2("run", "old", "--compare", "--write"), "--compare does not go with --write")
-    refused(rest2("run", "old", "--common"), "go with --compare")
+    refused(rest2("run", "old", "--compare", "--write"), "--compare cannot be used with --write")
+    refused(rest2("run", "old", "--common"), "need --compare")
 
 
 def test_two_folders(decks):
@@ -83,7 +86,8 @@ def test_two_folders(decks):
     os.remove("old/Test3/REST2_out.txt")
     result = rest2("diff", "new", "old")
     assert "differs: 1 of 30 cases; worst Bnorm at Case# 1, 601.47 against 600.47" in result.stdout
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (1, "3 results: 1 same, 1 different, 1 missing")
+    assert result.exit_code == 1
+    assert result.stdout.splitlines()[-1] == "3 results: 1 same, 1 different, 1 missing"
     rest2("diff", "new/Test1/REST2_out.txt", "old/Test1/REST2_out.txt", "--plot", "a.svg")
     assert "new/.../REST2_out.txt minus old/.../REST2_out.txt" in Path("a.svg").read_text()
 
@@ -98,7 +102,8 @@ def test_diff_pairs_by_deck(decks):
     assert rest2("diff", "-", "excel.csv", "--common", stdin=Path("all.csv").read_text()).exit_code == 0
     Path("moved.csv").write_text(Path("all.csv").read_text().replace("old", "new"))
     result = rest2("diff", "all.csv", "moved.csv")
-    assert (result.exit_code, "paired in order" in result.stdout) == (0, True)
+    assert result.exit_code == 0
+    assert "paired in order" in result.stdout
 
 
 def test_diff_shows_what_moved(here):
@@ -118,10 +123,13 @@ def test_write_keeps_another_programs_result(decks):
     change(result, "600.47", "600.2")
     theirs, cards = foreign(result), deck.read_text()
     deck.write_text(cards + "no card\n1\n")
-    assert (rest2("run", deck, "--write").exit_code, result.read_text(), kept.exists()) == (2, theirs, False)
+    assert rest2("run", deck, "--write").exit_code == 2
+    assert result.read_text() == theirs
+    assert not kept.exists()
     deck.write_text(cards)
     assert "REST2_out.orig.txt" in rest2("run", "old", "--write", "--quiet").stderr
-    assert (kept.read_text(), result.read_text()) == (theirs, (EXAMPLES / "Test1/REST2_out.txt").read_text())
+    assert kept.read_text() == theirs
+    assert result.read_text() == (EXAMPLES / "Test1/REST2_out.txt").read_text()
     assert "600.47 against 600.2" in rest2("run", deck, "--compare").stdout
     for options in (
         "--format csv",
@@ -134,7 +142,8 @@ def test_write_keeps_another_programs_result(decks):
     assert list(Path().rglob("*.orig.txt")) == [kept]
     again = foreign(result)
     refused(rest2("run", deck, "--write"), "is taken")
-    assert (result.read_text(), kept.read_text()) == (again, theirs)
+    assert result.read_text() == again
+    assert kept.read_text() == theirs
 
 
 def test_the_night_is_counted_once(here):
@@ -158,7 +167,8 @@ def test_verdicts_are_not_appended_to_a_reference(decks):
     before = reference.read_bytes()
     with reference.open("ab") as stream:
         result = subprocess.run([*PROCESS, "run", "old", "--compare"], stdout=stream, stderr=subprocess.PIPE)
-    assert (result.returncode, reference.read_bytes()) == (2, before)
+    assert result.returncode == 2
+    assert reference.read_bytes() == before
     assert b"also an input" in result.stderr
 
 

@@ -71,13 +71,13 @@ def test_a_sum_is_no_surer_than_its_rows():
     assert width("--end", "2024-06-02", "--sum", "day") == pytest.approx(hours, rel=0.02)
 
 
-def test_the_account_names_the_errors_and_what_to_measure():
+def test_the_summary_names_the_errors_and_what_to_measure():
     said = " ".join(rest2(*DAY, "--aod550", 0.2, "--uncertainty").stderr.split())
     assert "aod550 +-(0.04 + 60 %) (assumed)" in said
-    assert "most of the range: the haze for dni" in said
+    assert "largest contribution to the range: the turbidity for dni" in said
     said = rest2(*DAY, "--aod550", 0.2, "--input-error", "aod550=1%", "--input-error", "alpha=0").stderr
     assert "aod550 +-1 %" in said
-    assert "most of the range: the water for dni" in said
+    assert "largest contribution to the range: the water vapour for dni" in said
 
 
 def test_python_gives_the_same_and_plots_shade_it(here):
@@ -89,7 +89,7 @@ def test_python_gives_the_same_and_plots_shade_it(here):
 
 def test_what_has_no_range_is_refused_by_name():
     refused(rest2(*DAY, "--uncertainty", "--model", "bird"), "the model bird has no stated error")
-    refused(rest2(*DAY, "--uncertainty", "--format", "wea"), "no place for --uncertainty")
+    refused(rest2(*DAY, "--uncertainty", "--format", "wea"), "cannot be used with --uncertainty")
     for text, phrase in {
         "haze=1": "'haze'",
         "water=-1": "0 or more",

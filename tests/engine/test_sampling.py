@@ -8,8 +8,7 @@ import pytest
 
 from rest2cli import clear_sky_at, sun_position
 from rest2cli.core.errors import InputWarning
-from rest2cli.engine.runs import Pieces, by_height
-from rest2cli.engine.sampling import moments_of
+from rest2cli.engine.sampling import Pieces, by_height, moments_of
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -36,7 +35,7 @@ def test_fewer_moments_give_the_mean_of_all_the_minutes(seed):
         {"beta": 0.005, "water": 0.1, "pressure": 600}, {"beta": 0.6, "alpha": 0.4, "outputs": "dni,dhi,ghi"},
         {"beta": 0.1, "tracker": "single"}, {"beta": 0.1, "horizon": pd.Series([2.0, 20.0], [0, 180])},
     ],
-    ids=["clean", "dust", "tracker", "skyline"],
+    ids=["clean", "dust", "tracker", "horizon"],
 )  # fmt: skip
 def test_a_days_sum_is_that_of_every_minute(latitude, options):
     """Within 0.02 %, as docs/series.md says. The days include those on which the polar sun rises and sets."""

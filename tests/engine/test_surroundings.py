@@ -1,4 +1,4 @@
-"""Skylines and façades. Expected values: closed forms, pvlib's reading of PVGIS, and Radiance."""
+"""Horizons and façades. Expected values: closed forms, pvlib's reading of PVGIS, and Radiance."""
 
 import numpy as np
 import pandas as pd
@@ -47,7 +47,7 @@ def test_a_long_wall_across_the_street():
 
 
 @pytest.mark.parametrize("plane", [{"surface_tilt": 120}, {"tracker": "single"}, {"tracker": "dual"}])
-def test_a_flat_skyline_changes_nothing(plane):
+def test_a_flat_horizon_changes_nothing(plane):
     pd.testing.assert_frame_equal(sky(0.0, **plane), sky(**plane), atol=1e-9)
 
 
@@ -66,7 +66,7 @@ def test_pvgis_counts_azimuth_from_the_south(here):
     assert np.flatnonzero(columns(found)["dni"]).tolist() == [13, 14, 15, 16, 17, 18]
     (here / "south.csv").write_text("azimuth,height\n-90,10\n90,10\n")
     refused(rest2(*DAY, "--horizon", "south.csv"), "line 2", "clockwise from north")
-    refused(rest2(*DAY, "--horizon", "plain.csv", "--model", "wmo"), "--horizon takes direct and diffuse")
+    refused(rest2(*DAY, "--horizon", "plain.csv", "--model", "wmo"), "--horizon needs direct and diffuse")
 
 
 def test_validate_leaves_out_the_hidden_sun(here):
@@ -74,8 +74,9 @@ def test_validate_leaves_out_the_hidden_sun(here):
     measured = sky(20.0).rename_axis("time")
     options = ("--lat", 45, "--lon", 8, "--beta", 0.08, "--water", 1.5, "--horizon", "ring.csv", "--format", "csv")
     result = rest2("validate", "-", *options, stdin=measured[["ghi"]].to_csv())
-    assert f"{measured.zenith.between(70, 90).sum()} left out: the sun is behind the skyline" in result.stderr
-    assert (columns(result)["n"], columns(result)["rmsd"]) == ((measured.zenith < 70).sum(), 0)
+    assert f"{measured.zenith.between(70, 90).sum()} left out: the sun is behind the horizon" in result.stderr
+    assert columns(result)["n"] == (measured.zenith < 70).sum()
+    assert columns(result)["rmsd"] == 0
 
 
 def test_a_facade_agrees_with_radiance(here):
@@ -113,10 +114,10 @@ def test_a_shaded_wall_sees_the_shaded_ground():
     np.testing.assert_allclose(white.poa_global, diffuse * (from_sky + np.cos(np.radians(80)) ** 2 / 2))
 
 
-def test_a_skyline_runs_on_through_north():
+def test_a_horizon_runs_on_through_north():
     """From 40 degrees at azimuth 270 to 0 at 90, it is 20 degrees high in the north, where this sun is at noon."""
     times = pd.date_range("2025-06-21T11:00Z", periods=120, freq="1min")
-    skyline = pd.Series([0, 0, 40], [90, 180, 270])
+    horizon = pd.Series([0, 0, 40], [90, 180, 270])
     for latitude, is_seen in ((-45.5, True), (-47.5, False)):  # the sun is 90 - 23.4 - |latitude| high
-        found = clear_sky_at(times, latitude, 0, beta=0.05, horizon=skyline, outputs="dni")
+        found = clear_sky_at(times, latitude, 0, beta=0.05, horizon=horizon, outputs="dni")
         assert (found.dni.iloc[62] > 0) == is_seen

@@ -47,7 +47,7 @@ def sound(name):
 
 
 def rewritten(frame, path, **arguments):
-    """The warning for a frame that is saved as a plain table; empty if there is none."""
+    """Return the warning for a frame that is saved as a plain table; empty if there is none."""
     frame.to_csv(path)
     try:
         read_table(path, **arguments)
@@ -132,7 +132,7 @@ def test_a_year_that_keeps_summer_time(tmp_path):
 
 
 def advice(result):
-    return shlex.split(re.findall(r"(?:give|meant:) (--.*?)(?:\. |$)", result.stderr, re.MULTILINE)[-1])
+    return shlex.split(re.findall(r"(?:give|could be with:) (--.*?)(?:\. |$)", result.stderr, re.MULTILINE)[-1])
 
 
 @pytest.mark.parametrize("name", ["summer-clock.csv", "summer-clock-global.csv"])
@@ -159,7 +159,8 @@ def test_look_alikes_are_named_with_options_that_work():
     assert "--column par_global='PAR':umol/m2/s" in first.stderr
     assert advice(first) == ["--column", "pressure=baro_hPa:hPa", "--column", "water=vapour_column"]
     second = rest2(*command, *advice(first), "--column", "par_global=PAR:umol/m2/s")
-    assert ("ppfd_global" in second.stdout, "not used" in second.stderr) == (True, False)
+    assert "ppfd_global" in second.stdout
+    assert "not used" not in second.stderr
 
 
 @pytest.mark.parametrize(
@@ -171,7 +172,7 @@ def test_what_looks_alike(heading, name):
     said = rest2(
         "validate", "-", *AT_SITE, "--beta", 0.1, stdin=f"time,dni,{heading}\n2023-01-15T19:00Z,900,0.3\n"
     ).stderr
-    assert (f"--column {name}=" in said) if name else ("may be meant" not in said)
+    assert (f"--column {name}=" in said) if name else ("but could be with" not in said)
 
 
 def test_the_water_of_a_grid(here):

@@ -16,7 +16,7 @@ from rest2cli import clear_sky, validation
 from rest2cli.cards.sweep.axis import Axis
 from rest2cli.cards.sweep.job import Sweep
 from rest2cli.models import solis_spectral, uvspec
-from rest2cli.models.uvspec import Air, run_uvspec
+from rest2cli.models.uvspec import Atmosphere, run_uvspec
 from rest2cli.physics.atmosphere import site_pressure
 from rest2cli.plots.spectrum import spectrum_figure
 
@@ -24,13 +24,13 @@ real = pytest.mark.skipif(not shutil.which(os.environ.get("REST2_UVSPEC") or "uv
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 MODEL = ("--model", "solis-spectral")
 # The second is near case 23 of the benchmark, which is among its haziest.
-CLEAN, HAZY = Air(0.02, 1.3, 0.925, 1.5, 0.3, 850, 0.2), Air(0.1, 1.3, 0.94, 1.35, 0.33, 986, 0.11)
+CLEAN, HAZY = Atmosphere(0.02, 1.3, 0.925, 1.5, 0.3, 850, 0.2), Atmosphere(0.1, 1.3, 0.94, 1.35, 0.33, 986, 0.11)
 OF_CLEAN = ("--beta", 0.02, "--water", 1.5, "--pressure", 850)
 
 
 @pytest.fixture
 def stand_in(here, monkeypatch):
-    """Makes a script the program, with a folder of data beside it."""
+    """Install a script as the program, with a folder of data beside it."""
 
     def install(script):
         (here / "share/libRadtran/data/correlated_k/kato2").mkdir(parents=True, exist_ok=True)
@@ -54,8 +54,8 @@ def test_the_fit_follows_uvspec(air, zenith):
 
 
 @real
-def test_in_thick_haze_the_fit_is_as_far_off_as_the_docs_say():
-    air = Air(0.3, 0.6, 0.9, 4, 0.28, 1010, 0.3)
+def test_in_thick_turbidity_the_fit_is_as_far_off_as_the_docs_say():
+    air = Atmosphere(0.3, 0.6, 0.9, 4, 0.28, 1010, 0.3)
     theirs = run_uvspec(air, 70)
     assert clear_sky(70, **air._asdict(), model="solis-spectral").ghi - (
         theirs.beam + theirs.diffuse
@@ -70,7 +70,8 @@ def test_the_bands_are_those_of_uvspec(here):
     np.testing.assert_allclose(
         [found["dni"][:32], found["dhi"][:32]], np.array([2 * theirs.beam, theirs.diffuse]) / 0.98**2, atol=1e-4
     )
-    assert (found["ghi"][64:].any(), "1 suspect: the zenith is beyond 80" in result.stderr) == (False, True)
+    assert not found["ghi"][64:].any()
+    assert "1 suspect: the zenith is beyond 80" in result.stderr
     edges = np.loadtxt(uvspec.find_uvspec()[1] / "correlated_k/kato2/wvl.dat")[:, 2:]
     np.testing.assert_allclose(
         np.column_stack([found["wavelength_low"], found["wavelength_high"]])[:32], edges, atol=0.051
@@ -109,7 +110,8 @@ def test_two_runs_serve_every_row_of_one_air(monkeypatch, here):
         30,
     )
     ours, rest = (columns(rest2(*command, *model))["poa_global"].sum() for model in (MODEL, ()))
-    assert (runs, os.listdir()) == ([(CLEAN, 0), (CLEAN, 60)], [])
+    assert runs == [(CLEAN, 0), (CLEAN, 60)]
+    assert os.listdir() == []
     assert ours == pytest.approx(rest, rel=0.03)
 
 
@@ -164,5 +166,6 @@ def test_ctrl_c_leaves_nothing(stand_in, here, monkeypatch):
         process.send_signal(signal.SIGINT)
     time.sleep(0.2)
     status = Path("/proc", Path("pids").read_text().strip(), "status")
-    assert (process.returncode, os.listdir("tmp")) == (130, [])
+    assert process.returncode == 130
+    assert os.listdir("tmp") == []
     assert not status.exists() or "zombie" in status.read_text()

@@ -49,7 +49,7 @@ def test_a_twin_needs_a_weather_file(here):
     assert not list(here.iterdir())
 
 
-def test_a_workbook_has_dates_numbers_and_the_account(here):
+def test_a_workbook_has_dates_numbers_and_the_summary(here):
     command = ("series", *SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
     plain = rest2(*command)
     assert rest2(*command, "-o", "a.xlsx").exit_code == 0
@@ -70,7 +70,7 @@ def test_more_rows_than_excel_holds_are_refused_at_once(here):
 def test_sums_say_their_units(here):
     command = ("series", *SITE, "--start", "2024-01-01", "--end", "2025-01-01", "--sum", "month", "--plot", "a.svg")
     result = rest2(*command, "--outputs", "ghi,ppfd_global")
-    assert f"in Wh/m2 and mol/m2; ghi comes to {columns(result)['ghi'].sum() / 1000:,.1f} kWh/m2" in result.stderr
+    assert f"in Wh/m2 and mol/m2; ghi totals {columns(result)['ghi'].sum() / 1000:,.1f} kWh/m2" in result.stderr
     assert "kWh/m²" in (here / "a.svg").read_text()
 
 

@@ -6,9 +6,9 @@ import pytest
 from support import SITE, columns, refused, rest2, shared
 
 from rest2cli import clear_sky_at, read_table
-from rest2cli.validation.reno import clear_spells
+from rest2cli.validation.clear_rows import clear_spells
 
-HAZE = ("--beta", 0.08, "--elevation", 300)
+TURBIDITY = ("--beta", 0.08, "--elevation", 300)
 
 
 def station(periods=1440, step="1min", outputs=("ghi", "dni"), start="2024-06-01T00:00-06:00"):
@@ -16,7 +16,7 @@ def station(periods=1440, step="1min", outputs=("ghi", "dni"), start="2024-06-01
     return clear_sky_at(times, 36.605, -97.485, beta=0.1, elevation=300, outputs=outputs)
 
 
-def rows_of(table, *options, site=(*SITE, *HAZE)):
+def rows_of(table, *options, site=(*SITE, *TURBIDITY)):
     result = rest2("validate", "-", *site, "--rows", "rows.csv", "--format", "csv", *options, stdin=table.to_csv())
     assert result.exit_code == 0, result.stderr
     return pd.read_csv("rows.csv").set_axis(table.index), result
@@ -45,7 +45,7 @@ def test_a_blocked_sun_is_never_clear_and_a_smooth_overcast_is_not_either(here):
 @pytest.mark.parametrize(("step", "phrase"), [("1h", "are 1 h apart"), ("20s", "are 20 s apart")])
 def test_other_steps_are_named(step, phrase):
     table = station(40, step, start="2024-06-01T09:00-06:00").to_csv()
-    refused(rest2("validate", "-", *SITE, *HAZE, "--clear-test", "reno", stdin=table), phrase, "from 1 to 30")
+    refused(rest2("validate", "-", *SITE, *TURBIDITY, "--clear-test", "reno", stdin=table), phrase, "from 1 to 30")
 
 
 @pytest.mark.parametrize("test", [(), ("--clear-test", "reno")])
@@ -79,7 +79,9 @@ def test_a_drift_of_ten_percent_in_a_year_is_plain(here):
 @pytest.mark.parametrize(("by", "first"), [("zenith", "10 to 20"), ("linke", "2.5 to 3")])
 def test_bands_share_out_the_rows(by, first):
     found = pd.DataFrame(columns(rest2("validate", "--benchmark", "--model", "esra", "--by", by, "--format", "csv")))
-    assert (found.columns[-1], first in set(found.band), found.n[found.component == "dni"].sum()) == ("band", True, 30)
+    assert found.columns[-1] == "band"
+    assert first in set(found.band)
+    assert found.n[found.component == "dni"].sum() == 30
 
 
 def test_the_text_ranks_the_models_and_has_no_empty_row():
@@ -91,7 +93,7 @@ def test_the_text_ranks_the_models_and_has_no_empty_row():
 
 def test_par_in_photons_is_never_taken_for_watts():
     table = station(288, "5min", ["ppfd_global"], "2024-12-21T00:00-06:00").set_axis(["par_global"], axis=1) * 0.7
-    options = ("validate", "-", *SITE, *HAZE, "--format", "csv")
+    options = ("validate", "-", *SITE, *TURBIDITY, "--format", "csv")
     refused(rest2(*options, stdin=table.to_csv()), "may be photon flux", "--column ppfd_global='par_global'")
     assert columns(rest2(*options, "--column", "ppfd_global=par_global", stdin=table.to_csv()))["component"] == [
         "ppfd_global"
@@ -121,11 +123,12 @@ def test_clouds_planted_in_the_surfrad_day_are_not_flagged(here):
         planted[start : start + length] = True
         table.iloc[start : start + length, 0] *= factor
     clear = rows_of(table, site=("--lat", 37.7, "--lon", -105.92, "--climatology", "--label", "end"))[0].clear == 1
-    assert (clear[planted].sum(), clear.sum() > 300) == (0, True)
+    assert clear[planted].sum() == 0
+    assert clear.sum() > 300
 
 
 def test_par_with_no_unit_is_asked_about_and_either_answer_works():
-    options, table = ("validate", "-", *SITE, *HAZE, "--format", "csv"), "time,PAR\n2024-06-01T12:00-06:00,400\n"
+    options, table = ("validate", "-", *SITE, *TURBIDITY, "--format", "csv"), "time,PAR\n2024-06-01T12:00-06:00,400\n"
     refused(rest2(*options, stdin=table), "--column par_global='PAR':W/m2 or --column par_global='PAR':umol/m2/s")
     for unit, name in {"W/m2": "par_global", "umol/m2/s": "ppfd_global"}.items():
         assert columns(rest2(*options, "--column", f"par_global=PAR:{unit}", stdin=table))["component"] == [name]
@@ -133,7 +136,9 @@ def test_par_with_no_unit_is_asked_about_and_either_answer_works():
 
 def test_rows_are_written_when_none_is_clear_and_when_no_test_can_tell(here):
     overcast = station(288, "5min") * 0.2
-    result = rest2("validate", "-", *SITE, *HAZE, "--clear-test", "reno", "--rows", "rows.csv", stdin=overcast.to_csv())
+    result = rest2(
+        "validate", "-", *SITE, *TURBIDITY, "--clear-test", "reno", "--rows", "rows.csv", stdin=overcast.to_csv()
+    )
     refused(result, "no row is left to compare; all are in rows.csv")
     assert pd.read_csv("rows.csv").clear.tolist() == [0] * 288
 
@@ -143,12 +148,12 @@ def test_rows_are_written_when_none_is_clear_and_when_no_test_can_tell(here):
     assert "clear rows are not marked: the clear test reno needs a step" in result.stderr
 
 
-def test_the_account_says_which_model_cost_how_many_rows():
+def test_the_summary_says_which_model_cost_how_many_rows():
     # docs/models.md: dumortier needs a zenith from 20 degrees, and both it and modtran-fit a Linke turbidity to 6.5.
     table = "zenith,linke,ghi\n10,3,900\n15,3,900\n40,7,600\n40,3,700\n100,3,0\n10,3,\n"
     result = rest2("validate", "-", "--model", "all", stdin=table)
-    assert "these cost the others some: dumortier 3 rows, modtran-fit 1 row\n" in result.stderr
-    assert "cost the others" not in rest2("validate", "-", "--model", "dumortier", stdin=table).stderr
+    assert "could not compute are left out: dumortier 3 rows, modtran-fit 1 row\n" in result.stderr
+    assert "could not compute" not in rest2("validate", "-", "--model", "dumortier", stdin=table).stderr
 
 
 def test_each_day_is_judged_by_itself_to_its_last_row():

@@ -13,7 +13,7 @@ from rest2cli.validation.drift import trend
 
 
 def weather(random, days, scatter):
-    """An anomaly for each day, which lasts for some five days."""
+    """Draw an anomaly for each day, which lasts for some five days."""
     return lfilter([scatter * 0.6], [1, -0.8], random.normal(size=days))
 
 
@@ -45,7 +45,7 @@ def test_it_finds_one_percent_a_year(step, here):
     assert found.low.dni < 0 < found.high.dni
     assert 0.3 < found.days.ghi / (4 * 365) < 0.5  # two days in five are clear
     assert "% a year (95 % interval -1." in (here / "drift.svg").read_text()
-    assert ("a day is clear if its ghi keeps steadily" in result.stderr) == (step == "1h")
+    assert ("a day is clear if its ghi stays steadily" in result.stderr) == (step == "1h")
 
 
 @pytest.mark.parametrize("length", [560, 1100, 2200])
@@ -67,7 +67,7 @@ def test_a_short_record_and_clashing_options_are_refused():
     apart = pd.concat([years("1h")[:"2019-03-01"], years("1h")["2021-07-01":"2021-09-01"]])
     refused(validate(apart), "seasons and drift cannot be told apart")
     for clash in (("--by", "month"), ("--uncertainty",), ("--model", "all"), ("--model", "rest2", "--model", "esra")):
-        refused(validate(short[:9], *clash), "--drift does not go with", clash[0])
+        refused(validate(short[:9], *clash), "--drift cannot be used with", clash[0])
 
 
 def test_the_rate_is_a_share_of_the_ratio_at_the_start():
@@ -96,4 +96,5 @@ def test_a_days_ratio_is_the_median_of_three_rows_or_more_under_75_degrees():
     table = pd.DataFrame({"zenith": zenith, "ghi": ghi}, times.rename("time"))
     air = ("--beta", 0.1, "--water", 1, "--pressure", 1000, "--distance", 1)
     found = columns(rest2("validate", "-", "--drift", *air, "--format", "csv", stdin=table.to_csv()))
-    assert (found["days"], found["drift_percent_per_year"]) == (729, pytest.approx(-2, abs=0.001))
+    assert found["days"] == 729
+    assert found["drift_percent_per_year"] == pytest.approx(-2, abs=0.001)

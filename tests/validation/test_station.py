@@ -84,12 +84,10 @@ def test_the_report_of_a_sound_station(here):
         "On 4 of 4 days",
     ):
         assert phrase in words
-    assert (re.findall(r'<img[^>]*src="(\w+:)', page), page.count("<img"), "<script" in page, "http:" in page) == (
-        ["data:"] * 3,
-        3,
-        False,
-        False,
-    )
+    assert re.findall(r'<img[^>]*src="(\w+:)', page) == ["data:"] * 3
+    assert page.count("<img") == 3
+    assert "<script" not in page
+    assert "http:" not in page
 
 
 def test_the_report_names_each_fault_and_its_time(here):
@@ -145,7 +143,7 @@ def test_a_fault_lasts_15_minutes_or_is_impossible_by_day(name, start, end, valu
     table.loc[f"2024-03-01 {start}" : f"2024-03-01 {end}", name] = value
     table.to_csv("s.csv")
     comparison = compare_with_models(ValidateRequest.from_keywords(tables=["s.csv"], latitude=40, longitude=-105))
-    assert bool(findings_of(comparison).faults) == is_fault
+    assert bool(findings_of(comparison)[0]) == is_fault
 
 
 def test_in_hourly_rows_a_sound_hour_ends_a_spell(here):

@@ -1,1 +1,4 @@
-"""The card file of REST2 v7. The names of its fields (uo, rog, ...) stay in this package."""
+"""Read the card file (deck) of REST2 v7.
+
+The manual's field names, such as uo and rog, are used only in `cards`.
+"""

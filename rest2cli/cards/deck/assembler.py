@@ -1,4 +1,4 @@
-"""From lines to whole cards: too few values, too many, and cards wrapped over lines."""
+"""Assemble lines into cards, handling too few values, too many values, and cards that continue over several lines."""
 
 import re
 from collections.abc import Iterator
@@ -9,32 +9,37 @@ from rest2cli.cards.deck.cards import Card, layouts_that_fit
 from rest2cli.cards.deck.grammar import AmbiguousError, Line, may_be_card, read_line
 from rest2cli.cards.deck.mistakes import DeckError, Mistakes
 from rest2cli.core.errors import counted, quoted
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import plain
 
 
 class Filled(NamedTuple):
-    line: int  # on which the card starts
+    """A complete card."""
+
+    line: int  # the line on which the card starts
     values: list[float]
-    damaged: bool = False  # then its mistake has been kept, and its values are NaN
+    damaged: bool = False  # it has a mistake, which has been recorded, and its values are NaN
 
 
 class Assembler:
-    """Is fed lines, and gives back cards of one kind as they are completed."""
+    """Assembles cards of one kind from the lines that are passed to `feed`."""
 
     def __init__(self, card: Card, mistakes: Mistakes, summary: Summary, decimal_comma: bool = False) -> None:
         self.card = card
         self.width = len(card.fields)
-        self.doubt: DeckError | None = None  # the mistake to name if a wrapped card proves to have been a short one
+        # A short card can look like the start of a wrapped card. This is the error to raise if that turns out to be so.
+        self.doubt: DeckError | None = None
         self._mistakes, self._summary, self._decimal_comma = mistakes, summary, decimal_comma
         self._is_case = card.name.startswith("8")
         self._start = 0
+        self._has_warned_of_extras = False
         self._first: Line | None = None
         self._values: list[float] = []
 
     @property
     def is_waiting(self) -> bool:
-        """Whether a card has been begun, so that the next line must come here."""
+        """Whether a card is incomplete, so that the next line must be passed to this assembler."""
         return self._first is not None
 
     def is_comment(self, text: str) -> bool:
@@ -44,6 +49,7 @@ class Assembler:
             return False
 
     def feed(self, number: int, text: str) -> Iterator[Filled]:
+        """Read one line, and yield any cards that it completes."""
         text = plain(text)
         if self._first is not None:
             try:
@@ -68,7 +74,7 @@ class Assembler:
                 yield from self._begin(number, line)
 
     def finish(self) -> Iterator[Filled]:
-        """No more lines will come for the card that was begun."""
+        """Yield the incomplete card, if there is one, now that no more lines will be added to it."""
         first, self._first = self._first, None
         if first is None:
             return
@@ -80,7 +86,7 @@ class Assembler:
     def _read(self, number: int, text: str, wanted: int) -> Line:
         line = read_line(text, wanted, self._decimal_comma)
         if line.surprise:
-            self._summary.warn("hyphen", f"line {number}: {line.surprise}")
+            self._summary.warn(NoteKind.DECK_SYNTAX, f"line {number}: {line.surprise}", subject="exponent")
         return line
 
     def _begin(self, number: int, line: Line) -> Iterator[Filled]:
@@ -110,9 +116,10 @@ class Assembler:
         if not self._is_case:
             self.doubt = self._too_few(self._first)
         self._summary.warn(
-            "wrapped",
+            NoteKind.DECK_SYNTAX,
             f"line {self._start}: Card {self.card.name} is wrapped over lines {self._start}-{last}, and was read "
             f"as one card.{self._other_layouts(len(self._first.values))}",
+            subject="wrapped card",
         )
         self._first = None
         return Filled(self._start, self._values)
@@ -124,11 +131,13 @@ class Assembler:
     def _warn_of_extras(self, number: int, count: int) -> None:
         if self.doubt:
             raise self.doubt
-        if not self._summary.has_warned(topic := f"extra {self.card.name}"):
+        if not self._has_warned_of_extras:
+            self._has_warned_of_extras = True
             self._summary.warn(
-                topic,
+                NoteKind.EXTRA_VALUES,
                 f"line {number}: {self.card} takes {counted(self.width, 'value')}, found {count}. "
                 f"Extra numbers are ignored, here and below.{self._other_layouts(count)}",
+                subject=self.card.name,
             )
 
     def _too_few(self, line: Line) -> DeckError:
@@ -146,7 +155,8 @@ class Assembler:
 def warn_if_it_may_be_a_card(summary: Summary, number: int, comment: str) -> None:
     if may_be_card(comment):
         summary.warn(
-            "lost",
+            NoteKind.DECK_SYNTAX,
             f"line {number}: {quoted(comment.strip())} was taken as a comment, as are any like it. If it is a card, "
             "later cases are misnumbered: write its first number. If not, start it with !",
+            subject="comment",
         )

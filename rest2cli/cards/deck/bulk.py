@@ -1,7 +1,7 @@
-"""Reads the plain lines of a chunk in bulk, and leaves every other line to `rest2cli.cards.deck.grammar`.
+"""Read the plain lines of a chunk all at once, and leave every other line to `rest2cli.cards.deck.grammar`.
 
-A plain line has the wanted count of numbers, set apart all by blanks or all by commas, and then at most a comment
-or extra numbers. For those, the result is the very number that ``float`` gives.
+A plain line has the expected count of numbers, separated either all by blanks or all by commas. Only a comment or extra
+numbers may follow. Each value is exactly the number that ``float`` would give.
 """
 
 from string import ascii_letters
@@ -19,17 +19,19 @@ _STARTS_COMMENT[[byte for byte in f"!#/({ascii_letters}".encode() if byte not in
 
 
 class Scan(NamedTuple):
+    """The result of reading a chunk in bulk."""
+
     values: Array  # a row for each field, a column for each plain line
     plain: Integers  # the lines that were read, counted from 0
     odd: Integers  # the lines that are neither plain nor blank
     line_ends: Integers  # the offset of each line feed
-    decimals: Integers | None = None  # the most in each field; None where a number is long or has an exponent
+    decimals: Integers | None = None  # the most decimals in each field; None if a number is long or has an exponent
 
 
 def scan_cards(data: bytes, width: int) -> Scan:
-    """As `scan`, but also for a chunk that is all in another spelling, or has extra numbers on every line.
+    """Scan a chunk of cards like `scan`, after converting a consistent other spelling to the plain one.
 
-    Then the first line is left to the grammar, which warns of them.
+    If every line has extra numbers, the first line is left to the grammar, which warns about them.
     """
     spelled = respelled(data)
     words = spelled[: spelled.find(b"\n")].replace(b",", b" ").split()
@@ -47,6 +49,7 @@ def scan_cards(data: bytes, width: int) -> Scan:
 
 
 def scan(data: bytes, width: int, with_comments: bool = True) -> Scan:
+    """Read every line that has ``width`` plain numbers."""
     text = np.frombuffer(b"".join([b" " * BEFORE, data, b" " * (AFTER + -len(data) % 8)]), np.uint8)
     is_line_end = text == ord("\n")
     has_commas = b"," in data
@@ -88,7 +91,11 @@ def scan(data: bytes, width: int, with_comments: bool = True) -> Scan:
 def _find_words(
     text: np.ndarray, is_line_end: np.ndarray, has_commas: bool, has_tabs: bool
 ) -> tuple[Integers, Integers]:
-    """Words end at a blank, a tab or a comma. A comma that ends no word is part of one, and so spoils it."""
+    """Return where each word starts and ends.
+
+    A word ends at a blank, a tab or a comma. A comma that does not follow a word counts as part of a word, so that its
+    line is not plain.
+    """
     outside = is_line_end | (text == ord(" "))
     if has_tabs:
         outside |= text == ord("\t")

@@ -1,4 +1,7 @@
-"""Words of a text as numbers, many at a time. Each is the very number that ``float`` gives."""
+"""Convert many words of a text to numbers at once.
+
+Each result is exactly the number that ``float`` would give.
+"""
 
 from contextlib import suppress
 
@@ -14,12 +17,15 @@ BEFORE, AFTER = _LONGEST, _LONGEST  # blanks around the text, whose length must 
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 256 ** (_WORD - count) for count in range(_WORD + 1)], np.uint64)
 _POWERS_OF_TEN = np.array([10**power for power in range(23)], float)  # all exact
-# From these, float() accepts nothing that the grammar does not. The zero byte pads a short word.
+# Among words made of these bytes, float() accepts only what the grammar accepts. The zero byte pads a short word.
 _NUMBER_BYTES = b"0123456789+-.eEnNaA\0"
 
 
 def read(text: np.ndarray, starts: Integers, ends: Integers) -> tuple[Array, np.ndarray | None]:
-    """The numbers, infinite for a word that is none; and, if all are short and have no exponent, their decimals."""
+    """Return the value of each word, and its count of decimals.
+
+    A word that is not a number gives infinity. The decimals are None unless all words are short and have no exponent.
+    """
     values, decimals = np.empty(starts.size), np.empty(starts.size, np.uint8)
     are_short = True
     for first in range(0, starts.size, 2 * BLOCK_SIZE):
@@ -50,8 +56,11 @@ def _read_some(text: np.ndarray, starts: Integers, ends: Integers, values: Array
 
 
 def _last_bytes(text: np.ndarray, ends: Integers, length: Integers | int) -> np.ndarray:
-    """The last characters of each word as one integer, the very last its highest byte, with digits as 0 to 9."""
-    # From the two aligned words that it straddles, which is twice as quick as one word that is not aligned.
+    """Pack the last characters of each word into one 64-bit integer, with digits converted to 0 to 9.
+
+    The word's last character becomes the highest byte.
+    """
+    # Combining two aligned 64-bit reads is twice as fast as one unaligned read.
     aligned, place, bits = text.view("<u8"), ends >> 3, ((ends & 7) << 3).view(np.uint64)
     word = aligned.take(place, mode="clip")
     word <<= 64 - bits
@@ -77,9 +86,10 @@ def _as_integer(word: np.ndarray) -> Integers:
 
 
 def _short(text: np.ndarray, ends: Integers, length: Integers) -> tuple[Integers, Integers, Mask]:
-    """Words like 999.9, of up to eight characters: their digits as an integer, their decimals, and which are such.
+    """Parse words of up to eight characters, such as 999.9.
 
-    The digits make an exact integer, and one division by an exact power of ten rounds it correctly.
+    Returns their digits as an integer, their count of decimals, and which words have this form. The integer is exact,
+    so one division by an exact power of ten gives the correctly rounded value.
     """
     word = _last_bytes(text, ends, length)
     point = word >> 4  # the point has become 0x1E
@@ -101,7 +111,10 @@ def _short(text: np.ndarray, ends: Integers, length: Integers) -> tuple[Integers
 
 
 def _with_exponent(text: np.ndarray, ends: Integers, length: Integers) -> tuple[Array, Mask]:
-    """Words like 1.5e0, 2.e-4 and 9.750000e+02, or np.savetxt's 3.000000000000000444e-01; and which are such."""
+    """Parse words such as 1.5e0, 2.e-4 or 3.000000000000000444e-01.
+
+    Also return which words have this form.
+    """
     values, is_read = np.empty(ends.size), np.zeros(ends.size, bool)
     for size in (4, 2, 3):  # of the exponent, with its letter
         rows = np.flatnonzero(text.take(ends - size) | 0x20 == ord("e"))
@@ -141,9 +154,9 @@ def _scaled(text: np.ndarray, ends: Integers, length: Integers, exponent: Intege
 
 
 def _divided(digits: np.ndarray, divisor: Array) -> tuple[Array, Mask]:
-    """Integers too long for a float, over exact divisors: by Dekker's (1971) double-length arithmetic.
+    """Divide integers that are too long for a float by exact divisors, with Dekker's (1971) double-length arithmetic.
 
-    The quotient is sure unless it lies all but halfway between two floats.
+    Also returns where the quotient is certain. It is not if it lies almost halfway between two floats.
     """
     high = (digits & ~np.uint64(0x7FF)).astype(float)  # both parts are exact
     low = (digits & np.uint64(0x7FF)).astype(float)
@@ -157,13 +170,16 @@ def _divided(digits: np.ndarray, divisor: Array) -> tuple[Array, Mask]:
 
 
 def _halves(x: Array) -> tuple[Array, Array]:
-    spread = x * (2.0**27 + 1)
-    upper = spread - (spread - x)
+    to_all_moments = x * (2.0**27 + 1)
+    upper = to_all_moments - (to_all_moments - x)
     return upper, x - upper
 
 
 def _by_python(text: np.ndarray, starts: Integers, ends: Integers) -> Array:
-    """Any other word, by Python's own conversion. Infinity marks one that is no plain number."""
+    """Parse any other word with Python's own conversion.
+
+    A word that is not a plain number gives infinity.
+    """
     lengths = np.minimum(ends - starts, _LONGEST + 1).astype(np.uint8)
     size = min(int(lengths.max()), _LONGEST)
     letters = sliding_window_view(text, size)[starts]

@@ -70,6 +70,8 @@ INPUT_HEADINGS = (*DATE_FIELDS, "Z", "uo", "un", "beta", *AEROSOL_FIELDS, "w", "
 
 
 class Card(NamedTuple):
+    """The name and the fields of one kind of card."""
+
     name: str  # "3", "8q"
     fields: tuple[str, ...]
 
@@ -83,7 +85,7 @@ CARD_4 = Card("4", ("Jhour", "Latit", "Longit", "Altit", "Zone"))
 
 
 class Switches(NamedTuple):
-    """Card 2."""
+    """The five switches of Card 2."""
 
     idata: int
     iwater: int
@@ -96,7 +98,7 @@ class Switches(NamedTuple):
 
     @property
     def fixed_cards(self) -> list[Card]:
-        """Those of Cards 3-7 that the deck has."""
+        """The cards among Cards 3 to 7 that this deck has."""
         cards = (
             (self.iaer, CARD_3),
             (self.idata, CARD_4),
@@ -108,7 +110,7 @@ class Switches(NamedTuple):
 
     @property
     def case_card(self) -> Card:
-        """Card 8. Read as a binary number, the switches count through its letters: a to z, then aa to af."""
+        """The layout of Card 8. The switches, read as a binary number, give its letter: a to z, then aa to af."""
         turns, letter = divmod(int("".join(map(str, self)), 2), 26)
         fields = (
             *(DATE_FIELDS if self.idata else ("Z",)),
@@ -123,7 +125,7 @@ class Switches(NamedTuple):
 
 
 def layouts_that_fit(count: int) -> str:
-    """A sentence, for a message about a Card 8 with the wrong number of values."""
+    """Return a sentence that names the layouts of Card 8 with this many values, for an error message."""
     every = (Switches(*switches) for switches in product((0, 1), repeat=5))
     fitting = [f"{s.case_card.name} ({s})" for s in every if len(s.case_card.fields) == count]
     return f" Check Card 2: {count} values would fit {', '.join(fitting)}." if fitting else ""

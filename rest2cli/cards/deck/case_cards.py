@@ -1,7 +1,11 @@
-"""Cards 8, chunk by chunk: plain lines in bulk, and any others by the grammar."""
+"""Read the Cards 8, one chunk at a time, and find where they end.
+
+Plain lines are read in bulk, and all others by the grammar. The cards end at the end of the file, at closing text, or
+where a second deck was joined on.
+"""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,21 +13,25 @@ import numpy as np
 
 from rest2cli.cards.deck import bulk
 from rest2cli.cards.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
-from rest2cli.cards.deck.boundaries import HEADER_LINES, is_words, starts_deck
-from rest2cli.cards.deck.header import Header
+from rest2cli.cards.deck.header import Cursor, Header, HeaderReader, glance
 from rest2cli.cards.deck.mistakes import DeckError, Mistakes
 from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
-from rest2cli.core.text import Chunk, decode
-from rest2cli.files.likeness import CARD_2
+from rest2cli.core.text import Chunk, decode, plain
+from rest2cli.files.deck_or_table import CARD_2
 from rest2cli.physics.columns import Array, Integers
 
-# Such a line is neither words nor a comment, and need not be read twice more to find that out.
+# A line that matches is neither text nor a comment, so the two slower tests for those can be skipped.
 _STARTS_WITH_NUMBER = re.compile(r'[0-9]|[ \t]*+(?:[0-9]++\.?[0-9]*+|"[0-9]++[.,]?[0-9]*+")[ \t,;]')
+
+HEADER_LINES = 60  # a second deck reaches its first Card 8 within this many lines, including comments
 
 
 class Cards(NamedTuple):
+    """The values of a block of Cards 8, and the line on which each card starts."""
+
     values: Array  # a row for each field; NaN where missing, infinite where unreadable
     lines: Integers
 
@@ -38,29 +46,37 @@ class _Scanned(NamedTuple):
 
 
 class CaseCardReader:
-    """``following`` gives the chunks after the one that is being read."""
+    """Reads the Cards 8 of one deck.
+
+    ``following`` yields the chunks after the current one, without consuming them.
+    """
 
     def __init__(
         self, header: Header, mistakes: Mistakes, summary: Summary, following: Callable[[], Iterator[Chunk]]
     ) -> None:
         self._source, self._summary, self._following = mistakes.source, summary, following
         self._assembler = Assembler(header.switches.case_card, mistakes, summary, header.decimal_comma)
-        self._words: list[tuple[int, str]] = []  # lines that are closing words, unless a card follows them
-        self.last_comment = 0  # its line
+        self._words: list[tuple[int, str]] = []  # lines of text, which end the deck unless a card follows them
+        self.last_comment = 0  # the line number of the latest comment
 
     @property
     def is_idle(self) -> bool:
-        """Whether the next line would be read as if it were the first."""
+        """Whether nothing is carried over from earlier lines, such as an incomplete card."""
         return not (self._assembler.is_waiting or self._words)
 
     def finish(self) -> Iterator[Cards]:
+        """Yield the last card if it was incomplete, and warn about any closing text."""
         for line, values, _ in self._assembler.finish():
             yield _with_missing(np.array([values]).T, np.array([line]))
         for line, text in self._words[:1]:
-            self._summary.warn("words", f"line {line}: no card follows {quoted(text.strip())}, so it was passed over")
+            self._summary.warn(
+                NoteKind.DECK_SYNTAX,
+                f"line {line}: no card follows {quoted(text.strip())}, so it was ignored",
+                subject="closing text",
+            )
 
     def read(self, chunk: Chunk) -> Iterator[Cards]:
-        """The cards above a bad line are handed over before its error is raised."""
+        """Yield the cards of a chunk. The cards above a bad line are yielded before its error is raised."""
         scanned = _Scanned(chunk, bulk.scan_cards(chunk.data, self._assembler.width))
         first_line, (values, plain, odd, line_ends, _) = chunk.first_line, scanned.scan
         filled: list[Filled] = []
@@ -117,7 +133,7 @@ class CaseCardReader:
         return lines
 
     def _rows_for_grammar(self, odd: list[int], count: int) -> Iterator[int]:
-        """The odd lines, and whatever follows words or a card that has been begun."""
+        """Yield the lines that need the grammar: the odd ones, and those that follow text or an incomplete card."""
         row = 0
         for next_odd in [*odd, count]:
             while row < next_odd and not self.is_idle:
@@ -129,7 +145,10 @@ class CaseCardReader:
 
 
 def _like_card_2(scan: bulk.Scan) -> Integers:
-    """Plain lines that could be another deck's Card 2. Its Card 6, which is no plain line, must soon follow."""
+    """Return the plain lines that could be Card 2 of a second deck.
+
+    That deck's Card 6, which is not a plain line, would have to follow soon.
+    """
     if len(scan.values) > 5:
         return scan.plain[:0]
     rows = scan.plain[((scan.values == 0) | (scan.values == 1)).all(axis=0)]
@@ -141,3 +160,24 @@ def _with_missing(values: Array, lines: Integers) -> Cards:
     values = np.ascontiguousarray(values)
     np.putmask(values, values <= MISSING, np.nan)
     return Cards(values, lines)
+
+
+def is_words(text: str, width: int) -> bool:
+    """Return True if a line is text, and not a card with a typing error, which would still be mostly numbers."""
+    words = re.findall(r"[^\s,;]+", plain(text))
+    numbers = sum(bool(re.match(r'"?[-+.]?[0-9]', word)) for word in words)
+    line = glance(text, width)
+    return line is not None and not line.values and bool(line.stray) and numbers < min(width - 1, 3)
+
+
+def starts_deck(lines: Sequence[str]) -> bool:
+    """Return True if these lines start with a Card 2, followed by exactly the cards that it calls for."""
+    first = next((text for text in lines if (line := glance(text)) is None or not line.is_blank), "")
+    if not CARD_2.match(first):
+        return False
+    summary, data = Summary(), "".join(f"{line}\n" for line in ("Title", *lines)).encode()
+    try:
+        HeaderReader(Cursor(iter([Chunk(1, data)])), Mistakes(""), summary).read()
+    except InputError:
+        return False
+    return not summary.has_warned(NoteKind.EXTRA_VALUES)

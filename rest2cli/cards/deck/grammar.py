@@ -1,4 +1,4 @@
-"""What one line of a deck says: Fortran's list-directed input, and what spreadsheets make of it.
+"""Read one line of a deck: Fortran's list-directed input, and the forms in which spreadsheets save it.
 
 This is the whole grammar. `rest2cli.cards.deck.bulk` reads a plain subset of it in bulk.
 """
@@ -31,8 +31,8 @@ _QUOTED_CELL = re.compile(r'(?<![^ \t,;])"([^"]*)"(?![^ \t,;])')
 _FORTRAN_EXPONENT = re.compile(r"[dDqQ]|(?<=[0-9.])(?=[+-])")
 _COMMENT = re.compile(r"[!%]|#(?![A-Z/0]+[!?])|//|\*(?![0-9.])|[cC](?:[ \t*=-]|$)")  # not Excel's #VALUE!
 
-# What stands for a number that could not be shown: Fortran's ********, a spreadsheet's #####, or its error in any
-# language. It is read as infinite, which is out of every range, and so skips its case. #N/A is only missing.
+# The marks for a number that could not be shown: Fortran's ********, a spreadsheet's #####, or a spreadsheet error in
+# any language. They are read as infinity, which is out of every range, so the case is skipped. #N/A means missing.
 _UNREADABLE = re.compile(
     r'(?<![^ \t,;"])(?:\*{2,}+|(?:#{2,}+|#(?!N/A)[^\W\da-z][^\Wa-z]*+(?:/\w)?[!?]?|Err:\d{3})(?![^ \t,;"]))'
 )
@@ -42,15 +42,17 @@ _HYPHENATED = re.compile(r"(?<![^ \t,;*])[+-]?[0-9]*+\.[0-9]*+[+-][0-9]++")
 
 
 class AmbiguousError(ValueError):
-    """The line can be read in two ways, or is past a limit."""
+    """The line can be read in two ways, or exceeds a limit."""
 
 
 class Line(NamedTuple):
+    """The content of one line."""
+
     values: list[float]  # NaN for a missing one
     padding: int  # empty cells after the last value
-    closed: bool  # by a slash
+    closed: bool  # a slash ends the values
     stray: str  # what follows the values, unless it is marked as a comment
-    surprise: str = ""  # how a value was read, where its writer may have meant another
+    surprise: str = ""  # explains how a value was read, if its writer may have meant something else
 
     @property
     def is_blank(self) -> bool:
@@ -66,7 +68,10 @@ def read_line(text: str, wanted: int, decimal_comma: bool = False) -> Line:
 
 
 def _with_unreadable(text: str, wanted: int, decimal_comma: bool) -> Line | None:
-    """Only where such marks make up the count of a card. Otherwise they start a comment."""
+    """Read marks such as ***** as values, but only if they complete a card.
+
+    Otherwise they start a comment.
+    """
     if wanted < _FEWEST_ON_CARD_8 or not ("**" in text or "#" in text or "Err" in text):
         return None
     marked = _marks_as_infinity(text)
@@ -77,7 +82,7 @@ def _with_unreadable(text: str, wanted: int, decimal_comma: bool) -> Line | None
 
 
 def may_be_card(comment: str) -> bool:
-    """Whether a comment could also be a card, with more or fewer values than are wanted, that lost its first number."""
+    """Return True if a comment could also be a card whose first number was replaced by marks such as *****."""
     if not _FILLED_FIELD.match(comment):
         return False
     data = _VALUES.match(_marks_as_infinity(comment).replace('"', ""))
@@ -85,7 +90,10 @@ def may_be_card(comment: str) -> bool:
 
 
 def _marks_as_infinity(text: str) -> str:
-    """Asterisks fill their field, and so may touch the next number."""
+    """Replace unreadable marks with a huge number.
+
+    Asterisks fill their field, so they may touch the next number.
+    """
     return _UNREADABLE.sub(lambda mark: "9e999" if text[mark.end() : mark.end() + 1] in ' \t,;"' else "9e999 ", text)
 
 
@@ -128,7 +136,7 @@ def _last_cell(body: str) -> str:
 
 
 def _unquote(text: str) -> str:
-    """Take a spreadsheet's quotes off the cells that hold one value, or the whole line."""
+    """Remove a spreadsheet's quotes from cells that hold one value, or from around the whole line."""
     commas = False
 
     def bare(match: re.Match[str]) -> str:
@@ -147,7 +155,7 @@ def _unquote(text: str) -> str:
 
 
 def _refuse_thousands(text: str) -> None:
-    """Among decimal commas and decimal points, 1,013 and 1.013 could each be about a thousand."""
+    """Refuse 1,013 or 1.013 in a line with both decimal marks, because either could be about a thousand."""
     if re.search(r"[0-9]\.[0-9]", text) and (group := _THOUSANDS.search(text)):
         raise AmbiguousError(
             f"the line has both decimal commas and points, so {quoted(group[0])} may hold a thousands "
@@ -156,7 +164,7 @@ def _refuse_thousands(text: str) -> None:
 
 
 def _with_points(body: str, wanted: int, decimal_comma: bool) -> str:
-    """Rewrite the values with decimal points, and with any comma a separator."""
+    """Rewrite the values with decimal points, so that every remaining comma is a separator."""
     if ";" in body:
         for cell in body.replace("\t", " ").split(";"):
             if not _CELL.fullmatch(cell):
@@ -189,9 +197,10 @@ def _decimal_comma_error(cells: list[str]) -> AmbiguousError:
 
 
 def _tab_cells(body: str, values: list[float], wanted: int) -> list[float]:
-    """Two tabs line up columns in an editor, but enclose an empty cell in a spreadsheet.
+    """Read two tabs in a row as an empty cell, if that explains a wrong count of values.
 
-    Fortran's reading, as blanks, is used whenever it gives the right count. This is called when it does not.
+    In an editor, two tabs line up columns, but in a spreadsheet they enclose an empty cell. Fortran reads them as
+    blanks, and so do we whenever that gives the right count.
     """
     cells = [cell.strip() for cell in body.split("\t")]
     if all(cells[:wanted]) or any(" " in cell for cell in cells):

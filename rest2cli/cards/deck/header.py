@@ -1,4 +1,4 @@
-"""Cards 1 to 7, and any row of column names above the first Card 8."""
+"""Read Cards 1 to 7, and any row of column names above the first Card 8."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from rest2cli.cards.deck.cards import CARD_2, CARD_3, CARD_4, FIELDS, SWITCHES, 
 from rest2cli.cards.deck.grammar import AmbiguousError, Line, read_line
 from rest2cli.cards.deck.mistakes import DeckError, Mistakes
 from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
 from rest2cli.core.text import Chunk, decode, plain
@@ -20,20 +21,22 @@ _FIELD_BY_NAME = {name.lower(): field for field in FIELDS for name in (field, VO
 
 
 class Header(NamedTuple):
+    """The content of Cards 1 to 7."""
+
     title: str
     switches: Switches
     fixed: dict[str, float]  # by field, with defaults in place; NaN for a pressure that is to be computed
-    lines: dict[str, int]  # by card
+    lines: dict[str, int]  # the line number of each card
     decimal_comma: bool
 
 
 class Cursor:
-    """Reads chunks a line at a time, and then hands over the rest whole."""
+    """Reads chunks one line at a time. `rest` then yields the unread part as whole chunks."""
 
     def __init__(self, chunks: Iterator[Chunk]) -> None:
         self._chunks = chunks
         self._data, self._offset = b"", 0
-        self.number = 1  # of the line that `peek` shows
+        self.number = 1  # the number of the line that `peek` returns
 
     def peek(self) -> str | None:
         if self._offset == len(self._data):
@@ -76,7 +79,10 @@ class HeaderReader:
         return Header(title, switches, fixed, self._lines, self._decimal_comma)
 
     def _title(self) -> str:
-        """The first line that is no comment or, if that is already Card 2, a comment above it."""
+        """Read the title.
+
+        It is the first line that is not a comment or, if that line is Card 2, a comment above it.
+        """
         comment = ""
         while (text := self._cursor.peek()) is not None:
             if re.fullmatch("sep=.", text):  # a note to Excel
@@ -97,7 +103,7 @@ class HeaderReader:
         raise InputError(f"{self._mistakes.source}: the file is empty or holds only comments; expected a deck")
 
     def _next_content(self, card: Card = CARD_2) -> str | None:
-        """Pass over blank lines and comments, where this card is due."""
+        """Skip blank lines and comments, and return the line at which ``card`` is expected."""
         while (text := self._cursor.peek()) is not None and not text[:1].isdigit():
             if (line := glance(text, len(card.fields))) is None or not line.is_blank:
                 break
@@ -113,8 +119,9 @@ class HeaderReader:
     def _card(self, card: Card) -> dict[str, float]:
         if self._is_misplaced(card):
             return _stand_ins(card)
-        # Nothing can be read without Card 2. And a card that only seemed to be wrapped has swallowed a line: then
-        # it is the real mistake.
+        # Two kinds of mistake are raised at once, and not collected. One is a mistake in Card 2, without which nothing
+        # can be read. The other follows a short card that was taken as wrapped, because then the short card is the real
+        # mistake.
         mistakes = Mistakes(self._mistakes.source) if card is CARD_2 or self._doubt else self._mistakes
         assembler = Assembler(card, mistakes, self._summary, self._decimal_comma)
         assembler.doubt = self._doubt
@@ -131,7 +138,10 @@ class HeaderReader:
             self._doubt = assembler.doubt
 
     def _is_misplaced(self, card: Card) -> bool:
-        """Whether the card is missing: the next line has more values than it takes, and they fit a later card."""
+        """Report a missing or extra card: the next line has too many values for ``card``, and they fit another card.
+
+        Returns True if ``card`` is missing.
+        """
         text = self._next_content(card)
         line = glance(text, len(card.fields) + 1) if text else None
         if self._switches is None or self._doubt or line is None or len(line.values) <= len(card.fields):
@@ -173,14 +183,20 @@ class HeaderReader:
             return _stand_ins(card)[field]
         limits = FIELDS[field]
         if isnan(value) or value <= MISSING:
-            taken = "the usual value at sea level" if limits.default is None else limits.with_unit(limits.default)
-            self._summary.warn(field, f"line {line}: {where} is missing, and is defaulted to {taken}")
+            taken = "the mean pressure at sea level" if limits.default is None else limits.with_unit(limits.default)
+            self._summary.warn(
+                NoteKind.HEADER_VALUE,
+                f"line {line}: {where} is missing, so it takes the default: {taken}",
+                subject=field,
+            )
             return _stand_ins(card)[field]
         if not limits.excludes(value):
             return value
         complaint = f"Card {card.name}, field {limits.complaint(field, value)}"
         if field == "Altit" and self._switches and not self._switches.ipress:
-            self._summary.warn(field, f"line {line}: {complaint}. It matters only where p is missing")
+            self._summary.warn(
+                NoteKind.HEADER_VALUE, f"line {line}: {complaint}. It matters only where p is missing", subject=field
+            )
             return value
         mistakes.add(self._error(complaint, line))
         return _stand_ins(card)[field]
@@ -191,15 +207,22 @@ class HeaderReader:
         # Western China is 47 degrees from its zone. With UT, Zone 0 is a usual choice anywhere.
         if (apart > 50 or (apart > 26 and if_flipped < 10)) and not (fixed["Jhour"] and zone == 0):
             self._summary.warn(
-                "sign",
+                NoteKind.TIME_ZONE,
                 f"line {line}: Longit = {longitude:g} and Zone = {zone:g} are {apart / 15:.1f} hours apart. "
                 "Check their signs: both are positive to the east",
             )
         if hint := FIELDS["Altit"].hint(altitude) if 0 < altitude <= FIELDS["Altit"].high else "":
-            self._summary.warn("height", f"line {line}: Altit = {altitude:g} km is above any ground{hint}")
+            self._summary.warn(
+                NoteKind.IMPLAUSIBLE,
+                f"line {line}: Altit = {altitude:g} km is higher than any mountain{hint}",
+                subject="Altit",
+            )
 
     def _column_names(self, card: Card) -> None:
-        """Pass over a row of names, and one of units. A card with a typo is still mostly numbers."""
+        """Skip a row of column names and a row of units.
+
+        A card with a typing error is still mostly numbers.
+        """
         for _ in range(2):
             text = self._next_content(card)
             if text is None or text[0].isdigit() or (line := glance(text, len(card.fields))) is None or line.values:
@@ -211,9 +234,10 @@ class HeaderReader:
             remaining = iter(card.fields)
             if len(named) > 1 and not all(field in remaining for field in named):
                 self._summary.warn(
-                    "names",
+                    NoteKind.DECK_SYNTAX,
                     f"line {self._cursor.number}: the column names {quoted(' '.join(words), 90)} do not match "
                     f"{card}. Values are read by position, not by name",
+                    subject="column names",
                 )
             self._cursor.advance()
 
@@ -222,7 +246,7 @@ class HeaderReader:
 
 
 def _stand_ins(card: Card) -> dict[str, float]:
-    """The defaults, with which the rest of a deck can still be checked."""
+    """Return default values for a card with a mistake, so that the rest of the deck can still be checked."""
     defaults = {field: FIELDS[field].default if field in FIELDS else 0.0 for field in card.fields}
     return {field: float("nan") if default is None else default for field, default in defaults.items()}
 
@@ -235,7 +259,7 @@ def _fits(card: Card, values: list[float]) -> bool:
 
 
 def glance(text: str, width: int = len(CARD_2.fields)) -> Line | None:
-    """What a line holds; None if it can be read in two ways."""
+    """Read a line without raising an error. Return None if it can be read in two ways."""
     try:
         return read_line(plain(text), width)
     except AmbiguousError:

@@ -1,4 +1,7 @@
-"""The mistakes in a deck: `rest2 run` stops at the first, and `rest2 check` reads on."""
+"""Collect the mistakes in a deck.
+
+``rest2 run`` stops at the first one, and ``rest2 check`` continues.
+"""
 
 from rest2cli.core.errors import InputError
 
@@ -15,7 +18,7 @@ class DeckError(InputError):
 
 
 class Mistakes:
-    """Keeps mistakes until there are ``most``, and raises that one."""
+    """A list of mistakes. When their number reaches ``most``, the last one is raised."""
 
     def __init__(self, source: str, most: int = 1) -> None:
         self.source, self._most = source, most

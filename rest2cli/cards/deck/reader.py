@@ -1,107 +1,87 @@
-"""A deck as a header, and the chunks that hold its Cards 8."""
+"""Read a deck: first its header, and then its Cards 8 in blocks."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import chain, islice
-from typing import BinaryIO, TypeVar
+from typing import BinaryIO
 
 from rest2cli.cards.deck.case_cards import Cards, CaseCardReader
-from rest2cli.cards.deck.header import Cursor, Header, HeaderReader
+from rest2cli.cards.deck.header import Cursor, HeaderReader
 from rest2cli.cards.deck.mistakes import Mistakes
 from rest2cli.core.errors import InputError
-from rest2cli.core.parallel import ordered_map
 from rest2cli.core.summary import Summary
-from rest2cli.core.text import Chunk, chunks_before_workers, lines_of, read_chunks
-from rest2cli.files.likeness import looks_like_table
-
-T = TypeVar("T")
+from rest2cli.core.text import Chunk, lines_of, read_chunks
+from rest2cli.files.deck_or_table import looks_like_table
 
 
 class Deck:
-    """Making one reads Cards 1 to 7. `blocks` reads the rest."""
+    """A deck that is being read. Creating one reads Cards 1 to 7, and `blocks` reads the Cards 8."""
 
     def __init__(self, stream: BinaryIO, source: str, mistakes: Mistakes | None = None) -> None:
         self.source = source
         self.summary = Summary()
-        self._mistakes = mistakes or Mistakes(source)
-        self._alone, chunks = chunks_before_workers(stream), read_chunks(stream, source)
+        mistakes = mistakes or Mistakes(source)
+        chunks = read_chunks(stream, source)
         first = list(islice(chunks, 1))
-        self._cursor = Cursor(chain(first, chunks))
+        cursor = Cursor(chain(first, chunks))
         try:
-            self.header = HeaderReader(self._cursor, self._mistakes, self.summary).read()
+            self.header = HeaderReader(cursor, mistakes, self.summary).read()
         except InputError:
             if first and looks_like_table(lines_of(first[0].data[:8192])[:12]):
-                self._mistakes.kept.clear()
+                mistakes.kept.clear()
                 message = "this is a table, not a deck of cards. Compute it with rest2 series"
                 raise InputError(f"{source}: {message}") from None
             raise
         self.card = self.header.switches.case_card
+        self.chunks = UnreadChunks(cursor.rest())
+        self.reader = CaseCardReader(self.header, mistakes, self.summary, self.chunks.peek)
+        self.is_finished = False
 
-    def blocks(self, then: Callable[[Cards], T], jobs: int = 1) -> Iterator[T]:
-        """What ``then`` makes of each block of cards. Those above a bad line all come before its error.
+    def blocks(self, most_chunks: int | None = None) -> Iterator[Cards]:
+        """Yield the Cards 8 in blocks. Every card above a bad line is yielded before that line's error is raised.
 
-        With several jobs, each chunk is first read by itself, on any core. That stands wherever the chunk neither
-        leaves anything open nor follows one that does.
+        With ``most_chunks``, stop after that many chunks. `is_finished` then tells whether the deck ended before that.
         """
-        chunks = _Queue()
-        by_itself = partial(_by_itself, self.header, then) if jobs > 1 else lambda chunk: None
-        results = ordered_map(by_itself, chunks.noted(self._cursor.rest()), jobs, in_processes=True, alone=self._alone)
-        reader = CaseCardReader(self.header, self._mistakes, self.summary, partial(chunks.following, results))
-        for chunk, done in chunks.paired(results):
-            if done is not None and reader.is_idle:
-                blocks, summary, reader.last_comment = done
-                self.summary.merge(summary)
-                yield from blocks
-            else:
-                yield from map(then, reader.read(chunk))
-        yield from map(then, reader.finish())
+        count = 0
+        for chunk in islice(self.chunks, most_chunks):
+            yield from self.reader.read(chunk)
+            count += 1
+        if most_chunks is None or count < most_chunks:
+            self.is_finished = True
+            yield from self.reader.finish()
 
 
-def _by_itself(header: Header, then: Callable[[Cards], T], chunk: Chunk) -> tuple[list[T], Summary, int] | None:
-    def following() -> Iterator[Chunk]:
-        raise InputError("it takes the next chunk to tell")
+class UnreadChunks:
+    """An iterator over chunks that can also look ahead. The reader looks ahead to recognise a second deck."""
 
-    summary = Summary()
-    reader = CaseCardReader(header, Mistakes(""), summary, following)
-    try:
-        blocks = list(reader.read(chunk))
-    except InputError:
-        return None
-    return ([then(cards) for cards in blocks], summary, reader.last_comment) if reader.is_idle else None
+    def __init__(self, chunks: Iterator[Chunk]) -> None:
+        self._chunks = chunks
+        self._peeked: deque[Chunk] = deque()
+        self._taken = 0
+        self._error: InputError | None = None  # found while looking ahead, and raised when its turn comes
 
+    def __iter__(self) -> "UnreadChunks":
+        return self
 
-class _Queue:
-    """Keeps each chunk until its result has come, and lets a reader look at the chunks after it."""
+    def __next__(self) -> Chunk:
+        if not (self._peeked or self._peek_one()):
+            raise self._error or StopIteration
+        self._taken += 1
+        return self._peeked.popleft()
 
-    def __init__(self) -> None:
-        self._chunks: deque[Chunk] = deque()
-        self._results: deque[object] = deque()
-        self._fault: InputError | None = None
+    def peek(self) -> Iterator[Chunk]:
+        """Yield the unread chunks without consuming them."""
+        position = self._taken
+        while position - self._taken < len(self._peeked) or self._peek_one():
+            yield self._peeked[position - self._taken]
+            position += 1
 
-    def noted(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-        for chunk in chunks:
-            self._chunks.append(chunk)
-            yield chunk
-
-    def paired(self, results: Iterator[T]) -> Iterator[tuple[Chunk, T]]:
-        while self._results or self._draw(results):
-            yield self._chunks.popleft(), self._results.popleft()  # type: ignore[misc]
-        if self._fault:
-            raise self._fault
-
-    def following(self, results: Iterator[object]) -> Iterator[Chunk]:
-        place = 0
-        while place < len(self._results) or self._draw(results):
-            yield self._chunks[place]
-            place += 1
-
-    def _draw(self, results: Iterator[object]) -> bool:
+    def _peek_one(self) -> bool:
         try:
-            self._results.append(next(results))
+            self._peeked.append(next(self._chunks))
         except StopIteration:
             return False
-        except InputError as fault:
-            self._fault = fault
+        except InputError as error:
+            self._error = error
             return False
         return True

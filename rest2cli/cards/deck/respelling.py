@@ -1,7 +1,7 @@
-"""Brings a chunk that is all in one other spelling to the plain one, so that it too can be read in bulk.
+"""Convert a chunk that is written consistently in another spelling to the plain one, so that it can be read in bulk.
 
-Each rule changes bytes only where the grammar would read the same numbers, and keeps every line in its place.
-A line that is still not plain goes to the grammar as it was written.
+Each rule changes bytes only where the grammar would read the same numbers, and keeps every line in its place. A line
+that is still not plain goes to the grammar as it was written.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def _is_digit(text: np.ndarray) -> Mask:
 
 
 def _unquoted(data: bytes) -> bytes:
-    """Where every pair of quotes holds one whole cell, and no comma."""
+    """Remove the quotes, if every pair of them encloses one whole cell without a comma."""
     if not _only(data, _OF_A_NUMBER + b'dD.,; \t"') or b'""' in data:
         return data
     text = np.frombuffer(b"\n" + data, np.uint8)
@@ -50,12 +50,12 @@ def _unquoted(data: bytes) -> bytes:
 
 
 def _with_e_exponents(data: bytes) -> bytes:
-    """A word that is a number with an e was one with a d. Any other word is no number either way."""
+    """Replace d with e. This cannot turn a word that is not a number into one."""
     return data.translate(bytes.maketrans(b"dD", b"eE"))
 
 
 def _from_spreadsheet(data: bytes) -> bytes:
-    """Semicolons or tabs between the cells, and one kind of decimal mark."""
+    """Convert cells that are separated by semicolons or tabs, and that use one kind of decimal mark."""
     separator = b";" if b";" in data else b"\t"
     if _only(data, _OF_A_NUMBER + b".;"):
         return data.replace(b";", b",")
@@ -75,7 +75,7 @@ def _starts_line(text: np.ndarray) -> Mask:
 
 
 def _repeats_written_out(data: bytes) -> bytes:
-    """For counts from 1 to 9, among blanks: "2*1.3 " becomes "1.3 1.3 "."""
+    """Expand repeat counts from 1 to 9 between blanks: "2*1.3 " becomes "1.3 1.3 "."""
     if not _only(data, _OF_A_NUMBER + b".* "):
         return data
     text = np.frombuffer(b"  " + data.replace(b"\n", b" \n"), np.uint8)
@@ -86,7 +86,8 @@ def _repeats_written_out(data: bytes) -> bytes:
     is_sound = (counts >= 1) & (counts <= 9) & (text[stars - 2] <= ord(" ")) & (ends > stars + 2)
     if not is_sound.all() or (stars[1:] < ends[:-1]).any():
         return data
-    # Runs of bytes to copy, by turns: what stands between two repeats once, and a repeat's value so many times.
+    # List the runs of bytes to copy. The text between two repeats is copied once, and a repeated value its count of
+    # times.
     starts = np.column_stack([np.append(2, ends), np.append(stars + 1, 0)]).ravel()
     stops = np.column_stack([np.append(stars - 1, text.size), np.append(ends, 0)]).ravel()
     times = np.column_stack([np.ones(stars.size + 1, np.intp), np.append(counts, 0)]).ravel()

@@ -1,1 +1,1 @@
-"""The work of ``rest2 diff``: reading results back, and comparing them."""
+"""Read result files and compare them, for ``rest2 diff`` and ``rest2 run --compare``."""

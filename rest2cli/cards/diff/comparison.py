@@ -1,4 +1,4 @@
-"""Compares two sets of results by Case# and heading."""
+"""Compare two sets of results by Case# and heading."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -26,16 +26,18 @@ class Moved(NamedTuple):
     heading: str
     a: float
     b: float
-    columns: int  # in which it differs
+    columns: int  # the number of columns in which it differs
 
 
 class DiffResult(NamedTuple):
+    """The outcome of comparing two result files."""
+
     columns: list[Differences]
     paired: int
-    notes: list[str]  # on what only one file has, and on how lines were paired
+    notes: list[str]  # what only one file has, and how lines were paired
     is_same: bool
     moved: list[Moved]  # the first cases that differ
-    differing: int  # cases; with those that only one file has, unless they are left out
+    differing: int  # the number of cases that differ or that only one file has
 
 
 def compare(
@@ -45,7 +47,11 @@ def compare(
     common: bool,
     watch: Callable[[Sequence[Differences], PrintedCases, PrintedCases], None] = lambda columns, a, b: None,
 ) -> DiffResult:
-    """With ``common``, what only one file has is no difference. ``watch`` is shown each block of pairs."""
+    """Compare two result files.
+
+    With ``common``, cases and columns that only one file has do not count as differences. ``watch`` is called with each
+    block of paired cases.
+    """
     by_place = not all(CASE in file.headings for file in (file_a, file_b))
     decks = [] if by_place else _decks_to_pair_by(file_a, file_b)
     # This process reads the first file, and workers the second.
@@ -83,7 +89,7 @@ def compare(
     notes = [line for side, other in ((a, file_b), (b, file_a)) for line in _only_in(side, other, common, decks)]
     is_same = bool(paired) and (common or not notes) and not differing
     if not decks and (a.repeats or b.repeats):
-        notes.append("Case# repeats, and the files share no name in Deck, so its cases are paired in order")
+        notes.append("Case# repeats and the files share no name in Deck, so repeated cases are paired in order")
     if by_place:
         notes.append("lines are paired in order, because a file has no Case#")
     if "time" in file_a.headings and "time" in file_b.headings:
@@ -92,7 +98,10 @@ def compare(
 
 
 def _decks_to_pair_by(*files: ResultsFile) -> list[str]:
-    """None unless one file has several, and they share a name."""
+    """Return the deck names by which to pair cases.
+
+    The list is empty unless there are several and one is shared.
+    """
     if not all("Deck" in file.headings for file in files):
         return []
     a, b = (file.deck_names() for file in files)
@@ -104,7 +113,7 @@ def _compared(file: ResultsFile) -> list[str]:
 
 
 def _only_in(side: Side, other: ResultsFile, common: bool, decks: Sequence[str]) -> list[str]:
-    words = f"left out, being only in {side.file.source}" if common else f"missing from {other.source}"
+    words = f"left out, found only in {side.file.source}" if common else f"missing from {other.source}"
     lines = []
     alone = side.take()
     places = np.unique(alone.decks).tolist() if alone.numbers.size else []
@@ -119,7 +128,7 @@ def _only_in(side: Side, other: ResultsFile, common: bool, decks: Sequence[str])
 
 
 def _ranges(cases: Array) -> str:
-    """Such as '3, 7-9, 12'."""
+    """Describe case numbers as ranges, such as '3, 7-9, 12'."""
     ordered = np.unique(cases)
     starts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) != 1)
     firsts, lasts = ordered[starts], ordered[np.append(starts[1:], ordered.size) - 1]

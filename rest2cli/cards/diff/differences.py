@@ -1,4 +1,4 @@
-"""One heading's differences, gathered in bounded memory."""
+"""Accumulate the differences in one column of two result files, in bounded memory."""
 
 from math import inf, nan
 from typing import NamedTuple
@@ -10,19 +10,24 @@ from rest2cli.cards.diff.reader import NO_VALUE
 from rest2cli.physics.columns import Array, Integers, Mask
 
 _PLACES = np.arange(-99, 1)
-_MARGIN = 1 + 1e-7  # for binary fractions: 600.21 - 600.20 is a hair over 0.01
+_MARGIN = 1 + 1e-7  # allows for binary rounding: 600.21 - 600.20 is slightly more than 0.01
 _UNITS = 10.0**_PLACES * _MARGIN
 
 
 class Tolerance(NamedTuple):
-    """Values agree within ``atol + rtol * |b|``. Unless it is given, atol is one unit of the coarser last digit."""
+    """Two values agree if they are within ``atol + rtol * |b|``.
+
+    By default, atol is one unit of the coarser last digit.
+    """
 
     atol: float | None = None
     rtol: float = 0.0
 
 
 class Pair(NamedTuple):
-    excess: float  # of the gap over the part of the tolerance that is known at once
+    """The two values of one case."""
+
+    excess: float  # how far their gap exceeds the part of the tolerance that is already known
     case: float
     a: float
     b: float
@@ -39,10 +44,12 @@ class Pair(NamedTuple):
 
 
 class Differences:
-    """A spreadsheet drops trailing zeros, so a column is as fine as its finest value, which may be its last.
+    """The differences in one column.
 
-    Until that is known, differences are counted by their size. They are of four kinds, by whose last digit the
-    tolerance still waits for: neither file's, A's, B's or both. A number with an exponent shows its own at once.
+    A spreadsheet drops trailing zeros, so a column's precision is that of its most precise value, which may be its
+    last. Until the precision is known, differences are counted by their size. They are of four kinds, according to
+    which file's precision is still unknown: neither, A's, B's or both. A number with an exponent shows its own
+    precision at once.
     """
 
     def __init__(self, heading: str, a: Side, b: Side, tolerance: Tolerance) -> None:
@@ -54,12 +61,15 @@ class Differences:
         self._total, self._numbers = 0.0, 0
 
     def values(self, a: PrintedCases, b: PrintedCases) -> tuple[Array, Array, Mask]:
-        """Those of both files, and where both are numbers."""
+        """Return the values of both files, and where both are numbers."""
         row_a, row_b = self._rows
         return a.values[row_a], b.values[row_b], a.are_numbers[row_a] & b.are_numbers[row_b]
 
     def add(self, a: PrintedCases, b: PrintedCases) -> Integers:
-        """Gives the rows that are beyond the tolerance, by the finest digits so far."""
+        """Add a block of paired cases.
+
+        Return the rows that exceed the tolerance, by the precision seen so far.
+        """
         x, y, are_numbers = self.values(a, b)
         self._numbers += int(np.count_nonzero(are_numbers))
         if a.numbers[first := a.numbers.argmin()] < self._first.case:
@@ -100,7 +110,7 @@ class Differences:
 
     @property
     def worst(self) -> Pair:
-        """The furthest beyond the tolerance; or, if none is, a large difference within it."""
+        """The pair that exceeds the tolerance most or, if none exceeds it, the largest difference."""
         fails = [counts[least:].any() for counts, least in zip(self._counts, self._least(), strict=True)]
         ranked = ((fails[kind], pair.excess, -pair.case, pair) for kind, pair in self._worst.items())
         return max(ranked, default=[self._first])[-1]
@@ -111,12 +121,12 @@ class Differences:
         return self._total / self._numbers if self._numbers else nan
 
     def allowed(self, b: Array) -> Array:
-        """For values of B that were written without an exponent."""
+        """Return the tolerance for values of B that were written without an exponent."""
         atol, rtol = self._tolerance
         digit = 10.0 ** max(float(side.place[row]) for side, row in zip(self._sides, self._rows, strict=True))
         return ((digit if atol is None else atol) + rtol * np.abs(b)) * _MARGIN
 
     def _least(self) -> tuple[int, int, int, int]:
-        """For each kind, the first of the counts that is beyond the last digit."""
+        """Return, for each kind, the index of the first size class that exceeds the last digit."""
         a, b = (max(side.place[row] - _PLACES[0] + 1, 0) for side, row in zip(self._sides, self._rows, strict=True))
         return 0, a, b, max(a, b)

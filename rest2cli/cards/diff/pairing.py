@@ -1,4 +1,7 @@
-"""Pairs the cases of two files as they are read. Where both are in order, few wait in memory."""
+"""Pair the cases of two files while they are read.
+
+If both files are in order, few cases wait in memory.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,13 +12,15 @@ import numpy as np
 from rest2cli.cards.diff.reader import CASE, NO_VALUE, ResultsFile
 from rest2cli.physics.columns import Array, Integers, Mask
 
-_A_DECK = 2.0**32  # cases
+_A_DECK = 2.0**32  # more than the cases of any deck, so that deck and Case# fit in one key
 
 
 @dataclass(frozen=True)
 class PrintedCases:
+    """A block of cases from one result file."""
+
     numbers: Array
-    decks: Integers  # their places in the list of names; 0 where decks are not told apart
+    decks: Integers  # indices into the list of deck names; 0 if decks are not told apart
     values: Array  # a row for each heading
     own_unit: Array | None
 
@@ -33,12 +38,15 @@ class PrintedCases:
 
 
 class Side:
-    """One file's cases that have no partner yet. ``by_place`` numbers them as they come."""
+    """The cases of one file that have not been paired yet.
+
+    With ``by_place``, they are numbered in the order read.
+    """
 
     def __init__(self, file: ResultsFile, by_place: bool, decks: Sequence[str], jobs: int) -> None:
         self.file, self._decks = file, {name: place for place, name in enumerate(decks)}
         self._highest = -1.0
-        self.place = np.zeros(len(file.headings), np.int64)  # of each column's finest digit so far
+        self.place = np.zeros(len(file.headings), np.int64)  # the power of ten of each column's finest digit so far
         self.count = self.waiting = 0
         self.is_done = False
         self._key = None if by_place else file.headings.index(CASE)
@@ -51,7 +59,7 @@ class Side:
         return self.count > self._highest + 1
 
     def read_on(self) -> int:
-        """How many cases it read."""
+        """Read one more block, and return its number of cases."""
         if (block := next(self._blocks, None)) is None:
             self.is_done = True
             return 0
@@ -84,7 +92,10 @@ class Side:
 
 
 def pairs(a: Side, b: Side) -> Iterator[tuple[PrintedCases, PrintedCases]]:
-    """Afterwards, what each side still holds is missing from the other."""
+    """Yield blocks of paired cases.
+
+    Afterwards, the cases that a side still holds are missing from the other side.
+    """
     fresh = 0
     while not (a.is_done and b.is_done):
         fresh += min((side for side in (a, b) if not side.is_done), key=lambda side: side.waiting).read_on()
@@ -109,7 +120,7 @@ def _pair(a: Side, b: Side) -> tuple[PrintedCases, PrintedCases]:
 
 
 def _by_turn(numbers: Integers) -> Integers:
-    """Where several decks share a file, the nth time a Case# comes is matched with the nth in the other."""
+    """Make repeated case numbers unique, so that the nth occurrence in one file matches the nth in the other."""
     order = np.argsort(numbers, kind="stable")
     repeat = np.empty_like(numbers)
     repeat[order] = np.arange(numbers.size) - np.searchsorted(numbers[order], numbers[order])

@@ -1,4 +1,4 @@
-"""Reads a results file by its headings, whatever program wrote it."""
+"""Read a result file by its headings, whichever program wrote it."""
 
 import csv
 import re
@@ -31,7 +31,7 @@ from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array, Integers
 
 CASE, TEXTS = "Case#", ("Deck", "time")
-# How a file says that it has no value, besides an empty cell: ours, and what a version of the original program prints.
+# The codes for a missing value: ours, and the one that a version of the original program prints.
 NO_VALUE = (-999.9, -9.999)
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in (*HEADINGS, *INPUT_HEADINGS)}
 _KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE, "deck": "Deck"}
@@ -48,7 +48,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(,)[0-9]{3}\.|(\.)[0-9]{3},)[0-
 
 
 class Printed(NamedTuple):
-    """A block of cases, as precise as they were printed."""
+    """A block of cases, with the precision to which they were printed."""
 
     values: Array  # a row for each heading; NaN for asterisks or NaN
     place: Integers  # for each heading: of the last digit of its finest value, as a power of ten
@@ -57,11 +57,11 @@ class Printed(NamedTuple):
 
 
 class ResultsFile:
-    """Making one reads as far as the headings. `blocks` reads the rest."""
+    """A result file. Creating one reads as far as the headings, and `blocks` reads the rest."""
 
-    def __init__(self, chunks: Iterator[Chunk], source: str, alone: int = sys.maxsize) -> None:
-        """Workers start after so many chunks have been read ``alone``."""
-        self.source, self._alone, self._chunks = source, alone, chunks
+    def __init__(self, chunks: Iterator[Chunk], source: str, serial_chunks: int = sys.maxsize) -> None:
+        """Find the headings. Workers start after ``serial_chunks`` chunks have been read in this process."""
+        self.source, self._serial_chunks, self._chunks = source, serial_chunks, chunks
         self._kept: Iterable[Printed] | None = None
         for first_line, data in self._chunks:
             for place, line in enumerate(data.split(b"\n")[:-1]):
@@ -80,18 +80,21 @@ class ResultsFile:
         )
 
     def deck_names(self) -> list[str]:
-        """This reads it all, and keeps its blocks on disk."""
+        """Return the names in the Deck column.
+
+        This reads the whole file, and keeps its blocks in a temporary file.
+        """
         self._kept = Spool(self.blocks(usable_cores()))
         return list({name: None for block in self._kept for name in block.decks})
 
     def blocks(self, jobs: int) -> Iterator[Printed]:
         if self._kept is not None:
             return iter(self._kept)
-        return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, alone=self._alone)
+        return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, serial_items=self._serial_chunks)
 
 
 def _first_headings(line: str) -> list[str]:
-    """Those of a line of headings, or ours for a case that was written with --no-header."""
+    """Return the headings on a line or, for a case that we wrote with --no-header, our own headings."""
     cells, ours = _cells(line, _separator(line)), [*HEADINGS, *INPUT_HEADINGS, "Deck"]
     if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
         return ours[: len(cells)]
@@ -101,14 +104,17 @@ def _first_headings(line: str) -> list[str]:
 
 
 class _Lines:
-    """Tells the lines of cases from the headings, titles and banners among them, and reads their numbers."""
+    """Separates the lines of cases from headings, titles and banners, and reads their numbers."""
 
     def __init__(self, source: str, headings: list[str], separator: str | None) -> None:
         self.source, self.headings, self._separator = source, headings, separator
         self._key = headings.index(CASE) if CASE in headings else None
 
     def read(self, chunk: Chunk) -> Printed:
-        """Plain lines in bulk, as a deck's are. A chunk with an exponent or a decimal comma is read line by line."""
+        """Read a chunk.
+
+        Plain lines are read in bulk, but a chunk with an exponent or a decimal comma is read line by line.
+        """
         has_names = self.headings[-1] == "Deck"
         numeric = len(self.headings) - has_names
         is_plain = self._separator == "," or (self._separator is None and b"," not in chunk.data)
@@ -126,7 +132,7 @@ class _Lines:
         return self._numbers([(number, row[:numeric]) for number, row in rows], numeric)._replace(decks=decks)
 
     def _row(self, number: int, line: str) -> list[str] | None:
-        """The cells of a case; None for the headings, a title or a banner."""
+        """Return the cells of a case, or None for headings, a title or a banner."""
         width = len(self.headings)
         if (
             self._key == 0
@@ -184,7 +190,7 @@ class _Lines:
 
 
 def _last_cells(data: bytes, rows: Integers) -> list[str]:
-    """Of these lines of CSV. A name with a comma in it is in quotes."""
+    """Return the last cell of each of these CSV lines. A name that contains a comma is in quotes."""
     lines = data.split(b"\n")
     ends = [
         line[line.index(b',"') + 1 :] if b',"' in line else line.rpartition(b",")[2]
@@ -199,13 +205,13 @@ def _is_case(cells: list[str], place: int) -> bool:
 
 
 def _is_values(cells: list[str], width: int) -> bool:
-    """Mostly numbers, and empty cells among them."""
+    """Return True if the cells are mostly numbers or empty."""
     numbers = sum(map(_is_number, cells))
     return numbers > 0 and 2 * (numbers + cells[:width].count("")) >= width and (numbers > 1 or len(cells) >= width)
 
 
 def _is_number(cell: str) -> bool:
-    """Or what stands where a number would."""
+    """Return True for a number, or for asterisks or NaN in place of one."""
     return bool(re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+\.?(?:[eEdD][-+]?[0-9]+)?|\*+|(?i:nan)", cell))
 
 
@@ -226,7 +232,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 
 def _with_point(cell: str) -> str:
-    """From 600,47 or 1,322.66 or 1.322,66. Any other cell stays as it is, to be quoted."""
+    """Rewrite 600,47 or 1,322.66 or 1.322,66 with a plain decimal point. Any other cell is unchanged."""
     if match := _THOUSANDS.fullmatch(cell):
         cell = cell.replace(match[1] or match[2], "")
     return cell.replace(",", ".") if re.fullmatch(r"[+-]?[0-9]*+,[0-9]*+(?:[eEdD][+-]?[0-9]+)?", cell) else cell
@@ -234,7 +240,10 @@ def _with_point(cell: str) -> str:
 
 @lru_cache(1024)
 def _ours(name: str) -> str:
-    """By the manual's heading, our name for it, or a usual synonym. One in another unit stays as it is."""
+    """Translate a heading to the manual's, from our name or a common synonym.
+
+    One in another unit is unchanged.
+    """
     if heading := _KNOWN.get(re.sub(r"[\W_]", "", name.lower())):
         return heading
     meaning = recognise(name) if name.lower() not in ("direct", "par") else None  # which have two meanings

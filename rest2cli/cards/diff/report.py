@@ -1,4 +1,4 @@
-"""What a comparison found, as text for people or as CSV."""
+"""Format the outcome of a comparison, as text for people or as CSV."""
 
 from math import isfinite
 

@@ -1,4 +1,4 @@
-"""Many comparisons, with a line for each: decks against their references, or two folders of results."""
+"""Make many comparisons and report one line for each: decks against their references, or two folders of results."""
 
 import os
 from collections import Counter
@@ -24,15 +24,17 @@ Kind = Literal["same", "differs", "missing", "unreadable"]
 Pair = tuple[str, str | None]  # the paths of a deck and of its reference, if it has one
 CSV_HEADINGS = "deck,verdict,cases,differ,column,worst,case"
 _DECKS_WORTH_WORKERS = 64
-_SMALL_BYTES = 1 << 16  # up to which two results are first compared as bytes
+_SMALL_BYTES = 1 << 16  # results up to this size are first compared byte for byte
 
 
 class Verdict(NamedTuple):
+    """The outcome of one comparison."""
+
     deck: str
     kind: Kind
     words: str
     cases: int | None = None
-    differ: int | None = None  # cases
+    differ: int | None = None  # the number of cases that differ
     column: str = ""
     worst: float = nan
     case: float = nan
@@ -49,10 +51,13 @@ class Verdict(NamedTuple):
 def of_decks(
     pairs: Sequence[Pair], options: RunOptions, tolerance: Tolerance, common: bool
 ) -> Iterator[tuple[list[Verdict], list[str], Counter[str]]]:
-    """For some decks at a time: their verdicts, their summaries, and the counts of their `Batch`."""
-    is_spread = len(pairs) > _DECKS_WORTH_WORKERS
-    size, jobs = (DECKS_AT_ONCE, options.jobs) if is_spread else (1, 1)
-    work = partial(_of_some_decks, options._replace(jobs=1) if is_spread else options, tolerance, common)
+    """Compare decks with their references.
+
+    For each group of decks, yield the verdicts, summaries and counts.
+    """
+    is_parallel = len(pairs) > _DECKS_WORTH_WORKERS
+    size, jobs = (DECKS_AT_ONCE, options.jobs) if is_parallel else (1, 1)
+    work = partial(_of_some_decks, options._replace(jobs=1) if is_parallel else options, tolerance, common)
     groups = (pairs[start : start + size] for start in range(0, len(pairs), size))
     return ordered_map(work, groups, jobs, in_processes=True)
 
@@ -60,18 +65,18 @@ def of_decks(
 def _of_some_decks(
     options: RunOptions, tolerance: Tolerance, common: bool, pairs: Sequence[Pair]
 ) -> tuple[list[Verdict], list[str], Counter[str]]:
-    said: list[str] = []
-    batch = Batch(options, said.extend, lambda cases: None)
+    summaries: list[str] = []
+    batch = Batch(options, summaries.extend, lambda cases: None)
     references = dict(pairs)
     verdicts = [
-        _of_deck(path, batch.run(path, ready), references[path], tolerance, common)
-        for path, ready in batch.ahead([path for path, _ in pairs])
+        _of_deck(path, batch.run(path, computed), references[path], tolerance, common)
+        for path, computed in batch.ahead([path for path, _ in pairs])
     ]
-    return verdicts, said, batch.counts
+    return verdicts, summaries, batch.counts
 
 
 def _of_deck(path: str, results: Iterator[bytes], reference: str | None, tolerance: Tolerance, common: bool) -> Verdict:
-    """``results`` are the deck's, as text."""
+    """Compare one deck's ``results``, given as text, with its reference."""
     if not os.path.exists(path):
         return Verdict(path, "unreadable", "there is no such deck")
     if reference is None:

@@ -1,1 +1,1 @@
-"""The work of ``rest2 sweep``: every combination of some values of the inputs."""
+"""Compute every combination of given input values, for ``rest2 sweep`` and ``rest2 spectrum``."""

@@ -1,4 +1,4 @@
-"""The values that one input takes, as they are typed: a number, a list, or FIRST:LAST:STEP."""
+"""Parse the values of one input in a sweep: a number, a list, or FIRST:LAST:STEP."""
 
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
@@ -20,7 +20,10 @@ class _Run(NamedTuple):
 
 
 class Axis:
-    """Its values are never all in memory. Each is the very number that its decimals would be read as."""
+    """The values of one input.
+
+    They are computed on demand, and each equals the number that its decimals denote.
+    """
 
     def __init__(self, name: str, text: str) -> None:
         self.name, self._option = name, f"--{name} {quoted(text)}"

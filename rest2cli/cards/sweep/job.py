@@ -1,4 +1,4 @@
-"""Every combination of the axes' values, a block at a time, as CSV or as a deck."""
+"""Compute a sweep one block at a time, and write it as CSV or as a deck."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -7,20 +7,21 @@ from math import prod
 import numpy as np
 
 from rest2cli import models
-from rest2cli.cards import writing
+from rest2cli.cards import deck_writer
 from rest2cli.cards.deck.cards import Switches
 from rest2cli.cards.sweep.axis import MOST_CASES, Axis
 from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.parallel import ordered_map
-from rest2cli.core.progress import Show
+from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES, input_columns
 from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import Cases, by_band, checked_arguments
-from rest2cli.engine.daylight import Daylight, radiate
 from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import of_options
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.sunlit import SunlitMoments, radiate
 from rest2cli.files.writers.digits import NumberField, RowWriter, decimals_of
 from rest2cli.physics.columns import Array, Column
 
@@ -29,7 +30,10 @@ _BLOCKS_WORTH_A_WORKER = 16
 
 
 class Sweep:
-    """The axes are in the order typed, and the last varies fastest."""
+    """Every combination of the values of some axes.
+
+    The axes are in the order typed, and the last varies fastest.
+    """
 
     def __init__(self, axes: Sequence[Axis], model_name: str) -> None:
         self.axes, self.model_name = axes, model_name
@@ -41,7 +45,7 @@ class Sweep:
         self._check_names()
 
     def cases(self, start: int, stop: int) -> tuple[Cases, dict[str, Column]]:
-        """The cases from start to stop, and the axes' values for them."""
+        """Return the cases from ``start`` to ``stop``, and the value of each axis in those cases."""
         typed: dict[str, Column] = {axis.name: float(axis.at(np.zeros(1, np.int64))[0]) for axis in self.axes}
         rest = np.arange(start, min(stop, self.size))
         findings = Findings(rest.size, by_band({name: name for name in typed}))
@@ -50,11 +54,11 @@ class Sweep:
             typed[axis.name] = axis.at(np.arange(axis.size))[places] if axis.size < places.size else axis.at(places)
         return Cases(by_band(typed), findings), typed
 
-    def daylight(self, start: int, stop: int) -> Daylight:
+    def daylight(self, start: int, stop: int) -> SunlitMoments:
         cases, _ = self.cases(start, stop)
-        return Daylight(models.load(self.model_name), cases, cases["zenith"], cases["distance"])
+        return SunlitMoments(models.load(self.model_name), cases, cases["zenith"], cases["distance"])
 
-    def prepare(self, show: Show) -> None:
+    def prepare(self, show: ShowProgress) -> None:
         if prepare := models.load(self.model_name).prepare:
             prepare((self.daylight(start, start + _BLOCK).sky for start in range(0, self.size, _BLOCK)), show)
 
@@ -65,7 +69,7 @@ class Sweep:
         self.summary.add_notes(OutputSpec(models.load(self.model_name), named, named).warnings)
 
     def other_inputs(self) -> list[str]:
-        """Those that the model takes, and that no axis gives as a column."""
+        """Return the model's inputs that are not already written as the column of an axis."""
         has_temperature = any(axis.name == "temperature" for axis in self.axes)
         return input_columns(models.load(self.model_name).inputs, [axis.name for axis in self.varying], has_temperature)
 
@@ -80,31 +84,31 @@ class Sweep:
     def deck(self, jobs: int) -> Iterator[bytes]:
         typed = {axis.name: axis for axis in self.axes}
         for cannot_hold, what in (
-            (self.model_name != "rest2", "another model than rest2"),
+            (self.model_name != "rest2", "a model other than rest2"),
             ("no2" in typed and typed["no2"].size > 1, "a sweep of --no2: it has one NO2 for all cases"),
             ("distance" in typed, "--distance: with zenith angles, it is for the mean distance"),
         ):
             if cannot_hold:
                 raise InputError(f"a deck cannot hold {what}. Write CSV")
-        if self.size > writing.MOST_CARDS:
-            self.summary.warn("cards", writing.too_many_cards(self.size))
+        if self.size > deck_writer.MOST_CARDS:
+            self.summary.warn(NoteKind.FORMAT_LIMIT, deck_writer.too_many_cards(self.size), subject="cards")
         varying = {band for axis in self.varying for band in BOTH_BANDS.get(axis.name, [axis.name])}
-        switches = writing.switches_for(varying, from_weather="humidity" in typed)
-        yield writing.zenith_head(switches, self.cases(0, 1)[0])
+        switches = deck_writer.switches_for(varying, from_weather="humidity" in typed)
+        yield deck_writer.zenith_head(switches, self.cases(0, 1)[0])
         yield from self._blocks(partial(_cards, self, switches), jobs)
 
     def _blocks(self, lines: "partial[tuple[bytes, Summary]]", jobs: int) -> Iterator[bytes]:
         starts = range(0, self.size, _BLOCK)
         jobs = jobs if len(starts) > _BLOCKS_WORTH_A_WORKER and not models.load(self.model_name).prepare else 1
-        for text, summary in ordered_map(lines, starts, jobs, in_processes=True, alone=0):
+        for text, summary in ordered_map(lines, starts, jobs, in_processes=True, serial_items=0):
             self.summary.merge(summary)
             yield text
 
     def _check_names(self) -> None:
         names, model = {axis.name: 0.0 for axis in self.axes}, models.load(self.model_name)
         if "zenith" not in names or (model.needs_turbidity and names.keys().isdisjoint(TURBIDITIES)):
-            haze = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
-            raise InputError(f"give --zenith{haze}. For example: --zenith 0:85:5 --beta 0.02,0.1,0.3")
+            turbidity = ", and one of --beta, --aod550 and --linke" if model.needs_turbidity else ""
+            raise InputError(f"give --zenith{turbidity}. For example: --zenith 0:85:5 --beta 0.02,0.1,0.3")
         checked_arguments(names)
         unused = [source.name for source in resolve(of_options(names), [model]).unused]
         if {"elevation", "pressure"} <= names.keys() and "elevation" not in model.inputs:
@@ -128,7 +132,7 @@ def _csv_lines(
 
 def _cards(sweep: Sweep, switches: Switches, start: int) -> tuple[bytes, Summary]:
     cases, _ = sweep.cases(start, start + _BLOCK)
-    return writing.zenith_cards(switches, cases), _summary(cases)
+    return deck_writer.zenith_cards(switches, cases), _summary(cases)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The work of ``rest2 spectrum``: the bands of spectral Solis, for every case of a sweep."""
+"""Compute the bands of spectral Solis for every case of a sweep, for ``rest2 spectrum``."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from rest2cli.cards.sweep.job import Sweep
 from rest2cli.core.summary import Summary
-from rest2cli.engine.daylight import Daylight
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.files.writers.digits import NumberField, RowWriter
 from rest2cli.models import solis_spectral
 from rest2cli.models.uvspec import EDGES
@@ -17,15 +17,18 @@ _BLOCK = 1024
 
 
 def spectra(sweep: Sweep, summary: Summary) -> Iterator[tuple[dict[str, Array], dict[str, Array]]]:
-    """For some cases at a time: the inputs that vary; and each component, with a row for each case, in W/m2 a band."""
+    """Yield blocks of spectra, as the inputs that vary and the components.
+
+    Each component has a row for each case and a column for each band, in W/m2.
+    """
     for start in range(0, sweep.size, _BLOCK):
         cases, typed = sweep.cases(start, start + _BLOCK)
-        daylight = Daylight(solis_spectral.MODEL, cases, cases["zenith"], cases["distance"])
+        daylight = SunlitMoments(solis_spectral.MODEL, cases, cases["zenith"], cases["distance"])
         bands = solis_spectral.spectrum(daylight.sky)
         summary.add(cases.findings)
         yield (
             {axis.name: np.asarray(typed[axis.name]) for axis in sweep.varying},
-            {name: np.column_stack([daylight.spread(band) for band in bands[name].T]) for name in COMPONENTS},
+            {name: np.column_stack([daylight.to_all_moments(band) for band in bands[name].T]) for name in COMPONENTS},
         )
 
 

@@ -1,1 +1,1 @@
-"""The arrays that callers have: numpy, pandas, xarray and Dask."""
+"""Support for the arrays that Python callers pass: numpy, pandas, xarray and Dask."""

@@ -1,4 +1,4 @@
-"""Runs a function of blocks over whatever arrays a caller has, and answers in the same kind."""
+"""Run a computation in blocks over any kind of array, and return the same kind of array."""
 
 import sys
 import threading
@@ -26,13 +26,16 @@ Kernel = Callable[[dict[str, Column], Findings], Mapping[str, Column]]
 
 
 def is_instance(value: object, library: str, *classes: str) -> bool:
-    """Without importing the library: if it is not loaded, the value is none of its objects."""
+    """Check a value's class without importing its library.
+
+    If the library is not loaded, the answer is no.
+    """
     module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, name) for name in classes))
 
 
 def computed(value: Values) -> np.ndarray:
-    """As a numpy array that keeps any mask, which ``asarray`` would drop."""
+    """Convert a value to a numpy array, keeping any mask, which ``asarray`` would drop."""
     return np.asanyarray(value.compute() if is_instance(value, "dask.array", "Array") else value)
 
 
@@ -45,11 +48,11 @@ def apply(
 ) -> dict[str, Values]:
     """Broadcast the inputs that are not None, and compute the outputs that ``units`` names.
 
-    ``grid_advice`` is added to a warning about xarray input.
+    ``kernel`` computes one block. ``grid_advice`` is added to a warning about xarray input that is out of range.
     """
     inputs = {name: value for name, value in inputs.items() if value is not None}
     grids = [value for value in inputs.values() if is_instance(value, "xarray", "DataArray")]
-    jobs = 1 if any(grid.chunks for grid in grids) else usable_cores()  # Dask has the cores
+    jobs = 1 if any(grid.chunks for grid in grids) else usable_cores()  # Dask already uses all the cores
     compute = _InBlocks(kernel, tuple(inputs), tuple(units), labels, jobs, grid_advice if grids else "")
     if grids:
         return _on_xarray(compute, inputs, units)
@@ -60,7 +63,7 @@ def apply(
 
 
 def warn(lines: Sequence[str | Note]) -> None:
-    """One warning, laid at the line of the caller's own code."""
+    """Issue the lines as one `InputWarning`, attributed to the caller's own code."""
     if lines:
         package = str(Path(__file__).parents[2] / "_")[:-1]
         level, frame = 1, sys._getframe()
@@ -71,6 +74,8 @@ def warn(lines: Sequence[str | Note]) -> None:
 
 @dataclass(frozen=True)
 class _InBlocks:
+    """A function of whole arrays that calls a kernel on one block at a time."""
+
     kernel: Kernel
     names: Sequence[str]
     outputs: Sequence[str]
@@ -89,7 +94,8 @@ class _InBlocks:
         size = int(np.prod(shape))
 
         jobs = self.jobs if size > 4 * BLOCK_SIZE and not _is_under_dask() else 1
-        length = BLOCK_SIZE if jobs == 1 else 5 * BLOCK_SIZE // 2  # between longer calls, threads meet less often
+        # with longer blocks, threads wait for each other less often
+        length = BLOCK_SIZE if jobs == 1 else 5 * BLOCK_SIZE // 2
 
         def work(start: int) -> Findings:
             rows = slice(start, min(start + length, size))
@@ -100,16 +106,16 @@ class _InBlocks:
             return findings
 
         summary = Summary()
-        for findings in ordered_map(work, range(0, size, length), jobs, alone=0):
+        for findings in ordered_map(work, range(0, size, length), jobs, serial_items=0):
             summary.add(findings)
         lines = summary.causes(("skipped", "suspect"), without=("night", "missing"))
-        is_out_of_range = any(tally.reason == "range" for tally in summary.tallies.values())
+        is_out_of_range = summary.has_skipped("range")
         warn([*lines, self.advice] if self.advice and is_out_of_range else lines)
         return results
 
 
 def block_of(name: str, array: np.ndarray, shape: tuple[int, ...], rows: slice) -> Column:
-    """Some of an array as it would be once broadcast and flattened. No input is ever copied whole."""
+    """Return some rows of an array as it would be after broadcasting and flattening, without copying all of it."""
     if not array.ndim:
         block = array
     elif array.shape == shape and array.flags.c_contiguous:
@@ -121,7 +127,10 @@ def block_of(name: str, array: np.ndarray, shape: tuple[int, ...], rows: slice) 
 
 
 def widened(name: str, array: np.ndarray) -> Array:
-    """In double precision. In single precision 1.1, the end of beta's range, is 1.10000002: that becomes 1.1 again."""
+    """Convert an input to double precision, keeping the ends of its range exact.
+
+    In single precision, 1.1 (the highest beta) is 1.10000002, which would be out of range.
+    """
     values = array.astype(float, copy=False)
     if array.dtype == np.float32 and name in INPUTS:
         for end in (INPUTS[name].low, INPUTS[name].high):
@@ -131,7 +140,7 @@ def widened(name: str, array: np.ndarray) -> Array:
 
 
 def _flat_part(array: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """Whole rows of the first axis are copied at once, and the parts of a row at either end by themselves."""
+    """Return ``array.ravel()[start:stop]`` without flattening the whole array."""
     if array.ndim == 1:
         return array[start:stop]
     length = array[0].size
@@ -145,11 +154,12 @@ def _flat_part(array: np.ndarray, start: int, stop: int) -> np.ndarray:
 
 
 def _is_under_dask() -> bool:
-    """Whether this is a thread that Dask, or another pool, has given a core of its own."""
+    """Return True if this thread belongs to Dask or another pool, which already uses all the cores."""
     return threading.current_thread() is not threading.main_thread()
 
 
 def numbers(name: str, value: Values) -> np.ndarray:
+    """Convert a caller's value to an array of numbers, with NaN for missing values."""
     try:
         array = computed(value)
         if np.ma.isMaskedArray(array):

@@ -1,4 +1,4 @@
-"""What the functions return: outputs by name."""
+"""The dict-like result that the array functions return."""
 
 from collections.abc import Callable
 from typing import Any

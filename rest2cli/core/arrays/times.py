@@ -1,4 +1,4 @@
-"""A caller's times as days from the epoch, with the labels that they had."""
+"""Convert a caller's times to days since the epoch of the solar position formulas."""
 
 from datetime import UTC, datetime
 
@@ -13,7 +13,11 @@ _STANDARD_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
 
 def days_of(time: Values) -> Values:
-    """numpy's datetime64, and so xarray's, cannot hold a zone, and is UTC. Anything that could hold one should."""
+    """Convert times to days since 2000-01-01 12:00 UT, keeping any pandas or xarray labels.
+
+    numpy's datetime64, which xarray uses, cannot hold a time zone, and is read as UTC. Any type that can hold a zone is
+    expected to have one.
+    """
     if is_instance(time, "xarray", "DataArray"):
         import xarray as xr
 
@@ -46,7 +50,7 @@ def _from_pandas(time: Values, is_column: bool = True) -> np.ndarray:
 
 
 def _lacks_its_zone(time: Values) -> bool:
-    """Of times that numpy made into datetime64."""
+    """Return True if times that numpy converted to datetime64 could have had a zone, but had none."""
     library = type(time).__module__.partition(".")[0]
     if library == "polars":
         types = time.dtypes if hasattr(time, "dtypes") else [time.dtype]
@@ -88,10 +92,11 @@ def _utc(moment: object) -> datetime | None:
 
 
 def _from_cftime(moment: Values) -> datetime:
-    """CF times are in UTC."""
+    """Convert a cftime date to a datetime. Times under the CF conventions are in UTC."""
     if moment.calendar not in _STANDARD_CALENDARS:
         raise InputError(
-            f"time: the dates of the calendar {quoted(moment.calendar)} are not those of the sun. "
+            f"time: the dates of the calendar {quoted(moment.calendar)} are not real dates, so they do not give the "
+            "sun's position. "
             "Convert them, as with xarray's convert_calendar('standard')"
         )
     return datetime(

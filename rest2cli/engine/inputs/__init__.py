@@ -1,4 +1,7 @@
-"""Where each input comes from, decided once for every command and function.
+"""Decide where each input comes from.
 
-options, tables, grids, maps and defaults -> offers -> resolve -> cases, and the summary of their origins
+The same rules serve every command and function.
+
+Options, tables, grids and maps each offer values as an `InputSource`. `resolve` ranks the sources, and its result
+builds the cases and the summary of where their inputs came from.
 """

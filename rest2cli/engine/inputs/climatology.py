@@ -1,8 +1,8 @@
-"""The usual air of a place and a day, from the map of monthly Linke turbidity.
+"""The climatology of a place and a day, from the map of monthly Linke turbidity.
 
-That map goes with the model of Ineichen and Perez (2002). So each day gets the beta with which REST2 comes
-nearest to that model's direct irradiance at a zenith angle of 60 degrees. That model is too bright at altitude, so
-the water is never lowered to reach it.
+That map belongs to the model of Ineichen and Perez (2002). Each day therefore gets the beta with which REST2 comes
+nearest to that model's direct irradiance at a zenith angle of 60 degrees. That model is too bright at high elevations,
+so the precipitable water is never lowered to match it.
 """
 
 from collections.abc import Callable
@@ -36,8 +36,8 @@ class _Days(NamedTuple):
     rows: Integers  # for each case, which of these it is
 
 
-class UsualAir:
-    """Each part is worked out when it is first asked for. ``time`` is in seconds since 1970."""
+class Climatology:
+    """The climatology for a block of cases, computed on first use. ``time`` is in seconds since 1970."""
 
     def __init__(
         self,
@@ -45,10 +45,10 @@ class UsualAir:
         longitude: Column,
         elevation: Callable[[], Column],
         time: Array,
-        has_usual_haze: Mask | bool,
+        supplies_turbidity: Mask | bool,
     ) -> None:
         self._latitude, self._longitude, self._elevation = latitude, wrap_longitude(longitude), elevation
-        self._time, self._has_usual_haze = time, has_usual_haze
+        self._time, self._supplies_turbidity = time, supplies_turbidity
 
     @cached_property
     def water(self) -> Array:
@@ -63,12 +63,15 @@ class UsualAir:
 
     @cached_property
     def linke(self) -> Column:
-        if not np.any(self._has_usual_haze):
+        if not np.any(self._supplies_turbidity):
             return np.nan
-        return np.where(self._has_usual_haze, self._linke[self._days.rows], np.nan)
+        return np.where(self._supplies_turbidity, self._linke[self._days.rows], np.nan)
 
     def beta(self, water: Column, alpha1: Column, alpha2: Column) -> Array:
-        """The map's turbidity includes the water. So beta makes up for any water or alpha that was given."""
+        """Return the beta that matches the map.
+
+        Linke turbidity includes water vapour, so beta depends on the water.
+        """
         days = self._days
         target = _ineichen_dni(self._linke, days.elevation)[days.rows]
         pressure = np.asarray(atmosphere.site_pressure(days.elevation, days.latitude))[days.rows]
@@ -87,7 +90,7 @@ class UsualAir:
 
     @cached_property
     def _linke(self) -> Array:
-        """Between the values for the middles of the months, as in pvlib."""
+        """The Linke turbidity, interpolated between the middles of the months as in pvlib."""
         latitude, longitude, _, dates, year, month, _ = self._days
         monthly = maps.monthly_linke(latitude, longitude)
         before, own, after = (np.add(*month_bounds(year, month + step)) / 2 - 1 for step in (-1, 0, 1))
@@ -97,7 +100,10 @@ class UsualAir:
 
 
 def _distinct(*columns: Column) -> tuple[Array, Integers]:
-    """Neighbouring rows that are alike are solved as one. A case with a value missing is skipped anyway."""
+    """Merge neighbouring rows that are equal.
+
+    A missing value becomes 0, because its case is skipped anyway.
+    """
     is_new = np.zeros(np.broadcast(*columns).size, bool)
     is_new[0] = True
     for column in (np.asarray(column) for column in columns if np.size(column) > 1):
@@ -115,7 +121,7 @@ def _ineichen_dni(linke: Array, elevation: Array) -> Array:
 
 
 def _falling_to(target: Array, dni: Callable[[Column], Column], low: Column, high: Column) -> Array:
-    """Where DNI falls to the target, from low to high. Its logarithm is nearly straight, which suits secants."""
+    """Find the beta at which DNI equals the target, by the secant method on the logarithm of DNI."""
     x0, x1 = np.broadcast_to(high, target.shape), np.broadcast_to(low, target.shape)
     y0 = np.log(dni(x0) / target)
     for _ in range(7):

@@ -1,6 +1,6 @@
-"""The maps of elevation and of monthly Linke turbidity that come with pvlib, for whole columns of places.
+"""Look up the maps of elevation and monthly Linke turbidity that come with pvlib, for many places at once.
 
-pvlib's own functions look up one place at a time. The tests hold these to them.
+pvlib's own functions look up one place at a time. The tests check that ours give the same values.
 """
 
 from functools import lru_cache
@@ -14,12 +14,12 @@ from rest2cli.physics.columns import Array, Column, Mask
 from rest2cli.physics.fits import wrap_longitude
 
 CELLS_A_DEGREE = 12
-_SEA, _LOWLAND = 255, 16  # in the map of elevation: no value, and -2 m
-_TILE = (135, 270)  # cells that the file compresses together
+_SEA, _LOWLAND = 255, 16  # codes in the elevation map: no value, and -2 m
+_TILE = (135, 270)  # the rows and columns of cells that the file compresses together
 _MAPS = {"Altitude": "Altitude.h5", "LinkeTurbidity": "LinkeTurbidities.h5"}
 
 # The map averages coasts with the sea floor, and shows the bed of some ice sheets. Dry land lies well below sea level
-# only in these basins: south, north, west and east.
+# only in these basins, which are given by their south, north, west and east edges.
 _DEPRESSIONS = {
     "Dead Sea and Jordan": (30.5, 33.0, 35.1, 35.8),
     "Turpan": (42.4, 43.1, 88.5, 90.0),
@@ -31,7 +31,7 @@ _DEPRESSIONS = {
 
 
 def elevation(latitude: Column, longitude: Column) -> Array:
-    """In m: the mean of a cell some 9 km wide, in steps of 28 m. It is 0 at sea."""
+    """Return the mean elevation in m of a cell about 9 km wide, in steps of 28 m. It is 0 at sea."""
     code, longitude = _cells("Altitude", latitude, longitude), wrap_longitude(longitude)
     height = np.where(code == _SEA, 0.0, 28.0 * code - 450.0)
     is_basin = np.zeros(height.shape, bool)
@@ -41,7 +41,10 @@ def elevation(latitude: Column, longitude: Column) -> Array:
 
 
 def is_land(latitude: Column, longitude: Column) -> Mask:
-    """The map goes on for some way off each coast, below sea level. It ends at 85 degrees south."""
+    """Return True on land.
+
+    The map continues for some way off each coast with values below sea level, and it ends at 85 degrees south.
+    """
     return (
         (latitude < -84.0)
         | (elevation(latitude, longitude) != 0)
@@ -50,12 +53,15 @@ def is_land(latitude: Column, longitude: Column) -> Mask:
 
 
 def monthly_linke(latitude: Column, longitude: Column) -> Array:
-    """With the twelve months along a last axis."""
+    """Return the Linke turbidity, with the twelve months along the last axis."""
     return _cells("LinkeTurbidity", latitude, longitude) / 20.0
 
 
 def _cells(name: str, latitude: Column, longitude: Column) -> np.ndarray:
-    """A place that is missing or out of range gets some cell. Its case is skipped anyway."""
+    """Return a map's raw values.
+
+    An invalid place gets an arbitrary cell, because its case is skipped anyway.
+    """
     degrees = (np.nan_to_num(x, posinf=0, neginf=0) for x in np.broadcast_arrays(latitude, longitude))
     south, east = 90.0 - next(degrees), (next(degrees) + 180.0) % 360.0
     rows = np.rint(south * CELLS_A_DEGREE - 0.5).clip(0, 180 * CELLS_A_DEGREE - 1).astype(np.intp).ravel()
@@ -71,7 +77,7 @@ def _cells(name: str, latitude: Column, longitude: Column) -> np.ndarray:
 
 @lru_cache(512)
 def _tile(name: str, row: int, column: int) -> np.ndarray:
-    require_analysis_extra("looking up the elevation or the haze", "pvlib", "h5py")
+    require_analysis_extra("looking up the elevation or the turbidity", "pvlib", "h5py")
     import h5py
 
     pvlib = find_spec("pvlib")  # it is slow to import

@@ -1,4 +1,7 @@
-"""Could real air be so? Inputs are checked here as the model will get them, from a table, a list, a grid or arrays."""
+"""Check that the inputs describe a plausible atmosphere.
+
+The inputs are checked as the model will get them, whether they came from a table, a list of sites, a grid or arrays.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
@@ -7,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.core.notes import Note, Option, column_option
+from rest2cli.core.notes import Note, NoteKind, Option, column_option
 from rest2cli.core.quantities import INPUTS
 from rest2cli.engine.cases import humidity_as_fraction
 from rest2cli.engine.inputs import maps
@@ -17,36 +20,47 @@ from rest2cli.physics.atmosphere import precipitable_water, site_pressure, usual
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, fill
 
-Columns = Callable[[str], Array]  # gives any input by its name, with NaN where it is unknown
+Columns = Callable[[str], Array]  # returns any input by its name, with NaN where it is unknown
 
-# The ratios between which real water lies. Deserts, and peaks above all, are far drier than their latitude suggests.
+# The plausible range of the ratio of precipitable water to its estimate. Deserts, and above all high peaks, are far
+# drier than their latitude suggests.
 _OF_WEATHER, _OF_USUAL, _OF_USUAL_ON_PEAKS = (0.25, 4.0), (0.17, 4.5), (0.04, 4.5)
 _PEAK = 2500.0  # m
 _WATER_UNITS = {1.0: "cm", 0.1: "mm", 0.01: "0.1mm"}  # by their size in cm
-_PRESSURE_DOUBT = 0.06  # of the usual value; storms and highs stay within it
-_SEA_LEVEL = 975.0  # hPa, and above
-_HIGH_GROUND = 1300.0  # m. Even by a rough map, no place there has the pressure of sea level
+_PRESSURE_DOUBT = 0.06  # a share of the mean pressure; storms and anticyclones stay within it
+_SEA_LEVEL = 975.0  # hPa; this pressure or more looks like sea-level pressure
+_HIGH_GROUND = 1300.0  # m; above this, even on a coarse map, no place has sea-level pressure
 
 
 def is_filler(name: str, values: Array) -> bool:
-    """No air has a humidity of 0 most of the time. Any other constant is data."""
+    """Return True for a humidity that is 0 in most rows, which can only be a fill value."""
     return name == "humidity" and bool(2 * np.count_nonzero(values == 0) > np.count_nonzero(~np.isnan(values)))
 
 
 def without_filler(name: str, values: Array, warnings: list[Note]) -> Array:
     if not is_filler(name, values):
         return values
-    warnings.append(Note("filler", f"{name} is 0 in most rows. That is a filler or something else, and is not used"))
+    warnings.append(
+        Note(NoteKind.FILL_VALUE, f"{name} is 0 in most rows. That is probably a fill value, so it is not used")
+    )
     return np.full(values.shape, np.nan)
 
 
 class WaterMisfit(NamedTuple):
-    factor: float  # that makes it plausible; 1 if no other unit does
+    """Evidence that the precipitable water is in the wrong unit."""
+
+    factor: float  # the factor that would make it plausible; 1 if no change of unit does
     finding: str
 
 
-def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, option: str = "columns") -> Iterator[Note]:
-    """For a sample of rows. An option is taken at its word. ``option`` is the one that states a column's unit."""
+def check_atmosphere(
+    inputs: Inputs, files: Mapping[int, FileColumns], time: Array, option: str = "columns"
+) -> Iterator[Note]:
+    """Yield a warning for each implausible input in an excerpt of the rows.
+
+    Values given as options are not questioned. ``option`` names the option with which the user can state a column's
+    unit.
+    """
 
     @cache
     def column(name: str) -> Array:
@@ -55,7 +69,11 @@ def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, opt
     first = {name: sources[0] for name in inputs.origins if (sources := inputs.given(name))}
     from_files = {name for name, source in first.items() if source.kind != "option"}
     if "humidity" in from_files and is_filler("humidity", column("humidity")):
-        yield Note("humidity", "humidity is 0 in most rows, which looks like a filler. It is used, for it was named")
+        yield Note(
+            NoteKind.IMPLAUSIBLE,
+            "humidity is 0 in most rows, which looks like a fill value. It is used because you named the column",
+            subject="humidity",
+        )
     if "humidity" in first:
         yield from humidity_as_fraction("humidity", np.fmax.reduce(column("humidity"), initial=0.0))
     elif (
@@ -64,11 +82,16 @@ def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, opt
         and "dew_point" not in first
         and "water" in inputs.origins.keys() - first.keys()
     ):
-        yield Note("temperature", "a temperature alone sets only the refraction. For the water, give the humidity too")
+        yield Note(
+            NoteKind.NO_EFFECT,
+            "a temperature without a humidity affects only refraction. "
+            "To estimate the precipitable water, give the humidity too",
+            subject="temperature",
+        )
     if (
         "water" in from_files
         and first["water"].kind != "download"
-        and not first["water"].is_insisted
+        and not first["water"].unit_is_stated
         and (misfit := water_misfit(column, time))
     ):
         yield _water_note(misfit, first["water"], option)
@@ -77,7 +100,10 @@ def check_air(inputs: Inputs, files: Mapping[int, FileColumns], time: Array, opt
 
 
 def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
-    """Is its unit ten times out? The weather tells, or else the usual water of the place and season."""
+    """Check whether the precipitable water is off by a power of ten.
+
+    It is compared with an estimate from temperature and humidity or, without those, with the climatology.
+    """
     water = np.where(column("water") > 0, column("water"), np.nan)
     temperature, humidity = _in_range(column, "temperature"), _in_range(column, "humidity")
     expected = precipitable_water(temperature, np.where(humidity > 1, humidity, np.nan))
@@ -92,19 +118,23 @@ def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
     stated, usual = np.median(water[known]), np.median(np.asarray(expected)[known])
     return WaterMisfit(
         next((factor for factor in (0.1, 10.0, 0.01) if low <= ratio * factor <= high), 1.0),
-        f"comes to {stated:.2g} cm, where the {source} {usual:.2g} cm",
+        f"is typically {stated:.2g} cm, where the {source} {usual:.2g} cm",
     )
 
 
 def _water_note(misfit: WaterMisfit, source: InputSource, option: str) -> Note:
-    remedy = "Check its unit, and that it is no filler"
+    remedy = "Check its unit, and that it is not a fill value"
     if source.heading and misfit.factor != 1 and (unit := _WATER_UNITS.get(round(source.scale * misfit.factor, 6))):
         remedy = f"If it is in {unit}, give {column_option('water', source.heading, unit, option)}"
-    return Note("water", f"the water in {source.heading or source.text} {misfit.finding}. {remedy}")
+    return Note(
+        NoteKind.IMPLAUSIBLE,
+        f"the water in {source.heading or source.text} {misfit.finding}. {remedy}",
+        subject="water",
+    )
 
 
 def _pressure_notes(column: Columns) -> Iterator[Note]:
-    """Against a stated elevation; and on high ground, against the map's too."""
+    """Compare the pressure with a stated elevation and, on high ground, with the map's elevation."""
     pressure, elevation = _in_range(column, "pressure"), _elevation(column)
     usual = np.asarray(site_pressure(elevation, 45.0))
     is_off, is_of_sea_level = np.abs(pressure / usual - 1.0) > _PRESSURE_DOUBT, pressure > np.maximum(usual, _SEA_LEVEL)
@@ -118,7 +148,7 @@ def _pressure_notes(column: Columns) -> Iterator[Note]:
             finding = (
                 f"the pressure is {pressure[row]:.0f} hPa, where {usual[row]:.0f} is usual at {elevation[row]:g} m"
             )
-            yield Note("pressure", f"{finding}. {cause}")
+            yield Note(NoteKind.IMPLAUSIBLE, f"{finding}. {cause}", subject="pressure")
             return
 
 

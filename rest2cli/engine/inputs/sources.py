@@ -1,4 +1,4 @@
-"""Where a value for one input can come from."""
+"""The description of one source of values for one input."""
 
 from collections.abc import Collection, Mapping
 from math import nan
@@ -7,27 +7,29 @@ from typing import Literal, NamedTuple
 from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES
 from rest2cli.engine.cases import by_band
 
-# A value that the user gave; a file that is joined to the rows or cells; the rows' own table; a download.
-# `resolve` adds the rest: what rests on the maps, what follows from other inputs, and the manual's defaults.
+# The kinds of source are an option, a file joined to the rows or cells, the rows' own table, and a download. `resolve`
+# adds the other three: a map or the climatology, an estimate from other inputs, and the manual's default.
 SourceKind = Literal["option", "joined", "own", "download", "map", "estimate", "default"]
-# How far it can be trusted: as a sun photometer or a reanalysis; of unknown origin; from temperature and humidity; or
-# as a value that is merely usual.
+# The quality of a source, which sets its uncertainty: a sun photometer, a reanalysis, a value of unknown origin, an
+# estimate from temperature and humidity, or a typical value (the climatology or a default).
 Trust = Literal["photometer", "reanalysis", "unknown", "weather", "usual"]
 
 
 class InputSource(NamedTuple):
-    name: str  # as it was given: alpha, say, for the inputs alpha1 and alpha2
+    """An option, a column or a map that can supply one input."""
+
+    name: str  # the name under which it was given, such as alpha for the inputs alpha1 and alpha2
     kind: SourceKind
     place: str  # the heading that the summary lists it under
-    text: str
-    file: int | None = None  # which of a block's files has it as a column; None for a constant
-    value: float = nan  # if it is known to be the same in every row
-    named: bool = False  # a column that the user chose
-    has_gaps: bool = False  # or may have
+    text: str  # how the summary describes it
+    file: int | None = None  # the number of the file that has it as a column; None for a constant
+    value: float = nan  # its value, if that is known to be the same in every row
+    named: bool = False  # the user chose this column
+    has_gaps: bool = False  # some of its values are, or may be, missing
     trust: Trust = "unknown"
-    heading: str = ""  # in quotes, as an option would name it
+    heading: str = ""  # the column's heading in quotes, ready for a suggested option
     scale: float = 1.0  # from the file's unit to ours
-    is_insisted: bool = False  # the user stated its unit
+    unit_is_stated: bool = False  # the user stated its unit
 
     @property
     def is_chosen(self) -> bool:
@@ -39,7 +41,7 @@ def of_options(constants: Mapping[str, float]) -> list[InputSource]:
 
 
 def displaced(by: Collection[str]) -> set[str]:
-    """The names that have no say once options give these."""
+    """Return the names of the inputs that are overridden when options give these inputs."""
     names = {*by, *by_band(dict.fromkeys(by))}
     names |= {both for both, bands in BOTH_BANDS.items() if names.issuperset(bands)}
     if names.intersection(TURBIDITIES):

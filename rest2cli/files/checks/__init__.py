@@ -1,22 +1,23 @@
-"""Every table is searched for evidence against the way that it was read.
+"""Check each table for evidence that it was read wrongly.
 
-Where its provider is known to do it both ways, the table is corrected, and that is said. Otherwise there is a
-warning, with the option that mends it. The air is checked later, as the model will get it: see `check_air`.
+If its provider is known to use two conventions and the values show which one, the table is corrected with a warning.
+Otherwise the warning suggests the option that corrects it. The atmospheric inputs are checked later, as the model will
+get them: see `rest2cli.engine.inputs.plausibility`.
 """
 
 from dataclasses import replace
 
 from rest2cli.files.checks import clock, irradiance, site, water
 from rest2cli.files.checks.evidence import Evidence
-from rest2cli.files.table import Reading, Table
+from rest2cli.files.table import ReadOptions, Table
 
-# Each may rely on those before it.
+# Each check may rely on the corrections of those before it.
 _CHECKS = (site.check_side, site.check, water.check_fillers, water.check_tenths, irradiance.check, clock.check)
 
 
-def checked(table: Table, reading: Reading) -> Table:
-    evidence = Evidence(table, reading)
+def checked(table: Table, read_options: ReadOptions) -> Table:
+    evidence = Evidence(table, read_options)
     for check in _CHECKS:
         if (corrected := check(table, evidence)) is not None:
-            table, evidence = corrected, Evidence(corrected, reading)
-    return replace(table, samples={table.source: evidence.rows.thinned()})
+            table, evidence = corrected, Evidence(corrected, read_options)
+    return replace(table, excerpts={table.source: evidence.rows.thinned()})

@@ -1,4 +1,7 @@
-"""Is the clock out? Each kind of evidence gives the shift of the times that would fit the sun best."""
+"""Check a table's clock against the sun.
+
+Each kind of evidence gives the shift of the times that fits the sun best.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +9,7 @@ from statistics import mode
 
 import numpy as np
 
-from rest2cli.core.notes import Note, Option
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.quantities import per_watt
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.format import SHARE_BEFORE
@@ -15,29 +18,42 @@ from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array, Integers
 from rest2cli.physics.sky import SOLAR_CONSTANT
 
-QUARTER = 900.0  # seconds. A clock is out by a multiple of this
-# Those that are tried, the smallest first: every five minutes up to two hours, then every quarter.
+QUARTER = 900.0  # seconds; a clock's error is taken to be a multiple of this
+# The shifts to try, smallest first: every five minutes up to two hours, then every quarter of an hour.
 _SHIFTS = 60.0 * np.array(sorted({*range(-120, 121, 5), *range(-720, 720, 15)}, key=abs))
-_LEAST = 720.0  # a smaller shift may be a tilted instrument, or haze that comes and goes
+_LEAST = 720.0  # a smaller shift may be a tilted instrument, or turbidity that changes during the day
 _GLOBALS = ("ghi", "ghi_clear", "ppfd_global", "par_global")
-_SYMMETRY = "its clear days are symmetric about noon only once that is undone"
+_SYMMETRY = "its clear days are symmetric about noon only after that is corrected"
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def check(table: Table, evidence: Evidence) -> Table | None:
-    """Each month is judged by itself, for the clock may keep summer time."""
+    """Warn if the clock seems wrong.
+
+    Each month is judged separately, because the clock may follow summer time.
+    """
     verdicts = dict(_verdicts(evidence)) if evidence.has_sun else {}
     out = {month: verdict for month, verdict in verdicts.items() if verdict[0]}
     shift = mode(shift for shift, _ in out.values()) if 4 * len(out) > len(verdicts) else 0.0
-    other, reading = table.format.other_clock, evidence.reading
+    other, read_options = table.format.other_clock, evidence.read_options
     is_on_the_hour = evidence.step == 3600 and not np.nansum((evidence.rows.time + evidence.rows.offset) % 3600)
-    if other and is_on_the_hour and not reading.label and not reading.shift:
+    if other and is_on_the_hour and not read_options.label and not read_options.shift:
         option = Option("label", "start") if other.is_mean else Option("shift", "30min")
         if not verdicts:
-            table.warnings.append(Note("minute zero", f"{other.doubt}, and nothing in it tells. If so, give {option}"))
+            table.warnings.append(
+                Note(
+                    NoteKind.HOW_READ,
+                    f"{other.doubt}, and the file does not show whether it is one of them. If so, give {option}",
+                    subject="timestamps",
+                )
+            )
         elif abs(shift - 1800.0) <= QUARTER:
             table.warnings.append(
-                Note("minute zero", f"{other.doubt}, and its irradiance shows that it is so. It was read that way")
+                Note(
+                    NoteKind.HOW_READ,
+                    f"{other.doubt}, and its irradiance shows that it is so. It was read that way",
+                    subject="timestamps",
+                )
             )
             return (
                 replace(table, format=table.format._replace(label="start")) if other.is_mean else table.shifted(1800.0)
@@ -51,24 +67,24 @@ def check(table: Table, evidence: Evidence) -> Table | None:
                 f"If it keeps summer time, give {Option('timezone')} with the zone's name, on times that carry no "
                 "offset"
             )
-            table.warnings.append(Note("clock", f"in {months}, {late}: {finding}. {remedy}"))
+            table.warnings.append(Note(NoteKind.CLOCK, f"in {months}, {late}: {finding}. {remedy}"))
         else:
             if finding == _SYMMETRY and abs(shift) < 3600:
                 finding += (
                     f". A sensor that is tilted to the {'east' if shift > 0 else 'west'} does the same: check its "
                     "level first"
                 )
-            table.warnings.append(Note("clock", f"{late}: {finding}. {_remedy(evidence, shift)}"))
+            table.warnings.append(Note(NoteKind.CLOCK, f"{late}: {finding}. {_remedy(evidence, shift)}"))
     return None
 
 
 def _remedy(evidence: Evidence, shift: float) -> str:
-    if evidence.reading.is_joined:
+    if evidence.read_options.is_joined:
         return "Check its zone and the longitude"
     for label, share in SHARE_BEFORE.items():
         if (SHARE_BEFORE.get(evidence.label, 0.5) - share) * evidence.step == shift and label != "middle":
             return f"If each row is a mean that has its time at the {label}, give {Option('label', label)}"
-    total = shift + evidence.reading.shift
+    total = shift + evidence.read_options.shift
     return f"Check the time zone and the longitude, or give {Option('shift', '-' * (total < 0) + _length(abs(total)))}"
 
 
@@ -77,7 +93,10 @@ def _length(seconds: float, gap: str = "") -> str:
 
 
 def _verdicts(evidence: Evidence) -> Iterator[tuple[int, tuple[float, str]]]:
-    """By month of the year: the shift, which is 0 for a right clock, and what shows it. The surest evidence decides."""
+    """Yield each calendar month with its shift (0 for a correct clock) and the evidence.
+
+    The best evidence decides.
+    """
     month = civil_dates(evidence.day)[1]
     is_placed = ~np.isnan(evidence.cos_zenith())
     for each in np.unique(month[is_placed]).tolist():
@@ -90,7 +109,7 @@ def _verdicts(evidence: Evidence) -> Iterator[tuple[int, tuple[float, str]]]:
 
 
 def _by_closure(evidence: Evidence, rows: Integers) -> float | None:
-    """GHI = DHI + DNI cos Z."""
+    """Find the shift at which GHI = DHI + DNI cos Z holds best."""
     for ending in ("", "_clear"):
         ghi, dhi, dni = (evidence[name + ending][rows] for name in ("ghi", "dhi", "dni"))
         sunny = (dni > 0.15 * np.fmax.reduce(dni, initial=0.0)) & (ghi - dhi > 0) & (ghi < 10 * dni)
@@ -104,7 +123,10 @@ def _by_closure(evidence: Evidence, rows: Integers) -> float | None:
 
 
 def _by_zenith(evidence: Evidence, rows: Integers) -> float | None:
-    """A file may give it for any moment of a row's interval."""
+    """Find the shift at which the table's zenith column fits best.
+
+    It may refer to any moment of a row's interval.
+    """
     zenith = evidence["zenith"][rows]
     stated = np.cos(zenith if np.fmax.reduce(evidence["zenith"]) <= 3.1416 else np.radians(zenith))
     up = stated > 0.05
@@ -115,7 +137,10 @@ def _by_zenith(evidence: Evidence, rows: Integers) -> float | None:
 
 
 def _best(misfits: Array, most: float) -> float | None:
-    """The shift that fits, if one does. It is 0 unless another is far better."""
+    """Return the shift with the least misfit, or None if none fits.
+
+    It is 0 unless another shift is far better.
+    """
     best = int(misfits.argmin())
     if misfits[best] > most:
         return None
@@ -131,7 +156,7 @@ def _by_clear_days(evidence: Evidence, rows: Integers) -> float | None:
 
 
 def clear_day_shifts(evidence: Evidence, name: str, rows: Integers | slice) -> Array:
-    """For each day that has a clear day's shape: the shift that makes it symmetric about noon."""
+    """Return, for each day with the shape of a clear day, the shift that makes it symmetric about noon."""
     rows, shifts = np.arange(evidence.day.size)[rows], []
     for day in np.unique(evidence.day[rows]):
         some = rows[evidence.day[rows] == day]
@@ -149,7 +174,10 @@ def clear_day_shifts(evidence: Evidence, name: str, rows: Integers | slice) -> A
 
 
 def _by_light_at_night(evidence: Evidence, rows: Integers) -> float | None:
-    """The middle of the shifts that put no more light near the horizon than any sky gives. It cannot clear a clock."""
+    """Find the shift that removes impossible irradiance near the horizon.
+
+    This cannot prove a clock correct.
+    """
     if (name := evidence.first_of(*_GLOBALS, "dni")) is None:
         return None
     light = evidence[name][rows] / per_watt(name)
@@ -176,11 +204,11 @@ def _by_light_at_night(evidence: Evidence, rows: Integers) -> float | None:
 
 
 _EVIDENCE = (
-    (_by_closure, "ghi = dhi + dni cos Z holds only once that is undone"),
+    (_by_closure, "ghi = dhi + dni cos Z holds only after that is corrected"),
     (_by_clear_days, _SYMMETRY),
     (_by_light_at_night, "it has light while the sun is down"),
     (
         _by_zenith,
-        "the table's zenith fits the sun only once that is undone",
+        "the table's zenith fits the sun only after that is corrected",
     ),  # last, for a logger computes it from its own clock
 )

@@ -1,4 +1,4 @@
-"""The rows that the checks look at: whole days from all through a table, few enough to cost little."""
+"""Select the rows that the checks examine: whole days from throughout a table, few enough to be fast."""
 
 from functools import cached_property
 from math import ceil
@@ -7,7 +7,7 @@ import numpy as np
 
 from rest2cli.files.format import SHARE_BEFORE
 from rest2cli.files.rows import Rows, joined
-from rest2cli.files.table import Reading, Table
+from rest2cli.files.table import ReadOptions, Table
 from rest2cli.physics import sun
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Integers, Mask
@@ -15,16 +15,18 @@ from rest2cli.physics.fits import RADIANS, wrap_longitude
 
 _MOST_DAYS, _MOST_ROWS = 73, 12_000
 _FINEST_STEP = 600.0  # seconds
-_LONGEST_MEAN = 3 * 3600.0  # of a longer one, the sun at its middle says little
+_LONGEST_MEAN = 3 * 3600.0  # over a longer interval, the sun's position at its middle means little
 
 
 class Evidence:
-    def __init__(self, table: Table, reading: Reading) -> None:
-        self.reading, survey = reading, table.survey
-        self.step = reading.step or (survey.usual_step if survey.is_regular else None) or 0.0
-        self.label = reading.label or table.format.label or "instant"
+    """An excerpt of a table, with the sun's position for each row."""
+
+    def __init__(self, table: Table, read_options: ReadOptions) -> None:
+        self.read_options, survey = read_options, table.survey
+        self.step = read_options.step or (survey.usual_step if survey.is_regular else None) or 0.0
+        self.label = read_options.label or table.format.label or "instant"
         self.length = self.step if self.label in SHARE_BEFORE else 0.0  # of a row's interval
-        self._site = {**table.format.site, **reading.site}
+        self._site = {**table.format.site, **read_options.site}
         self.rows = joined([self._some(rows, survey.size) for rows in table.blocks])
         self.middle = self.rows.time + (0.5 - SHARE_BEFORE.get(self.label, 0.5)) * self.length
 
@@ -33,8 +35,8 @@ class Evidence:
         self.has_sun = is_placed and not is_coarse and not table.lacks
 
     def __getitem__(self, name: str) -> Array:
-        """NaN where the table lacks it. The site that the user gave outranks the table's."""
-        if name in self.reading.site or name not in self.rows.values:
+        """Return a column, or NaN if the table lacks it. The user's coordinates override the table's."""
+        if name in self.read_options.site or name not in self.rows.values:
             return np.full(self.rows.lines.size, self._site.get(name, np.nan))
         return self.rows.values[name]
 
@@ -43,18 +45,21 @@ class Evidence:
 
     @cached_property
     def day(self) -> Integers:
-        """By the sun, since 1970."""
+        """The number of each row's day since 1970, in mean solar time."""
         return np.nan_to_num(self.middle / DAY + wrap_longitude(self["longitude"]) / 360).astype(np.int64)
 
     def cos_zenith(self, shifts: Array | float = 0.0, rows: Mask | Integers | slice = slice(None)) -> Array:
-        """Without refraction, had the middles of the rows been so many seconds later: a row for each shift."""
+        """Return the cosine of the true zenith angle, with the times moved by each shift in seconds.
+
+        The result has a row for each shift.
+        """
         steady, by_cos, by_sin = self._circle[:, rows]
         angle = 2 * np.pi / DAY * np.asarray(shifts)[..., None]
         return steady + by_cos * np.cos(angle) + by_sin * np.sin(angle)
 
     @cached_property
     def _circle(self) -> Array:
-        """The sun's daily circle."""
+        """The three terms that give the cosine of the zenith angle as the earth turns."""
         orbit, latitude = sun.orbit(sun.days_from_epoch(self.middle)), self["latitude"] * RADIANS
         turn = (orbit.sidereal_time + self["longitude"]) * RADIANS
         along, across = (np.cos(t) * orbit.x + np.sin(t) * orbit.y for t in (turn, turn + np.pi / 2))

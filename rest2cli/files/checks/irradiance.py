@@ -1,8 +1,8 @@
-"""Is the irradiance in W/m2? Its brightest rows are set against the top of the atmosphere."""
+"""Check that a table's irradiance is in W/m2, by comparing its brightest rows with the extraterrestrial irradiance."""
 
 import numpy as np
 
-from rest2cli.core.notes import Note, column_option
+from rest2cli.core.notes import Note, NoteKind, column_option
 from rest2cli.files.checks.clock import clear_day_shifts
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import Table
@@ -10,23 +10,23 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.sky import SOLAR_CONSTANT
 
 _NAMES = ("ghi_clear", "ghi", "dni_clear", "dni")
-_CLEAR = (0.55, 1.3)  # shares of the top of the atmosphere, for the brightest rows of a sound table
+_CLEAR = (0.55, 1.3)  # the normal range of that ratio
 _TOO_BRIGHT, _TOO_DIM, _TOO_DIM_FOR_CLOUD = 2.0, 0.48, 0.004
 _TOO_DIM_FOR_A_DAY = 0.08  # a clear day in MJ/m2, taken for W/m2, comes to 0.07
-_ENOUGH_DAYS = 20  # for some sunshine
+_ENOUGH_DAYS = 20  # a record of this length must have some sunshine
 
 
 def check(table: Table, evidence: Evidence) -> Table | None:
     name = evidence.first_of(*_NAMES)
-    if name is None or (name in table.columns and table.columns[name].is_insisted):
+    if name is None or (name in table.columns and table.columns[name].unit_is_stated):
         return None
     share = _brightest_share(evidence, name)
     if share is None and table.format.may_be_sums and evidence.step != 3600:
         table.warnings.append(
             Note(
-                "irradiance",
+                NoteKind.IRRADIANCE_UNIT,
                 "this CSV does not say whether its irradiance is in W/m2 or Wh/m2 a row, and is read as W/m2. "
-                "With the site's latitude and longitude, the values would tell",
+                "With the site's latitude and longitude, the values would show which",
             )
         )
     if share is None or not (share > _TOO_BRIGHT or _is_too_dim(evidence, name, share)):
@@ -37,7 +37,10 @@ def check(table: Table, evidence: Evidence) -> Table | None:
     finding = f"the highest {name} is {share:.2g} times that at the top of the atmosphere"
     if table.format.may_be_sums and unit == "Wh/m2":
         table.warnings.append(
-            Note("irradiance", f"{finding}. The irradiance was read as Wh/m2 a row, as some such files have it")
+            Note(
+                NoteKind.IRRADIANCE_UNIT,
+                f"{finding}. The irradiance was read as Wh/m2 a row, as some such files have it",
+            )
         )
         return table.scaled(dict.fromkeys(filter(_is_irradiance, evidence.rows.values), factors[unit]))
     if name in table.columns:  # else it is not used, and was read only for the checks
@@ -49,9 +52,9 @@ def check(table: Table, evidence: Evidence) -> Table | None:
         remedy = (
             f"If it is in {unit}, give {' '.join(options)}"
             if unit
-            else "Check its unit, and that it is no running total"
+            else "Check its unit, and that it is not a running total"
         )
-        table.warnings.append(Note("irradiance", f"{finding}. {remedy}"))
+        table.warnings.append(Note(NoteKind.IRRADIANCE_UNIT, f"{finding}. {remedy}"))
     return None
 
 
@@ -60,11 +63,15 @@ def _is_irradiance(name: str) -> bool:
 
 
 def _brightest_share(evidence: Evidence, name: str) -> float | None:
-    """Against the highest sun within an hour, so that neither the label nor a wrong clock matters much."""
+    """Return the ratio of the brightest rows to the extraterrestrial irradiance.
+
+    The highest sun within an hour is used, so that a wrong label or clock has little effect.
+    """
     cos_z = np.cos(np.radians(evidence["zenith"]))
     if evidence.has_sun:
         cos_z = evidence.cos_zenith(np.array([-3600.0, 0.0, 3600.0])).max(axis=0)
-    elif evidence.length > 3600 and not np.isnan(evidence["latitude"]).all():  # a long mean: against the top's own
+    # for long intervals, use the mean over the interval
+    elif evidence.length > 3600 and not np.isnan(evidence["latitude"]).all():
         cos_z = np.maximum(evidence.cos_zenith(np.linspace(-0.48, 0.48, 25) * evidence.length), 0.0).mean(axis=0)
     values = evidence[name]
     rows = (cos_z > (0.25 if evidence.length < DAY else 0.05)) & (values > 0)
@@ -72,14 +79,17 @@ def _brightest_share(evidence: Evidence, name: str) -> float | None:
         is_huge = np.count_nonzero(values > _TOO_BRIGHT * SOLAR_CONSTANT) > 0.1 * values.size
         return float(np.nanpercentile(values, 98)) / SOLAR_CONSTANT if is_huge else None
     shares = values[rows] / SOLAR_CONSTANT / (cos_z[rows] if name.startswith("ghi") else 1.0)
-    # A few fill values, such as 9999, must not pass for the unit.
+    # A few fill values, such as 9999, must not be mistaken for a wrong unit.
     if np.mean(shares > _TOO_BRIGHT) < 0.2:
         shares = np.minimum(shares, _TOO_BRIGHT)
     return float(np.percentile(shares, 98))
 
 
 def _is_too_dim(evidence: Evidence, name: str, share: float) -> bool:
-    """Cloud dims a day or a week, but not a month, nor a day that has the shape of a clear one."""
+    """Return True if cloud cannot explain the low values.
+
+    It can dim a week, but not a month or a day of clear shape.
+    """
     if share >= _TOO_DIM or not (name.startswith("ghi") or share < _TOO_DIM_FOR_CLOUD):
         return False
     if (
@@ -93,6 +103,6 @@ def _is_too_dim(evidence: Evidence, name: str, share: float) -> bool:
 
 
 def _factors(step: float) -> dict[str, float]:
-    """From each unit to W/m2."""
+    """Return the factor from each possible unit to W/m2, for rows of this length."""
     sums = {"Wh/m2": 3600.0, "J/m2": 1.0, "kJ/m2": 1e3, "MJ/m2": 1e6, "kWh/m2": 3.6e6}
     return {"kW/m2": 1000.0} | ({unit: joules / step for unit, joules in sums.items()} if step else {})

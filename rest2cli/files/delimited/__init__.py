@@ -1,1 +1,1 @@
-"""Delimited text: its cells, headings, numbers and times."""
+"""Parse delimited text: its cells, headings, numbers and times."""

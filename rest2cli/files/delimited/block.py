@@ -1,4 +1,4 @@
-"""Some thousands of rows, each with the same count of cells."""
+"""A block of a few thousand rows of text, each with the same number of cells."""
 
 import csv
 import io
@@ -15,7 +15,10 @@ _UNIT_SEPARATOR = "\x1f"
 
 
 class CellBlock:
-    """``data`` is UTF-8 with no quoting. ``ends`` has the offset of the byte after each cell, a row for each line."""
+    """The cells of a block of rows.
+
+    ``data`` is UTF-8 without quoting. ``ends`` has a row for each line, with the offset of the byte after each cell.
+    """
 
     def __init__(self, data: bytes, separator: str, ends: Integers, lines: Integers) -> None:
         self.lines = lines
@@ -24,7 +27,7 @@ class CellBlock:
 
     @classmethod
     def of_text(cls, data: bytes, separator: str, width: int, first_line: int) -> Self | None:
-        """None unless every line has ``width`` cells."""
+        """Create a block from lines of text. Return None unless every line has ``width`` cells."""
         text = np.frombuffer(data, np.uint8)
         is_line_end = text == ord("\n")
         ends, count = np.flatnonzero(is_line_end | (text == ord(separator))), np.count_nonzero(is_line_end)
@@ -45,7 +48,7 @@ class CellBlock:
         return bool((np.frombuffer(self._data, np.uint8)[self._starts(0)] - ord("0") < 10).all())
 
     def parse(self, columns: Collection[int]) -> None:
-        """Have pandas read these columns, in one pass."""
+        """Parse these columns with pandas, in one pass."""
         if columns:
             frame = pd.read_csv(
                 io.BytesIO(self._data),
@@ -59,7 +62,7 @@ class CellBlock:
             self._parsed = dict(frame.items())
 
     def numbers(self, column: int) -> Array | None:
-        """None unless the column was parsed, and holds nothing but plain numbers and missing values."""
+        """Return a parsed column, or None if it holds anything other than plain numbers and missing values."""
         parsed = self._parsed.get(column)
         if parsed is None or parsed.dtype.kind not in "if":
             return None
@@ -73,12 +76,12 @@ class CellBlock:
         return list(self.each_cell(column))
 
     def each_cell(self, column: int) -> Iterator[str]:
-        """For a reader that may stop early."""
+        """Yield the cells of a column one at a time, for a caller that may stop early."""
         bounds = zip(self._starts(column).tolist(), self._ends[:, column].tolist(), strict=True)
         return (self._data[start:end].decode().strip() for start, end in bounds)
 
     def characters(self, column: int) -> np.ndarray | None:
-        """The cells as rows of bytes, if all are equally long."""
+        """Return a column's cells as rows of bytes, or None unless all have the same length."""
         starts = self._starts(column)
         lengths = self._ends[:, column] - starts
         if not lengths[0] or (lengths != lengths[0]).any():

@@ -1,4 +1,4 @@
-"""The rows under the headings, in blocks: whatever stands between them is passed over, or named."""
+"""Split the lines under the headings into blocks of cells. Any other line is skipped or reported."""
 
 import csv
 import re
@@ -12,19 +12,23 @@ from rest2cli.files.delimited.head import COMMENT, Head, split, uncommented
 from rest2cli.files.delimited.headings import unit_in
 from rest2cli.files.format import Layout
 
-_DATUM = re.compile(r"^(?:[+-]?[.,]?\d|(?i:na|nan)$)|\d{4}|\d:\d")  # what a row of units does not hold
+_DATUM = re.compile(r"^(?:[+-]?[.,]?\d|(?i:na|nan)$)|\d{4}|\d:\d")  # a value, which a row of units never holds
 _NO_ROW = re.compile(rb"^[ \t]*+(?:[#!/`]|[ \t,;|]*+$)", re.MULTILINE)
 _LINES_AT_ONCE = 16384
 
 
 class Cells:
-    """If the rows ``are_named``, one of the wrong width is no error: it is padded, and is among ``faults``."""
+    """The headings, units and rows of a delimited file.
+
+    A row of the wrong width is an error. If the rows ``are_named``, as in a list of sites, it is padded and recorded in
+    ``faults`` instead.
+    """
 
     def __init__(self, head: Head, layout: Layout, are_named: bool = False) -> None:
         self._are_named, self.faults = are_named, dict[int, str]()  # by line
         self.source, self.headings = head.source, layout.headings
         self.units = [unit_in(heading) for heading in self.headings]
-        self.closing_line = 0  # of the words after the last row, such as a legend
+        self.closing_line = 0  # the first line of any text after the last row, such as a legend
         self._separator, self._chunks = layout.separator, head.chunks
         self._doubt: InputError | None = None  # the error to raise if a row follows those words
         self._after_blank = self._has_rows = False
@@ -62,7 +66,7 @@ class Cells:
         return f"{self.source}, line {block.lines[row]}, column {quoted(self.headings[column])}"
 
     def _pass_units(self, lines: list[str]) -> None:
-        """A row of units, which may be marked as a comment; and a data logger's row of "Avg" and "Smp"."""
+        """Read a row of units, which may be marked as a comment, and skip a data logger's row of "Avg" and "Smp"."""
         passed = 0
         for number, line in enumerate(lines[self._last_above :], self._last_above + 1):
             cells = split(uncommented(line), self._separator)
@@ -82,7 +86,7 @@ class Cells:
             passed, self._last_above = passed + 1, number
 
     def _as_it_is(self, data: bytes, first_line: int) -> CellBlock | None:
-        """Most chunks hold rows and nothing else. Any other is left to `_rows`."""
+        """Return a chunk as one block if it holds nothing but rows, as most do. Otherwise return None."""
         if not data or self._doubt or self._separator == " " or b'"' in data or not is_plain_ascii(data):
             return None
         block = CellBlock.of_text(data, self._separator, len(self.headings), first_line)
@@ -93,7 +97,10 @@ class Cells:
         return block
 
     def _rows(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
-        """Rows with their line numbers. Blank rows, comments and repeats of the lines above are passed over."""
+        """Yield each row with its line number.
+
+        Blank rows, comments and repeated header lines are skipped.
+        """
         content = (line if line[0].isdigit() or not self._is_comment(line) else "\n" for line in lines)
         width = len(self.headings)
         for line, row in self._split(content, first_line):

@@ -1,4 +1,4 @@
-"""Which column holds which quantity: the one that the user named, then the provider's, then one by its heading."""
+"""Choose the column for each quantity: first one that the user named, then the provider's, then one by its heading."""
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -17,17 +17,23 @@ _PREFERRED = ("linkeesra",)
 
 
 class Choice(NamedTuple):
-    place: int  # of the column
-    field: Field  # with the unit that the column is in, if anything says so
+    """The column that was chosen for a quantity."""
+
+    place: int  # the column's index
+    field: Field  # includes the column's unit, if one is stated anywhere
     conversion: Conversion
     origin: str  # for the summary on standard error
-    named: bool  # by the user
-    insisted: bool  # on its unit
+    named: bool  # the user chose this column
+    unit_is_stated: bool  # the user stated its unit
     doubtful: bool = False  # its heading has a second meaning
 
 
 def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping[str, str]) -> dict[str, Choice]:
-    """``named`` maps names to HEADING[:UNIT]; one that the table lacks is left out, for another file may have it."""
+    """Return the column for each wanted quantity that the table has.
+
+    ``named`` maps quantities to HEADING[:UNIT]. A named column that this table lacks is not an error, because another
+    file may have it.
+    """
     providers = _by_provider(cells, format)
     chosen = {}
     for name, request in named.items():
@@ -63,7 +69,10 @@ def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping
 
 
 def find(cells: Cells, request: str) -> tuple[int, str] | None:
-    """The column and unit of HEADING[:UNIT]. A heading may itself hold a colon."""
+    """Return the index and the unit of the column that HEADING[:UNIT] names.
+
+    A heading may itself contain a colon.
+    """
     heading, _, unit = ("", "", "") if request in cells.headings else request.rpartition(":")
     # First as it is written, then without case or punctuation, then without the heading's brackets too.
     spellings: list[Callable[[str], str]] = [str, key, lambda text: key(without_brackets(text))]
@@ -78,7 +87,7 @@ def find(cells: Cells, request: str) -> tuple[int, str] | None:
 
 
 def place_of(headings: Sequence[str], heading: str) -> int | None:
-    """Of a provider's column, which may have a unit after its name."""
+    """Return the index of a provider's column, whose heading may be followed by a unit."""
     keys = [key(found) for found in headings] + [key(without_brackets(found)) for found in headings]
     return keys.index(key(heading)) % len(headings) if key(heading) in keys else None
 
@@ -89,7 +98,10 @@ def _by_provider(cells: Cells, format: Format) -> dict[int, Meaning]:
 
 
 def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
-    """In a provider's file, only a column that was added under one of our own names is taken by its heading."""
+    """Recognise columns by their headings.
+
+    In a provider's file, only our own names for quantities count.
+    """
     keys = [key(heading) for heading in cells.headings]
     meanings = {}
     for place, heading in enumerate(cells.headings):
@@ -113,6 +125,8 @@ def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
 
 
 def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tuple[int, Meaning]:
+    """Return the best of several columns for one quantity, or ask the user to choose."""
+
     def standing(column: tuple[int, Meaning]) -> tuple[bool, bool, bool]:
         heading = key(cells.headings[column[0]])
         return heading in _PREFERRED, heading == key(name), heading not in TWO_MEANINGS
@@ -128,16 +142,16 @@ def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tu
     return first
 
 
-def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, insisted: bool) -> Choice:
+def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, unit_is_stated: bool) -> Choice:
     heading, unit = quoted(cells.headings[place]), stated or field.unit
     name = as_photon_flux(field.name, unit)
     how = conversion(name, unit)
     # Beside a pure number or a time, brackets hold a remark: "alpha (440-870 nm)".
-    if how is None and name not in TIME_PARTS and (insisted or own_unit(name)):
+    if how is None and name not in TIME_PARTS and (unit_is_stated or own_unit(name)):
         known = list(UNITS.get(name, ["1"]))
         raise InputError(
             f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
             f"{', '.join(known)}. If it is one of those, give {column_option(name, heading, 'UNIT')}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
-    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, insisted)
+    return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, unit_is_stated)

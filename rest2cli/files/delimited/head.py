@@ -1,4 +1,4 @@
-"""The first lines of a file, by which it is recognised, and where its headings are."""
+"""Examine the first lines of a file, to recognise its format and find its headings."""
 
 import csv
 import re
@@ -18,7 +18,7 @@ from rest2cli.files.units import is_unit
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 4000
 
-# Not Excel's #N/A or #VALUE!, nor the ##### that it shows in a narrow column.
+# The start of a comment. Excel's #N/A and #VALUE!, and the ##### of a narrow column, are not comments.
 COMMENT = re.compile(r' *\t*"?(?:#(?![A-Z/0]{3}|##+"?(?:[,;\t|]+ *| +)"?[-.0-9])|!|//|```)')
 _NUMERIC = re.compile(r"[+-]?[.,]?\d")
 # Between blanks: a quoted cell, or a word with any clock time, zone or bracketed unit that belongs to it.
@@ -41,13 +41,13 @@ def uncommented(line: str) -> str:
 
 
 def _are_units(cells: list[str]) -> bool:
-    """In a row of units, W is no water and hr no hour."""
+    """Return True for a row of units, in which W does not mean water and hr does not mean the hour."""
     filled = [cell.strip("()[]") for cell in cells if cell]
     return 2 * sum(is_unit(cell) for cell in filled) > len(filled)
 
 
 class Head:
-    """Holds the first lines, and can still give the whole file."""
+    """The first lines of a file. Its ``chunks`` still yield the whole file."""
 
     def __init__(self, chunks: Iterator[Chunk], source: str) -> None:
         self.source = source
@@ -64,7 +64,7 @@ class Head:
             raise InputError(f"{source}: the file is empty; expected a table")
 
     def with_headings(self, *headings: str) -> Layout | None:
-        """The first line that has all these cells, whatever their letter case or punctuation."""
+        """Return the first line that has all these cells, ignoring letter case and punctuation."""
         return next(self.all_with_headings(*headings), None)
 
     def all_with_headings(self, *headings: str) -> Iterator[Layout]:
@@ -72,24 +72,24 @@ class Head:
         return (layout for layout, keys in self._layouts if wanted <= keys)
 
     def above(self, layout: Layout) -> list[list[str]]:
-        """The cells of each line above the headings, but for empty lines."""
+        """Return the cells of each line above the headings, leaving out empty lines."""
         rows = (trimmed(split(line, layout.separator)) for line in self.lines[: layout.line - 1])
         return [row for row in rows if row and not row[0].startswith("sep=")]
 
     def search(self, pattern: str) -> str | None:
-        """The pattern's group, where it first matches in a line. Letter case does not matter."""
+        """Return the pattern's first group from the first line that matches, ignoring letter case."""
         matches = (re.search(pattern, line[:500], re.IGNORECASE) for line in self.lines[:MAX_PREAMBLE_LINES])
         return next((match[1] for match in matches if match), None)
 
     def number(self, text: str, what: str, low: float, high: float) -> float:
-        """A number that stands above the rows."""
+        """Parse a number from the lines above the rows, and check its range."""
         with suppress(ValueError):
             if low <= (value := float(text.replace(",", "."))) <= high:
                 return value
         raise InputError(f"{self.source}: expected its {what} from {low:g} to {high:g}, found {quoted(text)}")
 
     def site(self, **texts: str | None) -> dict[str, float]:
-        """From the text of a latitude, longitude and elevation. One that is None is left out."""
+        """Parse the texts of a latitude, a longitude and an elevation. A text that is None is left out."""
         stated = {name: text for name, text in texts.items() if text is not None}
         height, marks = stated.get("elevation", ""), "[.,]" if any("," in text for text in stated.values()) else ","
         if re.fullmatch(rf"[1-9]{marks}\d{{3}}", height):
@@ -102,7 +102,10 @@ class Head:
         return 3600 * self.number(hours, "time zone", -12, 14)
 
     def likeliest_headings(self, named: Collection[str], expected: str = "") -> Layout:
-        """The line with most names that we know or that the user ``named``. One as wide as the next is preferred."""
+        """Return the line with the most headings that we know or that the user ``named``.
+
+        A line is preferred if it has as many cells as the line below it.
+        """
         named = {key(heading) for heading in named}
         candidates: list[tuple[int, int, Layout]] = []
         for layout, _ in self._layouts:
@@ -113,7 +116,7 @@ class Head:
                 rows = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
                 under = split(next(rows, ""), layout.separator)
                 fits = len(trimmed(under)) <= len(cells) <= len(under)
-                # Of equals, the first line wins; among comments, the last.
+                # In a tie the first line wins, but among comments the last one does.
                 is_comment = COMMENT.match(self.lines[layout.line - 1])
                 rank = layout.line - 2 * MAX_PREAMBLE_LINES - 2 if is_comment else -layout.line
                 candidates.append((known + 2 * fits, rank, layout))
@@ -128,7 +131,7 @@ class Head:
 
     @cached_property
     def _layouts(self) -> list[tuple[Layout, set[str]]]:
-        """Each way in which a line could be the headings, with the keys of its cells."""
+        """Every way in which one of the first lines could be the headings, with the `key` of each of its cells."""
         layouts = []
         for number, line in enumerate(self.lines[:MAX_PREAMBLE_LINES], 1):
             for separator in [mark for mark in "|,;\t" if mark in line] or [" " if " " in line.strip() else ","]:

@@ -1,4 +1,4 @@
-"""What a heading of a plain table says: which quantity, and in what unit."""
+"""Recognise the quantity and the unit in a heading of a plain table."""
 
 import re
 import unicodedata
@@ -60,12 +60,13 @@ _SYNONYMS = {
     "par_global": "par",
     "ppfd_global": "ppfd ppfdin",
 }
-# These also stand for rain, time, height, geopotential and the sun's elevation. `spread` looks at their values.
+# These also stand for rain, time, height, geopotential and the sun's elevation. Their values decide.
 TWO_MEANINGS = ("p", "t", "z", "omega", "elevation", "altitude", "elev")
 
 
 @lru_cache(4096)
 def key(heading: str) -> str:
+    """Reduce a heading to lower-case letters and digits, for comparison."""
     text = unicodedata.normalize("NFKD", heading[: 2 * LONGEST]).lower()
     text = text.replace("\N{GREEK SMALL LETTER ALPHA}", "alpha").replace("\N{GREEK SMALL LETTER BETA}", "beta")
     return re.sub(r"[\W_\u0300-\u036f]", "", text)
@@ -86,6 +87,8 @@ _ABOUT_TIME = re.compile(r"(?i)(utc|gmt|ut)(?![a-z]).*|local|lst")
 
 
 class Meaning(NamedTuple):
+    """What a heading says about its column."""
+
     field: Field
     stated: str  # the unit or, for a time, whatever else the heading says: "UTC", "dd/mm/yyyy"
 
@@ -96,6 +99,7 @@ def unit_in(heading: str) -> str:
 
 
 def recognise(heading: str) -> Meaning | None:
+    """Return the meaning of a heading, or None if it is unknown."""
     return _recognise(heading) if len(heading) <= LONGEST else None
 
 

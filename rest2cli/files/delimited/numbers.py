@@ -1,4 +1,4 @@
-"""Cells as numbers, with decimal points or decimal commas."""
+"""Parse cells as numbers, with decimal points or decimal commas."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -26,7 +26,7 @@ def _ungrouped(cell: str) -> str:
 
 
 class NumberReader:
-    """Reads the numbers of one table, and watches for marks that may separate thousands."""
+    """Reads the numbers of one table, and detects points or commas that may be thousands separators."""
 
     def __init__(self, cells: Cells) -> None:
         self._cells = cells
@@ -35,7 +35,10 @@ class NumberReader:
         self._whole = False  # whether a column with such a cell also has a whole number in the hundreds
 
     def read(self, block: CellBlock, column: int, is_small: bool = False) -> Array:
-        """NaN for a missing value. In a quantity that ``is_small``, any mark can only be decimal."""
+        """Return a column's numbers, with NaN for a missing value.
+
+        If the quantity ``is_small``, it cannot reach a thousand, so any point or comma is a decimal mark.
+        """
         if is_small:
             self._decimal |= set(".,").intersection("".join(block.cells(column)))
         values = block.numbers(column)
@@ -47,14 +50,17 @@ class NumberReader:
         return values
 
     def finish(self) -> None:
-        """1,013 is taken for a decimal only if the table has other decimal commas and no decimal points."""
+        """Raise an error if a number such as 1,013 is still ambiguous after the last row.
+
+        It is read as a decimal only if the table has other decimal commas and no decimal points.
+        """
         for mark, other in (",.", ".,"):
             unproven = mark not in self._decimal and (mark == "," or self._whole)
             if mark in self._grouped and (other in self._decimal or unproven):
                 raise InputError(self._grouped[mark])
 
     def _respelled(self, block: CellBlock, column: int) -> Array:
-        """A column that pandas does not take for numbers: decimal commas, D exponents, or a typo."""
+        """Parse a column that pandas could not read as numbers, because of decimal commas, D exponents or a mistake."""
         cells = block.cells(column)
         joined = "".join(cells)
         if " " in joined or "'" in joined or ("," in joined and "." in joined) or not joined.isascii():
@@ -66,7 +72,10 @@ class NumberReader:
         return np.array([self._number(cell.replace(",", "."), block, row, column) for row, cell in enumerate(cells)])
 
     def _watch(self, mark: str, cells: Callable[[], Iterable[str]], block: CellBlock, column: int) -> None:
-        """The first few cells usually settle it, so the rest are not made text."""
+        """Collect evidence on whether a mark is decimal.
+
+        The first few cells usually decide, and the rest are skipped.
+        """
         for row, cell in enumerate(cells()):
             if mark not in cell or cell.startswith("-999"):
                 continue

@@ -1,4 +1,4 @@
-"""Which columns make up a table's time, and what their headings say of it."""
+"""Find the columns that make up a table's time, and what their headings say about it."""
 
 import re
 from collections.abc import Mapping
@@ -20,7 +20,9 @@ _CLOCK_PARTS = ("hour", "minute", "second")
 
 
 class TimeColumns(NamedTuple):
-    places: dict[str, int]  # by part. The "stamp" holds a date, and may hold a clock time too
+    """The columns of a table's time, and the date order, zone and label that their headings state."""
+
+    places: dict[str, int]  # the column of each part; the "stamp" holds a date, and perhaps a clock time too
     order: str | None
     is_unix: bool
     is_excel: bool
@@ -29,7 +31,10 @@ class TimeColumns(NamedTuple):
 
 
 def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> TimeColumns | None:
-    """None for a table without times. No column that looks like a part of the time is left out unremarked."""
+    """Return the time columns, or None for a table without times.
+
+    A column that looks like a part of the time is never dropped silently.
+    """
     found = {part: choice.place for part, choice in choices.items()}
     if plain:
         found = _unheaded(cells, found) | found
@@ -68,12 +73,12 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
 
 
 def _is_date(cell: str) -> bool:
-    """And not a clock time, as 15:05:00 is."""
+    """Return True if the cell holds a date and not a time of day."""
     return not isfinite(dates.clock(cell)[0]) and any(map(isfinite, dates.date_readings(dates.split(cell)[0])))
 
 
 def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
-    """Parts that are known by their place or their cells."""
+    """Return the parts of the time that are recognised by their position or their cells, and not by a heading."""
     more = {}
     has_date = not found.keys().isdisjoint(("time", "date", "year"))
     first = cells.first_row[0]
@@ -90,7 +95,10 @@ def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
 
 
 def _is_time_zone(cells: Cells, place: int) -> bool:
-    """A column headed "zone" may number the plots of a field."""
+    """Return True if a column holds time zones.
+
+    A column headed "zone" may also number the plots of a field.
+    """
     cell = cells.first_row[place]
     is_as_on_cards = "latit" in map(key, cells.headings)
     return key(cells.headings[place]) != "zone" or is_as_on_cards or bool(re.match(r"[-+]|UTC|GMT|\w+/\w", cell))
@@ -123,7 +131,7 @@ def _clock(cells: Cells, found: Mapping[str, int], date: Mapping[str, int]) -> d
 
 
 def _zone_in(source: str, heading: str) -> tzinfo | None:
-    """From "Time (UTC - 7)", "time_utc" or "Time (America/Denver)"."""
+    """Return the zone in a heading such as "Time (UTC - 7)", "time_utc" or "Time (America/Denver)"."""
     if re.search(r"(?i)solar|(?<![a-z])tst(?![a-z])", heading):
         raise InputError(f"{source}: {quoted(heading)} is solar time; expected the time of a zone, or UTC")
     if named := re.search(r"[A-Z][a-z]+(?:/[A-Z][\w+-]+)+", heading):

@@ -1,4 +1,4 @@
-"""A table's time columns as clock times."""
+"""Parse a table's time columns into clock times."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -28,17 +28,22 @@ _NUMERIC_PARTS = ("year", "month", "day", "doy", "hour", "minute", "second", "hh
 
 
 class Distinct(NamedTuple):
-    """Dates and clock times repeat, so each is read once."""
+    """A column's distinct texts. Dates and clock times repeat, so each is parsed only once."""
 
     texts: Sequence[str]
-    which: Integers  # for each row
+    which: Integers  # the index of each row's text
 
     def read(self, parse: Callable[[str], Sequence[float]]) -> Array:
-        """A row for each part of the answer."""
+        """Parse each distinct text.
+
+        The result has a row for each value that ``parse`` returns, and a column for each row.
+        """
         return np.array([parse(text) for text in self.texts]).T[:, self.which]
 
 
 class Clocks(NamedTuple):
+    """The times of one block, in every reading of the dates that is still possible."""
+
     dates: Array  # a row for each of the readings that were still possible
     readings: list[int]
     in_stamp: Array  # seconds since midnight
@@ -47,7 +52,11 @@ class Clocks(NamedTuple):
 
 
 class TimeReader:
-    """Whether 01/02/2024 is in January may be settled only by the last row, so every reading is kept until then."""
+    """Reads the times of one table.
+
+    Only the last row may show whether 01/02/2024 is in January or February, so every possible reading is kept until
+    then.
+    """
 
     def __init__(self, cells: Cells, columns: TimeColumns, numbers: NumberReader, order: str | None) -> None:
         self._cells, self._numbers, self._places = cells, numbers, columns.places
@@ -97,7 +106,7 @@ class TimeReader:
         return Clocks(days[self._possible], self._possible, in_stamp, apart, offset)
 
     def finish(self) -> None:
-        """Once all rows are read, one reading must be left."""
+        """Raise an error unless exactly one reading of the dates is left after the last row."""
         if self._fault_apart and not self._stamp_has_clock:
             raise self._fault_apart
         for a, b in [] if self._order else combinations(self._possible, 2):
@@ -112,16 +121,19 @@ class TimeReader:
 
     @property
     def is_unix(self) -> bool:
-        """Only after `finish`."""
+        """Whether the times are Unix times. This is known only after `finish`."""
         return self._possible == [_UNIX]
 
     def clock_times(self, clocks: Clocks) -> Array:
-        """As the clock showed them, in seconds since 1970. Only after `finish`."""
+        """Return the times as the clock showed them, in seconds since 1970.
+
+        Call this only after `finish`.
+        """
         days = clocks.dates[clocks.readings.index(self._possible[0])]
         return days + (clocks.in_stamp if self._stamp_has_clock else clocks.apart)
 
     def _counts(self, block: CellBlock) -> Array:
-        """A time that is one number: 2024060309, 2406030900, or Unix time in seconds or milliseconds."""
+        """Read a time that is a single number: 2024060309, 2406030900, or Unix time in seconds or milliseconds."""
         readings = np.full((len(_READINGS), block.lines.size), np.inf)
         for row, cell in enumerate(block.cells(self._places["stamp"])):
             if cell.lower() in dates.UNKNOWN:
@@ -163,6 +175,7 @@ class TimeReader:
                 self._disputes[a, b] = f"{self._cells.where(block, row, column)}: {quoted(block.cell(row, column))}"
 
     def _clock_apart(self, block: CellBlock, offset: Array) -> tuple[Array, Array]:
+        """Read the time of day from columns that are separate from the date."""
         if "time" in self._places:
             seconds, own = self._clocks(_distinct(block.cells(self._places["time"])), block, "time")
             return seconds, np.where(np.isnan(own), offset, own)
@@ -206,7 +219,7 @@ class TimeReader:
         return seconds % (DAY / 2) + half
 
     def _zone_column(self, block: CellBlock) -> Array:
-        """Offsets, row by row. A zone that is given by its name has to be the same in every row."""
+        """Return each row's offset from UTC. A zone that is given by name must be the same in every row."""
 
         def offset(text: str) -> list[float]:
             if text.lower() in dates.UNKNOWN:
@@ -256,7 +269,10 @@ def _distinct(texts: Sequence[str]) -> Distinct:
 
 
 def _stamps(block: CellBlock, column: int) -> tuple[Distinct, Distinct]:
-    """The dates and the clock times. Where the cells differ only in their digits, they are cut at one place."""
+    """Split a column of timestamps into dates and clock times.
+
+    If the cells differ only in their digits, all are split at the same position, which is much faster.
+    """
     characters = block.characters(column)
     if characters is not None and characters.shape[1] <= dates.LONGEST:
         first = characters[0].tobytes().decode()

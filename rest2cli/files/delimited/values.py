@@ -1,4 +1,4 @@
-"""A table's quantities, block by block: read, cleared of fill values, and brought to our units."""
+"""Read a table's quantities one block at a time, remove fill values, and convert them to our units."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from rest2cli.core.errors import InputError, quoted
-from rest2cli.core.notes import Note, column_option
+from rest2cli.core.notes import Note, NoteKind, column_option
 from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
 from rest2cli.files import reanalysis
 from rest2cli.files.delimited.block import CellBlock
@@ -16,16 +16,18 @@ from rest2cli.files.delimited.columns import Choice, choose, place_of
 from rest2cli.files.delimited.headings import LONGEST, key, recognise
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.format import Derived, Format
-from rest2cli.files.spread import Spread
 from rest2cli.files.table import Role, TableColumn
+from rest2cli.files.unit_evidence import UnitEvidence
 from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array
 
-# Read for the checks even where they are not wanted. Then no fault in them matters.
+# These are read for the checks even if they are not wanted. In that case, a fault in them is not an error.
 _FOR_CHECKS = ("ghi", "dni", "dhi", "ghi_clear", "ppfd_global", "zenith", "latitude", "longitude")
 
 
 class ValueReader:
+    """Reads the quantities of one table."""
+
     def __init__(
         self, cells: Cells, format: Format, numbers: NumberReader, wanted: Collection[str], named: Mapping[str, str]
     ) -> None:
@@ -39,7 +41,7 @@ class ValueReader:
         self._extra = {name: choice for name, choice in self._extra.items() if not choice.conversion.is_total}
         self._spare_numbers = NumberReader(cells)
         self._flagged: Counter[str] = Counter()
-        self._spreads = {name: Spread(name) for name in (*self._choices, *self._derived)}
+        self._evidence = {name: UnitEvidence(name) for name in (*self._choices, *self._derived)}
         self._settled: dict[str, tuple[str, Conversion]] = {}
         self.warnings: list[Note] = []
 
@@ -55,8 +57,9 @@ class ValueReader:
             watts, photons = (column_option("par_global", quoted(bare[0]), unit) for unit in ("W/m2", "umol/m2/s"))
             self.warnings.append(
                 Note(
-                    "par",
+                    NoteKind.AMBIGUOUS_COLUMN,
                     f"{quoted(bare[0])} is not used: it may be in W/m2 or in photons. Say which: {watts} or {photons}",
+                    subject="par",
                 )
             )
 
@@ -68,8 +71,8 @@ class ValueReader:
         for derived in {id(derived): derived for derived in self._derived.values()}.values():
             found = derived.compute(np.array([self._numbers.read(block, self._place_of[h]) for h in derived.headings]))
             values |= {name: found[name] for name in derived.origins if name in self._derived}
-        for name, spread in self._spreads.items():
-            spread.add(values[name])
+        for name, evidence in self._evidence.items():
+            evidence.add(values[name])
         for name, choice in self._extra.items():
             values[name] = np.full(block.lines.size, np.nan)
             with suppress(InputError):
@@ -77,33 +80,37 @@ class ValueReader:
         return values
 
     def finish(self, remarks: list[Note]) -> dict[str, TableColumn]:
-        """Once all rows are read, their values settle what the headings left open."""
+        """Decide from the values what the headings left open, and return the columns.
+
+        Call this after the last row.
+        """
         has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in self._cells.headings)
         columns = {}
-        for name, spread in self._spreads.items():
+        for name, evidence in self._evidence.items():
             choice, how, settled = self._choices.get(name), Conversion(), name
             origin = choice.origin if choice else self._derived[name].origins[name]
-            if choice and choice.doubtful and spread.is_something_else(has_sun_angles):
+            if choice and choice.doubtful and evidence.is_something_else(has_sun_angles):
                 kind = "the sun's" if name == "elevation" else f"no {name}"
                 remarks.append(
                     Note(
-                        f"not {name}",
+                        NoteKind.HOW_READ,
                         f"not used: {origin}, whose values are {kind}",
+                        subject=name,
                     )
                 )
                 continue
             if choice and not choice.field.unit:
-                if unit := spread.only_other_unit():
+                if unit := evidence.only_other_unit():
                     how, origin = conversion(name, unit) or how, f"{origin} in {unit} (no other unit fits its values)"
-                elif spread.is_photon_flux() and PPFD[PAR.index(name)] not in self._spreads:
+                elif evidence.is_photon_flux() and PPFD[PAR.index(name)] not in self._evidence:
                     settled, origin = PPFD[PAR.index(name)], f"{origin} (its values are too high for W/m2)"
             is_direct = choice and key(self._cells.headings[choice.place]) == "direct"
             if choice and is_direct and self._format.plain and not choice.named:
                 self.warnings.append(
                     Note(
-                        "direct",
-                        f"{origin} is taken for direct normal. If it is horizontal, give "
-                        f"{column_option('bhi', origin)}",
+                        NoteKind.AMBIGUOUS_COLUMN,
+                        f"{origin} is read as direct normal. If it is horizontal, give {column_option('bhi', origin)}",
+                        subject="direct",
                     )
                 )
             self._settled[name] = settled, how
@@ -115,16 +122,20 @@ class ValueReader:
                     is_total=choice.conversion.is_total,
                     heading=quoted(self._cells.headings[choice.place], LONGEST),
                     scale=choice.conversion.scale * how.scale,
-                    is_insisted=choice.insisted,
+                    unit_is_stated=choice.unit_is_stated,
                 )
         if flagged := [f"{count:,} of {name}" for name, count in self._flagged.items() if count and name in columns]:
             remarks.append(
-                Note("flagged", f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}")
+                Note(
+                    NoteKind.HOW_READ,
+                    f"values that are {self._format.flagged_as}, and not used: {', '.join(flagged)}",
+                    subject="quality flags",
+                )
             )
         return columns
 
     def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:
-        """What `read` gave, as `finish` settled it."""
+        """Apply the units that `finish` decided to the values that `read` returned."""
         settled = {
             new: values[name] if how == Conversion() else values[name] * how.scale + how.shift
             for name, (new, how) in self._settled.items()
@@ -132,7 +143,10 @@ class ValueReader:
         return settled | {name: column for name, column in values.items() if name not in self._settled}
 
     def _choose_derived(self, wanted: Collection[str]) -> dict[str, Derived]:
-        """A column outranks what could be derived, unless the provider knows better."""
+        """Choose the quantities to compute from several columns.
+
+        A column of its own wins, unless the provider objects.
+        """
         offered = list(self._format.derived)
         if self._format.plain:
             meanings = filter(None, map(recognise, self._cells.headings))

@@ -1,1 +1,1 @@
-"""Each hour's air from NASA POWER: ``service`` asks for it, ``cache`` keeps it, and ``reply`` reads it."""
+"""Download hourly inputs from NASA POWER. `service` requests them, `cache` stores them, and `reply` parses them."""

@@ -1,4 +1,4 @@
-"""POWER's replies on disk: a file for each site and year, whole or not at all."""
+"""Cache NASA POWER's replies on disk, with one file for each site and year."""
 
 import os
 import sys
@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from rest2cli.core.errors import printable
-from rest2cli.core.notes import Note
-from rest2cli.core.progress import Show, silent
+from rest2cli.core.notes import Note, NoteKind
+from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.files.power.reply import Reply, as_table, parse_reply
 from rest2cli.files.power.service import DownloadError, SiteYear, fetch, own_words
 from rest2cli.files.table import Table
@@ -31,26 +31,27 @@ def cache_folder() -> Path:
 
 
 class Downloads:
-    """Those of one call. Nothing is asked for twice."""
+    """The downloads of one command or function call. Nothing is requested twice."""
 
-    def __init__(self, show: Show = silent) -> None:
+    def __init__(self, show: ShowProgress = silent) -> None:
         self._show, self._today = show, datetime.now(UTC).date()
-        self._warnings: dict[SiteYear, list[Note]] = {}  # for each that is ready
+        self._warnings: dict[SiteYear, list[Note]] = {}  # has an entry for each year that is ready
 
     def years_at(self, site: Mapping[str, float], years: Iterable[int]) -> list[SiteYear]:
-        """Those that the service can have."""
+        """Return the requests for those of these years that the service can have."""
         place = round(site["latitude"], 4), round(float(wrap_longitude(site["longitude"])), 4)
         return [SiteYear(*place, year) for year in sorted(years) if FIRST_YEAR <= year <= self._today.year]
 
     def make_ready(self, wanted: Iterable[SiteYear]) -> None:
-        """Ask, in turn, for all that the cache lacks."""
+        """Download everything that the cache lacks, one request at a time."""
         due: list[SiteYear] = []
         for each in (each for each in wanted if each not in self._warnings):
             self._warnings[each] = []
             due += [each] if _is_due(each) else []
             if len(due) > MOST_REQUESTS:
                 raise DownloadError(
-                    f"that takes over {MOST_REQUESTS} requests, one for each site and year. Ask for fewer at a time: "
+                    f"this would need over {MOST_REQUESTS} requests, one for each site and year. "
+                    "Ask for fewer at a time: "
                     "the cache keeps them"
                 )
         for done, each in enumerate(due):
@@ -61,7 +62,7 @@ class Downloads:
                 if _cached(each) is None:
                     raise
                 text = f"{each.year} was incomplete when it was downloaded, and is used as it was: {error.cause}"
-                self._warnings[each].append(Note("stale", text))
+                self._warnings[each].append(Note(NoteKind.DOWNLOAD, text))
 
     def table(self, wanted: Sequence[SiteYear], elevation: float, inputs: Collection[str]) -> Table:
         self.make_ready(wanted)
@@ -75,7 +76,7 @@ def _path(wanted: SiteYear) -> Path:
 
 
 def _cached(wanted: SiteYear) -> Reply | None:
-    """None for a file that is absent or damaged."""
+    """Return a reply from the cache, or None if its file is absent or damaged."""
     try:
         return parse_reply(_path(wanted).read_bytes())
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""A reply of POWER's hourly point service, in its JSON, as a table."""
+"""Parse the JSON reply of NASA POWER's hourly point service into a table."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.files import zones
 from rest2cli.files.format import Format, Layout
 from rest2cli.files.table import Table, TableColumn, in_memory
@@ -17,12 +17,12 @@ from rest2cli.physics.atmosphere import WATER_LAPSE
 from rest2cli.physics.calendar import DAY
 
 SOURCE = "NASA POWER"
-CREDIT = "by courtesy of NASA Langley's POWER project: the haze is from CERES SYN1deg, water and ozone from MERRA-2"
+CREDIT = "by courtesy of NASA Langley's POWER project: the AOD is from CERES SYN1deg, water and ozone from MERRA-2"
 PARAMETERS = {"AOD_55": "aod550", "AOD_84": "aod550", "TQV": "water", "TO3": "ozone", "ALLSKY_SRF_ALB": "albedo"}
 _ORIGINS = {
     "aod550": "AOD_55",
     "alpha": "from AOD_55 and AOD_84",
-    "water": "TQV, scaled to the site's height",
+    "water": "TQV, scaled to the site's elevation",
     "ozone": "TO3",
     "albedo": "ALLSKY_SRF_ALB",
 }
@@ -30,16 +30,19 @@ _ORIGINS = {
 
 class Reply(NamedTuple):
     hours: pd.DataFrame  # by parameter, in our units; indexed by the start of each hour, in seconds since 1970 UTC
-    elevation: float  # the cell's mean, m
+    elevation: float  # the mean elevation of the cell, in m
 
     def is_complete(self, year: int) -> bool:
-        """The service adds the last months of haze late."""
+        """Return True if the reply reaches the end of the year.
+
+        The service adds the AOD some months late.
+        """
         last_day = self.hours[self.hours.index >= zones.new_year(year + 1) - DAY]
         return bool(last_day[["AOD_55", "TQV"]].notna().any().all())
 
 
 def parse_reply(text: bytes) -> Reply:
-    """A ValueError says how it differs from what the service documents."""
+    """Parse a reply. Raise a ValueError that says how it differs from the service's documentation."""
     try:
         reply = json.loads(text)
         header, columns = reply["header"], {}
@@ -60,7 +63,10 @@ def parse_reply(text: bytes) -> Reply:
 
 
 def as_table(replies: Sequence[Reply], elevation: float, wanted: Collection[str]) -> Table:
-    """For a site at this elevation. It begins with an empty hour, so that it has one where the service has none."""
+    """Join replies into a table for a site at this elevation.
+
+    It starts with an empty row, so that it is never empty.
+    """
     empty = pd.DataFrame(np.nan, [0.0], list(PARAMETERS))
     scaled = (r.hours.assign(TQV=r.hours.TQV * np.exp(-WATER_LAPSE * (elevation - r.elevation))) for r in replies)
     hours = pd.concat([empty, *(each for each in scaled if len(each))])
@@ -70,4 +76,4 @@ def as_table(replies: Sequence[Reply], elevation: float, wanted: Collection[str]
     columns = {name: TableColumn(origin) for name, origin in _ORIGINS.items() if name in wanted}
     format = Format(SOURCE, Layout(0, "", []), label="start", step=3600, trust="reanalysis")
     table = in_memory(SOURCE, format, columns, hours.index.to_numpy(), {name: found[name] for name in columns})
-    return replace(table, remarks=[Note("credit", CREDIT)])
+    return replace(table, remarks=[Note(NoteKind.DOWNLOAD, CREDIT, subject="credit")])

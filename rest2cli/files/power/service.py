@@ -1,4 +1,4 @@
-"""One request to POWER's hourly point service. This is the only code of ours that reaches the internet."""
+"""Send one request to NASA POWER's hourly point service. No other code of ours uses the internet."""
 
 import json
 import os
@@ -13,14 +13,17 @@ from rest2cli.files.power.reply import PARAMETERS
 
 ADDRESS = "https://power.larc.nasa.gov/api/temporal/hourly/point"
 TIMEOUT = (10.0, 120.0)  # seconds: to connect, and between bytes
-PAUSES = (1.0, 3.0, 9.0)  # seconds before each new try, while the service is busy or broken
+PAUSES = (1.0, 3.0, 9.0)  # seconds to wait before each retry, if the service is busy or failing
 
 
 class DownloadError(InputError):
-    """It ends the run: no other source stands in unasked."""
+    """A failed download.
+
+    It ends the run, so that no other source is used without the user's knowledge.
+    """
 
     def __init__(self, cause: str, where: str = "") -> None:
-        remedy = f"To go on with the month's usual haze, leave out {Option('download')}"
+        remedy = f"To use the climatology instead, leave out {Option('download')}"
         super().__init__(f"{cause}. {remedy}; or give a file of your own as {Option('atmosphere')}", where)
         self.cause = cause
 
@@ -62,6 +65,7 @@ def fetch(wanted: SiteYear, today: date) -> bytes:
 
 
 def own_words(answer: bytes) -> str:
+    """Return the service's own error message from a reply, or else the start of the reply."""
     with suppress(ValueError, AttributeError):
         parts = {key.lower(): value for key, value in json.loads(answer).items()}
         if words := parts.get("messages") or parts.get("message") or parts.get("detail"):

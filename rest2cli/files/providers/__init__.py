@@ -1,4 +1,8 @@
-"""One module a provider. Its `recognise` gives the `Format` of a file of its own, and None for any other."""
+"""Recognise the files of data providers.
+
+Each module has a function ``recognise``, which returns the `Format` of that provider's files, and None for any other
+file.
+"""
 
 from importlib import import_module
 

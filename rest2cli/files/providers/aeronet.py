@@ -63,7 +63,7 @@ def recognise(head: Head) -> Format | None:
 
 
 def _channels(keys: dict[str, str], pattern: str) -> dict[int, str]:
-    """Headings by wavelength in nm."""
+    """Return the headings that match the pattern, by wavelength in nm."""
     matches = ((re.fullmatch(pattern, name), heading) for name, heading in keys.items())
     return {int(match[1]): heading for match, heading in matches if match and BAND1[0] <= int(match[1]) <= BAND2[1]}
 
@@ -73,8 +73,8 @@ def _name_other_products(head: Head) -> None:
     if says_aeronet or head.search(r"^(Date\(dd-mm-yy)"):
         products = (name for name, pattern in _OTHER_PRODUCTS.items() if head.search(f"({pattern})"))
         raise InputError(
-            f"{head.source}: this is AERONET's {next(products, 'file of a product with no spectral AOD')}, which is "
-            "not read. Download version 3's Aerosol Optical Depth or inversions, as All Points or Daily Averages"
+            f"{head.source}: this is AERONET's {next(products, 'file of a product with no spectral AOD')}, which we "
+            "cannot read. Download version 3's Aerosol Optical Depth or inversions, as All Points or Daily Averages"
         )
 
 

@@ -1,9 +1,12 @@
-"""AmeriFlux BASE and FLUXNET files. They keep local standard time, and state neither that zone nor the site."""
+"""AmeriFlux BASE and FLUXNET files.
+
+They use local standard time, and state neither the zone nor the site.
+"""
 
 import re
 
 from rest2cli.core.errors import quoted
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import MEASURABLE
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Field, Format
@@ -32,11 +35,13 @@ def recognise(head: Head) -> Format | None:
         for heading in layout.headings
         if re.fullmatch(f"(?i){name}(?:{qualifier})", re.sub(r"\W", "_", heading))
     }
-    # A filled input is as good as any. A filled irradiance is no measurement: FLUXNET marks each with a QC above 0.
+    # A gap-filled input is acceptable. Gap-filled irradiance is not a measurement, and FLUXNET marks it with a QC above
+    # 0.
     best = {field.name: heading for heading, field in reversed(columns.items()) if field.flag}
     unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and f"{h}_QC" not in layout.headings]
     warnings = [
-        Note(f"filled {heading}", f"{quoted(heading)} is gap-filled, and no column says where") for heading in unmarked
+        Note(NoteKind.MODELLED, f"{quoted(heading)} is gap-filled, and no QC column says which rows", subject=heading)
+        for heading in unmarked
     ]
     return Format(
         "AmeriFlux",

@@ -37,7 +37,7 @@ def recognise(head: Head) -> Format | None:
 
 
 def _basic_measurements(source: str, lines: Iterator[str]) -> Iterator[str]:
-    """Record 0100 takes two lines for each time. A station's months may be joined end to end."""
+    """Convert record 0100, which has two lines for each time, to CSV. Several months may be joined end to end."""
     record = station = month = ""
     for number, line in (numbered := enumerate(lines, 1)):
         if match := _RECORD.fullmatch(line):

@@ -61,5 +61,5 @@ def recognise(head: Head) -> Format | None:
 
 
 def _filled_out(separator: str, lines: Iterator[str]) -> Iterator[str]:
-    """Older files end before the albedo."""
+    """Add the last three fields to the lines of older files, which end before the albedo."""
     return (line[:-1] + 3 * separator + "\n" if line.count(separator) == 31 else line for line in lines)

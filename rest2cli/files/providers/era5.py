@@ -7,7 +7,7 @@ from rest2cli.files.format import Field, Format
 
 # Each is summed over the hour that ends at its time, however far apart the rows are.
 SUMS = {"ssrd": Field("ghi", "J/m2"), "fdir": Field("bhi", "J/m2"), "ssrdc": Field("ghi_clear", "J/m2")}
-_FROM_PVLIB = {"ghi", "bhi"}  # which has made them W/m2
+_FROM_PVLIB = {"ghi", "bhi"}  # pvlib has already converted these to W/m2
 
 
 def recognise(head: Head) -> Format | None:

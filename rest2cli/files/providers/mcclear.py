@@ -53,5 +53,5 @@ def total_depth(headings: list[str]) -> list[Derived]:
 
 
 def _by_start(lines: Iterator[str]) -> Iterator[str]:
-    """A period is written as its start and its end, with a slash between."""
+    """Keep only the start of each period, which is written as its start and its end with a slash between."""
     return (re.sub(r"/\d{4}-[-\d:.T]+", "", line, count=1) for line in lines)

@@ -49,7 +49,7 @@ def recognise(head: Head) -> Format | None:
 
 
 def _either_water(columns: Mapping[str, Field]) -> list[Derived]:
-    """PW ends months before TQV does."""
+    """Fill the gaps of PW from TQV, because PW ends months earlier."""
     units = [conversion("water", columns[name].unit) for name in ("PW", "TQV") if name in columns]
     if len(scales := [how.scale for how in units if how]) < 2:
         return []

@@ -50,7 +50,7 @@ def recognise(head: Head) -> Format | None:
     names, values = [[], [], *head.above(layout)][-2:]
     above = dict(zip(map(key, names), values, strict=False))
     stated = {name: above[word] for name, words in _ABOVE.items() for word in words.split() if word in above}
-    # Saved again by pandas, a download has lost those two lines, and only its headings tell what it is.
+    # A download that was saved again by pandas has lost those two lines, and can be recognised only by its headings.
     is_nsrdb = above.get("source", "").upper() == "NSRDB" or {"clearskyghi", "cloudtype"} <= keys
     if not is_nsrdb and not {"latitude", "zone"} <= stated.keys():
         return None

@@ -42,7 +42,7 @@ def recognise(head: Head) -> Format | None:
     )
     stated = dict(zip(map(key, above.headings), split(head.lines[above.line], above.separator), strict=False))
     if "locationid" in stated:
-        raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each by itself")
+        raise InputError(f"{head.source}: this Open-Meteo file has several places. Download each separately")
     offset = head.number(stated.get("utcoffsetseconds", ""), "utc_offset_seconds", -12 * 3600, 14 * 3600)
     if offset % 900:
         raise InputError(
@@ -61,7 +61,7 @@ def recognise(head: Head) -> Format | None:
 
 
 def _one_section(heading_line: int, lines: Iterator[str]) -> Iterator[str]:
-    """Up to the next line of other headings."""
+    """Yield the lines up to the headings of the next section."""
     headings = ""
     for number, line in enumerate(lines, 1):
         headings = line if number == heading_line else headings

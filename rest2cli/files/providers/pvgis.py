@@ -30,6 +30,9 @@ def recognise(head: Head) -> Format | None:
 
 
 def time_offset(head: Head) -> float | None:
-    """In seconds. The irradiance is that of an instant so long after the row's hour in UTC."""
+    """Return the stated time offset in seconds.
+
+    Each irradiance is for the instant that long after its row's time.
+    """
     hours = head.search(r'Irradiance Time Offset \(h\):[\s",;]*(-?\d+(?:[.,]\d+)?)')
     return None if hours is None else round(3600 * head.number(hours, "irradiance time offset", -1, 1))

@@ -1,7 +1,8 @@
-"""What the readers of `pvlib.iotools` return, saved with ``to_csv``.
+"""DataFrames from the readers of `pvlib.iotools`, saved with ``to_csv``.
 
-The first column is the time, with its offset. The rest keep their provider's units, fill values and meaning of that
-time, so each kind is known by a heading that only it has. Any other frame is a plain table under pvlib's names.
+The first column is the time, with its offset. The other columns keep their provider's units, fill values and timestamp
+convention, so each provider is recognised by a heading that only it has. Any other DataFrame is a plain table under
+pvlib's names.
 """
 
 from contextlib import suppress
@@ -31,7 +32,7 @@ _TMY2 = {
 }
 # The University of Oregon numbers its instruments.
 _SRML = {f"{heading}_{number}": field for number in range(10) for heading, field in NAMES.items()}
-# All that get_nasa_power can name. Other frames have these names too.
+# Every column name that get_nasa_power can return. Other DataFrames have these names too.
 _POWER = {
     "", "ghi", "dni", "dhi", "ghi_clear", "dni_clear", "dhi_clear", "ghi_extra", "longwave_down", "albedo", "pressure",
     "temp_air", "temp_dew", "relative_humidity", "precipitable_water", "wind_speed",
@@ -88,7 +89,10 @@ def _kind(head: Head, layout: Layout) -> Format | None:
 
 
 def _cams(head: Head, layout: Layout) -> Format:
-    """``read_cams`` labels a row by either end of its period, and gives W/m2 or Wh/m2, as it is asked."""
+    """Describe a frame from ``read_cams``.
+
+    It may label a row by either end of its period, and give W/m2 or Wh/m2.
+    """
     columns = NAMES | {name: Field(name) for name in ("bhi", *CLEAR_SKY.values())} | mcclear.INPUTS
     format = Format(
         "CAMS McClear",

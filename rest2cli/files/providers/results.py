@@ -1,4 +1,4 @@
-"""The CSV files that `rest2 series` and `rest2 turbidity --daily` write. They are plain tables, with more to say."""
+"""The CSV files that `rest2 series` and `rest2 turbidity --daily` write."""
 
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.format import Format

@@ -28,7 +28,10 @@ COLUMNS = {
 
 
 def _net_infrared(values: Array) -> dict[str, Array]:
-    """The network documents the case temperature in kelvin, and some stations write it in degrees C."""
+    """Compute net infrared.
+
+    The case temperature is documented in kelvin, but some stations write degrees C.
+    """
     sky, sky_flag, case, case_flag = values
     emitted = STEFAN_BOLTZMANN * np.where(case > 150, case, case + FREEZING) ** 4
     return {"net_ir": np.where((sky_flag == 0) & (case_flag == 0), sky - emitted, np.nan)}

@@ -1,1 +1,1 @@
-"""Results as CSV, Excel, EPW and WEA."""
+"""Write results as CSV, Excel, EPW and WEA."""

@@ -1,4 +1,4 @@
-"""A user's text as a cell of CSV."""
+"""Write a user's text safely as a cell of a CSV file."""
 
 import re
 
@@ -8,7 +8,7 @@ NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
 def text_cell(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from taking it for a formula."""
+    """Quote a text for CSV. If a spreadsheet would take it for a formula, put an apostrophe before it."""
     text = printable(text)
     if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(text.replace(",", ".")):
         text = f"'{text}"

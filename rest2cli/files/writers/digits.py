@@ -1,7 +1,7 @@
-"""Columns of numbers as lines of text, in fixed width or as CSV.
+"""Format columns of numbers as lines of text, in fixed width or as CSV.
 
-`NumberField.text` defines the bytes. Lines are put together in bulk from tables of digits, and any row that
-the tables cannot be trusted with goes through `NumberField.text` after all.
+`NumberField.text` defines the result. For speed, lines are assembled in bulk from lookup tables of digits. Any row for
+which the tables might be wrong is formatted with `NumberField.text` instead.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,6 +21,7 @@ _PAGE = 2048  # rows at a time, to stay in the processor's cache
 
 
 def decimals_of(name: str, summed: bool = False) -> int:
+    """Return the number of decimals with which an output or input is written."""
     name = name.removesuffix("_low").removesuffix("_high")
     if name not in EVERY_OUTPUT:
         return _DECIMALS.get(name, 4)
@@ -28,7 +29,10 @@ def decimals_of(name: str, summed: bool = False) -> int:
 
 
 class NumberField(NamedTuple):
-    """A right-aligned number. With decimals it always follows a blank; one too long for its width widens it."""
+    """The format of a right-aligned number.
+
+    A number with decimals always has a blank before it. A number that is too long widens the field.
+    """
 
     width: int  # 8 or more
     decimals: int  # at most 6
@@ -40,11 +44,13 @@ class NumberField(NamedTuple):
 
     @property
     def room(self) -> int:
-        """How many digits the tables can set in it."""
+        """The number of digits that the lookup tables can put in this field."""
         return min(_WORD, self.width - 1) - 1 if self.decimals else _WORD
 
 
 class RowWriter:
+    """Formats rows of numbers, with one `NumberField` for each column."""
+
     def __init__(self, fields: Iterable[NumberField], csv: bool) -> None:
         self._fields = tuple(fields)
         self._comma = "," if csv else ""
@@ -55,11 +61,14 @@ class RowWriter:
         self._table_starts = np.array([[2 * _TABLE * styles.index(field.decimals)] for field in self._fields])
 
     def lines(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
-        """``labels``, of a bytes dtype, are a first column for CSV. They hold no blank, comma or quote."""
+        """Format the columns as lines.
+
+        ``labels`` is an optional first column for CSV. It has a bytes dtype, and holds no blank, comma or quote.
+        """
         return self.squeezed(self.padded(columns, labels))
 
     def padded(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
-        """With every field at its full width, in CSV too."""
+        """Format the columns with every field at its full width, even for CSV."""
         pieces = []
         for start in range(0, len(columns[0]), _PAGE):
             rows = slice(start, start + _PAGE)
@@ -67,6 +76,7 @@ class RowWriter:
         return b"".join(pieces)
 
     def squeezed(self, text: bytes) -> bytes:
+        """Remove the padding from CSV lines."""
         return text.translate(None, b" \0") if self._comma else text
 
     def _page(self, values: Array, labels: np.ndarray | None) -> list[bytes | memoryview]:
@@ -99,7 +109,10 @@ class RowWriter:
         return [*pieces, view[done:]]
 
     def _words(self, values: Array) -> tuple[np.ndarray, dict[int, Mask], Mask]:
-        """The last eight characters of each value; by field, where it is NaN; and the rows that are in doubt."""
+        """Look up the last eight characters of each value.
+
+        Also returns where each field is NaN, and the rows for which the lookup cannot be trusted.
+        """
         scaled = values * self._scale
         missing, unsure = {}, np.zeros(values.shape[1], bool)
         for place in np.flatnonzero(~((scaled.min(axis=1) >= 0.0) & (scaled.max(axis=1) <= self._largest))).tolist():
@@ -108,7 +121,7 @@ class RowWriter:
             np.putmask(column, missing[place] | beyond, 0.0)
             unsure |= beyond
         rounded = np.rint(scaled)
-        # The product was itself rounded, so it cannot settle a value that is all but halfway.
+        # The product was itself rounded, so it cannot decide a value that is almost exactly halfway.
         scaled -= rounded
         unsure |= np.abs(scaled, out=scaled).max(axis=0) > 0.499999
         lower = rounded.astype(np.intp)
@@ -123,10 +136,11 @@ class RowWriter:
 
 @cache
 def _digit_table(decimals: int) -> np.ndarray:
-    """Eight-byte words: half for the upper four digits and half for the lower. ORed, two are a number's text.
+    """Build the lookup table of eight-byte words: one half for the upper four digits, and one for the lower four.
 
-    The lower word has blanks for leading zeros. An upper word that is not zero has "0" in those places,
-    which in ASCII turns a blank into "0" and leaves a digit as it is.
+    The bitwise OR of an upper and a lower word is the number's text. The lower word has blanks for leading zeros. An
+    upper word that is not zero has "0" in those places. In ASCII, that turns a blank into "0" and leaves a digit
+    unchanged.
     """
     numbers = np.arange(_TABLE, dtype=np.uint16)
     table = np.zeros((2, _TABLE, _WORD), np.uint8)

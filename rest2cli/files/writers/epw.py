@@ -1,10 +1,14 @@
-"""The cloudless twin of an EnergyPlus weather file. Every field that is not computed stays byte for byte."""
+"""Write the cloudless twin of an EnergyPlus weather file.
+
+Every field that is not computed is copied unchanged.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.summary import Summary
 from rest2cli.core.version import VERSION
 from rest2cli.files.providers.epw import HEADINGS
@@ -29,12 +33,14 @@ _IN_LOCATION = {"latitude": 6, "longitude": 7, "elevation": 9}
 def twin(
     original: bytes, separator: str, blocks: Iterable[Block], model: str, moved: Mapping[str, float], summary: Summary
 ) -> Iterator[bytes]:
-    """``moved`` is what options say of the site."""
+    """Yield the twin of the ``original`` file. ``moved`` holds the coordinates that options override."""
     lines, mark = original.splitlines(keepends=True), separator.encode()
     for block in blocks:
         assert block.lines is not None
         if np.isnan(block.values["ghi"]).any():
-            summary.warn("epw", "a skipped row has EPW's marks for missing values")
+            summary.warn(
+                NoteKind.FORMAT_LIMIT, "a skipped row has EPW's marks for missing values", subject="skipped rows"
+            )
         columns = [np.nan_to_num(block.values[name] * factor, nan=gap) for name, (_, factor, gap) in FIELDS.items()]
         for line, *values in zip(block.lines.tolist(), *columns, strict=True):
             cells = lines[line - 1].split(mark)

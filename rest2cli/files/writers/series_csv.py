@@ -1,4 +1,4 @@
-"""Time series as CSV."""
+"""Write a time series as CSV."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -23,7 +23,7 @@ _STAMP = np.dtype(
 
 
 class CsvWriter:
-    """``time``, then the named columns. NaN is an empty cell."""
+    """Writes a ``time`` column, followed by the named columns. NaN becomes an empty cell."""
 
     def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
         self._names = list(names)
@@ -38,7 +38,10 @@ class CsvWriter:
         return self._rows.lines([values[name] for name in self._names], iso_stamps(time, offset))
 
     def headings(self, kept: Sequence[str], has_sites: bool) -> bytes:
-        """``kept`` are the headings of the blocks' texts."""
+        """Return the line of headings.
+
+        ``kept`` holds the headings of the columns that are copied from the table.
+        """
         return (b"site," if has_sites else b"") + _with_texts(self.head(), [[heading] for heading in kept])
 
     def text_of(self, block: Block) -> bytes:
@@ -60,7 +63,7 @@ def _with_texts(lines: bytes, columns: Sequence[Iterable[str]]) -> bytes:
 
 
 def iso_stamps(times: Array, offset: Array) -> np.ndarray:
-    """ISO 8601 with the offset, to the second, as bytes. Empty where the time is missing."""
+    """Format times as ISO 8601 bytes, to the second and with their offsets. A missing time is empty."""
     known = ~np.isnan(times)
     minutes = np.where(known, np.rint(offset / 60.0), 0).astype(np.int64)
     days, seconds = np.divmod(np.where(known, np.rint(times), 0).astype(np.int64) + 60 * minutes, 86400)

@@ -1,17 +1,20 @@
-"""Radiance's weather tape, for gendaymtx. The head is as epw2wea writes it."""
+"""Write Radiance's WEA format, for gendaymtx. The header is the same as that of epw2wea."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from rest2cli.core.notes import NoteKind
 from rest2cli.core.summary import Summary
-from rest2cli.files.writers.block import Block
+from rest2cli.files.writers.block import Block, Site
 from rest2cli.files.writers.digits import NumberField, RowWriter
-from rest2cli.files.writers.site import Site
 
 
 def tape(blocks: Iterable[Block], site: Site, summary: Summary) -> Iterator[bytes]:
-    """Month, day, the hour at which the sun is to be placed, and direct normal and diffuse horizontal W/m2."""
+    """Yield a WEA file.
+
+    Each line has the month, day and hour, and direct normal and diffuse irradiance in W/m2.
+    """
     # gendaymtx refuses a zone beyond the date line's, and a name that starts with an underscore.
     site = site._replace(name=site.word.lstrip("_") or "clear_sky", offset=min(site.offset, 12 * 3600.0))
     # Radiance counts longitude to the west, and names a zone by its meridian.
@@ -27,5 +30,9 @@ def tape(blocks: Iterable[Block], site: Site, summary: Summary) -> Iterator[byte
         columns = np.array([month, day, hour, block.values["dni"], block.values["dhi"]])
         known = ~np.isnan(columns).any(axis=0)
         if not known.all():
-            summary.warn("wea", "a WEA file has no way to write a skipped row, so those are left out")
+            summary.warn(
+                NoteKind.FORMAT_LIMIT,
+                "a WEA file has no way to write a skipped row, so those are left out",
+                subject="skipped rows",
+            )
         yield writer.lines(list(columns[:, known])).replace(b",", b" ")

@@ -1,4 +1,4 @@
-"""Time series as an Excel workbook: real dates and numbers, and the summary on a second sheet."""
+"""Write a time series as an Excel workbook, with real dates and numbers, and the summary on a second sheet."""
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,7 +15,7 @@ from rest2cli.files.writers.block import Block
 from rest2cli.files.writers.digits import decimals_of
 from rest2cli.files.zones import offset_text
 
-MOST_ROWS = 1_048_575  # that Excel holds under the headings
+MOST_ROWS = 1_048_575  # the most that Excel holds under the headings
 
 
 @writing_temporary_file()
@@ -27,7 +27,10 @@ def workbook(
     has_sites: bool,
     summary_lines: Callable[[], list[str]],
 ) -> Iterator[bytes]:
-    """Excel's dates have no zone, so each time's offset from UTC stands in a last column."""
+    """Return the workbook's bytes.
+
+    Excel's dates have no time zone, so the last column gives the offset from UTC.
+    """
     book = openpyxl.Workbook(write_only=True)
     results, notes = book.create_sheet("results"), book.create_sheet("account")
 

@@ -80,7 +80,7 @@ def test_a_folder_and_a_missing_file(here):
         (Y, {"T": 288}, "kelvin"), (Q, {"rog": 15}, "percent"), (Q, {"Hour": 930}, "HHMM"),
         (Q, {"Year": 3}, "two-digit"),
         (Q, {"Month": 25}, "swapped"), (Q, {"Month": 2, "Day": 29}, "impossible"), (Q, {"Day": 1.5}, "impossible"),
-        (Q, {"Year": 1900, "Month": 2, "Day": 29}, "impossible"), (Q, {"Year": 1066}, "less sure"),
+        (Q, {"Year": 1900, "Month": 2, "Day": 29}, "impossible"), (Q, {"Year": 1066}, "less accurate"),
     ],
 )  # fmt: skip
 def test_hints(layout, wrong, hint):

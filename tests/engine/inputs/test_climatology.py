@@ -9,7 +9,7 @@ from support import rmsd, shared
 
 from rest2cli import clear_sky, clear_sky_at
 from rest2cli.engine.inputs import maps
-from rest2cli.engine.inputs.climatology import UsualAir
+from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.physics.atmosphere import site_pressure, usual_water
 
 CHANCE = np.random.default_rng(7)
@@ -29,7 +29,7 @@ def test_the_linke_turbidity_is_pvlibs_on_every_day():
     seconds = (days - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy()
     for latitude, longitude in PLACES[:5]:
         theirs = pvlib.clearsky.lookup_linke_turbidity(days, latitude, longitude)
-        np.testing.assert_allclose(UsualAir(latitude, longitude, float, seconds, True).linke, theirs, rtol=1e-12)
+        np.testing.assert_allclose(Climatology(latitude, longitude, float, seconds, True).linke, theirs, rtol=1e-12)
 
 
 def test_the_usual_water_worked_by_hand():
@@ -43,7 +43,7 @@ def test_the_usual_water_worked_by_hand():
 def test_each_place_gets_the_dni_of_ineichen_and_perez_at_60_degrees():
     latitude, longitude = PLACES.T
     height = maps.elevation(latitude, longitude)
-    air = UsualAir(latitude, longitude, lambda: height, CHANCE.uniform(16e8, 17e8, len(PLACES)), True)
+    air = Climatology(latitude, longitude, lambda: height, CHANCE.uniform(16e8, 17e8, len(PLACES)), True)
     beta = air.beta(air.water, 1.3, 1.3)
     ours = clear_sky(60, beta=beta, water=air.water, pressure=site_pressure(height, latitude)).dni
     mass = pvlib.atmosphere.get_relative_airmass(60) * pvlib.atmosphere.alt2pres(height) / 101325
@@ -51,7 +51,8 @@ def test_each_place_gets_the_dni_of_ineichen_and_perez_at_60_degrees():
     within_reach = beta > 0.01
     np.testing.assert_allclose(ours[within_reach], theirs[within_reach], rtol=1e-5)
     assert (ours < theirs)[~within_reach].all()
-    assert (beta.min(), within_reach.sum() > 20) == (0.01, True)
+    assert beta.min() == 0.01
+    assert within_reach.sum() > 20
 
 
 def test_at_surfrad_stations_beside_pvlib():

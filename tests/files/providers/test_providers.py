@@ -45,7 +45,8 @@ def test_invented_files(name, saved):
     time, label, site, values = FILES[name]
     content = getattr(invented, name)
     table = read_table(saved(content), timezone="-07:00" if name == "AMERIFLUX" else None)
-    assert (table.index[0].isoformat(), table.attrs["label"]) == (pd.Timestamp(time).isoformat(), label)
+    assert table.index[0].isoformat() == pd.Timestamp(time).isoformat()
+    assert table.attrs["label"] == label
     assert {key: table.attrs[key] for key in SITE if key in table.attrs} == site
     assert table.iloc[0][list(values)].to_dict() == pytest.approx(values, rel=1e-5, nan_ok=True)
     if "ghi" in values:
@@ -104,7 +105,9 @@ def test_a_typical_year_sums_to_one_year():
     path = PVLIB_DATA / "723170TYA.CSV"
     rows = columns(rest2("series", path, "--beta", 0.05))
     months, year = (columns(rest2("series", path, "--beta", 0.05, "--sum", period)) for period in ("month", "year"))
-    assert (len(months["time"]), len(year["time"]), set(months["coverage"])) == (12, 1, {1})
+    assert len(months["time"]) == 12
+    assert len(year["time"]) == 1
+    assert set(months["coverage"]) == {1}
     assert year["ghi"][0] == pytest.approx(rows["ghi"].sum(), rel=1e-5)  # a sum has fewer moments than a mean
 
 
@@ -191,7 +194,8 @@ def test_the_typical_years_that_ship_with_pvlib(saved):
     theirs = iotools.read_tmy3(PVLIB_DATA / "703165TY.csv")[0]
     for table in (read_table(PVLIB_DATA / "703165TY.csv"), read_table(saved(theirs.to_csv()))):
         same(table, theirs, STATION | as_is("albedo", water="precipitable_water"))
-        assert (table.attrs["label"], table.attrs["roles"]["ghi"]) == ("end", "model")
+        assert table.attrs["label"] == "end"
+        assert table.attrs["roles"]["ghi"] == "model"
     theirs = iotools.read_tmy2(PVLIB_DATA / "12839.tm2")[0]
     names = {"ghi": ("GHI", 1), "water": ("Pwat", 0.1), "temperature": ("DryBulb", 0.1)}
     same(read_table(saved(theirs.to_csv())), theirs, names)

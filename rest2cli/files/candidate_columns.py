@@ -1,0 +1,118 @@
+"""Find unused columns whose headings suggest an input or a measurement.
+
+Such a column is suggested to the user, but never used without being asked for.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from rest2cli.core.errors import quoted
+from rest2cli.core.notes import Option, column_option
+from rest2cli.core.quantities import ATMOSPHERE, MISSING, TIME_PARTS, TURBIDITIES, describe
+from rest2cli.files.delimited.block import CellBlock
+from rest2cli.files.delimited.headings import LONGEST, key, recognise, unit_in
+from rest2cli.files.table import CandidateColumn, Table
+from rest2cli.files.unit_evidence import USUAL, conversion_by_values
+from rest2cli.files.units import conversion, own_unit
+from rest2cli.physics.columns import Array
+
+# Words that point to a quantity, besides its own names.
+_WORDS = {
+    "aod550": "aod aot aerosol",
+    "linke": "turbidity",
+    "water": "vapour vapor precipitable pwat tpw ipw",
+    "pressure": "baro barometer barometric bp patm hpa mbar kpa",
+    "ozone": "dobson",
+    "albedo": "alb",
+    "dni": "pyrheliometer nip beam",
+    "dhi": "diff",
+    "ghi": "pyranometer irradiance radiation solar swin swdown ssrd rs glob",
+    "ppfd_global": "quantum",
+}
+# Words which show that a heading means a different quantity.
+_OTHER = re.compile(
+    "dew|flag|qc|qf|source|unc|std|err|min$|max$|sea|msl|slp|soil|panel|module|cell|case|dome|net|up$|out$|uv|long|lw"
+    "|tilt|poa|azimuth|extra|toa|clear|wind|deficit|vpd|scatter|broadband|asymmetry|time|angle|infra|illum|lum|lux"
+)
+
+
+class CandidateColumns:
+    """Collects values from the unused columns, to see whether they fit the quantity that the heading suggests.
+
+    ``passes_over`` names quantities that the provider's columns are known not to hold.
+    """
+
+    def __init__(self, places: Mapping[str, int], passes_over: Collection[str]) -> None:
+        found = ((resemblance(heading), place) for heading, place in places.items())
+        self._columns = {each: place for each, place in found if each and each.name not in passes_over}
+        self._values: dict[CandidateColumn, list[float]] = {each: [] for each in self._columns}
+
+    def watch(self, block: CellBlock) -> None:
+        for each, place in self._columns.items():
+            for cell in block.cells(place)[:: 1 + block.lines.size // 200] if len(self._values[each]) < 2000 else ():
+                with suppress(ValueError):
+                    self._values[each].append(float(cell.replace(",", ".")))
+
+    def plausible(self) -> list[CandidateColumn]:
+        return [each for each, values in self._values.items() if _is_plausible(each, np.array(values))]
+
+
+def _is_plausible(column: CandidateColumn, values: Array) -> bool:
+    name, values = column.name, values[np.isfinite(values) & (values > MISSING)]
+    unit = column.unit or (unit_in(column.heading) if own_unit(name) else "")
+    how = conversion(name, unit) if unit else conversion_by_values(name, values, [])
+    if not values.any() or how is None:
+        return False
+    limits = describe(name)[2:4] if name in ATMOSPHERE else (-50.0, np.inf)
+    low, high = next(iter(USUAL[name].values())) if name in USUAL and name != "elevation" else limits
+    return bool(low <= np.median(values) * how.scale + how.shift <= high)
+
+
+def advice_on(tables: Iterable[Table], lacking: Collection[str]) -> list[str]:
+    """Return the options that would use such columns for the quantities that are ``lacking``."""
+    found = (each for table in tables for each in table.candidate_columns if each.name in lacking and each.is_fit)
+    return [str(column_option(each.name, quoted(each.heading), each.unit)) for each in found]
+
+
+def unused_turbidity_error(candidate_columns: Iterable[CandidateColumn], option: str = "columns") -> str:
+    """Return an error message if an unused column looks like a turbidity, or else an empty text.
+
+    In that case the climatology must not be used unless the user asks for it.
+    """
+    if not (turbidities := [each for each in candidate_columns if each.name in TURBIDITIES]):
+        return ""
+    named = " or ".join(
+        str(column_option(each.name, quoted(each.heading), option=option)) for each in turbidities if each.is_fit
+    )
+    remedy = (
+        f"To use it, give {named}" if named else "It is not at 550 nm: convert it, or add the AOD at another wavelength"
+    )
+    return (
+        f"{quoted(turbidities[0].heading)} looks like an AOD or a turbidity, but is not used. {remedy}; "
+        f"or use the climatology with {Option('climatology')}"
+    )
+
+
+def resemblance(heading: str) -> CandidateColumn | None:
+    """Return the quantity that a heading suggests, without looking at the values."""
+    words = [word.lower() for word in re.findall(r"[^\W_]+", heading[:LONGEST])]
+    if len(words) > 5 or any(map(_OTHER.match, words)) or key(heading) == "par":
+        return None
+    meanings = (recognise(word) for word in words if len(word) > 1)
+    names = [meaning.field.name for meaning in meanings if meaning and meaning.field.name not in TIME_PARTS]
+    names += [name for name, pointers in _WORDS.items() if not set(pointers.split()).isdisjoint(words)]
+    if (
+        not names
+        or ({"water", "pressure"} <= set(names))
+        or (names == ["water"] and words[0] == "water" and len(words) > 2)
+    ):
+        return None  # such as the vapour pressure
+    has_unit = len(words) > 1 and own_unit(names[0]) and conversion(names[0], words[-1]) and words[-1] != "1"
+    unit = heading[-len(words[-1]) :] if has_unit and heading[-1].isalnum() else ""
+    if own_unit(names[0]) and conversion(names[0], unit_in(heading)) is None:
+        return None  # such as surface ozone in ug/m3
+    wavelengths = set(re.findall(r"(?<![\d.])\d{2,4}(?![\d.])", heading)) if names[0] == "aod550" else set()
+    return CandidateColumn(names[0], heading, unit, is_fit=wavelengths <= {"55", "550"})

@@ -1,0 +1,183 @@
+"""Read a table's measurements, and compute each model for the same rows.
+
+All rows are held in memory, because the clear-sky tests look at many rows together.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.findings import Findings
+from rest2cli.core.model import Model
+from rest2cli.core.notes import Note, NoteKind, Option, column_option
+from rest2cli.core.progress import ShowProgress
+from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
+from rest2cli.core.summary import Summary
+from rest2cli.engine import steps
+from rest2cli.engine.outputs import OutputSpec, on_plane
+from rest2cli.files.candidate_columns import advice_on
+from rest2cli.files.rows import Rows
+from rest2cli.files.table import Table
+from rest2cli.physics.columns import Array, Integers, Mask
+from rest2cli.physics.sky import extraterrestrial
+from rest2cli.series.timeline import Timeline
+from rest2cli.validation.retrieval import esra_linke
+
+_REFERENCE = ("dni", "ghi")
+
+
+@dataclass
+class Measurements:
+    """The measurements and the modelled values, with one value for each row of the table."""
+
+    lines: Integers
+    time: Array
+    offset: Array
+    middle: Array  # of the row's interval
+    zenith: Array
+    azimuth: Array
+    dni_extra: Array
+    pressure: Array
+    linke: Array  # by ESRA's eq. 35 from measured DNI, or else the input's
+    net_ir: Array | None
+    measured: dict[str, Array]  # by component
+    modelled: dict[str, dict[str, Array]]  # by model, then by component
+    reference: dict[str, Array]  # the clear sky that the clear-sky tests compare against
+    skipped: dict[str, Mask]  # by cause, in the order in which the causes were met
+    skipped_by: dict[str, Mask]  # by model
+    summaries: list[Summary]  # one for each model
+
+
+def _why_no_measurement(table: Table) -> str:
+    if par := next(
+        (warning for warning in table.warnings if warning.topic == (NoteKind.AMBIGUOUS_COLUMN, "par")), None
+    ):
+        return par.text
+    options = " ".join(advice_on([table], MEASURABLE)) or f"{column_option('ghi')}"
+    return f"found no measured dni, dhi or ghi. Name them, as in {options}"
+
+
+def read_beside_models(
+    timeline: Timeline,
+    specs: Sequence[OutputSpec],
+    reference: Model,
+    remarks: list[Note],
+    show: ShowProgress,
+) -> Measurements:
+    """Read the measurements and compute the models.
+
+    ``specs`` has an entry for each model, with no outputs yet.
+    """
+    assert timeline.table is not None
+    columns = reference_columns(timeline.table, MEASURABLE, remarks)
+    if specs[0].plane and "poa_global" not in columns:
+        raise InputError(
+            f"a plane needs a sensor in it, and no poa_global was found. Name it with {column_option('poa_global')}",
+            timeline.source,
+        )
+    if not specs[0].plane and "poa_global" in columns:
+        del columns["poa_global"]
+        text = f"poa_global is not compared without its plane: give {Option('surface_tilt')} or {Option('tracker')}"
+        remarks.append(Note(NoteKind.NO_EFFECT, text))
+        if not columns:
+            raise InputError(text, timeline.source)
+    if not columns:
+        raise InputError(f"{timeline.source}: {_why_no_measurement(timeline.table)}")
+    specs = [replace(each, outputs=tuple(name for name in columns if name in each.model.outputs)) for each in specs]
+    size, start = timeline.size, 0
+    for spec in specs:
+        if spec.model.prepare:
+            spec.model.prepare(timeline.skies(spec), show)
+
+    def blank(names: Sequence[str]) -> dict[str, Array]:
+        return {name: np.full(size, np.nan) for name in names}
+
+    time, offset, middle, zenith, azimuth, top, pressure, linke, net_ir = np.full((9, size), np.nan)
+    measurements = Measurements(
+        np.zeros(size, np.int64), time, offset, middle, zenith, azimuth, top, pressure, linke,
+        net_ir if "net_ir" in timeline.table.columns else None,
+        measured=blank([*columns]),
+        modelled={each.model.name: blank(each.columns) for each in specs},
+        reference=blank([*columns, *_REFERENCE]),
+        skipped={},
+        skipped_by={each.model.name: np.zeros(size, bool) for each in specs},
+        summaries=[timeline.summary() for _ in specs],
+    )  # fmt: skip
+    for rows in timeline.blocks(max(specs, key=lambda each: bool(each.ranges))):
+        part = slice(start, start := start + rows.lines.size)
+        measurements.lines[part], time[part], offset[part] = rows.lines, rows.time, rows.offset
+        net_ir[part] = rows.values.get("net_ir", np.nan)
+        for name, column in columns.items():
+            measurements.measured[name][part] = rows.values[column]
+        for spec, summary in zip(specs, measurements.summaries, strict=True):
+            findings = _add_model(measurements, timeline, rows, part, spec, summary, spec.model.name == reference.name)
+            summary.add(findings, rows.lines)
+            for kind, cause, skipped, *_ in findings:
+                if kind == "skipped":
+                    measurements.skipped.setdefault(cause, np.zeros(size, bool))[part] |= skipped
+                    measurements.skipped_by[spec.model.name][part] |= skipped
+        if reference.name not in measurements.modelled:
+            spec = OutputSpec(on_plane(reference, specs[0].plane), (), plane=specs[0].plane, horizon=specs[0].horizon)
+            _add_model(measurements, timeline, rows, part, spec, Summary(), is_reference=True)
+        show("rows", start, size)
+    return measurements
+
+
+def _add_model(
+    measurements: Measurements,
+    timeline: Timeline,
+    rows: Rows,
+    part: slice,
+    spec: OutputSpec,
+    summary: Summary,
+    is_reference: bool,
+) -> Findings:
+    samples, model = timeline.sample(rows, spec), spec.model
+    targets = [measurements.modelled.get(model.name, {}), measurements.reference if is_reference else {}]
+    spec = replace(spec, outputs=tuple(dict.fromkeys([*spec.outputs, *targets[1]])))
+    means = steps.means(spec, samples, steps.compute(spec, samples), summary)
+    if spec.horizon:
+        azimuth = samples.azimuth(samples.times, samples.moments.of_cases(np.arange(rows.lines.size)))
+        is_hidden = spec.horizon.hides(samples.sampled_zenith, azimuth) & (samples.sampled_zenith <= 90)
+        samples.cases.findings.note(
+            "skipped", "the sun is behind the horizon", samples.moments.by_case(np.logical_or, is_hidden)
+        )
+    for target in targets:
+        for name, values in target.items():
+            values[part] = means[name]
+    if is_reference:
+        cases, refraction_inputs = samples.cases, samples.cases.refraction_inputs()
+        measurements.middle[part], measurements.zenith[part], measurements.pressure[part] = (
+            samples.middle,
+            samples.zenith,
+            refraction_inputs[0],
+        )
+        measurements.dni_extra[part] = extraterrestrial(samples.distance)
+        if not timeline.inputs.given("zenith"):
+            measurements.azimuth[part] = samples.azimuth(samples.middle)
+        if "dni" in measurements.measured:
+            measurements.linke[part] = esra_linke(samples, measurements.measured["dni"][part])
+        elif model.needs_turbidity:
+            measurements.linke[part] = cases["linke"]
+    return samples.cases.findings
+
+
+def reference_columns(table: Table, components: Iterable[str], remarks: list[Note]) -> dict[str, str]:
+    """Return the column to compare the models with, for each component.
+
+    It is the measurement or, in a file of modelled irradiance, the file's own clear sky if it has one.
+    """
+    filled = {name: column for name, column in table.columns.items() if table.survey.extents[name].count}
+    is_measured = any(column.role == "measurement" for column in filled.values())
+    references = {}
+    for name in components:
+        own, clear = filled.get(name), CLEAR_SKY.get(name, "")
+        if clear in filled and not (own and own.named) and (filled[clear].named or not is_measured):
+            references[name] = clear
+        elif own:
+            references[name] = name
+    if modelled := [filled[column].origin for column in references.values() if filled[column].role == "model"]:
+        remarks.append(Note(NoteKind.MODELLED, f"the irradiance in {', '.join(modelled)} is modelled, not measured"))
+    return references

@@ -1,0 +1,112 @@
+"""Fit a site's typical turbidity for each calendar month, for ``turbidity --monthly``.
+
+It is the beta with the least absolute error on that month's clear rows. The rows of the two neighbouring months are
+included at half weight.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize_scalar
+
+from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Note, NoteKind
+from rest2cli.core.quantities import INPUTS
+from rest2cli.engine.outputs import OutputSpec
+from rest2cli.engine.sunlit import SunlitMoments
+from rest2cli.models import rest2
+from rest2cli.physics.calendar import civil_dates
+from rest2cli.physics.columns import Array, Mask
+from rest2cli.physics.turbidity import optical_depth
+from rest2cli.series.timeline import Timeline
+from rest2cli.validation import clear_rows
+from rest2cli.validation.comparison import Comparison
+from rest2cli.validation.drift import steady_days
+
+LOWEST_SUN = 80.0  # degrees of zenith
+STEADY = 0.01  # replaces the limit of 0.1 in Ineichen's eq. 4, with our model as the reference
+_MOST_ROWS = 40_000
+# the model is run at these values, and interpolated between them
+_BETAS = INPUTS["beta"].high * np.linspace(0, 1, 12) ** 2
+ONLY_THAT_SENSOR = Note(
+    NoteKind.METHOD,
+    "there is no dni, so the turbidity is fitted to ghi, and includes the pyranometer's own error. "
+    "Use it as a reference for that sensor only, and not to estimate the direct beam",
+    subject="ghi",
+)
+
+
+def fit_monthly_turbidity(comparison: Comparison, component: str) -> pd.DataFrame:
+    """Return the fit for each month.
+
+    ``comparison`` must be with REST2 and the climatology, to find the clear rows.
+    """
+    measurements = comparison.measurements
+    measured = measurements.measured[component]
+    clear = _clear_rows(comparison, component) & (measurements.zenith < LOWEST_SUN) & ~np.isnan(measured)
+    if not clear.any():
+        raise InputError(
+            f"no row is clear with the sun over {90 - LOWEST_SUN:g} degrees high, so no turbidity can be fitted",
+            comparison.source,
+        )
+    days = np.unique(comparison.solar_day[clear]).astype(np.int64)
+    rows = np.flatnonzero(clear)[:: 1 + np.count_nonzero(clear) // _MOST_ROWS]
+    month = civil_dates(comparison.solar_day[rows].astype(np.int64))[1]
+    modelled, alphas = _by_beta(comparison.timeline, np.isin(np.arange(clear.size), rows), component)
+
+    found = pd.DataFrame(np.nan, pd.RangeIndex(1, 13, name="month"), ["beta", "aod550", "alpha"])
+    for each in found.index:
+        weights = np.select([month == each, np.isin((month - each) % 12, (1, 11))], [1.0, 0.5])
+        if (near := weights > 0).any():
+            found.loc[each, "beta"] = _best_beta(modelled[:, near], measured[rows][near], weights[near])
+            found.loc[each, "alpha"] = np.median(alphas[near])
+    known = found.dropna(subset="beta")
+    for name in ("beta", "alpha"):
+        found[name] = np.interp(found.index, known.index, known[name], period=12)
+    found["aod550"] = optical_depth(found.beta, found.alpha, found.alpha, 0.55)
+    return found.assign(days=np.bincount(civil_dates(days)[1], minlength=13)[1:]).reset_index()
+
+
+def _clear_rows(comparison: Comparison, component: str) -> Mask:
+    """Return the rows to fit.
+
+    Unless the user chose the test, the irradiance must also be steady, because thin cloud and smoke pass Reno and
+    Hansen's test.
+    """
+    clear, measurements = comparison.clear_rows(), comparison.measurements
+    if clear is None:
+        return steady_days(comparison)
+    if comparison.clear_test:
+        return clear
+    sky, step = measurements.reference[component], comparison.timeline.usual_step
+    return (
+        clear
+        & clear_rows.steadiness(
+            measurements.time, step, measurements.measured[component], np.where(sky > 0, sky, np.nan), STEADY
+        )[1]
+    )
+
+
+def _by_beta(timeline: Timeline, chosen: Mask, component: str) -> tuple[Array, Array]:
+    """Return the chosen rows' irradiance at each of `_BETAS`, and the single alpha that gives their AOD at 550 nm."""
+    spec, start, modelled, alphas = OutputSpec(rest2.MODEL, (component,)), 0, [], []
+    for rows in timeline.blocks(spec):
+        if (some := chosen[start : (start := start + rows.lines.size)]).any():
+            samples = timeline.sample(rows.part(some), spec)
+            daylight = SunlitMoments(
+                spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments
+            )
+            skies = (spec.model.radiation(daylight.sky._replace(beta=beta), spec.outputs) for beta in _BETAS)
+            modelled.append([samples.moments.mean(daylight.to_all_moments(sky.outputs[component])) for sky in skies])
+            alphas.append(
+                np.log(optical_depth(1.0, samples.used("alpha1"), samples.used("alpha2"), 0.55)) / -np.log(0.55)
+            )
+    return np.hstack(modelled), np.concatenate(alphas)
+
+
+def _best_beta(modelled: Array, measured: Array, weights: Array) -> float:
+    curves = CubicSpline(_BETAS, modelled)
+    fit = minimize_scalar(
+        lambda beta: weights @ np.abs(curves(beta) - measured), bounds=(0, _BETAS[-1]), options={"xatol": 1e-6}
+    )
+    return float(fit.x)
