@@ -72,6 +72,7 @@ def main():
     measure(f"./baseline deck > theirs && {RUN} deck | {shlex.quote(REST2)} diff - theirs")  # the same job
     race(f"{cards:,} cards", rounds=31)
     race("- from standard input", f"cat deck | {RUN} -")
+    race("- `--like`", f"{RUN} deck --like theirs")
     race("- `--format csv`", f"{RUN} deck --format csv")
     for kind, label in KINDS.items():
         make(kind, cards)
@@ -97,6 +98,14 @@ def main():
         f"\n30 cards: {ours.seconds:.3f} s, against {imports.seconds:.3f} s to import numpy and click: "
         f"{ours.seconds / imports.seconds - 1:+.0%}"
     )
+    # With a kept original, rest2-v7 also has to work out that file's layout.
+    measure(
+        "cp deck REST2_inp.txt && mkdir like && cp deck like/REST2_inp.txt && ./baseline deck > like/REST2_out.orig.txt"
+    )
+    v7 = shlex.quote(f"{REST2}-v7")
+    jobs = {"rest2 run --write": f"{RUN} --write", "rest2-v7": v7, "rest2-v7, in a kept layout": f"cd like && {v7}"}
+    for name, cost in zip(jobs, in_turn([*jobs.values()], 41), strict=True):
+        print(f"30 cards, {name}: {cost.seconds:.3f} s")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import contextlib
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -39,6 +40,15 @@ def main():
         measure(f"rm -f decks/*_out.txt; {PROGRAM} run decks --write && sed -i '{change}' decks/*_out.txt")
         run, compared = in_turn([f"{PROGRAM} run decks", f"{PROGRAM} run decks --compare; test $? -lt 2"], 7)
         print(f"| {label} | {run.seconds:.2f} | {compared.seconds:.2f} | {compared.seconds / run.seconds:.2f} |")
+
+    print("\n| decks with upper-case names | `--compare`, s | ms a deck |\n| --- | --- | --- |")
+    for count in (1000, 5000):
+        Path(folder := f"upper{count}").mkdir()
+        for number in range(count):
+            for name in ("inp", "out"):
+                shutil.copy(f"decks/{number % 1000}_{name}.txt", f"{folder}/{number}_{name.upper()}.TXT")
+        (cost,) = in_turn([f"{PROGRAM} run {folder} --compare; test $? -lt 2"], 3)
+        print(f"| {count:,} | {cost.seconds:.2f} | {1000 * cost.seconds / count:.2f} |")
 
 
 if __name__ == "__main__":

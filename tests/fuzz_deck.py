@@ -18,7 +18,7 @@ from rest2cli import InputError
 from rest2cli.cards import job
 from rest2cli.cards.deck import bulk
 from rest2cli.cards.deck.reader import Deck
-from rest2cli.cards.results import ResultsWriter
+from rest2cli.cards.results import ResultFormat, ResultsWriter
 from rest2cli.core import text
 
 SEEDS = [
@@ -54,7 +54,7 @@ PIECES = [
     *("\u2212\u00a0\ufeff\u0663\u2028\u00b2"[i].encode() for i in range(6)),
 ]
 SCAN = bulk.scan_cards
-WRITER = ResultsWriter(csv=False, with_inputs=True, all_cases=True)
+WRITER = ResultsWriter(ResultFormat(with_inputs=True, all_cases=True))
 
 
 def no_fast_path(data, width):

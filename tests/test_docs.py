@@ -38,6 +38,8 @@ def run_as_shown(transcript, flags):
 @posix
 @pytest.mark.parametrize("recipe", transcripts(page("docs/recipes.md")), ids=lambda recipe: recipe[2:30])
 def test_recipes(recipe, here):
+    if "$ make" in recipe and not shutil.which("make"):
+        pytest.skip("make is not installed")
     shutil.copytree(EXAMPLES, "examples")
     result, shown = run_as_shown(recipe, "-ec")
     assert result.returncode == 0
@@ -57,6 +59,23 @@ def test_the_guide(section, here):
     assert result.returncode == 0
     assert result.stdout == shown
     assert all((here / name).stat().st_size for name in re.findall(r" (?:-o|--plot|--rows) (\S+)", commands))
+
+
+@posix
+@pytest.mark.parametrize(
+    ("language", "program"),
+    [("python", [sys.executable, "-c"]), ("r", ["Rscript", "-e"]), ("matlab", ["octave-cli", "--eval"])],
+)
+def test_the_page_for_users_of_v7(language, program, here, monkeypatch):
+    text = page("docs/from-v7.md")
+    result, shown = run_as_shown("".join(transcripts(text)), "-ec")
+    assert result.stdout == shown
+    if not shutil.which(program[0]):
+        pytest.skip(f"{program[0]} is not installed")
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    os.remove("REST2_out.txt")
+    script = re.search(rf"```{language}\n(.*?)```", text, re.DOTALL)[1]
+    assert re.findall(r"\d+\.\d+", subprocess.check_output([*program, script], text=True)) == shown.split()[-2:]
 
 
 @pytest.mark.parametrize("name", PAGES)

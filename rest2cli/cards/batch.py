@@ -2,29 +2,30 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rest2cli.cards import job, parallel
 from rest2cli.cards.deck.header import Header
 from rest2cli.cards.deck.mistakes import DeckError
 from rest2cli.cards.deck.reader import Deck
-from rest2cli.cards.results import ResultsWriter
+from rest2cli.cards.results import ResultFormat, ResultsWriter
 from rest2cli.cards.small_decks import ComputedDeck, computed_ahead
 from rest2cli.core.errors import counted
 from rest2cli.core.memory import keep_freed_memory
 from rest2cli.core.text import chunks_before_workers, opened, source_name
 
+if TYPE_CHECKING:
+    from rest2cli.cards.like import LikeWriter
+
 
 class RunOptions(NamedTuple):
     """The options of ``rest2 run`` that decide what is written."""
 
-    csv: bool = False
+    format: ResultFormat = ResultFormat()
     header: bool = True
-    all_cases: bool = False
-    with_inputs: bool = False
     jobs: int = 1
-    several: bool = False  # several decks go into one output
     is_batch: bool = False  # the cases at night are reported as one total for all decks
+    like: "LikeWriter | None" = None  # writes in the layout of the user's file, in place of ours
 
 
 class Batch:
@@ -43,8 +44,8 @@ class Batch:
     ) -> None:
         self.counts: Counter[str] = Counter()  # the cases "skipped" and at "night", and the "decks" with a night
         self._options, self._report, self._progress, self._plot = options, report, progress, plot
-        self._writer = ResultsWriter(options.csv, options.with_inputs, options.several, options.all_cases)
-        self._needs_inputs = options.with_inputs or plot is not None
+        self._writer = ResultsWriter(options.format)
+        self._needs_inputs = (options.like or self._writer).with_inputs or plot is not None
         self._earlier_cases = 0
         keep_freed_memory()
 
@@ -60,7 +61,7 @@ class Batch:
         else:
             with opened(path) as stream:
                 deck = Deck(stream, source_name(path))
-                can_use_workers = self._options.jobs > 1 and not self._plot
+                can_use_workers = self._options.jobs > 1 and not (self._plot or self._options.like)
                 serial_chunks = chunks_before_workers(stream) if can_use_workers else None
                 yield from self._whole_result(deck, self._read_compute_write(deck, serial_chunks), with_headings)
 
@@ -75,12 +76,15 @@ class Batch:
         for cards in deck.blocks(serial_chunks):
             results = job.compute_block(deck.header, cards, deck.summary, self._needs_inputs)
             yield self._lines(deck, results)
+            del cards, results  # so that two blocks are never in memory together
         if not deck.is_finished:
             yield from parallel.remaining_lines(deck, self._writer, self._options.jobs)
 
     def _lines(self, deck: Deck, results: job.Results) -> bytes:
         if self._plot:
             self._plot(deck.header, results)
+        if self._options.like:
+            return self._options.like.lines(results, self._options.format.all_cases, deck.summary)
         return self._writer.lines(results, deck.source)
 
     def _whole_result(self, deck: Deck, blocks: Iterator[bytes], with_headings: bool) -> Iterator[bytes]:
@@ -88,7 +92,7 @@ class Batch:
         try:
             for number, lines in enumerate(blocks):
                 if number == 0 and with_headings and self._options.header:
-                    yield self._writer.head(deck.header.title)
+                    yield (self._options.like or self._writer).head(deck.header.title)
                 yield lines
                 self._progress(self._earlier_cases + deck.summary.cases)
         except DeckError:

@@ -51,7 +51,7 @@ def _field(field: str, value: float) -> str:
 
 def _skipped(results: job.Results, damaged: set[int]) -> list[str]:
     reasons: dict[int, list[str]] = {}
-    for kind, cause, rows, detail, _ in results.findings:
+    for kind, cause, rows, detail, *_ in results.findings:
         if kind == "skipped":
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, []).append(f"{cause}: {detail(row)}" if detail else cause)

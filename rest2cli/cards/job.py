@@ -12,13 +12,13 @@ from rest2cli.cards.deck.reader import Deck
 from rest2cli.core.findings import Findings
 from rest2cli.core.notes import NoteKind
 from rest2cli.core.quantities import OUTPUTS
-from rest2cli.core.summary import Summary
+from rest2cli.core.summary import KINDS, Summary
 from rest2cli.engine.cases import Cases, humidity_as_fraction
 from rest2cli.engine.sunlit import place_sun, radiate
 from rest2cli.models.rest2 import MODEL
 from rest2cli.physics import sun
 from rest2cli.physics.calendar import month_bounds
-from rest2cli.physics.columns import Array, Column, Integers, fill
+from rest2cli.physics.columns import Array, Column, Integers, Mask, fill
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
 
 _LABELS = {name: field for field, name in VOCABULARY.items()} | {"elevation": "Altit"}
@@ -34,9 +34,23 @@ class Results(NamedTuple):
 
     def columns(self, headings: Sequence[str], all_cases: bool) -> list[Array]:
         """Return the columns to write. Only computed cases are included, unless ``all_cases`` is set."""
-        lit = self.findings.lit
-        rows = slice(None) if all_cases or lit.all() else np.flatnonzero(lit)
+        rows = self._rows(all_cases)
         return [self.every_case[heading][rows] for heading in headings]
+
+    def statuses(self, all_cases: bool) -> list[bytes]:
+        """Return the Status of each case to write: ok, night, or words such as defaulted:w joined by +."""
+        words: dict[str, Mask] = {}
+        for finding in sorted(self.findings, key=lambda finding: KINDS.index(finding.kind)):
+            word = "night" if finding.reason == "night" else ":".join(filter(None, (finding.kind, finding.subject)))
+            words[word] = finding.rows | words.get(word, False)
+        statuses = np.full(self.lines.size, b"", object)
+        for word, rows in words.items():
+            statuses[rows] += f"+{word}".encode()
+        return [status[1:] or b"ok" for status in statuses[self._rows(all_cases)].tolist()]
+
+    def _rows(self, all_cases: bool) -> Integers | slice:
+        lit = self.findings.lit
+        return slice(None) if all_cases or lit.all() else np.flatnonzero(lit)
 
 
 def run(deck: Deck, with_inputs: bool = False) -> Iterator[Results]:
@@ -99,6 +113,7 @@ def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Intege
     if with_inputs:
         used: dict[str, Column] = {"Z": zenith, "days": days, **_dates(fields)}
         used |= {field: cases[VOCABULARY[field]] for field in INPUT_HEADINGS if field not in used}
+        used |= _typed_in_uncomputed_cases(used, fields, findings)
         columns |= {field: np.broadcast_to(values, lines.size) for field, values in used.items()}
     return Results(columns, fields, findings, lines)
 
@@ -106,8 +121,21 @@ def compute(fixed: Mapping[str, Column], fields: dict[str, Array], lines: Intege
 def _dates(fields: Mapping[str, Array]) -> dict[str, Column]:
     if "Z" in fields:
         return dict.fromkeys(DATE_FIELDS, np.nan)
-    dates = {field: fill(fields[field], FIELDS[field].default or np.nan) for field in DATE_FIELDS}
-    return {field: np.where(FIELDS[field].excludes(values), np.nan, values) for field, values in dates.items()}
+    return {field: fill(fields[field], FIELDS[field].default or np.nan) for field in DATE_FIELDS}
+
+
+def _typed_in_uncomputed_cases(
+    used: Mapping[str, Column], fields: Mapping[str, Array], findings: Findings
+) -> dict[str, Column]:
+    """Return the inputs with the typed values in the cases that were not computed, so that a mistake can be seen."""
+    shown: dict[str, Column] = {}
+    for field in used.keys() & fields.keys():
+        typed = np.where(~findings.lit & ~np.isnan(fields[field]), fields[field], used[field])
+        shown[field] = np.where(np.abs(typed) < 1e15, typed, np.nan)  # asterisks or Inf are not a number
+    if "RH" in fields:
+        is_invalid = FIELDS["T"].excludes(fields["T"]) | FIELDS["RH"].excludes(fields["RH"])
+        shown["w"] = np.where(~findings.lit & is_invalid, np.nan, used["w"])
+    return shown
 
 
 def days_from_epoch(fields: Mapping[str, Array], findings: Findings) -> Array:
@@ -127,5 +155,6 @@ def days_from_epoch(fields: Mapping[str, Array], findings: Findings) -> Array:
         "the date is impossible",
         fractional | (day > next_month - midnight),
         lambda row: f"Year = {year[row]:g}, Month = {month[row]:g}, Day = {day[row]:g}",
+        subject="date",
     )
     return midnight - UNIX_DAYS_AT_EPOCH + (day - 1) + hour / 24

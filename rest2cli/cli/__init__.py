@@ -2,11 +2,22 @@
 
 import gc
 import os
+from importlib import import_module
 
 from rest2cli.cli.signals import stop_on_signals
 
 
 def main() -> None:
+    """Run ``rest2``."""
+    _run("group", "rest2", "rest2")
+
+
+def main_v7() -> None:
+    """Run ``rest2-v7``."""
+    _run("v7", "command", "rest2-v7")
+
+
+def _run(module: str, command: str, program: str) -> None:
     stop_on_signals()
     # No command does large linear algebra, and starting OpenBLAS's threads takes a tenth of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,8 +26,6 @@ def main() -> None:
     # Garbage collection during the imports, and again at exit, takes another tenth.
     gc.set_threshold(100_000)
     try:
-        from rest2cli.cli.group import rest2
-
-        rest2(prog_name="rest2")
+        getattr(import_module(f"rest2cli.cli.{module}"), command)(prog_name=program)
     finally:
         gc.freeze()

@@ -5,10 +5,9 @@ import click
 from rest2cli.cards.deck.mistakes import Mistakes
 from rest2cli.cards.deck.reader import Deck
 from rest2cli.cards.explain import explain
-from rest2cli.cards.folders import decks_among
+from rest2cli.cards.folders import find_decks
 from rest2cli.cli.console import EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import InputFiles, goes_to_terminal, open_output, output_option
-from rest2cli.cli.run import DEFAULT_DECK
 from rest2cli.core.errors import InputError, counted
 from rest2cli.core.text import opened, source_name
 
@@ -28,7 +27,8 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
       rest2 check REST2_inp.txt
       rest2 check sites/ > /dev/null
     """
-    paths = tuple(decks_among(paths or [DEFAULT_DECK]))
+    decks = find_decks(paths)
+    paths = tuple(decks.paths)
     is_sound = True
     with open_output(output, InputFiles(paths), "text") as write, Progress(not goes_to_terminal(output)) as progress:
         for path in paths:
@@ -51,5 +51,6 @@ def command(paths: tuple[str, ...], output: str | None) -> None:
                 count = f"{mistakes.source}: {counted(len(found), 'mistake')}"
                 progress.say([f"{count}; the rest was not read" if last else count])
             is_sound &= not found
+        progress.say([f"rest2: warning: {sentence}" for sentence in decks.not_run])
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)

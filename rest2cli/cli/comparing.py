@@ -1,19 +1,21 @@
 """The options and the table of verdicts that ``rest2 diff`` and ``rest2 run --compare`` share."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from math import isfinite
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rest2cli.cards.batch import Batch, RunOptions
-from rest2cli.cards.folders import reference_path
+from rest2cli.cards.folders import FoundDecks, Listings
 from rest2cli.cli.console import EXIT_DIFFERENT, EXIT_UNUSABLE, Progress, complain
 from rest2cli.cli.output import InputFiles, Write, open_output
+from rest2cli.core.errors import printable
 
 if TYPE_CHECKING:
+    from rest2cli.cards.diff.comparison import Criteria
     from rest2cli.cards.diff.verdicts import Kind, Verdict
 
 
@@ -23,45 +25,61 @@ def _not_negative(ctx: click.Context, parameter: click.Parameter, tolerance: flo
     return tolerance
 
 
-def tolerance_options(command: Callable[..., None]) -> Callable[..., None]:
+def _column_names(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...] | None:
+    names = tuple(name.strip() for text in texts for name in text.split(","))
+    if not all(names):
+        raise click.UsageError("--ignore: expected the headings of columns, as in tau,ET_Irrad")
+    return names or None
+
+
+def comparison_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that `criteria_of` takes."""
     number = partial(click.option, type=float, metavar="X", callback=_not_negative)
     atol = number("--atol", help="Allow this difference. Default: one unit of the last digit.")
     rtol = number("--rtol", help="Also allow this fraction of the reference value.")
     common = click.option("--common", is_flag=True, help="Compare only the cases and columns that both have.")
-    return atol(rtol(common(command)))
+    ignore = click.option(
+        "--ignore", metavar="COLUMN,...", multiple=True, callback=_column_names, help="Do not compare these columns."
+    )
+    return atol(rtol(common(ignore(command))))
+
+
+def criteria_of(atol: float | None, rtol: float | None, common: bool, ignore: tuple[str, ...] | None) -> "Criteria":
+    from rest2cli.cards.diff.comparison import Criteria
+    from rest2cli.cards.diff.differences import Tolerance
+
+    return Criteria(Tolerance(atol, rtol or 0.0), common, ignore or ())
 
 
 def compare_decks(
-    decks: Sequence[str],
-    options: RunOptions,
-    tolerances: tuple[float | None, float],
-    common: bool,
-    form: str,
-    output: str | None,
-    quiet: bool,
-) -> tuple[int, int]:
-    """Do the work of ``run --compare``. Return the exit code and the number of skipped cases."""
-    from rest2cli.cards.diff.differences import Tolerance
+    decks: FoundDecks, options: RunOptions, comparison: Mapping[str, Any], output: str | None, quiet: bool
+) -> tuple[int, Counter[str]]:
+    """Do the work of ``run --compare``. Return the exit code, and the counts of skipped cases."""
     from rest2cli.cards.diff.verdicts import of_decks
 
-    references = [reference_path(deck) for deck in decks]
+    listings, csv = Listings(), options.format.csv
+    pairs = [(deck, listings.references_of(deck)) for deck in decks.paths]
 
     def verdicts() -> Iterator["Verdict"]:
-        pairs = list(zip(decks, references, strict=True))
-        for some, summaries, counts in of_decks(pairs, options, Tolerance(*tolerances), common):
+        for some, summaries, counts in of_decks(pairs, options, criteria_of(**comparison)):
             progress.say(summaries)
             batch.counts.update(counts)
             yield from some
         batch.finish()
 
-    inputs = InputFiles([*decks, *references])
-    with open_output(output, inputs, form) as write, Progress(quiet=quiet) as progress:
+    inputs = InputFiles(path for deck, references in pairs for path in (deck, *references))
+    with open_output(output, inputs, "csv" if csv else "text") as write, Progress(quiet=quiet) as progress:
         batch = Batch(options, progress.say, progress.counter("cases"))
-        return write_verdicts(verdicts(), "deck", form == "csv", write, progress), batch.counts["skipped"]
+        return write_verdicts(verdicts(), "deck", csv, write, progress, decks.not_run), batch.counts
 
 
-def write_verdicts(verdicts: Iterable["Verdict"], noun: str, csv: bool, write: Write, progress: Progress) -> int:
-    """Write a line for each verdict and a total, and return the exit code."""
+def write_verdicts(
+    verdicts: Iterable["Verdict"], noun: str, csv: bool, write: Write, progress: Progress, not_run: Sequence[str] = ()
+) -> int:
+    """Write a line for each verdict and a total, and return the exit code.
+
+    CSV has no place for what was left out, or for the tolerance, so those go to standard error.
+    """
     from rest2cli.cards.diff.verdicts import CSV_HEADINGS, total
 
     kinds: Counter[Kind] = Counter()
@@ -71,9 +89,12 @@ def write_verdicts(verdicts: Iterable["Verdict"], noun: str, csv: bool, write: W
         write(f"{verdict.as_csv() if csv else verdict.as_text()}\n".encode())
         if csv and verdict.kind == "unreadable":
             complain(verdict.words)
+        elif csv and verdict.notes:
+            progress.say([f"{printable(verdict.deck)}: {'; '.join(verdict.notes)}"])
         kinds[verdict.kind] += 1
+    ending = [*not_run, total(kinds, noun)]
     if csv:
-        progress.say([total(kinds, noun)])
+        progress.say(ending)
     else:
-        write(f"{total(kinds, noun)}\n".encode())
+        write("".join(f"{line}\n" for line in ending).encode())
     return EXIT_UNUSABLE if kinds["unreadable"] else 0 if kinds.keys() == {"same"} else EXIT_DIFFERENT

@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
 from rest2cli.cards.diff import report
 from rest2cli.cards.diff.comparison import compare
-from rest2cli.cards.diff.differences import Differences, Tolerance
+from rest2cli.cards.diff.differences import Differences
 from rest2cli.cards.diff.pairing import PrintedCases
 from rest2cli.cards.diff.reader import ResultsFile
 from rest2cli.cards.diff.verdicts import of_folders
-from rest2cli.cards.folders import RESULT_ENDING, files_below
-from rest2cli.cli.comparing import tolerance_options, write_verdicts
+from rest2cli.cards.folders import results_below
+from rest2cli.cli.comparing import comparison_options, criteria_of, write_verdicts
 from rest2cli.cli.console import EXIT_DIFFERENT, Progress
 from rest2cli.cli.output import InputFiles, open_output, open_plot, output_option, plot_option, refuse_same_file
 from rest2cli.core.text import opened, source_name
@@ -21,7 +22,7 @@ from rest2cli.core.text import opened, source_name
 @click.command("diff")
 @click.argument("a")
 @click.argument("b")
-@tolerance_options
+@comparison_options
 @click.option(
     "--format", "form", type=click.Choice(["text", "csv"]), default="text", help="Aligned text (the default) or CSV."
 )
@@ -30,12 +31,10 @@ from rest2cli.core.text import opened, source_name
 def command(
     a: str,
     b: str,
-    atol: float | None,
-    rtol: float | None,
-    common: bool,
     form: str,
     plot: str | None,
     output: str | None,
+    **options: Any,
 ) -> None:
     """Compare two result files by Case# and heading, or the *_out.txt of two folders.
 
@@ -50,13 +49,13 @@ def command(
     """
     if a == b == "-":
         raise click.UsageError("only one of A and B can be standard input")
-    tolerance = Tolerance(atol, rtol or 0.0)
+    criteria = criteria_of(**options)
     if os.path.isdir(a) and os.path.isdir(b):
         if plot:
             raise click.UsageError("--plot draws the differences of two files, not of folders")
-        files = InputFiles(path for folder in (a, b) for path in files_below(folder, RESULT_ENDING))
+        files = InputFiles(path for folder in (a, b) for paths in results_below(folder).values() for path in paths)
         with open_output(output, files, form) as write, Progress() as progress:
-            code = write_verdicts(of_folders(a, b, tolerance, common), "result", form == "csv", write, progress)
+            code = write_verdicts(of_folders(a, b, criteria), "result", form == "csv", write, progress)
         raise click.exceptions.Exit(code)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     files, sources = InputFiles([a, b]), (source_name(a), source_name(b))
@@ -74,12 +73,13 @@ def command(
 
         with opened(a) as stream_a, opened(b) as stream_b:
             file_a, file_b = map(ResultsFile.from_stream, (stream_a, stream_b), sources)
-            comparison = compare(file_a, file_b, tolerance, common, watch)
+            comparison = compare(file_a, file_b, criteria, watch)
         progress.wipe()
         lines = report.as_csv(comparison) if form == "csv" else report.as_text(comparison)
         write("".join(f"{line}\n" for line in lines).encode())
         if form == "csv":
-            progress.say(comparison.notes if comparison.is_same else [*comparison.notes, report.verdict(comparison)])
+            progress.say([*map(str, comparison.notes), report.describe_tolerance(comparison)])
+            progress.say([] if comparison.is_same else [report.verdict(comparison)])
         if plot:
             save(picture.figure(comparison, sources))
     raise click.exceptions.Exit(0 if comparison.is_same else EXIT_DIFFERENT)

@@ -51,16 +51,17 @@ class _Commands(click.Group):
                 formatter.write_dl([(name.ljust(9), summary) for name, summary in commands.items()])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        with _one_line_errors(ctx):
+        with one_line_errors(ctx):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _one_line_errors(ctx):
+        with one_line_errors(ctx):
             return super().invoke(ctx)
 
 
 @contextmanager
-def _one_line_errors(ctx: click.Context) -> Iterator[None]:
+def one_line_errors(ctx: click.Context) -> Iterator[None]:
+    """Turn an error into a message and an exit code, so that the user never sees a traceback."""
     try:
         yield
     except click.exceptions.NoArgsIsHelpError:

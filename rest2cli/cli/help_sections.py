@@ -11,6 +11,7 @@ import click
 from rest2cli.cli.console import say
 from rest2cli.cli.output import scratch_folder
 from rest2cli.core.errors import quoted
+from rest2cli.core.quantities import ATMOSPHERE, describe
 
 FIRST = "Most used options"
 ORDER = (FIRST, "Site and time", "Atmosphere and ground", "Reading files", "Comparison", "Plane", "Results")
@@ -30,7 +31,10 @@ class GroupedCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Warn about an option that is given twice, because click silently uses the last value."""
-        given, _, typed = self.make_parser(ctx).parse_args(list(args))
+        try:
+            given, _, typed = self.make_parser(ctx).parse_args(list(args))
+        except click.NoSuchOption as error:
+            raise self._with_our_name(error, ctx) from None
         for option in dict.fromkeys(typed):
             is_single = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
             if is_single and typed.count(option) > 1 and given.get("quiet") is not True:
@@ -39,6 +43,17 @@ class GroupedCommand(click.Command):
                     [f"rest2: warning: {'/'.join(option.opts)} is given more than once. The last value is used: {last}"]
                 )
         return super().parse_args(ctx, args)
+
+    def _with_our_name(self, error: click.NoSuchOption, ctx: click.Context) -> click.UsageError:
+        """Tell a user who typed the manual's name for an input, such as --alfa1, what its option is called."""
+        from rest2cli.files.delimited.headings import recognise
+
+        meaning = recognise(error.option_name.lstrip("-"))
+        if meaning is None or meaning.field.name not in (set(ATMOSPHERE) & {option.name for option in self.params}):
+            return error
+        name, unit = meaning.field.name, describe(meaning.field.name).unit
+        option = f"--{name.replace('_', '-')}" + (f", in {unit}" if unit else "")
+        return click.UsageError(f"there is no option {error.option_name}. Here that input is {option}", ctx)
 
     def invoke(self, ctx: click.Context) -> Any:
         with scratch_folder():

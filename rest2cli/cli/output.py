@@ -16,6 +16,7 @@ from click.core import ParameterSource
 from rest2cli.cli.console import say
 from rest2cli.cli.signals import discard, drafts
 from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra
+from rest2cli.core.quantities import MOST_DECIMALS
 
 Write = Callable[[bytes], None]
 
@@ -26,6 +27,9 @@ output_option = click.option(
     help="Write to FILE. It is replaced only when the result is complete.",
 )
 
+decimals_option = click.option(
+    "--decimals", type=click.IntRange(0, MOST_DECIMALS), metavar="N", help="Write every result with N decimals."
+)
 _DESCRIPTOR = re.compile(r"/dev/stdout|/dev/stderr|/(?:dev|proc/self)/fd/([0-9]{1,9})")
 
 # The format that each well-known file extension suggests.
@@ -102,18 +106,24 @@ def naming_write_errors(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_output(path: str | None, inputs: InputFiles, holds: str = "") -> Iterator[Write]:
+def open_output(
+    path: str | None, inputs: InputFiles, holds: str = "", before_replacing: Callable[[], None] | None = None
+) -> Iterator[Write]:
     """Yield a function that writes to the output.
 
     If an exception occurs, an existing file is left unchanged.
 
-    ``holds`` is the format that is written. It is used to warn about a misleading file name.
+    ``holds`` is the format that is written. It is used to warn about a misleading file name. ``before_replacing`` is
+    called when the new file is complete, to move the existing one aside.
     """
     name = "standard output" if path is None or path == "-" else printable(path)
     inputs.protect(1 if path is None or path == "-" else path, name)
     with ExitStack() as stack:
         with naming_write_errors(name):
-            stream = stack.enter_context(_open(path))
+            # A link that is moved aside must keep its target, so in that case the link is not followed.
+            stream = stack.enter_context(
+                _replacing(path, before_replacing) if path and before_replacing else _open(path)
+            )
 
         def write(data: bytes) -> None:
             view = memoryview(data)
@@ -155,12 +165,12 @@ def _open(path: str | None) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def draft_of(path: str) -> Iterator[str]:
+def draft_of(path: str, must_be_writable: bool = True) -> Iterator[str]:
     """Yield a temporary name in the same folder.
 
     The draft is removed unless it has been renamed by then.
     """
-    if os.path.exists(path) and not os.access(path, os.W_OK):
+    if must_be_writable and os.path.exists(path) and not os.access(path, os.W_OK):
         raise PermissionError(0, "Permission denied")
     drafts.add(draft := os.path.join(os.path.dirname(path), f".rest2-{os.urandom(6).hex()}.part"))
     try:
@@ -211,9 +221,9 @@ def replace_with_draft(draft: str, path: str) -> None:
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[BinaryIO]:
-    with draft_of(path) as draft:
-        nameless = _nameless_file(os.path.dirname(path), draft_mode(path))
+def _replacing(path: str, before_replacing: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
+    with draft_of(path, must_be_writable=before_replacing is None) as draft:
+        nameless = _nameless_file(os.path.dirname(path) or ".", draft_mode(path))
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
         with open(
             os.open(draft, flags, draft_mode(path)) if nameless is None else nameless, "wb", buffering=0
@@ -224,7 +234,15 @@ def _replacing(path: str) -> Iterator[BinaryIO]:
             if nameless is not None:
                 # Giving src_dir_fd selects linkat(), the call that can follow /proc's link.
                 os.link(f"/proc/self/fd/{nameless}", draft, src_dir_fd=nameless, follow_symlinks=True)
+        if before_replacing:
+            os.chmod(draft, 0o666 & ~_umask())
+            before_replacing()
         replace_with_draft(draft, path)
+
+
+def _umask() -> int:
+    os.umask(mask := os.umask(0o077))
+    return mask
 
 
 def _nameless_file(folder: str, mode: int) -> int | None:

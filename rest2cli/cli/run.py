@@ -2,13 +2,17 @@
 
 import os
 import shlex
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import click
 
 from rest2cli.cards.batch import Batch, RunOptions
 from rest2cli.cards.deck.mistakes import DeckError
-from rest2cli.cards.folders import decks_among, keeping_original, result_path
-from rest2cli.cli.comparing import compare_decks, tolerance_options
+from rest2cli.cards.folders import EarlierResults, FoundDecks, Listings, find_decks, result_path
+from rest2cli.cards.results import ResultFormat
+from rest2cli.cli.comparing import compare_decks, comparison_options
 from rest2cli.cli.console import (
     EXIT_SKIPPED,
     EXIT_UNUSABLE,
@@ -22,6 +26,7 @@ from rest2cli.cli.console import (
 from rest2cli.cli.output import (
     InputFiles,
     WriteError,
+    decimals_option,
     goes_to_terminal,
     naming_write_errors,
     open_output,
@@ -31,17 +36,15 @@ from rest2cli.cli.output import (
     refuse_same_file,
 )
 from rest2cli.core.errors import InputError, printable, refuse_together
-from rest2cli.core.notes import Option
-
-DEFAULT_DECK = "REST2_inp.txt"
 
 
 @click.command("run")
 @click.argument("decks", nargs=-1, metavar="[DECK|FOLDER]...")
 @output_option
 @click.option("--write", "beside", is_flag=True, help="Write beside each deck: X_inp.txt or X.ext gives X_out.txt.")
+@click.option("--like", metavar="FILE", help="Write in the layout of FILE, a result file of the original program.")
 @click.option("--compare", is_flag=True, help="Compare with the result beside each deck, and write no result.")
-@tolerance_options
+@comparison_options
 @click.option(
     "--format",
     "form",
@@ -49,31 +52,36 @@ DEFAULT_DECK = "REST2_inp.txt"
     default="text",
     help="Fixed-width text (the default) or CSV.",
 )
+@decimals_option
 @click.option("--with-inputs", is_flag=True, help="Add the date and the inputs, as the model used them.")
+@click.option("--with-status", is_flag=True, help="Add a column that says what was defaulted, guarded or skipped.")
 @plot_option
 @click.option("--no-header", is_flag=True, help="Leave out the title and the headings.")
 @click.option(
     "--all-cases", is_flag=True, help="Write a line for every Card 8: zeros at night, -999.9 for a skipped case."
 )
 @click.option("--strict", is_flag=True, help="Exit with 1 if any case is skipped, as one at night is.")
+@click.option("--allow-night", is_flag=True, help="With --strict, do not count a case at night as a failure.")
 @jobs_option
 @quiet_option
 def command(
     decks: tuple[str, ...],
     output: str | None,
     beside: bool,
+    like: str | None,
     compare: bool,
-    atol: float | None,
-    rtol: float | None,
-    common: bool,
     form: str,
+    decimals: int | None,
     with_inputs: bool,
+    with_status: bool,
     plot: str | None,
     no_header: bool,
     all_cases: bool,
     strict: bool,
+    allow_night: bool,
     jobs: int,
     quiet: bool,
+    **comparison: Any,
 ) -> None:
     """Compute the cases of a REST2 card file.
 
@@ -84,28 +92,61 @@ def command(
     Examples:
       rest2 run --write
       rest2 run old_runs/ --compare
+      rest2 run --like REST2_out.txt | diff - REST2_out.txt
       rest2 run site_inp.txt --with-inputs --format csv -o site.csv
-      rest2 run sweep_inp.txt --plot sweep.png
     """
+    _refuse_conflicts(click.get_current_context().params)
     is_batch = len(decks) > 1 or any(map(os.path.isdir, decks))
-    decks = tuple(decks_among(decks or [DEFAULT_DECK]))
+    found = find_decks(decks, stay_inside=beside)
+    format = ResultFormat(form == "csv", all_cases, with_inputs, with_status, decimals, is_batch and not beside)
+    options = RunOptions(format, not no_header, jobs, is_batch)
     if compare:
-        refuse_together(
-            Option("compare"),
-            {"--write": beside, "--plot": plot, "--no-header": no_header, "standard input": "-" in decks},
-        )
-        options = RunOptions(all_cases=all_cases, with_inputs=with_inputs, jobs=jobs, is_batch=is_batch)
-        code, skipped = compare_decks(decks, options, (atol, rtol or 0.0), common, form, output, quiet)
-        raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and skipped else 0))
-    if (atol, rtol, common) != (None, None, False):
-        raise click.UsageError("--atol, --rtol and --common need --compare")
-    if beside and (output is not None or "-" in decks):
+        code, counts = compare_decks(found, options, comparison, output, quiet)
+    else:
+        if like is not None:
+            from rest2cli.cards.like import LikeWriter
+
+            options = options._replace(like=LikeWriter(like))
+        code, counts = _write_results(found, options, InputFiles([*found.paths, like]), output, beside, plot, quiet)
+    failures = counts["skipped"] - (counts["night"] if allow_night else 0)
+    raise click.exceptions.Exit(code or (EXIT_SKIPPED if strict and failures else 0))
+
+
+def _refuse_conflicts(given: Mapping[str, Any]) -> None:
+    """Raise an error for any option that another one would make meaningless."""
+    from_pipe = "-" in given["decks"]
+    flags = {f"--{name.replace('_', '-')}": value is not None and value is not False for name, value in given.items()}
+    flags |= {"--write": given["beside"], "--format csv": given["form"] == "csv", "standard input": from_pipe}
+    for option, others in {
+        "--compare": ("--write", "--like", "--plot", "--no-header", "--with-status", "standard input"),
+        "--like": ("--write", "--format csv", "--decimals", "--with-inputs", "--with-status"),
+    }.items():
+        if flags[option]:
+            refuse_together(option, {other: flags[other] for other in others})
+    if not given["compare"] and any(flags[name] for name in ("--atol", "--rtol", "--common", "--ignore")):
+        raise click.UsageError("--atol, --rtol, --ignore and --common need --compare")
+    if given["allow_night"] and not given["strict"]:
+        raise click.UsageError("--allow-night needs --strict")
+    if given["beside"] and (given["output"] is not None or from_pipe):
         raise click.UsageError("--write puts results beside each deck, so it cannot be used with -o or standard input")
-    if plot is not None and len(decks) > 1:
+    if given["like"] == "-" and from_pipe:
+        raise click.UsageError("only one of the deck and --like can be standard input")
+
+
+def _write_results(
+    found: FoundDecks,
+    options: RunOptions,
+    inputs: InputFiles,
+    output: str | None,
+    beside: bool,
+    plot: str | None,
+    quiet: bool,
+) -> tuple[int, Counter[str]]:
+    """Compute the decks and write their results. Return the exit code, and the counts of skipped cases."""
+    decks = found.paths
+    if plot is not None and len(decks) != 1:
         raise click.UsageError("--plot draws one deck at a time")
-    refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside else output or "-"})
-    options = RunOptions(form == "csv", not no_header, all_cases, with_inputs, jobs, is_batch and not beside, is_batch)
-    inputs = InputFiles(decks)
+    refuse_same_file({"--plot": plot, "the results": result_path(decks[0]) if beside and plot else output or "-"})
     with open_plot(plot, inputs) as save, Progress(beside or not goes_to_terminal(output), quiet) as progress:
         picture = None
         if plot:
@@ -116,20 +157,22 @@ def command(
         if beside:
             is_sound = _run_beside(batch, decks, inputs, progress)
         else:
-            is_sound = _run_together(batch, decks, output, options.csv, inputs, progress)
+            is_sound = _run_together(batch, decks, output, options.format.csv, inputs, progress)
         batch.finish()
+        progress.say([f"rest2: warning: {sentence}" for sentence in found.not_run])
         if not is_sound:
             raise click.exceptions.Exit(EXIT_UNUSABLE)
         if picture:
             save(picture.figure())
         if not beside and messages_go_to_terminal():
             progress.say([note for deck in decks if (note := _stale_result(deck))][:3])
-    raise click.exceptions.Exit(EXIT_SKIPPED if strict and batch.counts["skipped"] else 0)
+    return 0, batch.counts
 
 
 def _run_together(
-    batch: Batch, paths: tuple[str, ...], output: str | None, csv: bool, inputs: InputFiles, progress: Progress
+    batch: Batch, paths: Sequence[str], output: str | None, csv: bool, inputs: InputFiles, progress: Progress
 ) -> bool:
+    """Write the results of all decks to one output. Return True if every deck could be read."""
     is_sound, has_begun = True, False
     with open_output(output, inputs, "csv" if csv else "text") as write:
         for path, computed in batch.ahead(paths):
@@ -141,42 +184,45 @@ def _run_together(
                 is_sound = _fail(error, path, progress)
         if not is_sound and output is not None:
             if len(paths) > 1:
-                progress.say(
-                    [
-                        "rest2: -o writes a file only if every deck can be read; "
-                        "--write writes each deck's result separately"
-                    ]
-                )
+                progress.say(["rest2: -o writes a file only if every deck can be read; --write writes each separately"])
             # Leaving by an exception keeps an incomplete result from taking the file's place.
             raise click.exceptions.Exit(EXIT_UNUSABLE)
     return is_sound
 
 
-def _run_beside(batch: Batch, paths: tuple[str, ...], inputs: InputFiles, progress: Progress) -> bool:
-    is_sound = True
-    written: dict[str, str] = {}
+def _run_beside(batch: Batch, paths: Sequence[str], inputs: InputFiles, progress: Progress) -> bool:
+    """Write each deck's result beside it. Return True if that worked for every deck."""
+    is_sound, listings = True, Listings()
+    deck_of: dict[str, str] = {}  # by the path of its result
     for path, computed in batch.ahead(paths):
         target = result_path(path)
+        place = os.path.join(os.path.realpath(os.path.dirname(target)), os.path.basename(target).lower())
         try:
-            earlier = written.setdefault(os.path.realpath(target), path)
-            if os.path.realpath(earlier) != os.path.realpath(path):
+            if place not in deck_of:
+                deck_of[place] = path
+                _write_beside(batch.run(path, computed), EarlierResults(path, listings), inputs, progress)
+            elif os.path.realpath(deck_of[place]) != os.path.realpath(path):
                 raise InputError(
-                    f"{printable(path)}: {printable(target)} already holds the results of {printable(earlier)}"
+                    f"{printable(target)} already holds the results of {printable(deck_of[place])}", printable(path)
                 )
-            inputs.protect(target, printable(target))
-            with (
-                naming_write_errors(printable(target)),
-                keeping_original(path) as kept,
-                open_output(target, inputs) as write,
-            ):
-                for lines in batch.run(path, computed):
-                    write(lines)
-            if kept:
-                progress.wipe()
-                say([f"rest2: {printable(target)} was not in a layout of ours. It is kept as {printable(kept)}"])
         except (InputError, WriteError) as error:
             is_sound = _fail(error, path, progress)
     return is_sound
+
+
+def _write_beside(text: Iterable[bytes], earlier: EarlierResults, inputs: InputFiles, progress: Progress) -> None:
+    def keep_original() -> None:
+        progress.wipe()
+        say([f"rest2: {earlier.keep_original()}"])
+
+    for path in (earlier.target, *earlier.existing):
+        inputs.protect(path, printable(path))
+    earlier.require_room()
+    with open_output(earlier.target, inputs, before_replacing=keep_original if earlier.foreign else None) as write:
+        for lines in text:
+            write(lines)
+    with naming_write_errors(printable(earlier.target)):
+        earlier.remove(but_target=True)
 
 
 def _fail(error: Exception, path: str, progress: Progress) -> bool:

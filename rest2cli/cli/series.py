@@ -19,6 +19,7 @@ from rest2cli.cli.options import (
 )
 from rest2cli.cli.output import (
     InputFiles,
+    decimals_option,
     ending_of,
     goes_to_terminal,
     open_output,
@@ -86,6 +87,7 @@ def _headings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
     "--format", type=click.Choice(["csv", "deck", *_BY_ENDING]), metavar="KIND",
     help="csv, xlsx, epw, wea or deck. Default: from the extension of -o, or else csv.",
 )  # fmt: skip
+@decimals_option
 @uncertainty_options
 @model_option
 @plot_option
@@ -122,7 +124,9 @@ def command(plot: str | None, output: str | None, strict: bool, jobs: int, quiet
             InputFiles(series.listed_paths).protect(path, printable(path))
         show = progress.show if has_counter else silent
         picture = _picture_of(series) if plot else None
-        for data in written(request.format, series, jobs, show, picture.watching if picture else None):
+        for data in written(
+            request.format, request.decimals, series, jobs, show, picture.watching if picture else None
+        ):
             if goes_to_terminal(output):
                 progress.wipe()
             write(data)

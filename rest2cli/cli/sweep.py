@@ -9,6 +9,7 @@ from rest2cli.cli.help_sections import GroupedCommand
 from rest2cli.cli.options import constant_options, model_option, outputs_options
 from rest2cli.cli.output import (
     InputFiles,
+    decimals_option,
     goes_to_terminal,
     open_output,
     open_plot,
@@ -16,6 +17,7 @@ from rest2cli.cli.output import (
     plot_option,
     refuse_same_file,
 )
+from rest2cli.core.errors import refuse_together
 from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
 
 
@@ -25,6 +27,7 @@ from rest2cli.core.quantities import SKY_OUTPUTS, chosen_outputs
 @click.option(
     "--format", "form", type=click.Choice(["csv", "deck"]), default="csv", help="CSV (the default), or a deck of cards."
 )
+@decimals_option
 @model_option
 @plot_option
 @output_option
@@ -34,6 +37,7 @@ def command(
     outputs: tuple[str, ...] | None,
     with_inputs: bool,
     form: str,
+    decimals: int | None,
     model: str,
     plot: str | None,
     output: str | None,
@@ -53,8 +57,9 @@ def command(
       rest2 sweep --zenith 0:85:1 --beta 0.02,0.1,0.3 --water 0.5,4 --plot sweep.png -o sweep.csv
       rest2 sweep --zenith 60 --aod550 0:1:0.1 --format deck -o REST2_inp.txt
     """
-    if form == "deck" and (with_inputs or (outputs and not plot)):
-        raise click.UsageError(f"--format deck cannot be used with {'--with-inputs' if with_inputs else '--outputs'}")
+    if form == "deck":
+        others = {"--with-inputs": with_inputs, "--outputs": outputs and not plot, "--decimals": decimals is not None}
+        refuse_together("--format deck", others)
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model)
     names, files = chosen_outputs(outputs, SKY_OUTPUTS), InputFiles([])
@@ -67,7 +72,7 @@ def command(
             from rest2cli.plots.sweep import figure
 
             save(figure(sweep, names if outputs else ()))
-        for data in sweep.deck(jobs) if form == "deck" else sweep.csv(names, with_inputs, jobs):
+        for data in sweep.deck(jobs) if form == "deck" else sweep.csv(names, with_inputs, decimals, jobs):
             write(data)
             if not goes_to_terminal(output):
                 progress.show("cases", sweep.summary.cases, sweep.size)

@@ -22,6 +22,7 @@ class Finding(NamedTuple):
     rows: Mask
     detail: Detail | None  # describes one row, for example by giving its value
     reason: Reason = ""
+    subject: str = ""  # the input that it concerns, under the user's name for it
 
 
 def _combined_detail(earlier: Finding, later: Detail | None) -> Detail | None:
@@ -59,6 +60,7 @@ class Findings:
         detail: Detail | None = None,
         reason: Reason = "",
         even_at_night: bool = False,
+        subject: str = "",
     ) -> None:
         """Record that ``cause`` applies to these rows. A skipped row is not computed."""
         if not np.count_nonzero(rows):
@@ -71,10 +73,10 @@ class Findings:
             self.faulty |= mask
         if earlier := self._findings.get((kind, cause)):  # for example, alpha1 and alpha2 that were both given as alpha
             mask, detail = mask | earlier.rows, _combined_detail(earlier, detail)
-        self._findings[kind, cause] = Finding(kind, cause, mask, detail, reason)
+        self._findings[kind, cause] = Finding(kind, cause, mask, detail, reason, subject)
 
     def skip_missing(self, label: str, rows: Mask | bool) -> None:
-        self.note("skipped", f"{label} is missing", rows, reason="missing")
+        self.note("skipped", f"{label} is missing", rows, reason="missing", subject=label)
 
     def mark_night(self, rows: Mask) -> None:
         """Mark these rows as night.
@@ -98,7 +100,12 @@ class Findings:
             return values
         label, outside = self.label(name), limits.excludes(values)
         self.note(
-            "skipped", f"{label} {cause}", outside, lambda row: limits.complaint(label, value_at(values, row)), "range"
+            "skipped",
+            f"{label} {cause}",
+            outside,
+            lambda row: limits.complaint(label, value_at(values, row)),
+            "range",
+            subject=label,
         )
         return np.where(outside, np.nan, values)[()]
 
@@ -115,7 +122,7 @@ class Findings:
             self.skip_missing(self.label(name), missing)
             return values
         taken = taken or limits.with_unit(value_at(fallback, 0))
-        self.note("defaulted", f"{self.label(name)} is missing: used {taken}", missing)
+        self.note("defaulted", f"{self.label(name)} is missing: used {taken}", missing, subject=self.label(name))
         return fill(values, fallback)
 
     def part(self, rows: slice) -> "Findings":
@@ -126,8 +133,9 @@ class Findings:
 
         part = Findings(rows.stop - rows.start)
         part.faulty, part.night = self.faulty[rows], self.night[rows]
-        for key, (kind, cause, mask, detail, reason) in self._findings.items():
-            part._findings[key] = Finding(kind, cause, mask[rows], shifted(detail) if detail else None, reason)
+        for key, finding in self._findings.items():
+            detail = shifted(finding.detail) if finding.detail else None
+            part._findings[key] = finding._replace(rows=finding.rows[rows], detail=detail)
         return part
 
     def __iter__(self) -> Iterator[Finding]:

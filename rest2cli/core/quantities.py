@@ -11,6 +11,7 @@ from rest2cli.physics.columns import Column, Mask
 from rest2cli.physics.photons import KLUX_PER_WATT, PAR_PER_WATT, PHOTONS_PER_WATT
 
 MISSING = -999.0  # in a file, this value or less means "not known"
+MOST_DECIMALS = 10  # for --decimals
 LOWEST_FITTED_PRESSURE = 300.0  # hPa
 
 
@@ -191,7 +192,10 @@ def chosen_outputs(names: str | Iterable[str] | None, offered: Collection[str]) 
     if "all" in names:
         raise InputError("give all the outputs or some of them by name, not both")
     if unknown := [name for name in names or [""] if name not in offered]:
-        raise InputError(f"there is no output {quoted(str(unknown[0]))}; expected all, or some of {', '.join(offered)}")
+        by_heading = {output.heading.lower(): name for name, output in OUTPUTS.items()}
+        meant = by_heading.get(str(unknown[0]).lower())
+        remedy = f"here it is called {meant}" if meant in offered else f"expected all, or some of {', '.join(offered)}"
+        raise InputError(f"there is no output {quoted(str(unknown[0]))}; {remedy}")
     return names
 
 

@@ -84,7 +84,7 @@ class Summary:
         self.cases += findings.size
         self.night += int(np.count_nonzero(findings.night))
         self.faulty += int(np.count_nonzero(findings.faulty))
-        for kind, cause, rows, detail, reason in findings:
+        for kind, cause, rows, detail, reason, _ in findings:
             count = self._counts.get((kind, cause))
             if count is None:
                 first = int(rows.argmax())

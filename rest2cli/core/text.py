@@ -18,6 +18,7 @@ _CHUNKS_WORTH_A_WORKER = 18
 MAX_LINE_BYTES = 1 << 16
 LINES_PER_FILE = 1 << 40
 
+GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -28,7 +29,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive: save or unpack it as text",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file: save it as text",
-    b"\x1f\x8b": "compressed: unpack it, or pipe it in through zcat",
+    GZIP: "compressed twice: unpack it",
     b"{\\rtf": "rich text: save it as plain text",
 }
 # Characters to replace: the blanks and minus signs of word processors and web pages, Ctrl-Z, and stray byte-order
@@ -141,8 +142,42 @@ def pieces_of(stream: BinaryIO, source: str) -> Iterator[bytes]:
         raise InputError(f"{source}: cannot be read: {error.strerror}") from None
 
 
+def text_pieces(stream: BinaryIO, source: str) -> Iterator[bytes]:
+    """Yield a stream's bytes in pieces, decompressed if they are gzip."""
+    pieces = pieces_of(stream, source)
+    first = next(pieces, b"")
+    pieces = chain([first], pieces)
+    return gunzipped(pieces, source) if first.startswith(GZIP) else pieces
+
+
+def gunzipped(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Decompress gzip data, which may have several members, in pieces of bounded size."""
+    import gzip
+    import zlib
+
+    try:
+        with gzip.GzipFile(fileobj=_PieceReader(pieces), mode="rb") as text:
+            yield from iter(lambda: text.read(max(CHUNK_BYTES, 64)), b"")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source}: this gzip file cannot be read: {printable(str(error))[:100]}") from None
+
+
+class _PieceReader(io.RawIOBase):
+    """A stream that reads from an iterator of pieces."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces, self._rest = pieces, memoryview(b"")
+
+    def read(self, size: int = -1) -> bytes:
+        data = bytes(self._rest[:size])
+        self._rest = self._rest[size:]
+        while len(data) < size and (piece := next(self._pieces, None)) is not None:
+            data, self._rest = data + piece[: size - len(data)], memoryview(piece)[size - len(data) :]
+        return data
+
+
 def read_chunks(stream: BinaryIO, source: str) -> Iterator[Chunk]:
-    return chunks_of(pieces_of(stream, source), source)
+    return chunks_of(text_pieces(stream, source), source)
 
 
 def chunks_of(pieces: Iterator[bytes], source: str) -> Iterator[Chunk]:

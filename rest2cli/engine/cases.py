@@ -153,7 +153,7 @@ class Cases:
             cause = (
                 f"{self.findings.label('pressure')} is missing, and {self.findings.label('elevation')} is out of range"
             )
-            self.findings.note("skipped", cause, unusable, reason="missing")
+            self.findings.note("skipped", cause, unusable, reason="missing", subject=self.findings.label("pressure"))
         pressure = self._accept("pressure", self._site_pressure, "the mean pressure for the elevation and latitude")
         label, limits = self.findings.label("pressure"), INPUTS["pressure"]
 
@@ -162,7 +162,7 @@ class Cases:
             return f"{label} = {value:g}{limits.hint(value) if 'pressure' in self.given else ''}"
 
         cause = f"{label} is under {LOWEST_FITTED_PRESSURE:g} hPa, outside the range of the model's fits"
-        self.findings.note("suspect", cause, pressure < LOWEST_FITTED_PRESSURE, detail)
+        self.findings.note("suspect", cause, pressure < LOWEST_FITTED_PRESSURE, detail, subject=label)
         return pressure
 
     def _elevation(self) -> Column:
@@ -210,6 +210,7 @@ class Cases:
                         "defaulted",
                         f"{lacking} is missing: used an estimate of the water from {source}",
                         wanted & ~np.isnan(found),
+                        subject=label,
                     )
                 water, lacking = fill(water, found), source.replace(" and ", " or ")
 
@@ -221,13 +222,14 @@ class Cases:
         taken = (
             "the climatology's water" if self._climatology else default if lacking == label else f"{label} = {default}"
         )
-        findings.note("defaulted", f"{lacking} is missing: used {taken}", missing & bool(lacking))
+        findings.note("defaulted", f"{lacking} is missing: used {taken}", missing & bool(lacking), subject=label)
         return fill(water, self._climatology.water if self._climatology else limits.default or 0), ~missing
 
     def _from_weather(self, wanted: Mask) -> Column:
         temperature, humidity = (np.where(wanted, self.given[name], np.nan) for name in ("temperature", "humidity"))
         saturated = (humidity > 100.0) & (humidity <= MOST_HUMID)
-        self.findings.note("adjusted", f"{self.findings.label('humidity')} is just over 100 %: used 100", saturated)
+        label = self.findings.label("humidity")
+        self.findings.note("adjusted", f"{label} is just over 100 %: used 100", saturated, subject=label)
         weather = [
             self.findings.check("temperature", temperature, INPUTS["temperature"]),
             self.findings.check("humidity", np.where(saturated, 100.0, humidity), INPUTS["humidity"]),

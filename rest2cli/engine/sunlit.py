@@ -22,7 +22,7 @@ def place_sun(cases: Cases, days: Array) -> tuple[sun.Orbit, Array]:
     """Return the sun's orbital position and its apparent zenith angle for each case."""
     if not within(days, -CENTURY, CENTURY):
         cause = "the year is outside 1900-2100, where the sun's position is less accurate"
-        cases.findings.note("suspect", cause, np.abs(days) > CENTURY)
+        cases.findings.note("suspect", cause, np.abs(days) > CENTURY, subject="Year")
     orbit = _orbit(days)
     zenith = sun.true_zenith(orbit, cases["latitude"], cases["longitude"])
     return orbit, np.asarray(sun.apparent_zenith(zenith, *cases.refraction_inputs()))

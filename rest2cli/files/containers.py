@@ -5,7 +5,6 @@ Each row keeps its number as its line number.
 
 import codecs
 import csv
-import gzip
 import io
 import os
 import re
@@ -27,9 +26,9 @@ from rest2cli.core.errors import (
     writing_temporary_file,
 )
 from rest2cli.core.notes import Note, NoteKind
-from rest2cli.core.text import CHUNK_BYTES, pieces_of
+from rest2cli.core.text import CHUNK_BYTES, GZIP, gunzipped, pieces_of
 
-_GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
+_ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _DAMAGE = (OSError, EOFError, ValueError, KeyError, SyntaxError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _DEEPEST = 3  # containers inside each other
@@ -60,8 +59,8 @@ def unpacked(stream: BinaryIO, source: str, remarks: list[Note]) -> Iterator[Ite
     for _ in range(_DEEPEST):
         first = next(pieces, b"")
         pieces = chain([first], pieces)
-        if first.startswith(_GZIP):
-            pieces, path = _gunzipped(pieces, source), None
+        if first.startswith(GZIP):
+            pieces, path = gunzipped(pieces, source), None
         elif first.startswith(_ZIP):
             pieces, path = _unzipped(pieces, source, remarks), None
         elif first.startswith(_PARQUET):
@@ -94,18 +93,6 @@ def _opened(pieces: Iterator[bytes], source: str, kind: str) -> Iterator[IO[byte
             raise
         except _DAMAGE as error:
             raise InputError(f"{source}: this {kind} file cannot be read: {printable(str(error))[:100]}") from None
-
-
-def decompressed(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
-    """Decompress the pieces if they are gzip, and otherwise pass them through."""
-    first = next(pieces, b"")
-    pieces = chain([first], pieces)
-    return _gunzipped(pieces, source) if first.startswith(_GZIP) else pieces
-
-
-def _gunzipped(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
-    with _opened(pieces, source, "gzip") as file, gzip.GzipFile(fileobj=file, mode="rb") as text:
-        yield from iter(lambda: text.read(CHUNK_BYTES), b"")
 
 
 def _unzipped(pieces: Iterator[bytes], source: str, remarks: list[Note]) -> Iterator[bytes]:

@@ -17,6 +17,7 @@ from rest2cli.engine.inputs.resolve import TURBIDITY
 from rest2cli.files import zones
 from rest2cli.files.writers import epw, wea
 from rest2cli.files.writers.block import Block, Site
+from rest2cli.files.writers.digits import decimals_of
 from rest2cli.files.writers.series_csv import CsvWriter
 from rest2cli.physics.fits import wrap_longitude
 from rest2cli.series.job import series_summary
@@ -27,6 +28,7 @@ from rest2cli.series.timeline import Timeline
 
 def written(
     form: str,
+    chosen_decimals: int | None,
     series: Series | SitesSeries,
     jobs: int,
     show: ShowProgress,
@@ -38,8 +40,9 @@ def written(
     """
     summed, has_sites = bool(series.spec.period), isinstance(series, SitesSeries)
     blocks = watch(series.blocks(jobs, show)) if watch else series.blocks(jobs, show)
+    decimals = {name: decimals_of(name, summed, chosen_decimals) for name in series.names}
     if form == "csv":
-        writer = CsvWriter(series.names, summed)
+        writer = CsvWriter(series.names, decimals)
         if isinstance(series, Series) and not (summed or watch):
             return chain([writer.headings(series.kept, has_sites)], series.texts(writer.text_of, jobs, show))
         return chain([writer.headings(series.kept, has_sites)], map(writer.text_of, blocks))
@@ -53,7 +56,7 @@ def written(
             )
         if series.first_time < zones.new_year(1900):
             raise InputError("Excel has no dates before 1900. Write CSV")
-        return workbook(blocks, series.names, series.kept, summed, has_sites, partial(series_summary, series))
+        return workbook(blocks, decimals, series.kept, has_sites, partial(series_summary, series))
     assert isinstance(series, Series)
     if form == "epw":
         return _epw(series, blocks)

@@ -94,6 +94,7 @@ class SeriesRequest(RowsRequest):
     uncertainty: bool = False
     input_error: Mapping[str, str | float] = field(default_factory=dict)
     format: str = "csv"
+    decimals: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -157,5 +158,6 @@ class SeriesRequest(RowsRequest):
         given |= {Option(name): getattr(self, name) for name in ("sum", "outputs", "with_inputs", "keep", "sites")}
         given[Option("uncertainty")] = self.uncertainty or self.input_error
         given |= {Option("model"): is_deck and self.model != "rest2", Option("horizon"): is_deck and self.horizon}
+        given[Option("decimals")] = self.decimals is not None
         refuse_together(format, given)
         require_direct_and_diffuse(models.load(self.model), str(format))

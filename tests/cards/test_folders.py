@@ -97,7 +97,7 @@ def test_diff_pairs_by_deck(decks):
     rest2("run", "old/Test2", "old/Test3", "--format", "csv", "-o", "two.csv")
     lines = rest2("diff", "all.csv", "two.csv").stdout.splitlines()
     assert re.fullmatch("30 cases of old.Test1.REST2_inp.txt missing from two.csv: 1-30", lines[0])
-    assert "38 cases and 15 columns compared, 0 values" in lines[1]
+    assert "38 cases and 15 columns compared, 0 values" in lines[-1]
     Path("excel.csv").write_text(Path("two.csv").read_text().replace(",", ";").replace("Deck", "DECK"))
     assert rest2("diff", "-", "excel.csv", "--common", stdin=Path("all.csv").read_text()).exit_code == 0
     Path("moved.csv").write_text(Path("all.csv").read_text().replace("old", "new"))
@@ -159,7 +159,7 @@ def test_many_decks_are_compared_on_all_cores_in_order(here):
     change("66_out.txt", "780.30", "780.50")
     result = rest2("run", ".", "--compare", "--jobs", 2, "--format", "csv")
     assert [line.split(",")[1] for line in result.stdout.splitlines()[1:]] == ["same"] * 66 + ["differs"] + ["same"] * 3
-    assert result.stderr.startswith("70 cases skipped in 70 decks")
+    assert "\n70 cases skipped in 70 decks" in result.stderr
 
 
 def test_verdicts_are_not_appended_to_a_reference(decks):

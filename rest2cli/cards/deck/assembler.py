@@ -152,6 +152,20 @@ class Assembler:
         return layouts_that_fit(count) if self._is_case else ""
 
 
+def is_empty_row(text: str, width: int) -> bool:
+    """Return True for a line of only commas or semicolons, with a cell for each field of a card."""
+    return not text.strip(' \t,;"') and text.count(",") + text.count(";") >= width - 1
+
+
+def warn_of_empty_row(summary: Summary, number: int) -> None:
+    summary.warn(
+        NoteKind.DECK_SYNTAX,
+        f"line {number} has only empty cells. It is not counted as a case, nor is any like it, so later cases move up. "
+        "To keep its Case#, write -999.9 in its first cell",
+        subject="empty row",
+    )
+
+
 def warn_if_it_may_be_a_card(summary: Summary, number: int, comment: str) -> None:
     if may_be_card(comment):
         summary.warn(

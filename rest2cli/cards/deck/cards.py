@@ -53,12 +53,15 @@ FIELDS = {
     "Hour": Input("decimal hour", "", 0, 24, None, ((30, 2400, "written as HHMM? 0630 is 6.5"),)),
 }
 
+# The codes for a missing result: ours, and the one that a version of the original program prints.
+NO_VALUE = (-999.9, -9.999)
+STATUS = "Status"
+TIME_HEADINGS = ("SunriseLAT", "SolarNoonLST")
 # The columns of a deck's results, in the manual's order.
 HEADINGS = (
     "Case#",
     *(output.heading for name, output in OUTPUTS.items() if name != "dni_extra"),
-    "SunriseLAT",
-    "SolarNoonLST",
+    *TIME_HEADINGS,
     "ET_Irrad",
 )
 

@@ -5,14 +5,14 @@ where a second deck was joined on.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from rest2cli.cards.deck import bulk
-from rest2cli.cards.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
+from rest2cli.cards.deck.assembler import Assembler, Filled, is_empty_row, warn_if_it_may_be_a_card, warn_of_empty_row
 from rest2cli.cards.deck.header import Cursor, Header, HeaderReader, glance
 from rest2cli.cards.deck.mistakes import DeckError, Mistakes
 from rest2cli.core.errors import InputError, quoted
@@ -26,6 +26,7 @@ from rest2cli.physics.columns import Array, Integers
 # A line that matches is neither text nor a comment, so the two slower tests for those can be skipped.
 _STARTS_WITH_NUMBER = re.compile(r'[0-9]|[ \t]*+(?:[0-9]++\.?[0-9]*+|"[0-9]++[.,]?[0-9]*+")[ \t,;]')
 
+_EMPTY_TABBED_CELL = re.compile(rb"(?m)(?:^|\t) *\t")
 HEADER_LINES = 60  # a second deck reaches its first Card 8 within this many lines, including comments
 
 
@@ -57,12 +58,14 @@ class CaseCardReader:
         self._source, self._summary, self._following = mistakes.source, summary, following
         self._assembler = Assembler(header.switches.case_card, mistakes, summary, header.decimal_comma)
         self._words: list[tuple[int, str]] = []  # lines of text, which end the deck unless a card follows them
+        self._tabbed_cells = header.tabbed_cells
+        self._empty_row = 0  # the line of a row of commas that no card has followed yet
         self.last_comment = 0  # the line number of the latest comment
 
     @property
     def is_idle(self) -> bool:
         """Whether nothing is carried over from earlier lines, such as an incomplete card."""
-        return not (self._assembler.is_waiting or self._words)
+        return not (self._assembler.is_waiting or self._words or self._empty_row)
 
     def finish(self) -> Iterator[Cards]:
         """Yield the last card if it was incomplete, and warn about any closing text."""
@@ -83,9 +86,8 @@ class CaseCardReader:
         retaken: list[int] = []
         error = None
         try:
-            for row in self._rows_for_grammar(
-                sorted([*odd.tolist(), *_like_card_2(scanned.scan).tolist()]), line_ends.size
-            ):
+            special = {*odd.tolist(), *_like_card_2(scanned.scan).tolist(), *self._with_two_tabs(scanned)}
+            for row in self._rows_for_grammar(sorted(special), line_ends.size):
                 retaken.append(row)
                 filled.extend(self._feed(scanned, row))
         except InputError as raised:
@@ -108,6 +110,8 @@ class CaseCardReader:
 
     def _feed(self, scanned: _Scanned, row: int) -> Iterator[Filled]:
         number, text = scanned.chunk.first_line + row, scanned.text(row)
+        if self._tabbed_cells and _EMPTY_TABBED_CELL.search(text.encode()):
+            text = self._with_empty_cells_marked(number, text)
         if not _STARTS_WITH_NUMBER.match(text):
             if is_words(text, self._assembler.width) and len(self._words) < HEADER_LINES:
                 yield from self._assembler.finish()
@@ -116,7 +120,11 @@ class CaseCardReader:
             if self._assembler.is_comment(text):
                 self.last_comment = number if text.strip() else self.last_comment
                 warn_if_it_may_be_a_card(self._summary, number, text)
+                self._empty_row = self._empty_row or (number if is_empty_row(text, self._assembler.width) else 0)
                 return
+        if self._empty_row:
+            warn_of_empty_row(self._summary, self._empty_row)
+            self._empty_row = 0
         if CARD_2.match(text) and starts_deck(self._lines_from(scanned, row)):
             title = self._words[-1][0] if self._words else number - (self.last_comment == number - 1)
             raise DeckError(self._source, title, "a second deck starts here. Give each deck a file of its own")
@@ -124,6 +132,33 @@ class CaseCardReader:
         for earlier in words:  # a card follows them, so they are mistakes
             yield from self._assembler.feed(*earlier)
         yield from self._assembler.feed(number, text)
+
+    def _with_two_tabs(self, scanned: _Scanned) -> list[int]:
+        """Return the lines that may have an empty cell, in a deck whose other lines have one tab between cells."""
+        places = (
+            [match.end() for match in _EMPTY_TABBED_CELL.finditer(scanned.chunk.data)] if self._tabbed_cells else []
+        )
+        return np.searchsorted(scanned.scan.line_ends, places).tolist()
+
+    def _with_empty_cells_marked(self, number: int, text: str) -> str:
+        """Write NaN in a line's empty cells, if it has as many cells as the deck's complete lines.
+
+        Without this, extra numbers at the end of the line would move into the empty fields, as they do in Fortran.
+        """
+        cells, width = text.split("\t"), self._assembler.width
+        line = glance(text, width)
+        if all(map(str.strip, cells[:width])) or (line is not None and len(line.values) < width):
+            return text
+        if len(cells) in self._tabbed_cells and not any(" " in cell.strip() for cell in cells[:width]):
+            return "\t".join(cell if cell.strip() or place >= width else "NaN" for place, cell in enumerate(cells))
+        if line is not None and not all(map(str.strip, text.strip().split("\t")[:width])):
+            self._summary.warn(
+                NoteKind.DECK_SYNTAX,
+                f"line {number}: two tabs in a row are read as one separator, as Fortran reads them. If they enclose "
+                "an empty cell, write -999.9 in it",
+                subject="tabs",
+            )
+        return text
 
     def _lines_from(self, scanned: _Scanned, row: int) -> list[str]:
         lines = list(map(scanned.text, range(row, min(row + HEADER_LINES, scanned.scan.line_ends.size))))
@@ -181,3 +216,12 @@ def starts_deck(lines: Sequence[str]) -> bool:
     except InputError:
         return False
     return not summary.has_warned(NoteKind.EXTRA_VALUES)
+
+
+def cells_in_tabbed_lines(lines: Iterable[str], width: int) -> frozenset[int]:
+    """Return the counts of cells in the lines that have exactly one tab between their first values.
+
+    Such lines show that the deck was saved from a spreadsheet, in which two tabs in a row enclose an empty cell.
+    """
+    rows = (line.rstrip("\n").split("\t") for line in lines)
+    return frozenset(len(row) for row in rows if len(row) >= width and all(map(str.strip, row[: width + 1])))

@@ -31,10 +31,12 @@ _QUOTED_CELL = re.compile(r'(?<![^ \t,;])"([^"]*)"(?![^ \t,;])')
 _FORTRAN_EXPONENT = re.compile(r"[dDqQ]|(?<=[0-9.])(?=[+-])")
 _COMMENT = re.compile(r"[!%]|#(?![A-Z/0]+[!?])|//|\*(?![0-9.])|[cC](?:[ \t*=-]|$)")  # not Excel's #VALUE!
 
-# The marks for a number that could not be shown: Fortran's ********, a spreadsheet's #####, or a spreadsheet error in
-# any language. They are read as infinity, which is out of every range, so the case is skipped. #N/A means missing.
+# The marks for a number that could not be shown: Fortran's ******** or Inf, a spreadsheet's #####, or a spreadsheet
+# error in any language. They are read as infinity, which is out of every range, so the case is skipped. #N/A means
+# missing.
 _UNREADABLE = re.compile(
-    r'(?<![^ \t,;"])(?:\*{2,}+|(?:#{2,}+|#(?!N/A)[^\W\da-z][^\Wa-z]*+(?:/\w)?[!?]?|Err:\d{3})(?![^ \t,;"]))'
+    r'(?<![^ \t,;"])(?:\*{2,}+|(?:[+-]?(?i:inf(?:inity)?)|#{2,}+|'
+    r'#(?!N/A)[^\W\da-z][^\Wa-z]*+(?:/\w)?[!?]?|Err:\d{3})(?![^ \t,;"]))'
 )
 _FILLED_FIELD = re.compile(r'[ \t"]*+(?:[*#]{5}|[*#]{2,}+"?[,;])')  # wider than a comment's mark, or a whole cell
 _FEWEST_ON_CARD_8 = 4
@@ -72,7 +74,7 @@ def _with_unreadable(text: str, wanted: int, decimal_comma: bool) -> Line | None
 
     Otherwise they start a comment.
     """
-    if wanted < _FEWEST_ON_CARD_8 or not ("**" in text or "#" in text or "Err" in text):
+    if wanted < _FEWEST_ON_CARD_8 or not ("**" in text or "#" in text or "Err" in text or "inf" in text.lower()):
         return None
     marked = _marks_as_infinity(text)
     with suppress(AmbiguousError):

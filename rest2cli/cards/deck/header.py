@@ -1,15 +1,15 @@
 """Read Cards 1 to 7, and any row of column names above the first Card 8."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isnan
 from typing import NamedTuple
 
 from rest2cli.cards.deck.assembler import Assembler, Filled, warn_if_it_may_be_a_card
-from rest2cli.cards.deck.cards import CARD_2, CARD_3, CARD_4, FIELDS, SWITCHES, VOCABULARY, Card, Switches
+from rest2cli.cards.deck.cards import CARD_2, CARD_3, CARD_4, FIELDS, SWITCHES, Card, Switches
 from rest2cli.cards.deck.grammar import AmbiguousError, Line, read_line
 from rest2cli.cards.deck.mistakes import DeckError, Mistakes
-from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.errors import InputError, printable
 from rest2cli.core.notes import NoteKind
 from rest2cli.core.quantities import MISSING
 from rest2cli.core.summary import Summary
@@ -17,7 +17,6 @@ from rest2cli.core.text import Chunk, decode, plain
 from rest2cli.physics.fits import wrap_longitude
 
 _QUOTED_TITLE = re.compile(r"""(['"])((?:(?!\1).|\1\1)*)\1(?=$|[\s,;!#/])""")
-_FIELD_BY_NAME = {name.lower(): field for field in FIELDS for name in (field, VOCABULARY.get(field, field))}
 
 
 class Header(NamedTuple):
@@ -28,6 +27,8 @@ class Header(NamedTuple):
     fixed: dict[str, float]  # by field, with defaults in place; NaN for a pressure that is to be computed
     lines: dict[str, int]  # the line number of each card
     decimal_comma: bool
+    column_names: Sequence[str] = ()  # the lines of names and units above the first Card 8
+    tabbed_cells: frozenset[int] = frozenset()  # see `rest2cli.cards.deck.case_cards.cells_in_tabbed_lines`
 
 
 class Cursor:
@@ -73,10 +74,10 @@ class HeaderReader:
             fixed |= self._card(card)
         if switches.idata:
             self._check_site(fixed)
-        self._column_names(switches.case_card)
+        names = list(self._column_names(switches.case_card))
         if self._next_content(switches.case_card) is None:
             raise self._doubt or self._error(f"the deck ends before its first {switches.case_card}")
-        return Header(title, switches, fixed, self._lines, self._decimal_comma)
+        return Header(title, switches, fixed, self._lines, self._decimal_comma, names)
 
     def _title(self) -> str:
         """Read the title.
@@ -218,10 +219,10 @@ class HeaderReader:
                 subject="Altit",
             )
 
-    def _column_names(self, card: Card) -> None:
-        """Skip a row of column names and a row of units.
+    def _column_names(self, card: Card) -> Iterator[str]:
+        """Yield a row of column names and a row of units, and warn if they disagree with the layout of Card 8.
 
-        A card with a typing error is still mostly numbers.
+        A card with a typing error is not taken for such a row, because it is still mostly numbers.
         """
         for _ in range(2):
             text = self._next_content(card)
@@ -230,15 +231,15 @@ class HeaderReader:
             words = [word for word in re.split(r'[\s,;"]+', plain(text)) if word]
             if len(words) < 2 or 3 * sum(word[0] in "0123456789.+" for word in words) > len(words):
                 return
-            named = [_FIELD_BY_NAME[word.lower()] for word in words if word.lower() in _FIELD_BY_NAME]
-            remaining = iter(card.fields)
-            if len(named) > 1 and not all(field in remaining for field in named):
+            from rest2cli.cards.deck.column_names import disagreement  # few decks need the table of headings
+
+            if problem := disagreement(plain(text), card):
                 self._summary.warn(
                     NoteKind.DECK_SYNTAX,
-                    f"line {self._cursor.number}: the column names {quoted(' '.join(words), 90)} do not match "
-                    f"{card}. Values are read by position, not by name",
-                    subject="column names",
+                    f"line {self._cursor.number}: {problem}",
+                    subject=problem,
                 )
+            yield text
             self._cursor.advance()
 
     def _error(self, message: str, line: int | None = None) -> DeckError:

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import BinaryIO
 
-from rest2cli.cards.deck.case_cards import Cards, CaseCardReader
+from rest2cli.cards.deck.case_cards import Cards, CaseCardReader, cells_in_tabbed_lines
 from rest2cli.cards.deck.header import Cursor, HeaderReader
 from rest2cli.cards.deck.mistakes import Mistakes
 from rest2cli.core.errors import InputError
 from rest2cli.core.summary import Summary
-from rest2cli.core.text import Chunk, lines_of, read_chunks
+from rest2cli.core.text import Chunk, decode, lines_of, read_chunks
 from rest2cli.files.deck_or_table import looks_like_table
+
+_FIRST_CARDS = 1000  # the lines that are searched for evidence of what two tabs in a row mean
 
 
 class Deck:
@@ -32,10 +34,18 @@ class Deck:
                 message = "this is a table, not a deck of cards. Compute it with rest2 series"
                 raise InputError(f"{source}: {message}") from None
             raise
+        first_card = cursor.peek() or ""
         self.card = self.header.switches.case_card
         self.chunks = UnreadChunks(cursor.rest())
+        if "\t" in first_card:
+            self.header = self.header._replace(tabbed_cells=self._tabbed_cells())
         self.reader = CaseCardReader(self.header, mistakes, self.summary, self.chunks.peek)
         self.is_finished = False
+
+    def _tabbed_cells(self) -> frozenset[int]:
+        lines = (decode(line) for chunk in self.chunks.peek() for line in chunk.data.split(b"\n", _FIRST_CARDS)[:-1])
+        first_lines = [*self.header.column_names, *islice(lines, _FIRST_CARDS)]
+        return cells_in_tabbed_lines(first_lines, len(self.card.fields))
 
     def blocks(self, most_chunks: int | None = None) -> Iterator[Cards]:
         """Yield the Cards 8 in blocks. Every card above a bad line is yielded before that line's error is raised.

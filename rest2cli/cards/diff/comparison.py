@@ -1,14 +1,16 @@
 """Compare two sets of results by Case# and heading."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.cards.deck.cards import NO_VALUE, TIME_HEADINGS
 from rest2cli.cards.diff.differences import Differences, Tolerance
 from rest2cli.cards.diff.pairing import PrintedCases, Side, pairs
-from rest2cli.cards.diff.reader import CASE, TEXTS, ResultsFile
+from rest2cli.cards.diff.reader import CASE, TEXTS, ResultsFile, is_radiation, standard_heading
 from rest2cli.core.errors import InputError, counted, listed, printable
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.parallel import usable_cores
 from rest2cli.physics.columns import Array
 
@@ -29,72 +31,137 @@ class Moved(NamedTuple):
     columns: int  # the number of columns in which it differs
 
 
+class Criteria(NamedTuple):
+    """What counts as a difference."""
+
+    tolerance: Tolerance
+    common: bool = False  # the cases and columns that only one file has are not differences
+    ignore: Sequence[str] = ()  # the columns that the user left out
+
+
 class DiffResult(NamedTuple):
     """The outcome of comparing two result files."""
 
     columns: list[Differences]
     paired: int
-    notes: list[str]  # what only one file has, and how lines were paired
+    notes: list[Note]  # what was not compared, and how lines were paired
     is_same: bool
     moved: list[Moved]  # the first cases that differ
     differing: int  # the number of cases that differ or that only one file has
+    lacks_radiation: bool  # no irradiance, illuminance or PAR was compared
 
 
 def compare(
     file_a: ResultsFile,
     file_b: ResultsFile,
-    tolerance: Tolerance,
-    common: bool,
+    criteria: Criteria,
     watch: Callable[[Sequence[Differences], PrintedCases, PrintedCases], None] = lambda columns, a, b: None,
 ) -> DiffResult:
-    """Compare two result files.
-
-    With ``common``, cases and columns that only one file has do not count as differences. ``watch`` is called with each
-    block of paired cases.
-    """
+    """Compare two result files. ``watch`` is called with each block of paired cases."""
     by_place = not all(CASE in file.headings for file in (file_a, file_b))
     decks = [] if by_place else _decks_to_pair_by(file_a, file_b)
-    # This process reads the first file, and workers the second.
+    # This process reads the first file, and workers read the second.
     a, b = Side(file_a, by_place, decks, 1), Side(file_b, by_place, decks, usable_cores())
-    columns = [Differences(heading, a, b, tolerance) for heading in _compared(file_a) if heading in file_b.headings]
+    ignored = {standard_heading(name).lower() for name in criteria.ignore}
+    headings_a, headings_b = ([h for h in _numeric(file) if h.lower() not in ignored] for file in (file_a, file_b))
+    columns = [Differences(heading, a, b, criteria.tolerance) for heading in headings_a if heading in headings_b]
     if not columns:
         raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} have no column in common")
-    paired, differing, moved = 0, 0, list[Moved]()
+
+    tally = _Tally(columns, decks)
     for x, y in pairs(a, b):
         if x.numbers.size:
-            fails = np.zeros((len(columns), x.numbers.size), bool)
-            for place, column in enumerate(columns):
-                fails[place, column.add(x, y)] = True
-            rows = np.flatnonzero(fails.any(axis=0))
-            differing += rows.size
-            for row in rows[np.argsort(x.keys[rows], kind="stable")[:MOST_MOVED]].tolist():
-                first = columns[fails[:, row].argmax()]
-                values = (float(each[row]) for each in first.values(x, y)[:2])
-                deck = decks[x.decks[row]] if decks else ""
-                moved.append(
-                    Moved(deck, x.numbers[row], first.heading, next(values), next(values), int(fails[:, row].sum()))
-                )
-            moved = sorted(moved)[:MOST_MOVED]
+            tally.placeholders += _blank_placeholder_times(a, x, b, y)
+            tally.add(x, y)
             watch(columns, x, y)
-            paired += x.numbers.size
+    _require_pairs(a, b, by_place)
+
+    differing = max(tally.differing, *(column.differing for column in columns))
+    differing += 0 if criteria.common else a.waiting + b.waiting
+    unmatched = [
+        *_only_in(a, [h for h in headings_a if h not in headings_b], file_b, criteria.common, decks),
+        *_only_in(b, [h for h in headings_b if h not in headings_a], file_a, criteria.common, decks),
+    ]
+    could_have_radiation = headings_a != headings_b or any(map(is_radiation, (*file_a.headings, *file_b.headings)))
+    lacks_radiation = could_have_radiation and not any(is_radiation(column.heading) for column in columns)
+    is_same = bool(tally.paired) and (criteria.common or not unmatched) and not (differing or lacks_radiation)
+
+    notes = [Note(NoteKind.MISSING_DATA, text) for text in unmatched]
+    notes += [Note(NoteKind.MISSING_DATA, "no irradiance, illuminance or PAR was compared")] * lacks_radiation
+    notes += [Note(NoteKind.METHOD, text) for text in _how_it_was_compared(a, b, tally, criteria, by_place)]
+    return DiffResult(columns, tally.paired, notes, is_same, tally.moved, differing, lacks_radiation)
+
+
+class _Tally:
+    """Counts the paired cases, and keeps the first few that differ."""
+
+    def __init__(self, columns: Sequence[Differences], decks: Sequence[str]) -> None:
+        self._columns, self.decks = columns, decks
+        self.paired = self.differing = 0
+        self.guarded = 0  # the differing cases in which a guard acted
+        self.placeholders = 0  # the cases whose times were left out
+        self.moved: list[Moved] = []
+
+    def add(self, x: PrintedCases, y: PrintedCases) -> None:
+        fails = np.zeros((len(self._columns), x.numbers.size), bool)
+        for place, column in enumerate(self._columns):
+            fails[place, column.add(x, y)] = True
+        rows, is_guarded = np.flatnonzero(fails.any(axis=0)), x.guarded | y.guarded
+        self.paired += x.numbers.size
+        self.differing += rows.size
+        self.guarded += int(np.count_nonzero(is_guarded[rows]))
+        for row in rows[np.argsort(x.keys[rows], kind="stable")[:MOST_MOVED]].tolist():
+            first = self._columns[int(fails[:, row].argmax())]
+            value_a, value_b = (float(values[row]) for values in first.values(x, y)[:2])
+            deck = self.decks[x.decks[row]] if self.decks else ""
+            self.moved.append(Moved(deck, x.numbers[row], first.heading, value_a, value_b, int(fails[:, row].sum())))
+        self.moved = sorted(self.moved)[:MOST_MOVED]
+
+
+def _blank_placeholder_times(a: Side, x: PrintedCases, b: Side, y: PrintedCases) -> int:
+    """Leave out the sunrise and noon of cases without a date, and return in how many cases the files differ there.
+
+    For such a case we print -999.9 as both times, and another program may print anything.
+    """
+    if not (a.time_rows and b.time_rows):
+        return 0
+    rows = np.flatnonzero(a.are_undated(x) != b.are_undated(y))
+    for side, cases in ((a, x), (b, y)):
+        cases.values[np.array(side.time_rows)[:, None], rows] = NO_VALUE[0]
+    return rows.size
+
+
+def _require_pairs(a: Side, b: Side, by_place: bool) -> None:
     if not (a.count or b.count):
-        raise InputError(f"nothing was compared: {file_a.source} and {file_b.source} hold no cases")
+        raise InputError(f"nothing was compared: {a.file.source} and {b.file.source} hold no cases")
     if by_place and a.count != b.count:
         raise InputError(
-            f"without a Case# in both files, lines are paired in order, but {file_a.source} has {a.count:,} and "
-            f"{file_b.source} has {b.count:,}. For a line for every card, give rest2 run --all-cases"
+            f"without a Case# in both files, lines are paired in order, but {a.file.source} has {a.count:,} and "
+            f"{b.file.source} has {b.count:,}. For a line for every card, give rest2 run --all-cases"
         )
 
-    differing = max(differing, *(column.differing for column in columns)) + (0 if common else a.waiting + b.waiting)
-    notes = [line for side, other in ((a, file_b), (b, file_a)) for line in _only_in(side, other, common, decks)]
-    is_same = bool(paired) and (common or not notes) and not differing
-    if not decks and (a.repeats or b.repeats):
-        notes.append("Case# repeats and the files share no name in Deck, so repeated cases are paired in order")
+
+def _how_it_was_compared(a: Side, b: Side, tally: _Tally, criteria: Criteria, by_place: bool) -> Iterator[str]:
+    if tally.guarded:
+        yield (
+            f"{tally.guarded:,} of the differing cases {'is' if tally.guarded == 1 else 'are'} guarded: there we limit "
+            "a published fit that leaves its physical range, and another program may not"
+        )
+    present = {heading.lower() for side in (a, b) for heading in side.file.headings}
+    for is_present, words in ((True, "ignored"), (False, "--ignore names a column that neither file has")):
+        if names := [name for name in criteria.ignore if (standard_heading(name).lower() in present) == is_present]:
+            yield f"{words}: {', '.join(map(printable, names))}"
+    if tally.placeholders or any(own.has_only_placeholders and not other.time_rows for own, other in ((a, b), (b, a))):
+        yield f"{' and '.join(TIME_HEADINGS)} are left out where a case has no date (Idata = 0)"
+    for file in (a.file, b.file):
+        if file.unfilled_headings:
+            yield f"the lines of {file.source} end before {printable(file.unfilled_headings[0])}"
+    if not tally.decks and (a.repeats or b.repeats):
+        yield "Case# repeats and the files share no name in Deck, so repeated cases are paired in order"
     if by_place:
-        notes.append("lines are paired in order, because a file has no Case#")
-    if "time" in file_a.headings and "time" in file_b.headings:
-        notes.append("the times are not compared")
-    return DiffResult(columns, paired, notes, is_same, moved, differing)
+        yield "lines are paired in order, because a file has no Case#"
+    if "time" in a.file.headings and "time" in b.file.headings:
+        yield "the times are not compared"
 
 
 def _decks_to_pair_by(*files: ResultsFile) -> list[str]:
@@ -108,11 +175,12 @@ def _decks_to_pair_by(*files: ResultsFile) -> list[str]:
     return list(dict.fromkeys(a + b)) if max(len(a), len(b)) > 1 and not set(a).isdisjoint(b) else []
 
 
-def _compared(file: ResultsFile) -> list[str]:
+def _numeric(file: ResultsFile) -> list[str]:
     return [heading for heading in file.headings if heading not in (CASE, *TEXTS, "")]
 
 
-def _only_in(side: Side, other: ResultsFile, common: bool, decks: Sequence[str]) -> list[str]:
+def _only_in(side: Side, headings: Sequence[str], other: ResultsFile, common: bool, decks: Sequence[str]) -> list[str]:
+    """Describe the cases, and these columns, which only one side has."""
     words = f"left out, found only in {side.file.source}" if common else f"missing from {other.source}"
     lines = []
     alone = side.take()
@@ -122,7 +190,8 @@ def _only_in(side: Side, other: ResultsFile, common: bool, decks: Sequence[str])
         lines.append(f"{counted(cases.size, 'case')}{deck} {words}: {_ranges(cases)}")
     if others := len(places[_MOST_LISTED:]):
         lines.append(f"and cases of {counted(others, 'more deck')}")
-    if absent := [printable(heading) for heading in _compared(side.file) if heading not in other.headings]:
+    placeholders = TIME_HEADINGS if side.has_only_placeholders else ()
+    if absent := [printable(heading) for heading in headings if heading not in placeholders]:
         lines.append(f"{counted(len(absent), 'column')} {words}: {', '.join(absent)}")
     return lines
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.cards.deck.cards import NO_VALUE
 from rest2cli.cards.diff.pairing import PrintedCases, Side
-from rest2cli.cards.diff.reader import NO_VALUE
 from rest2cli.physics.columns import Array, Integers, Mask
 
 _PLACES = np.arange(-99, 1)
@@ -53,12 +53,13 @@ class Differences:
     """
 
     def __init__(self, heading: str, a: Side, b: Side, tolerance: Tolerance) -> None:
-        self.heading, self._sides, self._tolerance = heading, (a, b), tolerance
+        self.heading, self._sides, self.tolerance = heading, (a, b), tolerance
         self._rows = [side.file.headings.index(heading) for side in (a, b)]
         self._counts = np.zeros((4, _PLACES.size + 1), np.int64)  # by kind, and by how many places the excess passes
         self._worst: dict[int, Pair] = {}  # by kind
         self._first = Pair(0.0, inf, nan, nan)
         self._total, self._numbers = 0.0, 0
+        self._widest_own_digit = 0.0
 
     def values(self, a: PrintedCases, b: PrintedCases) -> tuple[Array, Array, Mask]:
         """Return the values of both files, and where both are numbers."""
@@ -74,12 +75,15 @@ class Differences:
         self._numbers += int(np.count_nonzero(are_numbers))
         if a.numbers[first := a.numbers.argmin()] < self._first.case:
             self._first = Pair(0.0, a.numbers[first], x[first], y[first])
+        for side, row in zip((a, b), self._rows, strict=True):
+            if side.own_unit is not None:
+                self._widest_own_digit = side.own_unit[row].max(initial=self._widest_own_digit)
         (rows,) = ((x != y) | np.isinf(x)).nonzero()
         rows = rows[~(np.isin(x[rows], NO_VALUE) & np.isin(y[rows], NO_VALUE))] if rows.size else rows
         if not rows.size:
             return rows
 
-        x, y, cases, (atol, rtol) = x[rows], y[rows], a.numbers[rows], self._tolerance
+        x, y, cases, (atol, rtol) = x[rows], y[rows], a.numbers[rows], self.tolerance
         unit_x, unit_y = (
             np.zeros(rows.size) if each.own_unit is None else each.own_unit[row, rows]
             for each, row in zip((a, b), self._rows, strict=True)
@@ -120,11 +124,19 @@ class Differences:
         """The mean of A minus B, where both are numbers."""
         return self._total / self._numbers if self._numbers else nan
 
+    @property
+    def widest_digit(self) -> float:
+        """The largest unit of a last digit that was allowed as a difference."""
+        return max(self._digit, self._widest_own_digit)
+
+    @property
+    def _digit(self) -> float:
+        return 10.0 ** max(float(side.place[row]) for side, row in zip(self._sides, self._rows, strict=True))
+
     def allowed(self, b: Array) -> Array:
         """Return the tolerance for values of B that were written without an exponent."""
-        atol, rtol = self._tolerance
-        digit = 10.0 ** max(float(side.place[row]) for side, row in zip(self._sides, self._rows, strict=True))
-        return ((digit if atol is None else atol) + rtol * np.abs(b)) * _MARGIN
+        atol, rtol = self.tolerance
+        return ((self._digit if atol is None else atol) + rtol * np.abs(b)) * _MARGIN
 
     def _least(self) -> tuple[int, int, int, int]:
         """Return, for each kind, the index of the first size class that exceeds the last digit."""

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rest2cli.cards.diff.reader import CASE, NO_VALUE, ResultsFile
+from rest2cli.cards.deck.cards import NO_VALUE, TIME_HEADINGS
+from rest2cli.cards.diff.reader import CASE, ResultsFile, is_radiation
 from rest2cli.physics.columns import Array, Integers, Mask
 
 _A_DECK = 2.0**32  # more than the cases of any deck, so that deck and Case# fit in one key
@@ -23,6 +24,7 @@ class PrintedCases:
     decks: Integers  # indices into the list of deck names; 0 if decks are not told apart
     values: Array  # a row for each heading
     own_unit: Array | None
+    guarded: Mask
 
     @property
     def keys(self) -> Array:
@@ -34,7 +36,7 @@ class PrintedCases:
 
     def part(self, rows: Integers | slice) -> "PrintedCases":
         own_unit = None if self.own_unit is None else self.own_unit[:, rows]
-        return PrintedCases(self.numbers[rows], self.decks[rows], self.values[:, rows], own_unit)
+        return PrintedCases(self.numbers[rows], self.decks[rows], self.values[:, rows], own_unit, self.guarded[rows])
 
 
 class Side:
@@ -49,6 +51,10 @@ class Side:
         self.place = np.zeros(len(file.headings), np.int64)  # the power of ten of each column's finest digit so far
         self.count = self.waiting = 0
         self.is_done = False
+        has_times = set(TIME_HEADINGS) <= set(file.headings)
+        self.time_rows = [file.headings.index(heading) for heading in TIME_HEADINGS] if has_times else []
+        self._radiation_rows = [row for row, heading in enumerate(file.headings) if is_radiation(heading)][:1]
+        self.has_only_placeholders = has_times  # so far, no case has a sunrise or a noon
         self._key = None if by_place else file.headings.index(CASE)
         self._blocks = file.blocks(jobs)
         self._waiting: list[PrintedCases] = []
@@ -57,6 +63,12 @@ class Side:
     def repeats(self) -> bool:
         """Whether it has more cases than its highest Case# allows."""
         return self.count > self._highest + 1
+
+    def are_undated(self, cases: PrintedCases) -> Mask:
+        """Return True for each case that was computed, but has no sunrise and no solar noon."""
+        values = cases.values[self.time_rows + self._radiation_rows]
+        is_missing = (values == NO_VALUE[0]) | (values == NO_VALUE[1])
+        return is_missing[:2].all(axis=0) & ~is_missing[2:].any(axis=0)
 
     def read_on(self) -> int:
         """Read one more block, and return its number of cases."""
@@ -68,7 +80,11 @@ class Side:
         self.place[:width] = np.minimum(self.place[:width], block.place)
         self._highest = numbers.max(initial=self._highest)
         decks = np.array([self._decks[name] for name in block.decks] if self._decks else 0, np.int64)
-        self._waiting.append(PrintedCases(numbers, np.broadcast_to(decks, size), block.values, block.own_unit))
+        guarded = np.zeros(size, bool)
+        guarded[list(block.guarded)] = True
+        self._waiting.append(PrintedCases(numbers, np.broadcast_to(decks, size), block.values, block.own_unit, guarded))
+        if self.has_only_placeholders:
+            self.has_only_placeholders = bool(np.isin(block.values[self.time_rows], NO_VALUE).all())
         self.count, self.waiting = self.count + size, self.waiting + size
         return size
 
@@ -78,13 +94,17 @@ class Side:
             return (
                 blocks[0]
                 if blocks
-                else PrintedCases(np.empty(0), np.empty(0, np.int64), np.empty((self.place.size, 0)), None)
+                else PrintedCases(
+                    np.empty(0), np.empty(0, np.int64), np.empty((self.place.size, 0)), None, np.empty(0, bool)
+                )
             )
         units = None
         if any(block.own_unit is not None for block in blocks):
             units = np.hstack([np.zeros_like(b.values) if b.own_unit is None else b.own_unit for b in blocks])
         numbers, decks = np.hstack([b.numbers for b in blocks]), np.hstack([b.decks for b in blocks])
-        return PrintedCases(numbers, decks, np.hstack([b.values for b in blocks]), units)
+        return PrintedCases(
+            numbers, decks, np.hstack([b.values for b in blocks]), units, np.hstack([b.guarded for b in blocks])
+        )
 
     def put_back(self, cases: PrintedCases) -> None:
         if cases.numbers.size:

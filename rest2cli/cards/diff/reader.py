@@ -4,43 +4,49 @@ import csv
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, count
 from typing import BinaryIO, NamedTuple, Self
 
 import numpy as np
 
 from rest2cli.cards.deck import bulk
-from rest2cli.cards.deck.cards import HEADINGS, INPUT_HEADINGS, VOCABULARY
+from rest2cli.cards.deck.cards import HEADINGS, INPUT_HEADINGS, NO_VALUE, STATUS, VOCABULARY
+from rest2cli.cards.layout import FixedColumn, LayoutError, fixed_columns, is_laid_out_as
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.parallel import ordered_map, usable_cores
-from rest2cli.core.quantities import OUTPUTS, SKY_OUTPUTS
+from rest2cli.core.quantities import FROM_TABLE, OUTPUTS, SKY_OUTPUTS, SUMMABLE
 from rest2cli.core.text import (
     Chunk,
     chunks_before_workers,
-    chunks_of,
     decode,
     lines_of,
-    pieces_of,
+    read_chunks,
     trimmed,
 )
-from rest2cli.files.containers import decompressed
 from rest2cli.files.delimited.headings import recognise
 from rest2cli.files.spool import Spool
 from rest2cli.files.units import Conversion, conversion
 from rest2cli.physics.columns import Array, Integers
 
-CASE, TEXTS = "Case#", ("Deck", "time")
-# The codes for a missing value: ours, and the one that a version of the original program prints.
-NO_VALUE = (-999.9, -9.999)
+CASE, TEXTS = "Case#", ("Deck", "time", STATUS)
 _KNOWN = {heading.lower().strip("#").replace("_", ""): heading for heading in (*HEADINGS, *INPUT_HEADINGS)}
-_KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE, "deck": "Deck"}
+_KNOWN |= {"mnth": "Month", "caseno": CASE, "casenumber": CASE, **{text.lower(): text for text in TEXTS}}
 _BY_NAME = {name: output.heading for name, output in OUTPUTS.items()} | {
     name: field for field, name in VOCABULARY.items() if field in INPUT_HEADINGS
 }
 _KNOWN |= {name.replace("_", ""): heading for name, heading in _BY_NAME.items()}
+_RADIATION = {_BY_NAME.get(name, name) for name in (*SUMMABLE, *FROM_TABLE) if name != "dni_extra"}
+_FIRST_LINES = 200  # the lines from which the layout is worked out
+_MOST_LINES_ABOVE = 10_000  # that are kept in memory
 _WORTH_BULK = 1 << 14  # bytes
-_PLAIN_CASE = re.compile(r" *+[0-9]++(?: ++-?[0-9.]++)++\s*+")
+_PLAIN_CASE = re.compile(r" *+[0-9]++(?: ++-?[0-9]*+\.?[0-9]*+)++(?:(?<= )ok)?\s*+")
+_LINE_OF_NUMBERS = re.compile(
+    r'(?=.*[0-9][.,]|.*\.[0-9])(?:[-+*0-9.,;" \t]++(?:[eEdD][-+]?[0-9]|NaN)?)++(?:(?<=[0-9][ ,])[a-z].*)?$'
+)
+_STATUS = re.compile(r"ok|night|(?:(?:skipped|defaulted|adjusted|suspect):\w+\+?|guarded\+?)+")
+_GUARDED = re.compile(rb"[ ,+]guarded[,+\n]")
 _EXPONENT = re.compile(r"(?:\.([0-9]{0,99}))?[eEdD]([+-]?[0-9]{1,2})$")
 _CASE_NUMBER = re.compile(r"[0-9]+(?:\.0*)?")
 _TOUCHING = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")  # Fortran leaves no blank before a full field
@@ -52,32 +58,56 @@ class Printed(NamedTuple):
 
     values: Array  # a row for each heading; NaN for asterisks or NaN
     place: Integers  # for each heading: of the last digit of its finest value, as a power of ten
-    own_unit: Array | None  # like the values: the last digit of each that has an exponent, and 0 for any other
+    # the last digit of each value that has an exponent or a fixed count of digits, and 0 for any other
+    own_unit: Array | None
     decks: Sequence[str] = ()  # one name for all cases, or one for each; none without the column Deck
+    guarded: Sequence[int] = ()  # the cases whose Status says that a guard acted
 
 
 class ResultsFile:
-    """A result file. Creating one reads as far as the headings, and `blocks` reads the rest."""
+    """A result file. Creating one reads its headings and its first cases, and `blocks` reads all the cases."""
 
     def __init__(self, chunks: Iterator[Chunk], source: str, serial_chunks: int = sys.maxsize) -> None:
         """Find the headings. Workers start after ``serial_chunks`` chunks have been read in this process."""
-        self.source, self._serial_chunks, self._chunks = source, serial_chunks, chunks
+        self.source, self._serial_chunks = source, serial_chunks
         self._kept: Iterable[Printed] | None = None
-        for first_line, data in self._chunks:
-            for place, line in enumerate(data.split(b"\n")[:-1]):
-                if headings := _first_headings(text := lines_of(line + b"\n")[0]):
-                    self.headings, self._lines = headings, _Lines(source, headings, _separator(text))
-                    self._chunks = chain([Chunk(first_line + place, data.split(b"\n", place)[-1])], self._chunks)
-                    return
+        self.lines_above: list[bytes] = []  # the headings
+        headings, first = self._find_headings(chunks)
+        seen, lines = [first], first.data.split(b"\n", _FIRST_LINES)[:-1]
+        while len(lines) < _FIRST_LINES and (chunk := next(chunks, None)):
+            seen.append(chunk)
+            lines += chunk.data.split(b"\n", _FIRST_LINES - len(lines))[:-1]
+        self._chunks = chain(seen, chunks)
+        texts = lines_of(b"".join(line + b"\n" for line in lines))
+        cases = [place for place, text in enumerate(texts) if _LINE_OF_NUMBERS.match(text)]
+        self.heading_lines = lines[: cases[0] if cases else 1]  # with any lines of units under them
+        self.first_cases = [texts[place] for place in cases]
+        self._lines = _Lines(source, headings, texts[0], self.first_cases)
+        self.headings = self._lines.headings
+        self.unfilled_headings = headings[len(self.headings) :]  # the last ones, if every line ends before them
+
+    def _find_headings(self, chunks: Iterator[Chunk]) -> tuple[list[str], Chunk]:
+        """Return the headings, and the rest of their chunk from that line on."""
+        for first_line, data in chunks:
+            start = 0
+            for number in count(first_line):
+                if not (end := data.find(b"\n", start) + 1):
+                    break
+                if headings := _first_headings(lines_of(data[start:end])[0]):
+                    return headings, Chunk(number, data[start:])
+                self.lines_above += [data[start : end - 1]] if number <= _MOST_LINES_ABOVE else []
+                start = end
         raise InputError(
-            f"{source}: found no line of headings with names such as Case#, Bnorm or dni; expected a results file"
+            f"{self.source}: found no line of headings with names such as Case#, Bnorm or dni; expected a results file"
         )
+
+    def fixed_columns(self) -> list[FixedColumn]:
+        """Return the file's fixed-point columns, or raise a `LayoutError`."""
+        return self._lines.fixed_columns()
 
     @classmethod
     def from_stream(cls, stream: BinaryIO, source: str) -> Self:
-        return cls(
-            chunks_of(decompressed(pieces_of(stream, source), source), source), source, chunks_before_workers(stream)
-        )
+        return cls(read_chunks(stream, source), source, chunks_before_workers(stream))
 
     def deck_names(self) -> list[str]:
         """Return the names in the Deck column.
@@ -93,66 +123,119 @@ class ResultsFile:
         return ordered_map(self._lines.read, self._chunks, jobs, in_processes=True, serial_items=self._serial_chunks)
 
 
+def is_radiation(heading: str) -> bool:
+    """Return True for a column of irradiance, illuminance, PAR or photon flux at the ground."""
+    return heading in _RADIATION
+
+
 def _first_headings(line: str) -> list[str]:
     """Return the headings on a line or, for a case that we wrote with --no-header, our own headings."""
-    cells, ours = _cells(line, _separator(line)), [*HEADINGS, *INPUT_HEADINGS, "Deck"]
-    if len(cells) in (len(HEADINGS), len(ours) - 1, len(ours)) and _is_case(cells, 0) and _decimals(line) > 8:
-        return ours[: len(cells)]
-    if len(cells) == len(HEADINGS) + 1 and "," in line and _is_case(cells, 0) and not _is_number(cells[-1]):
-        return [*HEADINGS, "Deck"]
+    cells = _cells(line, _separator(line))
+    if _is_case(cells, 0):
+        for numeric in ([*HEADINGS, *INPUT_HEADINGS], list(HEADINGS)):
+            texts = cells[len(numeric) :]
+            has_status = bool(texts and _STATUS.fullmatch(texts[0]))
+            has_deck = "," in line and len(texts) == has_status + 1 and not _is_number(texts[-1])
+            is_complete = len(cells) == len(numeric) + has_status + has_deck
+            if is_complete and (_decimals(line) > 8 or all(map(_is_number, cells[: len(numeric)]))):
+                return numeric + [STATUS] * has_status + ["Deck"] * has_deck
     return _headings(line)
 
 
 class _Lines:
     """Separates the lines of cases from headings, titles and banners, and reads their numbers."""
 
-    def __init__(self, source: str, headings: list[str], separator: str | None) -> None:
-        self.source, self.headings, self._separator = source, headings, separator
+    def __init__(self, source: str, headings: list[str], heading_line: str, first_cases: list[str]) -> None:
+        self.source, self._all_headings, self.headings = source, headings, headings
+        self._heading_line, self._first_cases, self._separator = heading_line, first_cases, _separator(heading_line)
         self._key = headings.index(CASE) if CASE in headings else None
+        self._columns: list[FixedColumn] = []  # known once a line has needed them
+        rows = [_cells(line, self._separator) for line in first_cases[:1] + first_cases[-1:]]
+        if rows and self._separator is None and len(rows[0]) < len(headings) and STATUS not in headings:
+            self.headings = headings[: self._filled_columns()]
+        self._has_significant_digits = bool(rows) and all(map(_has_equal_digits, rows))
+        if self._has_significant_digits:
+            self._has_significant_digits = all(_has_equal_digits(_cells(x, self._separator)) for x in first_cases)
+
+    def fixed_columns(self, *more_lines: str) -> list[FixedColumn]:
+        return fixed_columns(self._all_headings, self._heading_line, [*self._first_cases, *more_lines])
+
+    def _filled_columns(self) -> int:
+        """Return how many headings have values. Some programs end their lines early, for example without dates."""
+        with suppress(LayoutError):
+            return len(self.fixed_columns())
+        rows = [_cells(line, None) for line in self._first_cases]
+        is_short = len({len(row) for row in rows}) == 1 and all(_is_number(cell) for row in rows for cell in row)
+        return len(rows[0]) if is_short and (self._key is None or _is_case(rows[0], self._key)) else len(self.headings)
 
     def read(self, chunk: Chunk) -> Printed:
-        """Read a chunk.
-
-        Plain lines are read in bulk, but a chunk with an exponent or a decimal comma is read line by line.
-        """
-        has_names = self.headings[-1] == "Deck"
-        numeric = len(self.headings) - has_names
+        """Read a chunk. Plain lines are read in bulk, and any other chunk line by line."""
+        numeric = len(self.headings)
+        while numeric and self.headings[numeric - 1] in (STATUS, "Deck"):
+            numeric -= 1
         is_plain = self._separator == "," or (self._separator is None and b"," not in chunk.data)
-        if is_plain and len(chunk.data) > _WORTH_BULK:
-            values, plain, odd, line_ends, decimals = bulk.scan(chunk.data, numeric, with_comments=has_names)
-            is_whole = self._key is None or (values[self._key] == np.abs(np.floor(values[self._key]))).all()
-            if is_whole and decimals is not None and plain.size:
-                starts = np.append(0, line_ends + 1)
-                others = [(row, lines_of(chunk.data[starts[row] : starts[row + 1]])[0]) for row in odd.tolist()]
-                if not any(self._row(chunk.first_line + row, line) for row, line in others):
-                    return Printed(values, -decimals, None, _last_cells(chunk.data, plain) if has_names else ())
+        is_plain &= not (self._has_significant_digits or {STATUS, "Deck"}.intersection(self.headings[:numeric]))
+        if is_plain and len(chunk.data) > _WORTH_BULK and (block := self._in_bulk(chunk, numeric)):
+            return block
         numbered = enumerate(lines_of(chunk.data), chunk.first_line)
         rows = [(number, row) for number, line in numbered if (row := self._row(number, line))]
-        decks = [row[self.headings.index("Deck")] for _, row in rows] if "Deck" in self.headings else ()
-        return self._numbers([(number, row[:numeric]) for number, row in rows], numeric)._replace(decks=decks)
+        decks, statuses = (
+            [row[self.headings.index(heading)] for _, row in rows] if heading in self.headings else []
+            for heading in ("Deck", STATUS)
+        )
+        block = self._numbers([(number, row[:numeric]) for number, row in rows], numeric)
+        return block._replace(decks=decks, guarded=[row for row, status in enumerate(statuses) if "guarded" in status])
+
+    def _in_bulk(self, chunk: Chunk, numeric: int) -> Printed | None:
+        data = chunk.data.replace(b"night", b"dark!") if STATUS in self.headings else chunk.data  # n may start NaN
+        values, plain, odd, line_ends, decimals = bulk.scan(data, numeric, with_comments=numeric < len(self.headings))
+        is_whole = self._key is None or (values[self._key] == np.abs(np.floor(values[self._key]))).all()
+        if not is_whole or decimals is None or not plain.size:
+            return None
+        starts = np.append(0, line_ends + 1)
+        others = [(row, lines_of(chunk.data[starts[row] : starts[row + 1]])[0]) for row in odd.tolist()]
+        if any(self._row(chunk.first_line + row, line) for row, line in others):
+            return None
+        marks = [match.start() for match in _GUARDED.finditer(data)] if STATUS in self.headings else []
+        guarded = np.flatnonzero(np.isin(plain, np.searchsorted(line_ends, marks))).tolist() if marks else []
+        decks = _last_cells(chunk.data, plain) if self.headings[-1] == "Deck" else ()
+        return Printed(values, -decimals, None, decks, guarded)
 
     def _row(self, number: int, line: str) -> list[str] | None:
         """Return the cells of a case, or None for headings, a title or a banner."""
         width = len(self.headings)
-        if (
-            self._key == 0
-            and self._separator is None
-            and _PLAIN_CASE.fullmatch(line)
-            and len(cells := line.split()) == width
-        ):
+        is_plain = self._key == 0 and self._separator is None and _PLAIN_CASE.fullmatch(line)
+        if is_plain and len(cells := line.split()) == width:
             return cells
         cells = _cells(line, self._separator)
+        if len(cells) < width and self._separator is None and self._has_touching_numbers(line, cells):
+            cells = self._by_position(number, line)
         if _is_case(cells, self._key) if self._key is not None else _is_values(cells, width):
             if len(cells) >= width and not any(cells[width:]):
                 return cells[:width]
-            if not re.search("[A-Za-z]{4}", line):  # words make it a title
+            if not re.search("[A-Za-z]{4}", line) or _STATUS.fullmatch(cells[-1]):  # other words make it a title
                 raise self._error(number, f"expected {width} values, found {len(cells)}")
         elif found := _headings(line):
-            if found != self.headings:
+            if found != self._all_headings:
                 raise self._error(number, "these headings differ from the first ones")
         elif _decimals(line) >= width // 2 > 1:
             raise self._error(number, f"found no Case# in {quoted(line.strip(), 30)}")
         return None
+
+    def _has_touching_numbers(self, line: str, cells: list[str]) -> bool:
+        if not _LINE_OF_NUMBERS.match(line) or re.search("[A-Za-z]", line):
+            return False
+        return any(cell.count(".") > 1 for cell in cells) or (self._key == 0 and not _is_case(cells, 0))
+
+    def _by_position(self, number: int, line: str) -> list[str]:
+        """Split a line in which a number fills its field, and so touches the one before it."""
+        try:
+            if not (self._columns and is_laid_out_as(self._columns, line)):
+                self._columns = self.fixed_columns(line)
+        except LayoutError as error:
+            remedy = "Put a blank between them, or have the program write wider fields"
+            raise self._error(number, f"numbers touch, and cannot be split by position: {error}. {remedy}") from None
+        return [column.cell(line).strip() for column in self._columns]
 
     def _numbers(self, rows: list[tuple[int, list[str]]], width: int) -> Printed:
         cells = list(chain.from_iterable(row for _, row in rows))
@@ -170,6 +253,8 @@ class _Lines:
                 if match := _EXPONENT.search(cell):
                     place[i] = int(match[2]) - len(match[1] or "")
                     own_unit[i] = 10.0 ** float(place[i])
+        if self._has_significant_digits:
+            own_unit = np.where((own_unit == 0) & (point >= 0), 10.0 ** place.astype(float), own_unit)
         shape = (len(rows), width)
         finest = place.reshape(shape).min(axis=0, initial=0)
         return Printed(values.reshape(shape).T, finest, own_unit.reshape(shape).T if own_unit.any() else None)
@@ -239,7 +324,7 @@ def _with_point(cell: str) -> str:
 
 
 @lru_cache(1024)
-def _ours(name: str) -> str:
+def standard_heading(name: str) -> str:
     """Translate a heading to the manual's, from our name or a common synonym.
 
     One in another unit is unchanged.
@@ -256,16 +341,23 @@ def _ours(name: str) -> str:
 def _headings(line: str) -> list[str]:
     separator = _separator(line)
     names = trimmed(_cells(re.sub(r"(?i)case +#", CASE, line), separator))
-    known = [_ours(name) for name in names]
-    count = sum(name in HEADINGS or name in SKY_OUTPUTS for name in known)
+    known = [standard_heading(name) for name in names]
+    results = sum(name in HEADINGS or name in SKY_OUTPUTS for name in known)
     if len(set(known)) < len(known):
         return []
     if CASE not in known:  # then a sentence that mentions some headings is no line of them
-        ours = count + sum(name in INPUT_HEADINGS or bool(recognise(name)) for name in known if name not in HEADINGS)
+        ours = results + sum(name in INPUT_HEADINGS or bool(recognise(name)) for name in known if name not in HEADINGS)
         is_sentence = not separator and ours < len(known) and "Bnorm" not in names
-        return known if count and ours > 1 and 2 * ours > len(known) and not is_sentence else []
+        return known if results and ours > 1 and 2 * ours > len(known) and not is_sentence else []
     # "Case 2 of the study" is a title.
-    is_headings = (count > 1 and 4 * count >= min(len(known), 16)) or (
+    is_headings = (results > 1 and 4 * results >= min(len(known), 16)) or (
         names[0] == CASE and len(names) < 4 and not _is_case(names, 1)
     )
     return known if is_headings else []
+
+
+def _has_equal_digits(cells: list[str]) -> bool:
+    """Return True if a line's numbers all have the same count of significant digits, as in Fortran's G format."""
+    mantissas = [re.split("[eEdD]", cell)[0] for cell in cells if "." in cell]
+    counts = [digits for text in mantissas if (digits := len(text.replace(".", "").lstrip("+-0")))]
+    return len(counts) >= 5 and len(set(counts)) == 1 and counts[0] < 10

@@ -18,6 +18,7 @@ from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import BOTH_BANDS, TURBIDITIES, input_columns
 from rest2cli.core.summary import Summary
 from rest2cli.engine.cases import Cases, by_band, checked_arguments
+from rest2cli.engine.inputs.plausibility import elevation_in_km
 from rest2cli.engine.inputs.resolve import resolve
 from rest2cli.engine.inputs.sources import of_options
 from rest2cli.engine.outputs import OutputSpec
@@ -43,6 +44,8 @@ class Sweep:
         if self.size > MOST_CASES:
             raise InputError(f"that would be {self.size:,} cases; the limit is {MOST_CASES:,}. Give fewer values")
         self._check_names()
+        for axis in (axis for axis in axes if axis.name == "elevation"):
+            self.summary.add_notes(elevation_in_km(axis.at(np.arange(min(axis.size, 1000)))))
 
     def cases(self, start: int, stop: int) -> tuple[Cases, dict[str, Column]]:
         """Return the cases from ``start`` to ``stop``, and the value of each axis in those cases."""
@@ -73,11 +76,15 @@ class Sweep:
         has_temperature = any(axis.name == "temperature" for axis in self.axes)
         return input_columns(models.load(self.model_name).inputs, [axis.name for axis in self.varying], has_temperature)
 
-    def csv(self, outputs: Sequence[str], with_inputs: bool, jobs: int) -> Iterator[bytes]:
+    def csv(self, outputs: Sequence[str], with_inputs: bool, chosen_decimals: int | None, jobs: int) -> Iterator[bytes]:
         typed = {axis.name: axis.decimals for axis in self.varying}
         outputs = [name for name in outputs if name not in typed]
         inputs = [name for name in self.other_inputs() if name not in outputs] if with_inputs else []
-        decimals = (*typed.values(), *map(decimals_of, (*outputs, *inputs)))
+        decimals = (
+            *typed.values(),
+            *(decimals_of(name, chosen=chosen_decimals) for name in outputs),
+            *map(decimals_of, inputs),
+        )
         yield ",".join([*typed, *outputs, *inputs]).encode() + b"\n"
         yield from self._blocks(partial(_csv_lines, self, outputs, inputs, decimals), jobs)
 

@@ -95,8 +95,18 @@ def check_atmosphere(
         and (misfit := water_misfit(column, time))
     ):
         yield _water_note(misfit, first["water"], option)
+    if "elevation" in first and first["elevation"].kind == "option":
+        yield from elevation_in_km(column("elevation"))
     if "pressure" in from_files:
         yield from _pressure_notes(column)
+
+
+def elevation_in_km(metres: Array) -> Iterator[Note]:
+    """Warn if elevations look like the kilometres of a deck's Altit: all are under 9, and one has decimals."""
+    if metres.size and (np.abs(metres) < 9).all() and (metres % 1).any():
+        highest = metres.max()
+        text = f"{Option('elevation')} is in metres. If {highest:g} is in km, as in a deck, write {1000 * highest:g}"
+        yield Note(NoteKind.IMPLAUSIBLE, text, subject="elevation")
 
 
 def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:

@@ -17,14 +17,17 @@ from rest2cli.physics.columns import Array, Mask
 _DECIMALS = {"no2": 6, "distance": 6, "pressure": 2, "elevation": 1, "clear": 0}
 _WORD = 8  # bytes
 _TABLE = 10_000  # entries: four digits
+_MOST_TABLE_DECIMALS = 6
 _PAGE = 2048  # rows at a time, to stay in the processor's cache
 
 
-def decimals_of(name: str, summed: bool = False) -> int:
-    """Return the number of decimals with which an output or input is written."""
+def decimals_of(name: str, summed: bool = False, chosen: int | None = None) -> int:
+    """Return the number of decimals for an output or an input. ``chosen`` overrides it for an output."""
     name = name.removesuffix("_low").removesuffix("_high")
     if name not in EVERY_OUTPUT:
         return _DECIMALS.get(name, 4)
+    if chosen is not None:
+        return chosen
     return 4 if summed and EVERY_OUTPUT[name].unit == PHOTON_FLUX else EVERY_OUTPUT[name].decimals
 
 
@@ -35,7 +38,7 @@ class NumberField(NamedTuple):
     """
 
     width: int  # 8 or more
-    decimals: int  # at most 6
+    decimals: int
     missing: str = ""  # stands for NaN; shorter than the width
 
     def text(self, value: float) -> str:
@@ -56,8 +59,9 @@ class RowWriter:
         self._comma = "," if csv else ""
         self._scale = np.array([[10.0**field.decimals] for field in self._fields])
         self._largest = np.array([10.0**field.room - 1 for field in self._fields])
+        self._has_tables = all(field.decimals <= _MOST_TABLE_DECIMALS for field in self._fields)
         styles = sorted({field.decimals for field in self._fields})
-        self._table = np.concatenate([_digit_table(decimals) for decimals in styles])
+        self._table = np.concatenate([_digit_table(min(decimals, _MOST_TABLE_DECIMALS)) for decimals in styles])
         self._table_starts = np.array([[2 * _TABLE * styles.index(field.decimals)] for field in self._fields])
 
     def lines(self, columns: Sequence[Array], labels: np.ndarray | None = None) -> bytes:
@@ -131,7 +135,7 @@ class RowWriter:
         upper += self._table_starts
         words = self._table.take(upper, mode="clip")
         words |= self._table.take(lower, mode="clip")
-        return words, missing, unsure
+        return words, missing, unsure | (not self._has_tables)
 
 
 @cache

@@ -25,11 +25,9 @@ _STAMP = np.dtype(
 class CsvWriter:
     """Writes a ``time`` column, followed by the named columns. NaN becomes an empty cell."""
 
-    def __init__(self, names: Sequence[str], summed: bool = False, decimals: Mapping[str, int] = {}) -> None:
+    def __init__(self, names: Sequence[str], decimals: Mapping[str, int] = {}) -> None:
         self._names = list(names)
-        self._rows = RowWriter(
-            (NumberField(9, decimals.get(name, decimals_of(name, summed))) for name in names), csv=True
-        )
+        self._rows = RowWriter((NumberField(9, decimals.get(name, decimals_of(name))) for name in names), csv=True)
 
     def head(self) -> bytes:
         return ",".join(["time", *self._names]).encode() + b"\n"

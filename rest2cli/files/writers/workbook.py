@@ -1,7 +1,7 @@
 """Write a time series as an Excel workbook, with real dates and numbers, and the summary on a second sheet."""
 
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 
 import numpy as np
@@ -12,7 +12,6 @@ from openpyxl.utils import get_column_letter
 from rest2cli.core.errors import InputError, printable, writing_temporary_file
 from rest2cli.core.notes import Option, as_flags
 from rest2cli.files.writers.block import Block
-from rest2cli.files.writers.digits import decimals_of
 from rest2cli.files.zones import offset_text
 
 MOST_ROWS = 1_048_575  # the most that Excel holds under the headings
@@ -21,9 +20,8 @@ MOST_ROWS = 1_048_575  # the most that Excel holds under the headings
 @writing_temporary_file()
 def workbook(
     blocks: Iterable[Block],
-    names: Sequence[str],
+    decimals: Mapping[str, int],
     kept: Sequence[str],
-    summed: bool,
     has_sites: bool,
     summary_lines: Callable[[], list[str]],
 ) -> Iterator[bytes]:
@@ -39,7 +37,7 @@ def workbook(
         cell.data_type = "s"  # and never a formula
         return cell
 
-    headings = [*(["site", "time"] if has_sites else ["time"]), *names, *kept, "utc_offset"]
+    headings = [*(["site", "time"] if has_sites else ["time"]), *decimals, *kept, "utc_offset"]
     for place, heading in enumerate(headings, 1):
         width = 20 if heading in ("site", "time") else max(10, min(len(heading) + 2, 30))
         results.column_dimensions[get_column_letter(place)].width = width
@@ -53,7 +51,7 @@ def workbook(
                     f"Excel holds {MOST_ROWS:,} rows, and there are more. Write CSV, or add {Option('sum')}"
                 )
             clock = np.rint(block.time + block.offset).astype("datetime64[s]").tolist()
-            numbers = [block.values[name].round(decimals_of(name, summed)) for name in names]
+            numbers = [block.values[name].round(places) for name, places in decimals.items()]
             cells = [np.where(np.isnan(column), np.array(None), column).tolist() for column in numbers]
             offsets = [None if np.isnan(offset) else offset_text(offset) for offset in block.offset.tolist()]
             for row in zip(clock, *cells, *(map(text, column) for column in block.texts), offsets, strict=True):

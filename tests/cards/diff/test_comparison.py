@@ -117,8 +117,8 @@ def test_without_a_case_number_lines_are_paired_in_order():
     refused(diff(as_the_original(HEADINGS[1:], [row[1:] for row in ROWS[1:]]), "--common"), "paired in order")
 
 
-def test_both_ways_of_printing_no_value_agree():
-    path = EXAMPLES / "Test2" / "REST2_out.txt"
+def test_both_ways_of_printing_no_value_agree(tmp_path):
+    rest2("run", EXAMPLES / "Test3" / "REST2_inp.txt", "--all-cases", "-o", path := tmp_path / "skipped.txt")
     for mark, code in (("   -9.999", 0), ("    9.999", 1)):
         assert rest2("diff", "-", path, stdin=path.read_text().replace("-999.9000", mark)).exit_code == code
 

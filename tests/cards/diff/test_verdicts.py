@@ -1,0 +1,187 @@
+"""Inherited decks with references in other layouts. Expected values: the invented files of cases/references."""
+
+import gzip
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from support import CASES, EXAMPLES, HEAD, refused, rest2
+
+
+@pytest.fixture(autouse=True)
+def references(here):
+    shutil.copytree(CASES / "references", here, dirs_exist_ok=True)
+
+
+def compared(folder, *options):
+    return rest2("run", folder, "--compare", *options)
+
+
+def change(path, old, new):
+    assert old in Path(path).read_text()
+    Path(path).write_text(Path(path).read_text().replace(old, new))
+
+
+def test_our_result_never_hides_a_reference_in_another_letter_case():
+    for _ in range(2):
+        assert "813.57 against 700" in compared("upper-case").stdout
+        assert rest2("run", "upper-case", "--write").exit_code == 0
+    assert sorted(os.listdir("upper-case")) == ["REST2_INP.TXT", "REST2_out.orig.txt", "REST2_out.txt"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs names that differ only in letter case")
+def test_results_that_differ_only_in_letter_case():
+    rest2("run", "upper-case", "-o", "upper-case/REST2_out.txt")  # as release 1.3.0 left such a folder
+    assert "813.57 against 700" in compared("upper-case").stdout
+    assert "700 against 500" in rest2("diff", "upper-case", "zero-times").stdout
+    shutil.copy("zero-times/REST2_out.txt", "upper-case")
+    assert "differ only in letter case" in compared("upper-case").stdout
+    refused(rest2("run", "upper-case", "--write"), "differ only in letter case")
+
+
+@pytest.mark.parametrize("form", ["text", "csv"])
+def test_never_same_when_no_radiation_was_compared(form):
+    for result in (
+        compared("paper-headings", "--common", "--format", form),
+        rest2("diff", "zero-times/REST2_out.txt", "paper-headings/REST2_out.txt", "--common", "--format", form),
+    ):
+        assert result.exit_code == 1
+        assert "same" not in result.output
+        assert "Ebn, Eb, Ed" in result.output
+    assert compared("zero-times", "--ignore", "Bnorm,Bhor,Dhor,Ghor,Blum,Dlum,Glum,Bpar,Dpar,Gpar").exit_code == 1
+
+
+def test_the_times_of_a_case_without_a_date_are_left_out():
+    assert compared("zero-times", "--format", "csv").stdout.splitlines()[1].endswith(",differs,1,1,Bnorm,313.57,1")
+    change("zero-times/REST2_out.txt", "500.0", "813.6")
+    result = compared("zero-times")
+    assert result.exit_code == 0
+    assert "SunriseLAT and SolarNoonLST are left out" in result.stdout
+
+
+def test_the_times_of_a_dated_case_are_compared():
+    shutil.copytree(EXAMPLES / "Test1", "dated")
+    change("dated/REST2_out.txt", "5.1678      12.4437", "0.0000       0.0000")
+    assert "worst SolarNoonLST at Case# 1" in compared("dated").stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"), [("1082.9 ", "1082.9 ", 0), ("1082.9 ", "1082.8 ", 1), ("813.57", "813.59", 1)]
+)
+def test_each_cell_of_a_g_format_has_its_own_last_digit(old, new, code):
+    change("g-format/REST2_out.txt", old, new)
+    assert compared("g-format").exit_code == code
+
+
+def test_fields_that_touch():
+    assert compared("touching-fields").exit_code == 0
+    change("touching-fields/REST2_out.txt", "1165.17", "1165.27")
+    assert "worst Ghor at Case# 1, 1165.17 against 1165.27" in compared("touching-fields").stdout
+    Path("touching-fields/REST2_out.txt").write_text("Case# Bnorm Dhor\n 1 600.47151.21\n")
+    assert "numbers touch, and cannot be split by position" in compared("touching-fields").stdout
+
+
+def test_fields_that_first_touch_far_down_a_file():
+    Path("a_inp.txt").write_text(HEAD + "40 .3 .1 1.5\n" * 400 + "0 .3 .01 .3\n")
+    lines = [line.split() for line in rest2("run", "a_inp.txt").stdout.splitlines()[2:]]
+    Path("a_out.txt").write_text("Case# Bnorm Bhor\n" + "".join(f"{a:>4}{b:>7}{c:>7}\n" for a, b, c, *_ in lines))
+    assert "same: 401 cases" in compared("a_inp.txt", "--common").stdout
+
+
+def test_short_rows_lack_their_last_columns():
+    ours = rest2("run", "touching-fields").stdout
+    result = rest2("diff", "-", "touching-fields/short.txt", stdin=ours)
+    assert result.exit_code == 1
+    assert "1 column missing from touching-fields/short.txt: ET_Irrad" in result.stdout
+    result = rest2("diff", "-", "touching-fields/short.txt", "--ignore", "et_irrad", stdin=ours)
+    assert result.stdout.endswith("same: 1 case and 12 columns compared\n")
+    assert "ignored: et_irrad" in result.stdout
+
+
+def test_decks_under_other_names_are_counted():
+    assert "1 other deck not run" in compared("other-names").stdout
+    for command in ("run", "check"):
+        assert "REST2_inp_golden.txt" in rest2(command, "other-names").stderr
+    assert "not run" not in rest2("run", "other-names", os.path.join("other-names", "REST2_inp_golden.txt")).stderr
+
+
+@pytest.mark.parametrize("copies", [1, 300])  # a long result is read in bulk
+def test_a_differing_case_that_was_guarded(copies):
+    assert "2 of 5 cases" in compared("dust").stdout
+    assert "2 of the differing cases are guarded" in compared("dust").stdout
+    lines = Path("dust/REST2_inp.txt").read_text().splitlines(keepends=True)
+    Path("a_inp.txt").write_text("".join(lines[:6] + lines[6:] * copies))
+    rest2("run", "a_inp.txt", "--write")
+    change("a_out.txt", " 19.80 ", " 18.80 ")
+    change("a_out.txt", "1366.10\n       2 ", "1360.00\n       2 ")
+    assert f"; {copies} of the differing cases" in compared("a_inp.txt").stdout
+
+
+def test_the_tolerance_is_printed():
+    change("other-names/REST2_out.txt", "1366.1", "  1367")
+    assert (
+        "same: 1 case; tolerance: one unit of the last digit (at most 1, in ET_Irrad)" in compared("other-names").stdout
+    )
+    assert "tolerance: 0.95, plus 0.001 of" in compared("other-names", "--atol", 0.95, "--rtol", 0.001).stdout
+    ours = rest2("run", "other-names").stdout
+    assert "(1 for ET_Irrad; 0.1 for Bnorm" in rest2("diff", "-", "other-names/REST2_out.txt", stdin=ours).stdout
+
+
+def test_ignore():
+    assert compared("zero-times", "--ignore", "dni").exit_code == 0
+    result = compared("zero-times", "--ignore", "Bnrom")
+    assert result.exit_code == 1
+    assert "neither file has: Bnrom" in result.stdout
+    refused(rest2("run", "zero-times", "--ignore", "tau"), "need --compare")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--with-inputs",
+        "--all-cases",
+        "--with-status --all-cases --with-inputs --format csv",
+        "--with-status --no-header",
+        "--with-status --with-inputs --no-header --format csv",
+        "--decimals 0",
+        "--decimals 10 --format csv",
+    ],
+)
+def test_a_result_that_we_wrote_is_the_same(options):
+    os.mkdir("ours")
+    shutil.copy(EXAMPLES / "Test3" / "REST2_inp.txt", "ours")
+    for _ in range(3):
+        assert rest2("run", "ours", "--write", *options.split()).exit_code == 0
+    assert len(os.listdir("ours")) == 2
+    assert compared("ours").exit_code == 0
+    change("ours/REST2_inp.txt", "0.0002", "0.02")
+    assert compared("ours").exit_code == 1
+
+
+def test_compressed_decks_and_files_from_macos():
+    Path("zero-times/._REST2_inp.txt").write_bytes(b"\0\5\26\7\0\2\0\0Mac OS X")
+    assert rest2("run", "zero-times").exit_code == 0
+    rest2("sweep", "--zenith", 40, "--beta", 0.1, "--pressure", 1013, "--format", "deck", "-o", "a_inp.txt.gz")
+    assert gzip.decompress(Path("a_inp.txt.gz").read_bytes())
+    assert rest2("run", "a_inp.txt.gz", "--write").exit_code == 0
+    assert " 813.57 " in Path("a_out.txt").read_text()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links")
+@pytest.mark.parametrize("target", ["..", "../dust"])
+def test_write_stays_inside_the_folder(target):
+    os.symlink(target, "zero-times/link")
+    before = {path: path.read_bytes() for path in Path("dust").iterdir()}
+    assert rest2("run", "zero-times", "--write").exit_code == 0
+    assert {path: path.read_bytes() for path in Path("dust").iterdir()} == before
+
+
+def test_each_folder_is_listed_once(monkeypatch):
+    for number in range(20):
+        shutil.copy("upper-case/REST2_INP.TXT", f"upper-case/{number}_INP.TXT")
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
+    assert "21 decks: 1 different, 20 missing" in compared("upper-case").stdout
+    assert listed.count("upper-case") == 1
