@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -67,6 +68,17 @@ def shared(name):
     if not os.environ.get("REST2_SHARED"):
         pytest.skip("REST2_SHARED is not set")
     return Path(os.environ["REST2_SHARED"], name)
+
+
+def assert_documented(page, heading, found):
+    """Assert that the first table under a heading of the manual has these numbers, to its one decimal.
+
+    ``found`` has a list for each row. The table's first column is not compared.
+    """
+    section = (ROOT / "docs" / page).read_text().partition(f"# {heading}\n")[2]
+    rows = re.search(r"(?m)^\| ---.*\n((?:\|.*\n)+)", section)[1].splitlines()
+    stated = [[float(number) for number in re.findall(r"[-+]?[\d.]+", row.split("|", 2)[2])] for row in rows]
+    assert stated == [pytest.approx(np.ravel(row).tolist(), abs=0.051) for row in found]
 
 
 def radiance(program, *arguments, stdin=None):

@@ -12,11 +12,11 @@ from rest2cli import InputError, clear_sky, clear_sky_at, validate
 from rest2cli.cards.deck.cards import FIELDS
 from rest2cli.engine.horizon import Horizon
 from rest2cli.engine.inputs import maps
-from rest2cli.engine.inputs.plausibility import water_misfit
+from rest2cli.engine.inputs.plausibility import typical_water, water_misfit
 from rest2cli.engine.planes import Plane
 from rest2cli.files.writers import workbook
 from rest2cli.physics import angstrom, sun
-from rest2cli.physics.atmosphere import site_pressure, usual_water
+from rest2cli.physics.atmosphere import site_pressure
 from rest2cli.validation import esra_irradiation, thermal_offset
 
 pytestmark = pytest.mark.filterwarnings("ignore::rest2cli.InputWarning")
@@ -194,9 +194,10 @@ def test_land_and_sea():
 
 
 @pytest.mark.parametrize("latitude", [-90, -89.5, 0, 89.5, 90])
-def test_the_usual_water_up_to_the_poles(latitude):
-    found = clear_sky_at("2025-01-10T12:00Z", latitude, 0, beta=0.1, elevation=0, with_inputs=True)
-    assert found.water.item() == pytest.approx(usual_water(latitude, 10, 0))
+def test_the_climatology_up_to_the_poles(latitude):
+    """At sea level, the polar air holds under 2 cm of water, and the equator's over 3 cm."""
+    found = clear_sky_at("2025-01-10T12:00Z", latitude, 0, elevation=0, with_inputs=True)
+    assert 3 < found.water.item() < 6 if latitude == 0 else 0.05 < found.water.item() < 2
 
 
 def test_how_far_a_measured_alpha_may_stray():
@@ -255,10 +256,14 @@ def test_a_plane_faces_the_equator_from_just_beside_it(latitude, azimuth):
 @pytest.mark.parametrize(
     ("elevation", "ratio", "is_real"),
     [
-        (0, 0.16, False), (0, 0.18, True), (0, 4.4, True), (0, 4.6, False), (2500, 0.16, False),
-        (2501, 0.039, False), (2501, 0.041, True), (2501, 4.4, True), (2501, 4.6, False),
+        (0, 0.19, False), (0, 0.21, True), (0, 4.4, True), (0, 4.6, False), (2500, 0.19, False),
+        (2501, 0.079, False), (2501, 0.081, True), (2501, 4.4, True), (2501, 4.6, False),
     ],
 )  # fmt: skip
-def test_how_far_real_water_lies_from_the_usual(elevation, ratio, is_real):
-    given = {"water": ratio * usual_water(60, 1, elevation), "latitude": 60, "longitude": 0, "elevation": elevation}
-    assert (water_misfit(lambda name: np.full(1, given.get(name, np.nan)), np.zeros(1)) is None) == is_real
+def test_how_far_real_water_lies_from_the_climatology(elevation, ratio, is_real):
+    def column(name):
+        return np.full(1, given.get(name, np.nan))
+
+    given = {"latitude": 60, "longitude": 0, "elevation": elevation}
+    given["water"] = ratio * typical_water(column, np.zeros(1)).item()
+    assert (water_misfit(column, np.zeros(1)) is None) == is_real

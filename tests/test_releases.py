@@ -175,3 +175,17 @@ def test_its_grids_open_and_are_written_the_same(release, name, here):
     np.testing.assert_array_equal(cell.ghi, then.ghi.sel(lat=26, lon=12.5))
     assert len(read_table(release / "rows.csv")) == 36
     assert read_table(release / "turbidity-daily.csv").beta.tolist() == [0.05]
+
+
+def test_the_one_stored_file_that_depends_on_the_climatology(release, here):
+    """Every other stored file was written with its own turbidity and water, so the climatology cannot change it.
+
+    1.4.0 replaced the map of Linke turbidity. The two give daily sums of global irradiance within 3 % in Oklahoma.
+    """
+    if not is_since(release, "1.3"):
+        assert not (release / "region.nc").exists()
+        return
+    span = ("--start", "2024-06-01", "--end", "2024-06-02", "--sum", "day", "--outputs", "ghi")
+    rest2("grid", "--region", "-98,36,-96,38", "--resolution", 1, *span, "-o", "region.nc")
+    now, then = (xr.load_dataset(folder / "region.nc").ghi for folder in (here, release))
+    xr.testing.assert_allclose(now, then, rtol=1e-6 if is_since(release, "1.4") else 0.03)

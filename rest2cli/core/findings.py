@@ -40,6 +40,7 @@ class Findings:
         self.size = size
         self.faulty = np.zeros(size, bool)
         self.night = np.zeros(size, bool)
+        self.recorded: dict[str, tuple[Column, Mask | bool]] = {}
         self._labels = labels or {}
         self._by_day: list[tuple[str, Mask | bool, Reason]] = []
         self._findings: dict[tuple[Kind, str], Finding] = {}
@@ -74,6 +75,10 @@ class Findings:
         if earlier := self._findings.get((kind, cause)):  # for example, alpha1 and alpha2 that were both given as alpha
             mask, detail = mask | earlier.rows, _combined_detail(earlier, detail)
         self._findings[kind, cause] = Finding(kind, cause, mask, detail, reason, subject)
+
+    def record(self, name: str, values: Column, rows: Mask | bool = True) -> None:
+        """Keep the values that these rows used, so that the summary can give their range."""
+        self.recorded[name] = values, rows
 
     def skip_missing(self, label: str, rows: Mask | bool) -> None:
         self.note("skipped", f"{label} is missing", rows, reason="missing", subject=label)

@@ -10,7 +10,7 @@ from rest2cli.core.errors import and_more, counted
 from rest2cli.core.findings import Findings, Kind, Reason
 from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.text import LINES_PER_FILE, line_text
-from rest2cli.physics.columns import Column, Integers
+from rest2cli.physics.columns import Column, Integers, take
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
@@ -84,6 +84,9 @@ class Summary:
         self.cases += findings.size
         self.night += int(np.count_nonzero(findings.night))
         self.faulty += int(np.count_nonzero(findings.faulty))
+        for name, (values, where) in findings.recorded.items():
+            if (used := where & findings.lit).any():
+                self.add_range(name, take(values, used))
         for kind, cause, rows, detail, reason, _ in findings:
             count = self._counts.get((kind, cause))
             if count is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, partial
-from typing import ClassVar, Protocol, TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from rest2cli.core.errors import InputError
 from rest2cli.core.findings import Findings
 from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, LOWEST_FITTED_PRESSURE, TURBIDITIES
+from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.physics import atmosphere, turbidity
-from rest2cli.physics.columns import Array, Column, Mask, fill, value_at, within
+from rest2cli.physics.columns import Column, Mask, fill, value_at, within
 from rest2cli.physics.sky import STANDARD_PRESSURE
 from rest2cli.physics.turbidity import beta_from_depth, optical_depth
 
@@ -61,32 +62,16 @@ def humidity_as_fraction(label: str, highest: float) -> list[Note]:
     return [Note(NoteKind.IMPLAUSIBLE, text, subject="humidity")] if 0 < highest <= 1 else []
 
 
-class ClimatologyValues(Protocol):
-    """The climatology's values for the cases of a block.
-
-    They rank below the given values and above the defaults.
-    """
-
-    @property
-    def water(self) -> Array: ...
-
-    @property
-    def is_spring(self) -> Mask: ...
-
-    @property
-    def linke(self) -> Column:
-        """The Linke turbidity, or NaN where the case has a turbidity of its own."""
-
-    def beta(self, water: Column, alpha1: Column, alpha2: Column) -> Array: ...
-
-
 class Cases:
     """The inputs of a block of cases.
 
     Each input is derived and checked when a model first asks for it.
 
     ``given`` holds columns under the names of `INPUTS`. An absent input takes its default. So does a NaN, unless
-    ``nan_takes_default`` is false, in which case the case is skipped. No case has more than one of the `TURBIDITIES`.
+    ``nan_takes_default`` is false: then its case is skipped. No case has more than one of the `TURBIDITIES`.
+
+    With a ``climatology``, missing precipitable water comes from that, and so do the aerosols of the cases that
+    ``typical_aerosols`` marks.
     """
 
     def __init__(
@@ -94,9 +79,11 @@ class Cases:
         given: Mapping[str, Column],
         findings: Findings,
         nan_takes_default: bool = True,
-        climatology: ClimatologyValues | None = None,
+        climatology: Climatology | None = None,
+        typical_aerosols: Mask | bool = False,
     ) -> None:
-        self._climatology = climatology
+        self._climatology, self.typical_aerosols = climatology, typical_aerosols
+        self._has_typical_aerosols = bool(np.any(typical_aerosols))
         self.given = given
         self.findings = findings
         self._nan_takes_default = nan_takes_default
@@ -223,7 +210,10 @@ class Cases:
             "the climatology's water" if self._climatology else default if lacking == label else f"{label} = {default}"
         )
         findings.note("defaulted", f"{lacking} is missing: used {taken}", missing & bool(lacking), subject=label)
-        return fill(water, self._climatology.water if self._climatology else limits.default or 0), ~missing
+        if self._climatology is None or not np.any(missing):
+            return fill(water, limits.default or 0), ~missing
+        findings.record("climatology water", self._climatology.water, missing)
+        return fill(water, self._climatology.water), ~missing
 
     def _from_weather(self, wanted: Mask) -> Column:
         temperature, humidity = (np.where(wanted, self.given[name], np.nan) for name in ("temperature", "humidity"))
@@ -244,14 +234,11 @@ class Cases:
 
     @cached_property
     def _turbidities(self) -> dict[str, Column]:
-        """Each measure of turbidity that was given, checked.
-
-        A case with none is skipped, unless the climatology has one.
-        """
+        """Each measure of turbidity that was given, checked. A case with none is skipped, or uses the climatology."""
         names = [name for name in TURBIDITIES if name in self.given]
-        if len(names) == 1 and (not self._climatology or np.isnan(self._climatology.linke).all()):
+        if len(names) == 1 and not self._has_typical_aerosols:
             return {names[0]: self._accept(names[0], None)}
-        lacking = np.isnan(self._climatology.linke if self._climatology else np.nan)
+        lacking = ~np.asarray(self.typical_aerosols)
         for name in names:
             lacking = lacking & np.isnan(self.given[name])
         self.findings.skip_missing(" or ".join(names) or "beta", lacking)
@@ -259,30 +246,42 @@ class Cases:
 
     @cached_property
     def _beta_of_depth(self) -> Column:
-        """Beta for the cases that were given beta or aod550, and NaN for the others."""
+        """Beta from a given beta or AOD, or from the climatology. It is NaN for a case with a Linke turbidity."""
         beta = self._turbidities.get("beta", np.nan)
-        if "aod550" not in self._turbidities:
-            return beta
-        converted = turbidity.beta_from_depth(self._turbidities["aod550"], self["alpha1"], self["alpha2"], 0.55)
-        return fill(beta, self._derived("beta", "aod550", converted))
+        if "aod550" in self._turbidities:
+            converted = turbidity.beta_from_depth(self._turbidities["aod550"], self["alpha1"], self["alpha2"], 0.55)
+            beta = fill(beta, self._derived("beta", "aod550", converted))
+        if self._climatology and self._has_typical_aerosols:
+            aod550 = self._climatology.aod550
+            self.findings.record("climatology aod550", aod550, self.typical_aerosols)
+            typical = turbidity.beta_from_depth(aod550, self["alpha1"], self["alpha2"], 0.55)
+            beta = np.where(self.typical_aerosols, np.minimum(typical, INPUTS["beta"].high), beta)
+        return beta
+
+    def _alpha(self, name: str) -> Column:
+        """Return an Angstrom exponent. The climatology supplies it only to the cases that use its AOD."""
+        default = INPUTS[name].default or 0.0
+        if not (self._climatology and self._has_typical_aerosols):
+            return self._accept(name, default)
+        typical = np.where(self.typical_aerosols, self._climatology.alpha, default)
+        typical = typical.item() if typical.size == 1 else typical
+        self.findings.record(
+            "climatology alpha", typical, self.typical_aerosols & np.isnan(self.given.get(name, np.nan))
+        )
+        return self._accept(name, typical, f"the climatology's with its AOD, and otherwise {default:g}")
 
     def _beta(self) -> Column:
         beta = self._beta_of_depth
         if "linke" in self._turbidities:
-            converted = turbidity.beta_from_linke(
-                self._turbidities["linke"], self["alpha2"], self["water"], self._pressure_ratio
-            )
+            linke = self._turbidities["linke"]
+            converted = turbidity.beta_from_linke(linke, self["alpha2"], self["water"], self._pressure_ratio)
             beta = fill(beta, self._derived("beta", "linke", converted))
-        if self._climatology and not np.isnan(self._climatology.linke).all():
-            climatology = self._climatology.beta(self["water"], self["alpha1"], self["alpha2"])
-            beta = np.where(np.isnan(self._climatology.linke), beta, climatology)
         return beta
 
     def _linke(self) -> Column:
         linke = self._turbidities.get("linke", np.nan)
-        if self._climatology:
-            linke = fill(linke, self._climatology.linke)
-        if self._turbidities.keys() <= {"linke"} or not np.isnan(linke).any():
+        has_depth = self._has_typical_aerosols or not self._turbidities.keys() <= {"linke"}
+        if not has_depth or not np.isnan(linke).any():
             return linke
         return fill(
             linke, turbidity.linke_from_beta(self._beta_of_depth, self["alpha2"], self["water"], self._pressure_ratio)
@@ -300,6 +299,8 @@ class Cases:
         "elevation": _elevation,
         "temperature": _temperature,
         "water": _water,
+        "alpha1": lambda self: self._alpha("alpha1"),
+        "alpha2": lambda self: self._alpha("alpha2"),
         "beta": _beta,
         "linke": _linke,
         "aod550": _aod550,

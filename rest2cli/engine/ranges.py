@@ -43,7 +43,7 @@ class Ranges:
     @property
     def causes(self) -> list[str]:
         """The inputs whose uncertainty is propagated."""
-        usual = [name for name in BY_TRUST["usual"] if name != "aod550" or self.stated.keys().isdisjoint(TURBIDITIES)]
+        usual = [name for name in BY_TRUST["default"] if name != "aod550" or self.stated.keys().isdisjoint(TURBIDITIES)]
         return list(dict.fromkeys([*usual, *self.stated]))
 
     def skies(self, daylight: SunlitMoments, cases: ResolvedCases) -> Iterator[Sky]:
@@ -98,7 +98,7 @@ class Ranges:
     def _error(self, cause: str, cases: ResolvedCases) -> list[Column]:
         if cause in self.stated:
             return list(self.stated[cause][:4])
-        terms: list[Column] = list(BY_TRUST["usual"][cause][:4])
+        terms: list[Column] = list(BY_TRUST["default"][cause][:4])
         for trust, rows in reversed(cases.trust(_resolved_name(cause))):
             terms = [np.where(rows, new, old)[()] for new, old in zip(BY_TRUST[trust][cause][:4], terms, strict=True)]
         return terms

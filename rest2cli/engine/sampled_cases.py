@@ -120,7 +120,7 @@ def _orbits_by_the_hour(begin: Array, length: Array) -> Callable[[Array], sun.Or
     return orbits
 
 
-@lru_cache(8)
+@lru_cache(32)  # a list of sites needs one for each time zone
 def _hourly_orbits(first: float, count: int) -> list[tuple[Array, Array]]:
     """Return the sun's direction and the sidereal time at each hour, each with its change to the next hour."""
     orbit = _orbits(first + HOUR * np.arange(count + 1))

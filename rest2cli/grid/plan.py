@@ -44,7 +44,6 @@ class Plan:
         self.spec, self._layers = spec, in_layers(files)
         self.for_spec = partial(Plan, files, request)
         self._request, area = request, request.area()
-        self.axis = self._time_axis(spec.period)
         if self._layers:
             first = self._layers[0].first
             self.source, self.dimensions = self._layers[0].source, tuple(first.names[axis] for axis in AXES)
@@ -53,7 +52,6 @@ class Plan:
         else:
             self.source, self.dimensions = "the climatology", AXES
             self.latitude, self.longitude = (area or Area()).cells(request.resolution or 1.0)
-        self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
 
         found = _variables(self._layers, request)
         sources = of_options(request.constants) + [InputSource(axis, "own", "", "", AXES_SOURCE) for axis in AXES[1:]]
@@ -62,6 +60,8 @@ class Plan:
                 source = variable.as_column().input_source(name, "joined", f"from {layer.source}", "reanalysis")
                 sources.append(source._replace(file=number, has_gaps=True))
         self._inputs = resolve(sources, [spec.model], True, request.climatology)
+        self.axis = self._time_axis(spec.period)
+        self.shape = (self.axis.times.size, self.latitude.size, self.longitude.size)
         self._variables: dict[int, dict[str, grid_variables.Variable]] = {}
         for source in (source for chain in self._inputs.origins.values() for source in chain):
             if source.kind == "joined" and source.file is not None:
@@ -98,7 +98,7 @@ class Plan:
             title += f"; {'the files cover' if self._layers else 'the span covers'} {partial_ones:,} only in part"
         remarks = [f"  {layer.source}: {remark}" for layer in self._layers for remark in layer.first.remarks]
         about = self.spec.description("UTC", self._inputs, summary)
-        return [f"{self.source}: {title}", *remarks, *origins(self._inputs), *about]
+        return [f"{self.source}: {title}", *remarks, *origins(summary, self._inputs), *about]
 
     def summary(self) -> Summary:
         """Create a summary that holds the warnings which are known before any cell is computed."""
@@ -162,7 +162,9 @@ class Plan:
 
     def _time_axis(self, period: str | None) -> TimeAxis:
         request = self._request
-        return time_axis(self._layers, period) if self._layers else span_axis(str(request.start), request.end, period)
+        if not self._layers:
+            return span_axis(str(request.start), request.end, period)
+        return time_axis(self._layers, period, self._inputs.looks_up(TURBIDITY) or self._inputs.looks_up("water"))
 
     def _chunk(self, steps: slice, region: Region) -> tuple[GridChunk, Pieces]:
         windows, pieces = {}, {}

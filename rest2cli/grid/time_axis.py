@@ -43,7 +43,7 @@ class TimeAxis(NamedTuple):
         return range(*np.searchsorted(self.steps.period, [periods.start, periods.stop]))
 
 
-def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
+def time_axis(layers: Sequence[Layer], period: str | None, has_climatology: bool) -> TimeAxis:
     """Build the time axis from the first layer.
 
     For sums, each time stands for the same interval as in `rest2 series`. Periods without any step are left out.
@@ -65,7 +65,9 @@ def time_axis(layers: Sequence[Layer], period: str | None) -> TimeAxis:
                 f"{layer.source} has finer times than {source}, which sets the steps of a sum. Name it first"
             )
 
-    return _periods(*timing.intervals(times), None if timing.label == "month" else times, period)
+    if timing.label == "month":
+        return _periods(*timing.intervals(times), None, period, "hour" if has_climatology else "day")
+    return _periods(*timing.intervals(times), times, period, "day")
 
 
 def span_axis(start: str, end: str | None, period: str | None) -> TimeAxis:
@@ -76,20 +78,21 @@ def span_axis(start: str, end: str | None, period: str | None) -> TimeAxis:
     span = Span(start, end, 3600.0, UTC, "instant", None)
     if period is None:
         return _instants(np.concatenate([rows.time for rows in span.blocks]))
-    return _periods(np.array([span.first]), np.array([span.last - span.first]), None, period)
+    return _periods(np.array([span.first]), np.array([span.last - span.first]), None, period, "hour")
 
 
 def _instants(times: Array) -> TimeAxis:
     return TimeAxis(times, 0 * times, Steps(times, 0 * times, times, np.arange(times.size)))
 
 
-def _periods(begin: Array, length: Array, times: Array | None, period: str) -> TimeAxis:
+def _periods(begin: Array, length: Array, times: Array | None, period: str, longest: str) -> TimeAxis:
     """Build the time axis of sums from intervals.
 
-    The intervals are cut at midnight, so that each step lies in one period and has the earth-sun distance of its own
-    day. The inputs are taken at the intervals' ``times`` or, if that is None, at the middle of each step.
+    The intervals are cut into steps of at most the ``longest`` period, so that each lies in one day and has the
+    earth-sun distance of that day. With the climatology, which changes through the day, they are cut into hours as in
+    `rest2 series`. The inputs are taken at the intervals' ``times`` or, if that is None, at the middle of each step.
     """
-    cuts = np.union1d(np.concatenate([begin, begin + length]), period_starts(begin[0], begin[-1] + length[-1], "day"))
+    cuts = np.union1d(np.concatenate([begin, begin + length]), period_starts(begin[0], begin[-1] + length[-1], longest))
     middle = (cuts[1:] + cuts[:-1]) / 2
     which = np.searchsorted(begin, middle) - 1
     inside = (which >= 0) & (middle < (begin + length)[which])

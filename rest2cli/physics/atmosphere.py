@@ -42,14 +42,3 @@ def water_from_dew_point(dew_point: Column, is_spring: Mask | bool) -> Column:
     Spring is April to June in the northern hemisphere, and October to December in the southern.
     """
     return np.exp(0.07074 * dew_point + np.where(is_spring, -0.0229, 0.02023))
-
-
-def usual_water(latitude: Column, day_of_year: Column, elevation: Column) -> Column:
-    """Estimate precipitable water in cm from the latitude, the season and the elevation in m.
-
-    This is our fit to the monthly means of NASA's MERRA-2 over land. It is good to about 35 %.
-    """
-    s = np.sin(np.radians(np.clip(latitude, -66.0, 66.0)))
-    season = np.cos(2 * np.pi * (day_of_year - 205) / 365.25)
-    yearly = polynomial(s * s, (1.541, -3.202, 1.462))
-    return np.exp(yearly + s * season * (1.653 - 1.162 * np.abs(s) + 0.451 * s) - WATER_LAPSE * elevation)

@@ -67,7 +67,7 @@ def report_page(comparison: Comparison, clear: Mask) -> bytes:
         _errors(comparison, clear),
         _clear_days(comparison, clear),
         "<section><h2>Where each input came from</h2><pre>{}</pre>".format(
-            "\n".join(_text(as_flags(line)) for line in timeline.description())
+            "\n".join(_text(as_flags(line)) for line in timeline.description(comparison.measurements.summaries[0]))
         ),
         f"<p>Written by rest2cli {VERSION}.</p></section></body></html>\n",
     ]

@@ -11,10 +11,13 @@ from matplotlib.figure import Figure
 
 from rest2cli.core.errors import InputError
 from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.files import zones
 from rest2cli.files.writers.block import Block
+from rest2cli.physics.atmosphere import SCALE_HEIGHT
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array
+from rest2cli.physics.turbidity import beta_from_depth, linke_from_beta
 from rest2cli.plots.figures import as_dates, draw_dots, draw_medians, label_dates, legend_above, new_figure, thinned
 from rest2cli.series.timeline import Timeline
 
@@ -57,9 +60,13 @@ class TurbidityPlot:
         site = timeline.inputs.site
         if clock.size and {"latitude", "longitude"} <= site.keys():
             dates = as_dates(np.linspace(clock.min(), clock.max(), 2000))
-            usual = maps.monthly_linke(site["latitude"], site["longitude"]).ravel()
-            months = dates.astype("datetime64[M]").astype(int) % 12
-            axes[0, 0].plot(dates, usual[months], "--", color="#0072B2", label="climatology")
+            seconds = dates.astype(float)
+            elevation = site.get("elevation") or maps.elevation(site["latitude"], site["longitude"])
+            typical = Climatology(site["latitude"], site["longitude"], lambda: elevation, seconds)
+            beta = beta_from_depth(typical.aod550, typical.alpha, typical.alpha, 0.55)
+            linke = linke_from_beta(beta, typical.alpha, typical.water, np.exp(-elevation / SCALE_HEIGHT))
+            for axis, line in zip(axes.flat, (linke, typical.aod550), strict=True):
+                axis.plot(dates, line, "--", color="#0072B2", label="climatology")
         for axis, bottom in zip(axes.flat, (1, 0), strict=True):
             axis.set_ylim(bottom, 1.1 * axis.get_ylim()[1])
         legend_above(axes[0, 0])

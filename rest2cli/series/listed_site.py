@@ -1,6 +1,6 @@
 """Compute one site of a list, with its own plane, horizon and table, and the options that all sites share."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from typing import NamedTuple
@@ -58,7 +58,11 @@ class SiteResults(NamedTuple):
     found: Collection[str]  # the named columns that its files have
 
 
-def compute_site(task: SiteTask, threads: int, site: ListedSite) -> SiteResults | InputError:
+def compute_sites(task: SiteTask, threads: int, sites: Sequence[ListedSite]) -> list[SiteResults | InputError]:
+    return [_compute_site(task, threads, site) for site in sites]
+
+
+def _compute_site(task: SiteTask, threads: int, site: ListedSite) -> SiteResults | InputError:
     """Start to compute one site, or return the error that prevents it.
 
     Sums are small, and are computed at once. Rows are computed lazily.

@@ -59,7 +59,7 @@ class Series:
 
     def description(self) -> list[str]:
         about = self.spec.description(str(self.timeline.zone), self.timeline.inputs, self.summary, self._total)
-        return self.timeline.description() + about
+        return self.timeline.description(self.summary) + about
 
     @property
     def zone(self) -> tzinfo | None:

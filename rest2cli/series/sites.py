@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from rest2cli.core.progress import ShowProgress, silent
 from rest2cli.core.quantities import input_columns
 from rest2cli.core.summary import Summary, once_for_all
 from rest2cli.engine.inputs import maps
-from rest2cli.engine.inputs.resolve import TURBIDITY, Inputs
+from rest2cli.engine.inputs.resolve import Inputs
 from rest2cli.engine.inputs.source_summary import origins
 from rest2cli.files.horizon import read_horizon
 from rest2cli.files.power.reply import CREDIT
@@ -29,11 +30,11 @@ from rest2cli.files.site_list import SiteList, read_sites
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.sky import Sky
 from rest2cli.series.build_timeline import TimelineFiles, wanted_downloads
-from rest2cli.series.listed_site import SiteTask, any_plane, compute_site
+from rest2cli.series.listed_site import SiteTask, any_plane, compute_sites
 from rest2cli.series.request import SeriesRequest
 from rest2cli.series.site import Series
 
-_SITES_WORTH_WORKERS = 20
+_SITES_WORTH_WORKERS, _SITES_AT_ONCE = 20, 10
 _MOST_PLANES, _MOST_DESCRIBED = 6, 200
 _MOST_WARNINGS = 20  # the most warnings of one kind that are listed separately
 
@@ -95,7 +96,7 @@ class SitesSeries:
         return [
             f"{self.source}: {count}, {rows}",
             *(f"  {line}" for line in lines),
-            *origins(*self._inputs or [timeline.inputs]),
+            *origins(self.summary, *self._inputs or [timeline.inputs]),
             *spec.description(str(self._task.request.timezone or "each site's time"), timeline.inputs, self.summary),
         ]
 
@@ -106,21 +107,22 @@ class SitesSeries:
 
     def blocks(self, jobs: int = 1, show: ShowProgress = silent) -> Iterator[Block]:
         sites = self._list.sites
-        if self._first.timeline.inputs.looks_up(TURBIDITY):  # read once here, the map is shared with forked workers
-            maps.monthly_linke(
-                *(np.array([site.inputs.get(name, 0.0) for site in sites]) for name in ("latitude", "longitude"))
-            )
         is_parallel = (
             bool(self.spec.period)
             and len(sites) > _SITES_WORTH_WORKERS
             and not (self._task.request.atmosphere or self._task.request.download or self.spec.model.prepare)
         )
         self._task.files.forget_table()
-        work = partial(compute_site, self._task, 1 if is_parallel else jobs)
+        work, size = (
+            partial(compute_sites, self._task, 1 if is_parallel else jobs),
+            _SITES_AT_ONCE if is_parallel else 1,
+        )
+        groups = (sites[start : start + size] for start in range(0, len(sites), size))
+        results = ordered_map(work, groups, jobs if is_parallel else 1, self._in_processes, serial_items=0)
+        if is_parallel and self._first.timeline.inputs.looks_up("elevation"):
+            maps.load_all()  # once, for all the workers that are forked from this process
         warnings: list[Note] = []
-        for site, done in zip(
-            sites, ordered_map(work, sites, jobs if is_parallel else 1, self._in_processes), strict=True
-        ):
+        for site, done in zip(sites, chain.from_iterable(results), strict=True):
             if isinstance(done, InputError):
                 self.left_out += 1
                 self.summary.warn(

@@ -131,7 +131,7 @@ class Timeline:
         offset = min(self.table.survey.offsets)
         return in_year(times + offset, self.typical_year) - offset
 
-    def description(self) -> list[str]:
+    def description(self, summary: Summary) -> list[str]:
         """Describe the rows, how they were read, and where the inputs came from, for the summary."""
         table, lines = self.table, list[str]()
         title = f"{counted(self.size, 'row')}; {self.timing}"
@@ -149,8 +149,7 @@ class Timeline:
                 f"joined to {each.table.source}: {each}",
                 *map(str, each.table.remarks),
             ]
-        inputs = self.inputs.with_climatology_at(np.concatenate([rows.time for rows in self.rows.excerpts.values()]))
-        return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(inputs)]
+        return [f"{self.source}: {title}", *(f"  {line}" for line in lines), *origins(summary, self.inputs)]
 
     def _lacking(self) -> set[str]:
         """Return the inputs that no option or file gives, and the measurements that were not found in the table."""

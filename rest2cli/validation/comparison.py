@@ -183,7 +183,7 @@ class Comparison:
         about_inputs = dict.fromkeys(line for each in self.measurements.summaries for line in each.causes(_REMARKS))
         return [
             *(f"{self.source}: warning: {warning}" for warning in self.warnings),
-            *self.timeline.description(),
+            *self.timeline.description(self.measurements.summaries[0]),
             *self._describe_specs(),
             f"{self.source}: {counted(size, 'row')}: {used:,} compared, {size - used:,} left out",
             *(f"  {line}" for line in (*self._describe_left_out(), *self.remarks, *about_inputs)),

@@ -49,7 +49,7 @@ class TurbidityJob:
         self.summary = timeline.summary()
 
     def report(self) -> list[str]:
-        description = [*self.timeline.description(), *(f"  {remark}" for remark in self._remarks)]
+        description = [*self.timeline.description(self.summary), *(f"  {remark}" for remark in self._remarks)]
         return summary_lines(self.timeline.source, "row", description, self.summary)
 
     def blocks(self) -> Iterator[Block]:
@@ -109,7 +109,12 @@ class MonthlyJob:
             f"  the climatology is used only to find the clear rows. Beta is fitted to their {self._component}, on "
             f"{counted(self.months.days.sum(), 'day')}"
         )
-        return summary_lines(self.timeline.source, "row", [*self.timeline.description(), fit], self.summary)
+        return summary_lines(
+            self.timeline.source,
+            "row",
+            [*self.timeline.description(self._comparison.measurements.summaries[0]), fit],
+            self.summary,
+        )
 
 
 def _clear_rows(request: TurbidityRequest, files: TimelineFiles, timeline: Timeline) -> Mask:

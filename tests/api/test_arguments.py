@@ -23,7 +23,7 @@ AT = ("--lat", 40, "--lon", -105)
 STATION = ROOT / "tests" / "releases" / "1.2.0" / "station.csv"
 OKLAHOMA = (36.605, -97.485)
 ONLY_FOR_COMMANDS = {"output", "plot", "quiet", "jobs", "strict", "format", "form", "keep", "start", "end", "tables"}
-ONLY_FOR_COMMANDS |= {"files", "scheduler", "rows_path", "select_clear", "list_outputs", "report"}
+ONLY_FOR_COMMANDS |= {"files", "scheduler", "rows_path", "select_clear", "list_outputs", "report", "decimals"}
 
 
 def same(frame, printed, atol=0.006):

@@ -1,12 +1,9 @@
 """--uncertainty. Expected values: the method worked by hand with `clear_sky`, a Monte Carlo, and measurements."""
 
-import io
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, SITE, columns, refused, rest2, shared
+from support import SITE, assert_documented, columns, refused, rest2, shared
 
 from rest2cli import InputError, clear_sky, clear_sky_at
 
@@ -122,10 +119,7 @@ def test_the_coverage_in_the_docs():
     found.append(judged(table, *site, "--climatology"))
     for haze in (["beta=merra_BETA", "alpha=merra_ALPHA"], ["aod550=aeronet_aod550", "alpha=aeronet_alpha"]):
         found.append(judged(table, *site, *(f"--column={each}" for each in haze + air)))
-    print(np.round(found, 1))
-    text = (ROOT / "docs" / "accuracy.md").read_text().partition("## The 95 % range")[2].partition("\n## ")[0]
-    rows = re.findall(r"(?m)\| ([\d.]+ \| [\d.]+ \| [\d.]+ \| [\d.]+) \|$", text)
-    np.testing.assert_allclose(np.loadtxt(io.StringIO("\n".join(rows)), delimiter="|"), found, atol=0.051)
+    assert_documented("accuracy.md", "The 95 % range", found)
 
 
 def test_the_models_own_error_in_light_and_photons():

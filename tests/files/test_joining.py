@@ -46,7 +46,8 @@ def test_a_line_is_named_with_its_file_and_a_column_may_be_absent(here):
     (here / "a").write_text("time,beta,water\n2023-01-15T19:00Z,0.1,0.5\n")
     (here / "b").write_text("time,beta\n2023-01-16T19:00Z,0.1\n2023-01-17T19:00Z,9\n")
     result = rest2("series", "b", "a", *SITE, "--with-inputs")
-    assert columns(result)["water"] == pytest.approx([0.5, 0.393, 0.393], abs=0.001)  # the usual water, by its formula
+    typical = columns(rest2("series", "b", *SITE, "--with-inputs"))["water"]
+    assert columns(result)["water"].tolist() == [0.5, *typical]
     assert "first at line 3 of b" in result.stderr
     assert "b: no column 'water'" in result.stderr
 

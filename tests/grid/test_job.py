@@ -151,7 +151,7 @@ def test_masked_and_stray_values_are_counted_once_for_the_run(merra2):
     found, account = grid("aer1.nc4")
     assert int(np.isnan(found.ghi).sum()) == 4
     assert account.count("4 skipped: aod550 is missing") == account.count("8 adjusted: alpha was brought into") == 1
-    assert "from pvlib's maps: elevation" in account
+    assert "from pvlib's map: elevation" in account
 
 
 def test_clear_sky_grid_is_the_same_and_lazy(merra2):

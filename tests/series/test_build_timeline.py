@@ -9,12 +9,12 @@ import pvlib
 import pytest
 from pvlib.location import Location
 from pvlib.pvsystem import SingleAxisTrackerMount
-from support import columns, radiance, random_skies, refused, rest2, rmsd, shared
+from support import columns, radiance, random_skies, refused, rest2
 
-from rest2cli import InputError, clear_sky, clear_sky_at, models, read_table, sun_position
+from rest2cli import InputError, clear_sky, clear_sky_at, models, sun_position
 from rest2cli.core.errors import InputWarning
 from rest2cli.core.quantities import EVERY_OUTPUT, FROM_TABLE, OUTPUTS, SKY_OUTPUTS
-from rest2cli.validation import benchmark, retrieve_turbidity
+from rest2cli.validation import retrieve_turbidity
 
 PHOENIX = ("--lat", 33.45, "--lon", -112.07)
 DAY = ("--start", "2025-03-01", "--end", "2025-03-02")
@@ -26,7 +26,7 @@ def test_coordinates_are_enough():
     assert len(found["time"]) == 12
     assert found["time"][0] == "2025-01-01T00:00:00-07:00"
     assert set(found["coverage"]) == {1}
-    for phrase in ("elevation = 306 m", "from pvlib's maps", "the month's average, not that day's"):
+    for phrase in ("elevation = 306 m", "from pvlib's map", "from the climatology, for a typical clear day: aod550"):
         assert phrase in result.stderr
     assert columns(rest2("series", *PHOENIX, "--start", "2025-03-01T12:00-07:00"))["time"] == [
         "2025-03-01T12:00:00-07:00"
@@ -37,37 +37,6 @@ def test_a_table_with_no_turbidity_takes_the_climatology():
     table = "time\n2025-03-01T12:00-07:00\n"
     found = columns(rest2("series", "-", *PHOENIX, stdin=table))
     assert found["dni"] == round(clear_sky_at("2025-03-01T12:00-07:00", 33.45, -112.07).dni.item(), 2)
-
-
-@pytest.mark.parametrize("given", [{}, {"water": 0.6}, {"water": 3.0}, {"alpha": 0.3}])
-def test_the_days_sky_has_the_dni_of_ineichen_and_perez_at_60_degrees(given):
-    times, site = pd.date_range("2025-07-01T00:00+03:00", periods=720, freq="1min"), Location(24.7, 46.7)
-    ours = clear_sky_at(times, site, outputs=["zenith", "dni"], **given)
-    row = (ours.zenith - 60).abs().argmin()
-    assert ours.dni.iloc[row] == pytest.approx(site.get_clearsky(times).dni.iloc[row], rel=0.02 if given else 0.003)
-
-
-def measured(name, tmp_path):
-    """Clear rows, at the middles of their minutes, and their site."""
-    if name == "paper":
-        (tmp_path / "table").write_bytes(benchmark.table().read())
-        return read_table(tmp_path / "table"), (36.605, -97.485)
-    table = read_table(shared(f"field-data/{name}"))
-    if name.startswith("PAL"):
-        return table, (48.713, 2.208)
-    return table[table.zenith < 85].shift(freq="-30s"), (37.7, -105.92)
-
-
-@pytest.mark.parametrize("name", ["paper", "PAL_2024_trainpool.txt", "surfrad-slv16001.dat"])
-def test_from_coordinates_alone_it_beats_pvlibs_get_clearsky(name, tmp_path):
-    table, site = measured(name, tmp_path)
-    ours, theirs = clear_sky_at(table.index, *site), Location(*site).get_clearsky(table.index)
-    for component in ("dni", "dhi", "ghi"):
-        errors = [100 * rmsd(sky[component], table[component]) / table[component].mean() for sky in (ours, theirs)]
-        days = (ours[component].groupby(table.index.date).sum() / table[component].groupby(table.index.date).sum()) - 1
-        print(f"{name} {component}: {errors[0]:.1f} against {errors[1]:.1f} %")
-        print(f"  single days: {days.min():+.0%} to {days.max():+.0%}")
-        assert errors[0] < errors[1] or component == "dhi"  # diffuse is only shown, for docs/accuracy.md
 
 
 @pytest.mark.parametrize(

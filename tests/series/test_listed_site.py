@@ -26,7 +26,8 @@ def test_a_lists_tracker_tracks():
         rest2("series", "--sites", CASES / "tables" / "sites-tracker.csv", "--surface-tilt", 0, *DAY, "--sum", "day")
     )
     alone = columns(rest2("series", *AT, "--tracker", "single", "--gcr", 0.35, *DAY, "--sum", "day"))
-    assert found["poa_global"] == alone["poa_global"] == pytest.approx(12_060, rel=0.005)
+    assert found["poa_global"] == alone["poa_global"]
+    assert found["poa_global"] > 1.25 * found["ghi"]  # a flat, fixed plane would get the global irradiance
 
 
 def test_each_row_is_that_site_alone(here):

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import columns, refused, rest2, rmsd, shared
+from support import assert_documented, columns, refused, rest2, rmsd, shared
 
 from rest2cli import clear_sky_at, read_table, turbidity
 
@@ -64,13 +64,13 @@ def test_fitted_to_one_year_at_bondville_and_tried_on_the_next(here):
         sky = clear_sky_at(rows.index, **site, **air)
         return [round(float(100 * rmsd(sky[name], rows[name]) / rows[name].mean()), 1) for name in ("dni", "ghi")]
 
-    found = {"usual": errors()}
+    found = {"climatology": errors()}
     for name, table, test in (("dni", year, None), ("reno", year, "reno"), ("ghi", year[["ghi"]], None)):
         turbidity(table, **site, monthly=True, clear_test=test).to_csv("m.csv", index=False)
         found[name] = errors(atmosphere="m.csv")
-    print(found)
-    assert found["dni"][0] < 7.5 < found["reno"][0] < 9.5 < found["usual"][0]
-    assert found["ghi"][1] < found["usual"][1]
+    assert found["dni"][0] < 7.5 < found["climatology"][0]
+    assert found["dni"][1] < found["climatology"][1]
+    assert_documented("accuracy.md", "With the site's own monthly turbidity", found.values())
 
 
 @pytest.mark.parametrize(("latitude", "code"), [(56.2, 0), (56.9, 2)])

@@ -1,131 +1,146 @@
-"""The climatology of a place and a day, from the map of monthly Linke turbidity.
+"""The aerosols and water vapour of a typical clear day, at any place and time of year.
 
-That map belongs to the model of Ineichen and Perez (2002). Each day therefore gets the beta with which REST2 comes
-nearest to that model's direct irradiance at a zenith angle of 60 degrees. That model is too bright at high elevations,
-so the precipitable water is never lowered to match it.
+The aerosol optical depth (AOD) comes from the monthly means of the CAMS reanalysis, and the water vapour from TU Wien's
+GPT2w. ``data/README.md`` has the credits. Both are interpolated bilinearly in space, and linearly in time between the
+middles of the months.
+
+The constants that scale them are round numbers, chosen by comparing with 32 AERONET sites and 17 radiometer stations.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.core.quantities import INPUTS
-from rest2cli.engine.inputs import maps
-from rest2cli.physics import atmosphere
-from rest2cli.physics.calendar import DAY, civil_dates, month_bounds
+from rest2cli.physics.calendar import DAY, civil_dates
 from rest2cli.physics.columns import Array, Column, Integers, Mask
-from rest2cli.physics.fits import wrap_longitude
-from rest2cli.physics.rest2 import dni_by_beta
-from rest2cli.physics.sky import SOLAR_CONSTANT, Sky
+from rest2cli.physics.fits import wrap, wrap_longitude
 
-ZENITH, CLEANEST = 60.0, 0.01  # degrees; beta
-_DEFAULT_SKY = Sky(*(INPUTS[name].default or np.nan for name in Sky._fields))._replace(zenith=ZENITH)
+CREDIT = "contains modified Copernicus Atmosphere Monitoring Service (CAMS) information 2026; water vapour from GPT2w"
+TABLE = Path(__file__).with_name("data") / "climatology.npz"
+LOG_STEP = 0.005  # the table stores natural logarithms in these steps, so its values are within 0.25 %
+YEAR = 365.2425  # days
+_MONTHS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MIDDLES_OF_MONTHS = _MONTHS.cumsum() - _MONTHS / 2  # days since the new year
+
+_AEROSOL_SCALE_HEIGHT, _AIR_SCALE_HEIGHT = 3000.0, 8400.0  # m
+_CLEANEST, _WETTEST = 0.02, 7.0  # AOD; cm
+_CLEAR_DAY_WATER = 0.85  # of the monthly mean
+# Regions with soft edges. For latitude and for longitude: where a weight starts to rise, reaches 1, starts to fall,
+# and reaches 0.
+_SAHEL = ((3, 8, 17, 22), (-30, -17, 20, 35))
+_DUST_BELT = ((2, 12, 30, 40), (-45, -20, 60, 80))
 
 
-class _Days(NamedTuple):
-    """The distinct days and places of a block."""
+class _Table(NamedTuple):
+    """Each array has the cells of its grid along its first axis, from the north and from Greenwich eastwards."""
 
-    latitude: Array
-    longitude: Array
-    elevation: Array
-    date: Array  # days since 1970
-    year: Integers
-    month: Integers
-    rows: Integers  # for each case, which of these it is
+    aod550: np.ndarray  # by cell and month, at 0.75 degrees
+    water: np.ndarray  # cm, by cell and month, at 1 degree
+    height: np.ndarray  # m, of the cells of the water
+    decrease: np.ndarray  # GPT2w's lambda: how much faster than the pressure the water vapour falls with height
+
+
+class _Corners(NamedTuple):
+    """The four cells around each place, along the first axis, and their weights."""
+
+    cells: Integers
+    weights: Array
+
+
+@cache
+def table() -> _Table:
+    with np.load(TABLE) as file:
+        aod550, water = (
+            np.exp(np.float32(LOG_STEP) * file[name].cumsum(axis=-1, dtype=np.int16).reshape(12, -1).T, order="C")
+            for name in ("aod550", "water")
+        )
+        return _Table(aod550, water, file["height"].ravel().astype(float), file["decrease"].ravel() / 100)
 
 
 class Climatology:
-    """The climatology for a block of cases, computed on first use. ``time`` is in seconds since 1970."""
+    """The climatology for a block of cases. Each quantity is computed on first use.
 
-    def __init__(
-        self,
-        latitude: Column,
-        longitude: Column,
-        elevation: Callable[[], Column],
-        time: Array,
-        supplies_turbidity: Mask | bool,
-    ) -> None:
-        self._latitude, self._longitude, self._elevation = latitude, wrap_longitude(longitude), elevation
-        self._time, self._supplies_turbidity = time, supplies_turbidity
+    ``time`` is in seconds since 1970 UTC, and ``elevation`` returns metres. A case with an invalid place or time gets
+    an arbitrary value, because it is skipped anyway.
+    """
+
+    def __init__(self, latitude: Column, longitude: Column, elevation: Callable[[], Column], time: Array) -> None:
+        self._latitude, self._longitude = _finite(latitude, -90, 90), wrap_longitude(_finite(longitude, -180, 360))
+        self._find_elevation, self._time = elevation, _finite(time, -1e12, 1e12)
+
+    @cached_property
+    def aod550(self) -> Array:
+        """The AOD at 550 nm. A monthly mean includes dust storms and humid days, so a typical clear day has less."""
+        mean = self._interpolated(table().aod550, _corners(self._latitude, self._longitude, 0.75, first=0.0))
+        cells, weights = self._water_corners
+        above_cell = self._elevation - (weights * table().height[cells]).sum(axis=0)
+        # Without this factor, direct irradiance was 20 to 30 % too high at four AERONET sites in the Sahel.
+        local = np.exp(-above_cell / _AEROSOL_SCALE_HEIGHT) * (1 + 0.6 * self._weight_in(_SAHEL))
+        return np.maximum(0.8 * mean * mean / (mean + 0.05) * local, _CLEANEST)
+
+    @cached_property
+    def alpha(self) -> Column:
+        """The Angstrom exponent. It is 1.3, and 0.6 in the dust belt of Africa and Arabia."""
+        return 1.3 - 0.7 * self._weight_in(_DUST_BELT)
 
     @cached_property
     def water(self) -> Array:
-        days = self._days
-        day_of_year = days.date - month_bounds(days.year, 1)[0] + 1
-        return np.asarray(atmosphere.usual_water(days.latitude, day_of_year, days.elevation))[days.rows]
+        """The precipitable water in cm. Each cell's value is first carried to the site's elevation."""
+        cells, weights = self._water_corners
+        above_cell = np.maximum(self._elevation - table().height[cells], -2000.0)
+        weights = weights * np.exp(-(table().decrease[cells] + 1) * above_cell / _AIR_SCALE_HEIGHT)
+        return np.minimum(_CLEAR_DAY_WATER * self._interpolated(table().water, _Corners(cells, weights)), _WETTEST)
 
     @cached_property
     def is_spring(self) -> Mask:
-        days = self._days
-        return ((days.month - 1) // 3 == np.where(days.latitude < 0, 3, 1))[days.rows]
+        """Whether it is April to June in the north, or October to December in the south."""
+        month = civil_dates(np.floor(self._time / DAY + self._longitude / 360.0).astype(np.int64))[1]
+        return (month - 1) // 3 == np.where(self._latitude < 0, 3, 1)
 
     @cached_property
-    def linke(self) -> Column:
-        if not np.any(self._supplies_turbidity):
-            return np.nan
-        return np.where(self._supplies_turbidity, self._linke[self._days.rows], np.nan)
-
-    def beta(self, water: Column, alpha1: Column, alpha2: Column) -> Array:
-        """Return the beta that matches the map.
-
-        Linke turbidity includes water vapour, so beta depends on the water.
-        """
-        days = self._days
-        target = _ineichen_dni(self._linke, days.elevation)[days.rows]
-        pressure = np.asarray(atmosphere.site_pressure(days.elevation, days.latitude))[days.rows]
-        (target, pressure, water, alpha1, alpha2), rows = _distinct(target, pressure, water, alpha1, alpha2)
-        sky = _DEFAULT_SKY._replace(pressure=pressure, water=water, alpha1=alpha1, alpha2=alpha2)
-        return _falling_to(target, dni_by_beta(sky), CLEANEST, INPUTS["beta"].high)[rows]
+    def _elevation(self) -> Array:
+        return _finite(self._find_elevation(), -500, 9000)
 
     @cached_property
-    def _days(self) -> _Days:
-        dates = np.floor(self._time / DAY + self._longitude / 360.0)  # by the sun
-        (latitude, longitude, elevation, dates), rows = _distinct(
-            self._latitude, self._longitude, self._elevation(), dates
-        )
-        year, month, _ = civil_dates(dates.astype(np.int64))
-        return _Days(latitude.clip(-90, 90), longitude, elevation.clip(-500, 9000), dates, year, month, rows)
+    def _water_corners(self) -> _Corners:
+        return _corners(self._latitude, self._longitude, 1.0, first=0.5)
 
     @cached_property
-    def _linke(self) -> Array:
-        """The Linke turbidity, interpolated between the middles of the months as in pvlib."""
-        latitude, longitude, _, dates, year, month, _ = self._days
-        monthly = maps.monthly_linke(latitude, longitude)
-        before, own, after = (np.add(*month_bounds(year, month + step)) / 2 - 1 for step in (-1, 0, 1))
-        other, middle = np.where(dates < own, -1, 1), np.where(dates < own, before, after)
-        here, there = (monthly[np.arange(dates.size), (month - 1 + step) % 12] for step in (0, other))
-        return np.maximum(here + (there - here) * (dates - own) / (middle - own), INPUTS["linke"].low)
+    def _months(self) -> tuple[Integers, Array]:
+        """For each time, the month (from 0) whose middle it follows, and the share of the way to the next middle."""
+        middles = np.concatenate([MIDDLES_OF_MONTHS[-1:] - YEAR, MIDDLES_OF_MONTHS, MIDDLES_OF_MONTHS[:1] + YEAR])
+        position = np.interp(wrap(self._time / DAY, YEAR), middles, np.arange(11.0, 25.0))
+        whole = position.astype(np.int64)
+        return whole % 12, position - whole
+
+    def _interpolated(self, values: np.ndarray, corners: _Corners) -> Array:
+        (month, share), (cells, weights) = self._months, corners
+        if weights.shape[1] == 1:  # one site, so its twelve months are interpolated only once
+            monthly = weights[:, 0] @ values[cells[:, 0]]
+            return monthly[month] + share * (np.roll(monthly, -1) - monthly)[month]
+        before, after = ((weights * values.take(12 * cells + each)).sum(axis=0) for each in (month, (month + 1) % 12))
+        return before + share * (after - before)
+
+    def _weight_in(self, region: tuple[tuple[int, ...], ...]) -> Array:
+        latitudes, longitudes = region
+        return np.interp(self._latitude, latitudes, (0, 1, 1, 0)) * np.interp(self._longitude, longitudes, (0, 1, 1, 0))
 
 
-def _distinct(*columns: Column) -> tuple[Array, Integers]:
-    """Merge neighbouring rows that are equal.
-
-    A missing value becomes 0, because its case is skipped anyway.
-    """
-    is_new = np.zeros(np.broadcast(*columns).size, bool)
-    is_new[0] = True
-    for column in (np.asarray(column) for column in columns if np.size(column) > 1):
-        is_new[1:] |= column[1:] != column[:-1]
-    table = np.array([np.broadcast_to(column, is_new.size)[is_new] for column in columns])
-    return np.nan_to_num(table, posinf=0, neginf=0), is_new.cumsum() - 1
+def _finite(values: Column, low: float, high: float) -> Array:
+    return np.fmin(np.fmax(np.atleast_1d(values), low), high)
 
 
-def _ineichen_dni(linke: Array, elevation: Array) -> Array:
-    from pvlib.atmosphere import alt2pres, get_absolute_airmass, get_relative_airmass
-    from pvlib.clearsky import ineichen
-
-    air_mass = get_absolute_airmass(get_relative_airmass(ZENITH), alt2pres(elevation))
-    return ineichen(ZENITH, air_mass, linke, elevation, SOLAR_CONSTANT)["dni"]
-
-
-def _falling_to(target: Array, dni: Callable[[Column], Column], low: Column, high: Column) -> Array:
-    """Find the beta at which DNI equals the target, by the secant method on the logarithm of DNI."""
-    x0, x1 = np.broadcast_to(high, target.shape), np.broadcast_to(low, target.shape)
-    y0 = np.log(dni(x0) / target)
-    for _ in range(7):
-        y1 = np.log(dni(x1) / target)
-        step = np.divide(y1 * (x1 - x0), y0 - y1, out=np.zeros(target.shape), where=np.abs(y0 - y1) > 1e-12)
-        x0, y0, x1 = x1, y1, np.clip(x1 + step, low, high)
-    return x1
+def _corners(latitude: Column, longitude: Column, size: float, first: float) -> _Corners:
+    """Find the cells of a global grid whose first centre is ``first`` degrees from the North Pole and Greenwich."""
+    rows, columns = round((180 - 2 * first) / size) + 1, round(360 / size)
+    y, x = np.broadcast_arrays(np.clip((90 - first - latitude) / size, 0, rows - 1), (longitude + 720 - first) / size)
+    row, column = np.minimum(y.astype(np.int64), rows - 2), x.astype(np.int64)
+    south, east = y - row, x - column
+    west_cell, east_cell = row * columns + column % columns, row * columns + (column + 1) % columns
+    return _Corners(
+        np.array([west_cell, east_cell, west_cell + columns, east_cell + columns]),
+        np.array([(1 - south) * (1 - east), (1 - south) * east, south * (1 - east), south * east]),
+    )

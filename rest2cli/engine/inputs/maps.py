@@ -1,11 +1,13 @@
-"""Look up the maps of elevation and monthly Linke turbidity that come with pvlib, for many places at once.
+"""Look up pvlib's map of elevation, for many places at once.
 
-pvlib's own functions look up one place at a time. The tests check that ours give the same values.
+pvlib's own function looks up one place at a time. The tests check that ours gives the same values.
 """
 
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +18,6 @@ from rest2cli.physics.fits import wrap_longitude
 CELLS_A_DEGREE = 12
 _SEA, _LOWLAND = 255, 16  # codes in the elevation map: no value, and -2 m
 _TILE = (135, 270)  # the rows and columns of cells that the file compresses together
-_MAPS = {"Altitude": "Altitude.h5", "LinkeTurbidity": "LinkeTurbidities.h5"}
 
 # The map averages coasts with the sea floor, and shows the bed of some ice sheets. Dry land lies well below sea level
 # only in these basins, which are given by their south, north, west and east edges.
@@ -28,11 +29,12 @@ _DEPRESSIONS = {
     "Death Valley and Salton": (32.5, 36.8, -117.2, -115.2),
     "Caspian": (43.0, 49.0, 45.0, 55.0),
 }
+_tiles: dict[tuple[int, int], np.ndarray] = {}  # those that have been read
 
 
 def elevation(latitude: Column, longitude: Column) -> Array:
     """Return the mean elevation in m of a cell about 9 km wide, in steps of 28 m. It is 0 at sea."""
-    code, longitude = _cells("Altitude", latitude, longitude), wrap_longitude(longitude)
+    code, longitude = _codes(latitude, longitude), wrap_longitude(longitude)
     height = np.where(code == _SEA, 0.0, 28.0 * code - 450.0)
     is_basin = np.zeros(height.shape, bool)
     for south, north, west, east in _DEPRESSIONS.values() if (height < 0).any() else ():
@@ -45,41 +47,47 @@ def is_land(latitude: Column, longitude: Column) -> Mask:
 
     The map continues for some way off each coast with values below sea level, and it ends at 85 degrees south.
     """
-    return (
-        (latitude < -84.0)
-        | (elevation(latitude, longitude) != 0)
-        | (_cells("Altitude", latitude, longitude) == _LOWLAND)
-    )
+    return (latitude < -84.0) | (elevation(latitude, longitude) != 0) | (_codes(latitude, longitude) == _LOWLAND)
 
 
-def monthly_linke(latitude: Column, longitude: Column) -> Array:
-    """Return the Linke turbidity, with the twelve months along the last axis."""
-    return _cells("LinkeTurbidity", latitude, longitude) / 20.0
-
-
-def _cells(name: str, latitude: Column, longitude: Column) -> np.ndarray:
-    """Return a map's raw values.
-
-    An invalid place gets an arbitrary cell, because its case is skipped anyway.
-    """
+def _codes(latitude: Column, longitude: Column) -> np.ndarray:
+    """Return the map's raw values. An invalid place gets an arbitrary cell, because its case is skipped anyway."""
     degrees = (np.nan_to_num(x, posinf=0, neginf=0) for x in np.broadcast_arrays(latitude, longitude))
     south, east = 90.0 - next(degrees), (next(degrees) + 180.0) % 360.0
     rows = np.rint(south * CELLS_A_DEGREE - 0.5).clip(0, 180 * CELLS_A_DEGREE - 1).astype(np.intp).ravel()
     columns = np.rint(east * CELLS_A_DEGREE - 0.5).clip(0, 360 * CELLS_A_DEGREE - 1).astype(np.intp).ravel()
     tiles = rows // _TILE[0] * 100 + columns // _TILE[1]
-    depth = () if name == "Altitude" else (12,)
-    found = np.empty((rows.size, *depth), np.uint8)
+    found = np.empty(rows.size, np.uint8)
     for tile in np.flatnonzero(np.bincount(tiles)).tolist():
         here = tiles == tile
-        found[here] = _tile(name, *divmod(tile, 100))[rows[here] % _TILE[0], columns[here] % _TILE[1]]
-    return found.reshape(np.shape(south) + depth)
+        found[here] = _tile(*divmod(tile, 100))[rows[here] % _TILE[0], columns[here] % _TILE[1]]
+    return found.reshape(np.shape(south))
 
 
-@lru_cache(512)
-def _tile(name: str, row: int, column: int) -> np.ndarray:
-    require_analysis_extra("looking up the elevation or the turbidity", "pvlib", "h5py")
+def load_all() -> None:
+    """Read the whole map, which is faster than reading its parts one by one for many scattered places."""
+    with _open_map() as elevations:
+        whole = elevations[:]
+    for row, column in np.ndindex(whole.shape[0] // _TILE[0], whole.shape[1] // _TILE[1]):
+        _tiles[row, column] = whole[_window(row, column)]
+
+
+def _tile(row: int, column: int) -> np.ndarray:
+    if (row, column) not in _tiles:
+        with _open_map() as elevations:
+            _tiles[row, column] = elevations[_window(row, column)]
+    return _tiles[row, column]
+
+
+def _window(row: int, column: int) -> tuple[slice, slice]:
+    return slice(row * _TILE[0], (row + 1) * _TILE[0]), slice(column * _TILE[1], (column + 1) * _TILE[1])
+
+
+@contextmanager
+def _open_map() -> Iterator[Any]:
+    require_analysis_extra("looking up the elevation", "pvlib", "h5py")
     import h5py
 
     pvlib = find_spec("pvlib")  # it is slow to import
-    with h5py.File(Path(str(pvlib and pvlib.origin)).with_name("data") / _MAPS[name], "r") as file:
-        return file[name][row * _TILE[0] : (row + 1) * _TILE[0], column * _TILE[1] : (column + 1) * _TILE[1]]
+    with h5py.File(Path(str(pvlib and pvlib.origin)).with_name("data") / "Altitude.h5", "r") as file:
+        yield file["Altitude"]

@@ -14,17 +14,17 @@ from rest2cli.core.notes import Note, NoteKind, Option, column_option
 from rest2cli.core.quantities import INPUTS
 from rest2cli.engine.cases import humidity_as_fraction
 from rest2cli.engine.inputs import maps
+from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.engine.inputs.resolve import FileColumns, Inputs
 from rest2cli.engine.inputs.sources import InputSource
-from rest2cli.physics.atmosphere import precipitable_water, site_pressure, usual_water
-from rest2cli.physics.calendar import DAY
+from rest2cli.physics.atmosphere import precipitable_water, site_pressure
 from rest2cli.physics.columns import Array, fill
 
 Columns = Callable[[str], Array]  # returns any input by its name, with NaN where it is unknown
 
-# The plausible range of the ratio of precipitable water to its estimate. Deserts, and above all high peaks, are far
-# drier than their latitude suggests.
-_OF_WEATHER, _OF_USUAL, _OF_USUAL_ON_PEAKS = (0.25, 4.0), (0.17, 4.5), (0.04, 4.5)
+# The plausible range of the ratio of precipitable water to its estimate. A high peak can be far drier than the
+# climatology's cells around it.
+_OF_WEATHER, _OF_CLIMATOLOGY, _OF_CLIMATOLOGY_ON_PEAKS = (0.25, 4.0), (0.2, 4.5), (0.08, 4.5)
 _PEAK = 2500.0  # m
 _WATER_UNITS = {1.0: "cm", 0.1: "mm", 0.01: "0.1mm"}  # by their size in cm
 _PRESSURE_DOUBT = 0.06  # a share of the mean pressure; storms and anticyclones stay within it
@@ -120,8 +120,11 @@ def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
     source, (low, high) = "temperature and humidity give", _OF_WEATHER
     if np.isnan(water + expected).all():
         elevation = _elevation(column)
-        expected = usual_water(column("latitude"), time / DAY % 365.2425 + 1, elevation)
-        source, (low, high) = "place and season give", _OF_USUAL_ON_PEAKS if (elevation > _PEAK).any() else _OF_USUAL
+        expected = typical_water(column, time)
+        source, (low, high) = (
+            "place and season give",
+            _OF_CLIMATOLOGY_ON_PEAKS if (elevation > _PEAK).any() else _OF_CLIMATOLOGY,
+        )
     known = ~np.isnan(water + expected)
     if not known.any() or low <= (ratio := float(np.median((water / expected)[known]))) <= high:
         return None
@@ -130,6 +133,15 @@ def water_misfit(column: Columns, time: Array) -> WaterMisfit | None:
         next((factor for factor in (0.1, 10.0, 0.01) if low <= ratio * factor <= high), 1.0),
         f"is typically {stated:.2g} cm, where the {source} {usual:.2g} cm",
     )
+
+
+def typical_water(column: Columns, time: Array) -> Array:
+    """Return the climatology's precipitable water, or NaN where the place or the time is unknown."""
+    latitude, longitude, elevation = column("latitude"), column("longitude"), _elevation(column)
+    is_known = ~np.isnan(latitude + longitude + elevation + time)
+    if not is_known.any():
+        return np.full(time.size, np.nan)
+    return np.where(is_known, Climatology(latitude, longitude, lambda: elevation, time).water, np.nan)
 
 
 def _water_note(misfit: WaterMisfit, source: InputSource, option: str) -> Note:

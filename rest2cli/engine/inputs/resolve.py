@@ -4,7 +4,7 @@ No other module does this.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from math import isnan
 from typing import NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from rest2cli.core.findings import Findings
 from rest2cli.core.model import Model
 from rest2cli.core.quantities import BOTH_BANDS, INPUTS, SITE, TURBIDITIES
-from rest2cli.engine.cases import Cases, ClimatologyValues, bring_into_range
+from rest2cli.engine.cases import Cases, bring_into_range
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.engine.inputs.sources import InputSource, Trust
@@ -22,12 +22,11 @@ from rest2cli.physics.atmosphere import pressure_elevation
 from rest2cli.physics.columns import Array, Column, Mask, fill
 
 TURBIDITY = "turbidity"  # beta, aod550 and linke are ranked together, as one input
-MAPS, ESTIMATES = "from pvlib's maps", "estimated"
-CLIMATOLOGY_TURBIDITY = InputSource(
-    TURBIDITY, "map", "from the climatology", "the month's average, not that day's", trust="usual"
-)
-CLIMATOLOGY_WATER = InputSource(
-    "water", "map", ESTIMATES, "typical for the latitude, season and elevation", trust="usual"
+MAPS, ESTIMATES = "from pvlib's map", "estimated"
+CLIMATOLOGY = "from the climatology, for a typical clear day"
+CLIMATOLOGY_TURBIDITY, CLIMATOLOGY_ALPHA, CLIMATOLOGY_WATER = (
+    InputSource(name, "map", CLIMATOLOGY, "by place and date", trust="climatology")
+    for name in ("aod550", "alpha", "water")
 )
 WATER_FROM_WEATHER = InputSource("water", "estimate", ESTIMATES, "from temperature and humidity", trust="weather")
 WATER_FROM_DEW_POINT = WATER_FROM_WEATHER._replace(text="from the dew point")
@@ -72,10 +71,13 @@ def resolve(
     site = {name: ranked[name][0].value for name in SITE if name in ranked and not isnan(ranked[name][0].value)}
     is_fixed = site.keys() >= {"latitude", "longitude"}
 
-    origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models)}
     has_climatology = has_time and ranked.keys() >= {"latitude", "longitude"}
+    origins = {name: list(ranked.get(name, ())) for name in _in_use(ranked, models, has_climatology)}
     if has_climatology and TURBIDITY in origins and (climatology or not origins[TURBIDITY]):
         _append(origins[TURBIDITY], CLIMATOLOGY_TURBIDITY)
+    for name in BOTH_BANDS["alpha"]:
+        if origins.get(TURBIDITY) == [CLIMATOLOGY_TURBIDITY] and name in origins:
+            _append(origins[name], CLIMATOLOGY_ALPHA)
     if "water" in origins:
         origins |= _water(ranked, has_climatology)
     if "elevation" in origins and "pressure" in ranked:
@@ -95,7 +97,7 @@ def resolve(
             is_alpha = name in BOTH_BANDS["alpha"] and ranked.keys().isdisjoint(BOTH_BANDS["alpha"])
             text = INPUTS[name].with_unit(default)
             chain.append(
-                InputSource("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="usual")
+                InputSource("alpha" if is_alpha else name, "default", "defaults", text, value=default, trust="default")
             )
     used = {source for chain in origins.values() for source in chain}
     unused = [chain[0] for chain in ranked.values() if chain[0].kind == "option" and chain[0] not in used]
@@ -118,11 +120,11 @@ def _append(chain: list[InputSource], source: InputSource) -> None:
         chain.append(source)
 
 
-def _in_use(ranked: Origins, models: Sequence[Model]) -> list[str]:
+def _in_use(ranked: Origins, models: Sequence[Model], has_climatology: bool) -> list[str]:
     """Return the names of the inputs that the models need, directly or to derive others."""
     names = {name for model in models for name in model.inputs}
     if "linke" in names and "linke" not in (source.name for source in ranked.get(TURBIDITY, ()) if not source.has_gaps):
-        names |= {"alpha1", "alpha2", "water"} if TURBIDITY in ranked else set()  # to convert beta
+        names |= {"alpha1", "alpha2", "water"} if TURBIDITY in ranked or has_climatology else set()  # to convert beta
     if any(model.needs_turbidity for model in models):
         names.add(TURBIDITY)
     names -= {*TURBIDITIES, "temperature"}
@@ -198,12 +200,15 @@ class Inputs:
         for number, file in files.items():
             findings.skip_by_day(file.cause, self._unserved(number, file.beyond, supplied))
 
-        climatology = self._climatology(given, time, findings) if self.has_climatology else None
+        climatology = None
+        if self.has_climatology:
+            elevation = partial(self._or_maps, given.get("elevation", np.nan), given)
+            climatology = Climatology(given["latitude"], given["longitude"], elevation, time)
         if self.looks_up("pressure"):
             pressure = given.get("pressure", np.nan)
             by_pressure = pressure_elevation(np.where(INPUTS["pressure"].excludes(pressure), np.nan, pressure))
             given["elevation"] = self._or_maps(fill(given.get("elevation", np.nan), by_pressure), given)
-        return ResolvedCases(given, findings, climatology, supplied)
+        return ResolvedCases(given, findings, climatology, self._typical_aerosols(given, findings), supplied)
 
     def _unserved(self, file: int, beyond: Mask | bool, supplied: Mapping[str, Supplied]) -> Mask | bool:
         """Return the rows to skip because they lie outside a file's times or area.
@@ -223,30 +228,16 @@ class Inputs:
             return fill(elevation, self.site.get("elevation", np.nan))
         return fill(elevation, maps.elevation(given["latitude"], given["longitude"]))
 
-    def _climatology(self, given: Mapping[str, Column], time: Array, findings: Findings) -> Climatology:
-        from_map = np.array(self.looks_up(TURBIDITY))
+    def _typical_aerosols(self, given: Mapping[str, Column], findings: Findings) -> Mask | bool:
+        """Return the cases that take their aerosols from the climatology."""
+        if not self.looks_up(TURBIDITY):
+            return False
+        rows = np.array(True)
         for name in given.keys() & TURBIDITIES:
-            from_map = from_map & np.isnan(given[name])
+            rows = rows & np.isnan(given[name])
         if self.given(TURBIDITY):
-            findings.note("defaulted", f"{findings.label(TURBIDITY)} is missing: used the climatology", from_map)
-        elevation = partial(self._or_maps, given.get("elevation", np.nan), given)
-        return Climatology(given["latitude"], given["longitude"], elevation, time, from_map)
-
-    def with_climatology_at(self, time: Array) -> "Inputs":
-        """Return these inputs with the climatology's values at these times added, for the summary of one site."""
-        if (
-            self.origins.get(TURBIDITY) != [CLIMATOLOGY_TURBIDITY]
-            or not self.site.keys() >= {"latitude", "longitude"}
-            or np.isnan(time).all()
-        ):
-            return self
-        linke = Climatology(self.site["latitude"], self.site["longitude"], float, time[~np.isnan(time)], True).linke
-        extent = " to ".join(dict.fromkeys(f"{x:.1f}" for x in (np.min(linke), np.max(linke))))
-        return replace(
-            self,
-            origins=self.origins
-            | {TURBIDITY: [CLIMATOLOGY_TURBIDITY._replace(text=f"{CLIMATOLOGY_TURBIDITY.text} (Linke {extent})")]},
-        )
+            findings.note("defaulted", f"{findings.label(TURBIDITY)} is missing: used the climatology", rows)
+        return rows
 
 
 class ResolvedCases(Cases):
@@ -256,21 +247,24 @@ class ResolvedCases(Cases):
         self,
         given: Mapping[str, Column],
         findings: Findings,
-        climatology: ClimatologyValues | None,
+        climatology: Climatology | None,
+        typical_aerosols: Mask | bool,
         supplied: Mapping[str, Supplied],
     ) -> None:
-        super().__init__(given, findings, climatology=climatology)
+        super().__init__(given, findings, climatology=climatology, typical_aerosols=typical_aerosols)
         self._supplied = supplied
 
     def trust(self, name: str) -> list[tuple[Trust, Mask]]:
         """Return the quality of each source of an input, best first, with the rows that it supplied.
 
-        The remaining rows have a value from the climatology or a default.
+        The remaining rows have a default value.
         """
         found = [(source.trust, rows) for source, rows in self._supplied.get(name, ())]
         for names in (("humidity", "temperature"), ("dew_point",)) if name == "water" else ():
             if self.given.keys() >= set(names):
                 found.append((WATER_FROM_WEATHER.trust, np.asarray(~np.isnan(sum(self.given[name] for name in names)))))
+        if self._climatology and name in ("water", TURBIDITY, "alpha1"):
+            found.append(("climatology", np.asarray(True if name == "water" else self.typical_aerosols)))
         return found
 
 

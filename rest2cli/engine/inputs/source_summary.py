@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 
+from rest2cli.core.quantities import describe
 from rest2cli.core.summary import Summary
-from rest2cli.engine.inputs.resolve import CLIMATOLOGY_TURBIDITY, ESTIMATES, Inputs
+from rest2cli.engine.inputs.climatology import CREDIT
+from rest2cli.engine.inputs.resolve import (
+    CLIMATOLOGY,
+    CLIMATOLOGY_ALPHA,
+    CLIMATOLOGY_TURBIDITY,
+    CLIMATOLOGY_WATER,
+    ESTIMATES,
+    Inputs,
+)
 from rest2cli.engine.inputs.sources import InputSource
 
 RECOMPUTED = (
@@ -24,7 +33,7 @@ def summary_lines(source: str, noun: str, description: Sequence[str], summary: S
     ]
 
 
-def origins(*resolved: Inputs) -> list[str]:
+def origins(summary: Summary, *resolved: Inputs) -> list[str]:
     """Return a line for each place that inputs came from.
 
     For several sites, pass the `Inputs` of each.
@@ -36,9 +45,23 @@ def origins(*resolved: Inputs) -> list[str]:
         is_one_of_many = len(tables) > 3 and source.place in tables
         texts = places.setdefault("from each site's table" if is_one_of_many else source.place, {})
         texts[source.name] = text if texts.get(source.name, text) == text else "varies by site"
+    # The climatology may also have filled gaps. Its values are known once the rows have been computed.
+    for source in (CLIMATOLOGY_TURBIDITY, CLIMATOLOGY_ALPHA, CLIMATOLOGY_WATER):
+        if used := summary.ranges.get(f"climatology {source.name}"):
+            places = {CLIMATOLOGY: {}} | places
+            places[CLIMATOLOGY][source.name] = range_text(source.name, *used)
     if unused := {source.name: source.text for source in resolved[0].unused}:
         places["given, but not used by the model"] = unused
-    return [line for place, texts in places.items() for line in _listing(place, texts)]
+    lines = []
+    for place, texts in places.items():
+        lines += _listing(place, texts) + [f"    ({CREDIT})"] * (place == CLIMATOLOGY)
+    return lines
+
+
+def range_text(name: str, low: float, high: float) -> str:
+    """Describe the values of an input, as in '0.8 to 2.31 cm'."""
+    ends = dict.fromkeys(f"{x:.0f}" if abs(x) >= 100 else f"{x:.3g}" for x in (low, high))
+    return f"{' to '.join(ends)} {describe(name).unit}".rstrip()
 
 
 def _place(source: InputSource) -> tuple[bool, int, bool]:
@@ -46,7 +69,7 @@ def _place(source: InputSource) -> tuple[bool, int, bool]:
 
     The climatology comes first, because it is the largest source of error.
     """
-    return source.place != CLIMATOLOGY_TURBIDITY.place, _ORDER.index(source.kind), source.place == ESTIMATES
+    return source.place != CLIMATOLOGY, _ORDER.index(source.kind), source.place == ESTIMATES
 
 
 def _shown(inputs: Inputs) -> list[tuple[InputSource, str]]:

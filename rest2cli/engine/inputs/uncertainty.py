@@ -45,19 +45,24 @@ _PHOTOMETER = {
     "albedo": plus_or_minus(0.16),
 }
 _REANALYSIS = _PHOTOMETER | {"aod550": plus_or_minus(0.04, 60), "alpha": plus_or_minus(0.6)}
-_CLIMATOLOGY = {
-    "aod550": InputUncertainty(0.0, 0.0, 2.3, 0.05, "0 to 2.3 times + 0.05"),
+_DEFAULT = {
+    "aod550": InputUncertainty(0.0, 0.0, 3.0, 0.05, "0 to 3 times + 0.05"),
     "alpha": _between(0.6, 1.9),
     "water": _within_factor(3),
     "ssa": _between(0.85, 0.99),
     "albedo": _between(0.1, 0.6),
 }
+_CLIMATOLOGY = _DEFAULT | {
+    "alpha": plus_or_minus(0.8),
+    "water": InputUncertainty(0.4, 0.0, 1.7, 0.0, "0.4 to 1.7 times"),
+}
 BY_TRUST: Mapping[Trust, Mapping[str, InputUncertainty]] = {
     "photometer": _PHOTOMETER,
     "reanalysis": _REANALYSIS,
     "unknown": _REANALYSIS,
-    "weather": _CLIMATOLOGY | {"water": _within_factor(1.6)},
-    "usual": _CLIMATOLOGY,
+    "weather": _DEFAULT | {"water": _within_factor(1.6)},
+    "climatology": _CLIMATOLOGY,
+    "default": _DEFAULT,
 }
 # The inputs that `--input-error` accepts. Ozone, NO2 and pressure matter so little that they count only if named there.
 NAMES = (*TURBIDITIES, "alpha", "water", "ssa", "albedo", "ozone", "no2", "pressure")

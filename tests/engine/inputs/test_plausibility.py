@@ -1,5 +1,6 @@
 """Could real air be so? Expected values: worked by hand from the published formulas, or the same air given outright."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -20,32 +21,28 @@ def inputs(*arguments, stdin=None):
     return columns(rest2("series", *arguments, "--with-inputs", stdin=stdin))
 
 
-def test_lhasa_keeps_its_water():
-    """The usual water's formula, for day 202 at 4,086 m, gives 0.889 cm."""
-    result = rest2("series", "--lat", 29.65, "--lon", 91.13, "--start", "2025-07-21T06:00Z", "--with-inputs")
-    assert columns(result)["water"] == pytest.approx(0.889, abs=0.001)
-    assert columns(result)["beta"] == 0.01
-    assert result.stderr.splitlines()[1].endswith("not that day's (Linke 2.3)")
-
-
-def test_singapore_is_humid_in_every_command(here):
-    """That formula gives exp(1.541 - 0.0018 - 0.0210) = 4.564 cm at sea level on day 80."""
-    site = ("--lat", 1.35, "--lon", 103.8, "--start", "2025-03-21T05:00Z", "--aod550", 0.2, "--elevation", 0)
+def test_niamey_is_humid_in_july_in_every_command(here):
+    """4.03 cm is a check value of test_climatology.py."""
+    site = ("--lat", 13.5, "--lon", 2.1, "--start", "2025-07-16T12:00Z", "--aod550", 0.2, "--elevation", 200)
     found = inputs(*site)
-    assert found["water"] == pytest.approx(4.564, abs=0.001)
-    assert clear_sky_at("2025-03-21T05:00Z", 1.35, 103.8, aod550=0.2, elevation=0).ghi.item() == pytest.approx(
+    assert found["water"] == pytest.approx(4.03, abs=0.02)
+    assert clear_sky_at("2025-07-16T12:00Z", 13.5, 2.1, aod550=0.2, elevation=200).ghi.item() == pytest.approx(
         found["ghi"][0], abs=0.006
     )
-    axes = {"time": pd.to_datetime(["2025-03-21T05:00"]), "lat": [1.35], "lon": [103.8]}
+    axes = {"time": pd.to_datetime(["2025-07-16T12:00"]), "lat": [13.5], "lon": [2.1]}
     xr.Dataset({"TOTEXTTAU": xr.DataArray([[[0.2]]], axes)}).to_netcdf("a.nc")
-    rest2("grid", "a.nc", "--elevation", 0, "-o", "b.nc")
+    rest2("grid", "a.nc", "--elevation", 200, "-o", "b.nc")
     assert xr.load_dataset("b.nc").ghi.item() == pytest.approx(found["ghi"][0], abs=0.006)
     xr.Dataset({"AOT": xr.DataArray([[[0.2]]], axes)}).to_netcdf("c.nc")
     refused(rest2("grid", "c.nc", "-o", "b.nc"), "--variable aod550='AOT'")
 
 
 def test_the_climatology_turbidity_is_never_none():
-    assert inputs(TABLES / "low-linke-own-water.csv", "--lat", -33.39, "--lon", -70.79)["beta"].tolist() == [0.01, 0.01]
+    """The table's own water must not change the climatology's aerosols."""
+    table, site = TABLES / "low-linke-own-water.csv", ("--lat", -33.39, "--lon", -70.79)
+    found = inputs(table, *site)
+    assert (found["aod550"] >= 0.02).all()
+    np.testing.assert_array_equal(found["beta"], inputs(table, *site, "--water", 0.1)["beta"])
 
 
 @pytest.mark.parametrize(
@@ -75,7 +72,8 @@ def test_the_order_of_the_waters():
 @pytest.mark.parametrize("name", ["aod-missing-code.epw", "aod-all-zero.epw"])
 def test_an_epws_aod_is_passed_over(name):
     result = rest2("series", TABLES / name, *DAY)
-    assert columns(result)["dni"] == pytest.approx(7200, rel=0.02)
+    assert columns(result)["dni"] == columns(rest2("series", TABLES / name, *DAY, "--climatology"))["dni"]
+    assert re.search(r"from the climatology, for a typical clear day: aod550 = 0\.0[2-9]", result.stderr)
     assert "aerosol" not in result.stderr
 
 

@@ -12,7 +12,6 @@ from support import CASES, columns, refused, rest2, results
 
 from rest2cli import InputWarning, clear_sky_at, clear_sky_grid
 from rest2cli.core.quantities import OUTPUTS, RADIATION
-from rest2cli.physics.atmosphere import usual_water
 
 TABLES = CASES / "tables"
 SITE = ("--lat", 40, "--lon", -105)
@@ -87,12 +86,12 @@ def test_a_gap_in_the_pressure_is_at_the_sites_height():
 
 
 def test_the_summary_is_short_and_says_what_was_done():
-    assert len(rest2("series", *SITE, "--start", "2025-06-21T18:00Z").stderr.splitlines()) == 6
+    assert len(rest2("series", *SITE, "--start", "2025-06-21T18:00Z").stderr.splitlines()) == 7
     result = rest2(
         "series", "--lat", -22.45, "--lon", -68.9, "--start", "2025-06-21T16:00Z", "--linke", 1.9, "--with-inputs"
     )
     assert f"was lowered: to {columns(result)['water'][0]:.2g} cm" in result.stderr
-    assert "water = typical for the latitude" in result.stderr
+    assert "for a typical clear day: water = 0.29" in result.stderr
     unused = rest2("series", *SITE, "--start", "2025-06-21T18:00Z", "--model", "esra", "--ozone", 0.2).stderr
     assert "not used by the model: ozone = 0.2" in unused
 
@@ -187,8 +186,9 @@ def test_clear_sky_at_takes_the_options_of_series(keywords):
 
 def test_a_gap_in_an_array_is_filled_with_a_warning():
     times = pd.date_range("2023-02-01T19:00Z", periods=2, freq="1s")
+    typical = clear_sky_at(times[0], 40, -105, elevation=1622, with_inputs=True).water.item()
     with pytest.warns(InputWarning, match="water is missing: used the climatology's water"):
-        sky = clear_sky_at(times, 40, -105, beta=0.1, elevation=1622, water=[np.nan, usual_water(40, 32, 1622)])
+        sky = clear_sky_at(times, 40, -105, beta=0.1, elevation=1622, water=[np.nan, typical])
     assert sky.dni.iloc[0] == pytest.approx(sky.dni.iloc[1], abs=0.01)
     assert clear_sky_at(times[:0], 40, -105).shape == (0, len(OUTPUTS))
 
