@@ -152,9 +152,8 @@ def test_a_report_times_a_mean_from_its_start(here):
     sky = clear_sky_at(times, 40, -105, label="start", outputs="dni")
     sky.mask((times == times[72])[:, None], 1600).drop(times[60:63]).to_csv("s.csv")
     rest2("validate", "s.csv", "--lat", 40, "--lon", -105, "--report", "a.html")
-    assert all(
-        f"2024-03-01 {span}" in Path("a.html").read_text("utf-8") for span in ("12:00 to 12:10", "10:00 to 10:30")
-    )
+    for span in ("12:00 to 12:10", "10:00 to 10:30"):
+        assert f"on 1 March 2024 from {span}" in Path("a.html").read_text("utf-8")
 
 
 def test_a_sweep_ends_on_its_limit():

@@ -2,21 +2,20 @@
 
     python tools/build_climatology.py FOLDER
 
-FOLDER holds the two files that rest2cli/engine/inputs/data/README.md describes:
+FOLDER holds the two files that rest2cli/physics/data/README.md describes:
 
 - cams-aod550.npz has ``aod550`` by month, ``latitude`` and ``longitude``, at 0.75 degrees.
 - gpt2w.npz has ``height`` at 1 degree, and five harmonic coefficients each for ``pressure``, ``specific_humidity``
   and ``decrease``.
 
-This script does the steps that do not depend on the site. The others are in rest2cli/engine/inputs/climatology.py.
+This script does the steps that do not depend on the site. The others are in rest2cli/physics/climatology.py.
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-
-from rest2cli.engine.inputs.climatology import LOG_STEP, MIDDLES_OF_MONTHS, TABLE
+from rest2cli.physics.climatology import LOG_STEP, MIDDLES_OF_MONTHS, TABLE
 
 # CAMS has false hot spots, mostly at volcanoes: latitude, longitude and radius, in degrees. ECMWF lists the first two
 # among the known issues of the reanalysis. The others are our judgement.

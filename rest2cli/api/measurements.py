@@ -135,9 +135,9 @@ def validate(
     if rows:
         zone = comparison.timeline.zone
         index = index_of(comparison.measurements.time).tz_convert(zone) if zone else None
-        frame = pd.DataFrame(row_columns(comparison, comparison.clear_rows()), index)
+        frame = pd.DataFrame(row_columns(comparison, comparison.clear_rows), index)
     elif drift:
-        found = trends.drifts(comparison, comparison.clear_rows())
+        found = trends.drifts(comparison)
         frame = pd.DataFrame([(d.component, d.rate, d.low, d.high, d.paired) for d in found], columns=trends.HEADINGS)
     else:
         comparison.require_rows()

@@ -117,15 +117,14 @@ def command(
             stack.enter_context(Progress(quiet=quiet)),
         )
         comparison = compare_with_models(request, progress.show)
-        clear = comparison.clear_rows() if write_rows or write_report or plot or request.drift else None
+        clear = comparison.clear_rows if write_rows or write_report or plot or request.drift else None
         if write_rows:
             row_file.write_rows(comparison, clear, write_rows)
             warn_of_name(rows_path, "csv", has_format=False)
         if write_report:
             from rest2cli.plots.report import report_page
-            from rest2cli.validation.drift import steady_days
 
-            write_report(report_page(comparison, steady_days(comparison) if clear is None else clear))
+            write_report(report_page(comparison))
             warn_of_name(report, "html", has_format=False)
         if not comparison.kept.any():
             rows_file.close()  # keep the rows and the report, although an error follows
@@ -141,9 +140,16 @@ def _write_statistics(
     comparison: "Comparison", clear: Mask | None, by: str | None, form: str, write: Write, save: Save | None
 ) -> None:
     from rest2cli.validation import statistics
+    from rest2cli.validation.drift import clear_or_steady_rows
 
-    as_table = statistics.as_csv if form == "csv" else statistics.as_text
-    write(as_table(statistics.scores(comparison, by), by, comparison.has_ranges).encode())
+    scores = statistics.scores(comparison, by)
+    if form == "csv":
+        write(statistics.as_csv(scores, by, comparison.has_ranges).encode())
+    else:
+        when_clear = (
+            statistics.scores(comparison, None, clear_or_steady_rows(comparison)) if comparison.cloudy_rows else None
+        )
+        write(statistics.as_text(scores, by, comparison.has_ranges, when_clear).encode())
     if save:
         from rest2cli.plots.comparison import comparison_figure
 
@@ -155,7 +161,7 @@ def _write_drift(
 ) -> None:
     from rest2cli.validation import drift
 
-    found = drift.drifts(comparison, clear)
+    found = drift.drifts(comparison)
     if clear is None:
         progress.say(
             [f"  for the drift, a day is clear if its {comparison.main} stays steadily near the clear-sky value"]

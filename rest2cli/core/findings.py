@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rest2cli.core.notes import Note
 from rest2cli.core.quantities import Input
 from rest2cli.physics.columns import Column, Mask, fill, value_at, within
 
@@ -41,6 +42,7 @@ class Findings:
         self.faulty = np.zeros(size, bool)
         self.night = np.zeros(size, bool)
         self.recorded: dict[str, tuple[Column, Mask | bool]] = {}
+        self.warnings: list[Note] = []
         self._labels = labels or {}
         self._by_day: list[tuple[str, Mask | bool, Reason]] = []
         self._findings: dict[tuple[Kind, str], Finding] = {}

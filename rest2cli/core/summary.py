@@ -81,6 +81,7 @@ class Summary:
 
     def add(self, findings: Findings, lines: Integers | None = None) -> None:
         """Count a block of cases. ``lines`` gives the line number of each."""
+        self.add_notes(findings.warnings)
         self.cases += findings.size
         self.night += int(np.count_nonzero(findings.night))
         self.faulty += int(np.count_nonzero(findings.faulty))

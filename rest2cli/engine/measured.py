@@ -6,14 +6,16 @@ clear-sky index of exactly 1.
 
 import numpy as np
 
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import IRRADIANCE
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.sampled_cases import SampledCases
+from rest2cli.engine.sensor_faults import dark_rows, frozen_rows
 from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.engine.surroundings import Surroundings
-from rest2cli.physics.calendar import DAY
-from rest2cli.physics.columns import Array, Column, fill
-from rest2cli.physics.fits import cos_zenith
+from rest2cli.physics.calendar import DAY, date_text
+from rest2cli.physics.columns import Array, Column, fill, value_at
+from rest2cli.physics.fits import cos_zenith, wrap_longitude
 from rest2cli.physics.sky import extraterrestrial
 
 MEASURED_COLUMNS = ("ghi", "dni", "dhi", "bhi", "poa_global")
@@ -70,6 +72,10 @@ def measured_outputs(
         on_plane = surroundings.light(daylight.sky, light)["poa_global"] if surroundings else np.empty(0)
         found["measured_poa_global"] = mean(on_plane) + 0 * (beam + dhi)
 
+    for name in (name for name in ("ghi", "dni", "dhi", "poa_global") if name in samples.measured):
+        if (clear_sky := (here if name == "poa_global" else in_the_open).get(name)) is not None:
+            _warn_of_faults(samples, name, rows[name], mean(clear_sky))
+
     found[_MEASURED] = found[f"measured_{target}"]
     found = {
         name: x
@@ -82,6 +88,27 @@ def measured_outputs(
         found = {name: np.nan_to_num(values) for name, values in found.items()}
     found = {name: moments.of_cases(values) for name, values in found.items()}
     return found | {_CLEAR_SKY: daylight.to_all_moments(here.get(target, np.empty(0)))} if _MEASURED in found else found
+
+
+def _warn_of_faults(samples: SampledCases, name: str, measured: Array, clear_sky: Array) -> None:
+    """Warn if a sensor is dark or frozen in this block. A spell that is cut by the block's end may be missed."""
+    time, findings = samples.middle, samples.cases.findings
+    gaps = np.diff(np.sort(time[~np.isnan(time)]))
+    step = float(np.median(gaps)) if gaps.size else 0.0
+    faults = {"keeps one value for an hour or more": frozen_rows(time, step, measured, clear_sky)}
+    if name in ("ghi", "poa_global"):
+        faults["reads almost nothing for two hours or more of daylight"] = dark_rows(
+            time, step, measured, clear_sky, samples.zenith
+        )
+    for fault, rows in faults.items():
+        if rows.any():
+            first = int(rows.argmax())
+            day = date_text((time[first] + 240.0 * wrap_longitude(value_at(samples.cases["longitude"], first))) // DAY)
+            text = (
+                f"the measured {name} {fault}, first on {day}. Those rows are included. "
+                "rest2 validate lists such faults"
+            )
+            findings.warnings.append(Note(NoteKind.FAULTY_ROWS, text, subject=f"{name} {fault}"))
 
 
 def _or_erbs(dhi: Array, ghi: Array, cos_z: Array, samples: SampledCases) -> Array:

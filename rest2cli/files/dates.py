@@ -9,7 +9,7 @@ from datetime import date
 from functools import lru_cache
 from math import inf, nan
 
-from rest2cli.physics.calendar import DAY
+from rest2cli.physics.calendar import DAY, MONTH_NAMES
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1700, 2201)
@@ -17,7 +17,7 @@ LONGEST = 64  # characters of a date and time
 
 UNKNOWN = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = [name.lower() for name in MONTH_NAMES]
 _WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _CLOCK_START = re.compile(r"(?i)[\sT_](?=\d\d?(?::\d\d| ?[ap]\.?m\b))")
 _COMPACT = re.compile(r"(\d{8})[T:_ ]?(\d{4}(?:\d\d)?(?:\D.*)?)|(\d{4}-\d\d-\d\d)T(\d\d(?:\d\d){0,2}(?:\D.*)?)")

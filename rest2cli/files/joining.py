@@ -11,6 +11,7 @@ from rest2cli.core.errors import InputError, and_more, counted
 from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.summary import once_for_all
 from rest2cli.core.text import LINES_PER_FILE
+from rest2cli.files.checks.clock import clock_warnings
 from rest2cli.files.checks.site import kilometres
 from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
@@ -53,9 +54,13 @@ def join(tables: Iterable[Table]) -> Table:
     parts, in_order = [file.table for file in files], sorted(files, key=lambda file: file.first)
     columns = {name: column for part in reversed(parts) for name, column in part.columns.items()}
     kept = list(dict.fromkeys(heading for part in parts for heading in part.kept))
+    # The clock is judged again over all the files, because a correction applies to all of them.
+    clock = parts[0].clock._replace(estimates=[each for file in in_order for each in file.table.clock.estimates])
+    own = (note._replace(source=part.source) for part in parts for note in part.warnings)
     warnings = [
         *_overlaps(in_order),
-        *once_for_all(note._replace(source=part.source) for part in parts for note in part.warnings),
+        *clock_warnings(clock, all(part.takes_users_zone for part in parts)),
+        *once_for_all(note for note in own if note.kind is not NoteKind.CLOCK),
     ]
     for name, column in columns.items():
         if lacking := [part.source for part in parts if name not in part.columns]:
@@ -67,6 +72,7 @@ def join(tables: Iterable[Table]) -> Table:
         format=parts[0].format._replace(typical=False),
         columns=columns,
         text=b"",
+        clock=clock,
         excerpts={
             source: rows.thinned(1 + 20_000 // len(parts)) for part in parts for source, rows in part.excerpts.items()
         },

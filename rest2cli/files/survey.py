@@ -109,13 +109,26 @@ class Survey:
 def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:
     """Return the most common step between sorted times, and whether the times are regular.
 
-    Regular times may have gaps, but most gaps are whole steps. Rows may be further apart than the step that their
-    format ``stated``. If they are closer, their own step is used.
+    Regular times may have gaps, but most gaps are whole steps, and each time may be a few seconds off. Rows may be
+    further apart than the step that their format ``stated``. If they are closer, their own step is used.
     """
     gaps, counts = np.unique(np.maximum(np.rint(np.diff(times)), 1.0), return_counts=True)
     step = min(stated or np.inf, float(gaps[counts.argmax()])) if gaps.size else stated
     whole = counts[gaps % (step or 1) == 0].sum()
-    return step, bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
+    is_regular = bool(gaps.size and whole >= 0.7 * counts.sum() and counts.max() >= 0.3 * counts.sum())
+    if gaps.size and not stated and (rounded := _step_with_jitter(gaps, counts)):
+        return rounded, True
+    return step, is_regular
+
+
+def _step_with_jitter(gaps: Array, counts: np.ndarray) -> float | None:
+    """Return the round step of a logger whose times are each a few seconds off, or None for any other times."""
+    middle = float(np.median(np.repeat(gaps, counts)))
+    step = next((unit * round(middle / unit) for unit in (60.0, 5.0) if middle >= 0.9 * unit), 0.0)
+    if not step or counts.sum() < 10 or counts.max() >= 0.7 * counts.sum():
+        return None
+    is_near = np.abs(gaps - step) <= min(max(0.1 * step, 1.0), 30.0)
+    return step if counts[is_near].sum() >= 0.9 * counts.sum() else None
 
 
 def in_year(clock: Array, year: int) -> Array:

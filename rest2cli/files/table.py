@@ -36,6 +36,7 @@ class ReadOptions(NamedTuple):
     keep: Sequence[str] = ()  # headings, or "all"
     keeps_text: bool = False  # keep the file's bytes as `Table.text`
     is_joined: bool = False  # the table is joined to other rows, and --label and --shift apply only to those
+    checks_every_day: bool = False  # the checks look at every day of a long table, and not at a sample of days
 
 
 class TableColumn(NamedTuple):
@@ -64,6 +65,28 @@ class TableColumn(NamedTuple):
         )
 
 
+class ClockEstimate(NamedTuple):
+    """The error of a table's clock on one day, or in one month that has no clear day."""
+
+    first_day: int  # since 1970
+    last_day: int
+    time: float  # a moment within those days, and its offset from UTC as it was read
+    offset: float
+    shift: float  # the seconds to add to the times; NaN if a month shows no error
+    reason: str  # the evidence, as a message gives it
+    fitting: Array | None  # for a month: all the shifts that leave no light at night
+
+
+class ClockRecord(NamedTuple):
+    """The estimates of a table's clock, and what is needed to suggest a correction."""
+
+    estimates: Sequence[ClockEstimate] = ()
+    label: str = "instant"
+    step: float = 0.0
+    read_options: ReadOptions = ReadOptions(())
+    site: tuple[float, float] = (np.nan, np.nan)
+
+
 class CandidateColumn(NamedTuple):
     """An unused column whose heading and values suggest a quantity."""
 
@@ -87,6 +110,8 @@ class Table:
     found: Collection[str] = ()  # the names of `ReadOptions.columns` whose headings it has
     kept: Sequence[str] = ()  # the headings of the rows' texts
     zone: tzinfo | None = None  # the zone of the times, if they came from Python
+    takes_users_zone: bool = False  # its times state no zone, so they were read in the user's
+    clock: ClockRecord = field(default_factory=ClockRecord)
     text: bytes = b""  # the file's bytes, if `ReadOptions.keeps_text` asked for them
     # rows from throughout each file, for the plausibility checks
     excerpts: Mapping[str, Rows] = field(default_factory=dict)

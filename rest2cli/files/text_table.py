@@ -1,12 +1,12 @@
 """Read a delimited text file: recognise its format, choose its columns, and parse its rows."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from datetime import UTC
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
 
-from rest2cli.core.errors import InputError, listed, quoted
+from rest2cli.core.errors import InputError, counted, listed, quoted
 from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import TIME_PARTS
@@ -27,7 +27,7 @@ from rest2cli.files.rows import Rows
 from rest2cli.files.spool import Spool
 from rest2cli.files.table import ReadOptions, Table, TableColumn
 from rest2cli.physics.calendar import DAY
-from rest2cli.physics.columns import Array, fill
+from rest2cli.physics.columns import Array, Integers, fill
 
 
 def read_text(
@@ -84,12 +84,10 @@ def read_text(
         )
 
     blocks: Spool[Rows] = Spool()
-    lacks: dict[str, str] = {}
+    converter = _ToInstants(format, read_options, source)
     for rows, clocks in as_read:
         rows = rows._replace(values=values.in_our_units(rows.values))
-        blocks.append(
-            _with_instants(rows, times, clocks, format, read_options, source, lacks) if times and clocks else rows
-        )
+        blocks.append(converter.convert(rows, times, clocks) if times and clocks else rows)
 
     headings = cells.headings
     return Table(
@@ -102,9 +100,10 @@ def read_text(
         candidate_columns=candidate_columns.plausible(),
         found=[name for name, request in read_options.columns.items() if find(cells, request)],
         kept=list(kept),
-        lacks=lacks,
+        lacks=converter.lacks,
+        takes_users_zone=converter.takes_users_zone,
         remarks=remarks,
-        warnings=[*format.warnings, *values.warnings],
+        warnings=[*format.warnings, *values.warnings, *converter.warnings()],
     )
 
 
@@ -146,46 +145,68 @@ def _format_of(head: Head, requests: Collection[str]) -> Format:
     return Format("table", head.likeliest_headings(named), plain=True)
 
 
-def _with_instants(
-    rows: Rows,
-    times: TimeReader,
-    clocks: Clocks,
-    format: Format,
-    read_options: ReadOptions,
-    source: str,
-    lacks: dict[str, str],
-) -> Rows:
-    """Convert the clock times of a block to UTC.
+class _ToInstants:
+    """Converts the clock times of each block to UTC.
 
-    A time's own offset is used first, then the file's zone, then the user's. If there is none, a message is added to
-    ``lacks``.
+    A time's own offset is used first, then the file's zone, then the user's.
     """
-    clock, offset = times.clock_times(clocks), clocks.offset
-    if times.is_unix:  # Unix time is always UTC, and a zone only decides how it is shown
-        return rows._replace(time=clock, offset=np.asarray(fill(offset, format.offset or 0.0)) + 0 * clock)
-    zone = times.zone or read_options.zone
-    if format.daily:
-        longitude = rows.values.get("longitude", read_options.site.get("longitude"))
+
+    def __init__(self, format: Format, read_options: ReadOptions, source: str) -> None:
+        self._format, self._options, self._source = format, read_options, source
+        self.lacks: dict[str, str] = {}  # has a message if no zone is known
+        self.takes_users_zone = False
+        self._doubtful_lines: list[int] = []  # whose times daylight saving repeats or skips
+        self._standard_offset = 0.0
+
+    def convert(self, rows: Rows, times: TimeReader, clocks: Clocks) -> Rows:
+        clock, offset, format = times.clock_times(clocks), clocks.offset, self._format
+        if times.is_unix:  # Unix time is always UTC, and a zone only decides how it is shown
+            return rows._replace(time=clock, offset=np.asarray(fill(offset, format.offset or 0.0)) + 0 * clock)
+        zone = times.zone or self._options.zone
+        if format.daily:
+            clock, offset = self._local_midnights(rows, clock, zone)
+        elif format.offset is not None:
+            zone = zones.fixed_zone(format.offset)
+
+        time = clock - offset
+        if (bare := np.isnan(offset) & ~np.isnan(clock)).any():
+            self.takes_users_zone = format.offset is None and times.zone is None
+            is_whole_day = format.daily or not times.has_clock
+            time[bare] = self._in_zone(clock[bare], rows.lines[bare], zone, is_whole_day)
+        return rows._replace(time=time, offset=np.rint(clock - time))
+
+    def warnings(self) -> Iterator[Note]:
+        if lines := self._doubtful_lines:
+            option = Option("timezone", zones.offset_text(self._standard_offset))
+            yield Note(
+                NoteKind.TIME_ZONE,
+                f"skipped {counted(len(lines), 'row')} whose time daylight saving repeats or skips; first at line "
+                f"{lines[0]}. If the clock stays on standard time all year, use {option} instead",
+                subject="daylight saving",
+            )
+
+    def _local_midnights(self, rows: Rows, clock: Array, zone: tzinfo | None) -> tuple[Array, Array]:
+        longitude = rows.values.get("longitude", self._options.site.get("longitude"))
         if longitude is None:
-            raise InputError(f"{source}: daily averages need the site's longitude; give {Option('longitude')}")
+            raise InputError(f"{self._source}: daily averages need the site's longitude; give {Option('longitude')}")
         clock, offset = np.floor(clock / DAY) * DAY, zones.nominal_offset(longitude) + np.zeros(clock.size)
         if zone:  # the zone decides when a day starts only if it is the site's own zone
             offset[np.abs(zones.offsets(clock, zone) - offset) <= zones.LOCAL_ENOUGH] = np.nan
-    elif format.offset is not None:
-        zone = zones.fixed_zone(format.offset)
+        return clock, offset
 
-    time = clock - offset
-    if (bare := np.isnan(offset) & ~np.isnan(clock)).any():
+    def _in_zone(self, clock: Array, lines: Integers, zone: tzinfo | None, is_whole_day: bool) -> Array:
         if zone is None:
-            zone = UTC
-            lacks.setdefault(
+            self.lacks.setdefault(
                 "zone",
-                f"{source}, line {rows.lines[bare][0]}: the time has no zone. Give {Option('timezone')} with a "
-                "name or an "
+                f"{self._source}, line {lines[0]}: the time has no zone. Give {Option('timezone')} with a name or an "
                 f"offset, as in {Option('timezone', 'UTC')}, {Option('timezone', 'America/Chicago')} or "
                 f"{Option('timezone', '-06:00')}",
             )
-        is_whole_day = format.daily or not times.has_clock
-        where = None if is_whole_day else lambda row: f"{source}, line {rows.lines[bare][row]}"
-        time[bare] = zones.from_clock(clock[bare], zone, where)
-    return rows._replace(time=time, offset=np.rint(clock - time))
+            return clock
+        if is_whole_day:
+            return zones.from_clock(clock, zone)
+        time = zones.from_logged_clock(clock, zone, lambda row: f"{self._source}, line {lines[row]}")
+        if (doubtful := np.isnan(time)).any():
+            self._doubtful_lines += lines[doubtful].tolist()
+            self._standard_offset = zones.standard_offset(zone, clock[doubtful][0])
+        return time

@@ -1,7 +1,10 @@
 """Convert between clock times and UTC. Times are floats in seconds since 1970, so that a missing time is NaN."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from datetime import timedelta, timezone, tzinfo
+from importlib import resources
+from importlib.util import find_spec
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -80,30 +83,67 @@ def offsets(times: Array, zone: tzinfo) -> Array:
     return _seconds(index.tz_localize("UTC").tz_convert(zone).tz_localize(None)) - _seconds(index)
 
 
-def from_clock(clock: Array, zone: tzinfo, where: Callable[[int], str] | None = None) -> Array:
+def from_clock(clock: Array, zone: tzinfo) -> Array:
     """Return the instants at which the zone's clocks show these times.
 
-    Daylight saving skips or repeats some clock times. If ``where`` is given, such a time is an error, and ``where``
-    describes its row. Otherwise a repeated time means the first of the two, and a skipped time is read with the offset
-    from before the change.
+    A time that daylight saving repeats means the first of the two. A time that it skips is read with the offset from
+    before the change.
     """
     if isinstance(zone, timezone):
         return clock - offsets(clock, zone)
-    index, fraction = _index(clock), clock - np.floor(clock)
-    if where is None:
-        times = _seconds(index.tz_localize(zone, np.ones(clock.size, bool), "NaT").tz_convert(None)) + fraction
-        return np.where(np.isnan(times), clock - offsets(clock - 2 * DAY, zone), times)
-    times = _seconds(index.tz_localize(zone, "NaT", "NaT").tz_convert(None))
-    if (doubtful := np.isnan(times) & ~np.isnan(clock)).any():
-        row = int(doubtful.argmax())
-        repeated = pd.isna(index[row].tz_localize(zone, "NaT", "shift_forward"))
-        problem = "is ambiguous: daylight saving repeats it" if repeated else "does not exist: daylight saving skips it"
-        raise InputError(
-            f"{where(row)}: in {zone}, {index[row]} {problem}. If the clock stays on standard time, give "
-            f"{Option('timezone', offset_text(standard_offset(zone, clock[row])))}; if not, write each time "
-            "with its offset"
-        )
-    return times + fraction
+    times = _localized(clock, zone, is_summer=True)
+    return np.where(np.isnan(times), clock - offsets(clock - 2 * DAY, zone), times)
+
+
+def from_logged_clock(clock: Array, zone: tzinfo, where: Callable[[int], str]) -> Array:
+    """Return the instants of clock times that were logged in this zone, or NaN where they cannot be known.
+
+    The hour that daylight saving repeats is known if the times go through it twice. A time in the hour that it skips
+    shows that the clock does not follow the zone, and is an error unless the rest of that hour is absent. ``where``
+    describes a row for that error.
+    """
+    if isinstance(zone, timezone):
+        return clock - offsets(clock, zone)
+    times = _localized(clock, zone)
+    doubtful = np.flatnonzero(np.isnan(times) & ~np.isnan(clock))
+    for rows in (
+        np.split(doubtful, np.flatnonzero(np.abs(np.diff(clock[doubtful])) > 7200) + 1) if doubtful.size else ()
+    ):
+        first, second = (_localized(clock[rows], zone, is_summer) for is_summer in (True, False))
+        if np.isnan(first).any():
+            _refuse_skipped_time(clock, rows, zone, where)
+        elif (back := np.flatnonzero(np.diff(clock[rows]) <= 0)).size == 1:
+            times[rows] = np.where(np.arange(rows.size) <= back[0], first, second)
+    return times
+
+
+def _refuse_skipped_time(clock: Array, rows: np.ndarray, zone: tzinfo, where: Callable[[int], str]) -> None:
+    row = int(rows[0])
+    steps = np.diff(clock[max(row - 1, 0) : rows[-1] + 2])
+    if steps.size >= 2 and steps.min() > 0 and steps.max() >= 3600 + steps.min() and steps.max() <= 7200:
+        return  # the clock does jump here, just before or after these rows
+    raise InputError(
+        f"{where(row)}: in {zone}, {_index(clock[rows])[0]} does not exist: daylight saving skips it. If the clock "
+        f"stays on standard time, give {Option('timezone', offset_text(standard_offset(zone, clock[row])))}; if not, "
+        "write each time with its offset"
+    )
+
+
+def _localized(clock: Array, zone: tzinfo, is_summer: bool | None = None) -> Array:
+    """Convert clock times to instants. A skipped time is NaN, and so is a repeated one if ``is_summer`` is None."""
+    repeated = "NaT" if is_summer is None else np.full(clock.size, is_summer)
+    return _seconds(_index(clock).tz_localize(zone, repeated, "NaT").tz_convert(None)) + clock % 1
+
+
+def names_near(latitude: float, longitude: float) -> Iterator[str]:
+    """Yield the names of the twelve time zones whose main cities are nearest, from the IANA database."""
+    if not find_spec("tzdata"):
+        return
+    listing = resources.files("tzdata.zoneinfo").joinpath("zone.tab").read_text("utf-8")
+    cities = re.findall(r"(?m)^\w\w\t([-+]\d\d)\d+([-+]\d\d\d)\d+\t(\S+)", listing)
+    north, east = np.array([city[:2] for city in cities], float).T
+    distance = np.hypot(north - latitude, wrap_longitude(east - longitude) * np.cos(np.radians(latitude)))
+    yield from (cities[place][2] for place in np.argsort(distance)[:12])
 
 
 def index_of(times: Array) -> pd.DatetimeIndex:

@@ -6,6 +6,7 @@ from rest2cli.physics.columns import Array, Integers
 
 DAY = 86400.0  # seconds
 PERIODS = {"hour": "h", "day": "D", "month": "M", "year": "Y"}  # as numpy names them
+MONTH_NAMES = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def period_starts(first: float, last: float, period: str) -> Array:
@@ -36,3 +37,15 @@ def civil_dates(days: Integers) -> tuple[Integers, Integers, Integers]:
     years, month = np.divmod(months.astype(np.int64), 12)
     place = days - earliest
     return (1970 + years)[place], (1 + month)[place], (1 + (dates - months).astype(np.int64))[place]
+
+
+def date_text(day: float) -> str:
+    """Write a day since 1970 as in '11 June 2024'."""
+    date = np.datetime64(int(day), "D").item()
+    return f"{date.day} {MONTH_NAMES[date.month - 1]} {date.year}"
+
+
+def days_text(first: float, last: float) -> str:
+    """Write a span of days since 1970 as in 'on 11 June 2024' or 'from 11 June to 2 July 2024'."""
+    start, end = date_text(first), date_text(last)
+    return f"on {start}" if start == end else f"from {start.removesuffix(end[-5:])} to {end}"

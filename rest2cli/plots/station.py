@@ -14,12 +14,14 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import wrap_longitude
 from rest2cli.plots.figures import as_dates, draw_dots, label_dates, legend_above, tidy, with_unit
+from rest2cli.validation.clear_rows import beam_plus_diffuse
 from rest2cli.validation.comparison import Comparison
-from rest2cli.validation.drift import daily_ratios
+from rest2cli.validation.drift import HIGH_SUN, daily_ratios
 
 _WIDTH = 6.4  # inches
 _MOST_DAYS = 1500  # columns of a carpet
 _STATES = {"cloudy": "#C9C9C9", "clear": "#009E73", "flagged": "#D55E00"}
+_FAR_OFF = 0.2
 _BIN = 2.0  # degrees
 
 
@@ -77,11 +79,11 @@ def sun_map(comparison: Comparison, clear: Mask) -> Figure | None:
     cells = pd.DataFrame({"x": azimuth // _BIN, "y": (90 - measurements.zenith) // _BIN, "ratio": ratio})[rows]
     x, y = np.arange(cells.x.min(), cells.x.max() + 2), np.arange(0, cells.y.max() + 2)
     grid = cells.groupby(["y", "x"]).ratio.median().unstack().reindex(index=y[:-1], columns=x[:-1])
-    figure, middle = Figure((_WIDTH, 3.6), layout="constrained"), float(cells.ratio.median())
+    figure = Figure((_WIDTH, 3.6), layout="constrained")
     axis = figure.subplots()
-    mesh = axis.pcolormesh(_BIN * x, _BIN * y, grid.to_numpy(), cmap="RdBu_r", vmin=middle - 0.15, vmax=middle + 0.15)
-    figure.colorbar(mesh, extend="both", pad=0.02, label=f"{comparison.main}: measured / cloudless")
-    axis.set(xlabel="The sun's azimuth (degrees from north)", ylabel="Its height (degrees)", facecolor="0.75")
+    mesh = axis.pcolormesh(_BIN * x, _BIN * y, grid.to_numpy(), cmap="RdBu_r", vmin=0.8, vmax=1.2)
+    figure.colorbar(mesh, extend="both", pad=0.02, label=f"{comparison.main}: measured / clear sky")
+    axis.set(xlabel="The sun's azimuth (degrees from north)", ylabel="The sun's elevation (degrees)", facecolor="0.75")
     return figure
 
 
@@ -95,9 +97,41 @@ def daily_ratio(comparison: Comparison, clear: Mask) -> Figure | None:
     if not axis.lines:
         return None
     legend_above(axis)
-    axis.axhline(1, color="0.3", linewidth=0.8)
-    axis.set_ylabel("Measured / cloudless")
-    ends = np.array([np.nanmin(comparison.solar_day), np.nanmax(comparison.solar_day) + 0.999]) * DAY
-    axis.set(xlim=as_dates(ends), ylim=(min(axis.get_ylim()[0], 0.95), max(axis.get_ylim()[1], 1.05)))
-    label_dates(axis, ends, "solar time")
+    _finish_ratio_axis(axis, comparison, "Measured / clear sky")
     return figure
+
+
+def daily_closure(comparison: Comparison) -> Figure | None:
+    """Plot each day's measured global over measured beam plus diffuse. Return None without all three components."""
+    measurements, measured = comparison.measurements, comparison.measurements.measured
+    if not comparison.tests["closure"].tested:
+        return None
+    total = beam_plus_diffuse(measured["dni"], measured["dhi"], measurements.zenith)
+    rows = (
+        (measurements.zenith < HIGH_SUN) & (np.maximum(total, measured["ghi"]) > 50) & ~np.isnan(comparison.solar_day)
+    )
+    days, day = np.unique(comparison.solar_day[rows], return_inverse=True)
+    if not days.size:
+        return None
+    ratios = np.bincount(day, measured["ghi"][rows]) / np.maximum(np.bincount(day, total[rows]), 1.0)
+    figure = Figure((_WIDTH, 2.6), layout="constrained")
+    axis = tidy(figure.subplots())
+    # A day that is far off is drawn at the edge, so that a few percent can still be seen on the other days.
+    is_far = np.abs(ratios - 1) > _FAR_OFF
+    draw_dots(axis, as_dates((days[~is_far] + 0.5) * DAY), ratios[~is_far], "#0072B2", "")
+    if is_far.any():
+        edge = 1 + _FAR_OFF * np.sign(ratios[is_far] - 1)
+        axis.plot(
+            as_dates((days[is_far] + 0.5) * DAY), edge, "x", color="#D55E00", label=f"over {100 * _FAR_OFF:g} % off"
+        )
+        legend_above(axis)
+    _finish_ratio_axis(axis, comparison, "ghi / (dni cos Z + dhi)")
+    return figure
+
+
+def _finish_ratio_axis(axis: Axes, comparison: Comparison, label: str) -> None:
+    axis.axhline(1, color="0.3", linewidth=0.8)
+    ends = np.array([np.nanmin(comparison.solar_day), np.nanmax(comparison.solar_day) + 0.999]) * DAY
+    low, high = axis.get_ylim()
+    axis.set(xlim=as_dates(ends), ylim=(min(low, 0.95), max(high, 1.05)), ylabel=label)
+    label_dates(axis, ends, "solar time")

@@ -119,5 +119,10 @@ def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:
         raise InputError(
             f"{option}: the time has no zone. Give {Option('timezone')}, as in America/Chicago, -06:00 or UTC"
         )
-    time = float(zones.from_clock(np.array([shown]), zone, (lambda _: option) if clock else None)[0])
+    times = np.array([shown])
+    time = float(
+        (zones.from_logged_clock(times, zone, lambda _: option) if clock else zones.from_clock(times, zone))[0]
+    )
+    if isnan(time):
+        raise InputError(f"{option}: in {zone}, {text} is ambiguous: daylight saving repeats it. Add its offset")
     return time, shown - time

@@ -19,7 +19,7 @@ from rest2cli.validation.measurements import Measurements
 SUNSHINE = 120.0  # W/m2 of DNI, below which the WMO counts no sunshine
 BLOCKED = 0.5  # below this share of the clear-sky DNI, the sun counts as blocked
 
-SHORTEST_STEP, LONGEST_STEP = 60.0, 1800.0  # seconds
+LONGEST_STEP = 1800.0  # seconds
 _LONGEST_BRIDGED = 300.0  # seconds; a gap of this length, or of one row, is interpolated
 # The test scales the reference to each day's clear rows. A scale outside this range means that it has fitted a smooth
 # overcast sky instead.
@@ -103,20 +103,24 @@ def steadiness(time: Array, step: float, dni: Array, reference: Array, limit: fl
     return adjacent, np.abs(change) <= limit
 
 
+def beam_plus_diffuse(dni: Array, dhi: Array, zenith: Array) -> Array:
+    return dni * cos_zenith(np.minimum(zenith, 90.0)) + dhi
+
+
 def not_adding_up(dni: Array, dhi: Array, ghi: Array, zenith: Array) -> Mask:
     """Return True where global differs from beam plus diffuse by over 8 %, or 15 % beyond 75 degrees.
 
     Only rows above 50 W/m2 are tested.
     """
-    total = dni * cos_zenith(np.minimum(zenith, 90.0)) + dhi
+    total = beam_plus_diffuse(dni, dhi, zenith)
     return (np.maximum(total, ghi) > 50.0) & (np.abs(ghi - total) > np.where(zenith < 75.0, 0.08, 0.15) * total)
 
 
 def require_step(source: str, step: float | None) -> float:
-    if step is None or not SHORTEST_STEP <= step <= LONGEST_STEP or step % 60:
+    if step is None or step > LONGEST_STEP:
         found = "have no regular step" if step is None else f"are {duration_text(step)} apart"
         raise InputError(
-            f"the clear test reno needs a step of whole minutes, from 1 to 30, and these rows {found}. "
+            f"the clear test reno needs a regular step of 30 minutes or less, and these rows {found}. "
             f"With measured dni, give {Option('clear_test', 'ineichen')}",
             source,
         )
@@ -130,13 +134,14 @@ def clear_spells(solar_time: Array, step: float, measured: Array, reference: Arr
     Hansen (2023), as pvlib infers them. Rows may be in any order and have gaps. Each day is tested separately.
     """
     require_analysis_extra("the clear test reno", "pvlib")
-    clear = np.zeros(measured.size, bool)
+    clear, minutes = np.zeros(measured.size, bool), 60.0 * np.ceil(step / 60)
     known = np.flatnonzero(~np.isnan(solar_time + measured) & (reference > 0))
     known = known[np.argsort(solar_time[known], kind="stable")]
     for rows in np.split(known, np.flatnonzero(np.diff(solar_time[known] // DAY)) + 1):
         if rows.size:
-            slots = np.rint((solar_time[rows] - solar_time[rows[0]]) / step).astype(np.intp)
-            clear[rows] = _one_day(slots, step, measured[rows], reference[rows])
+            # pvlib needs whole minutes. Finer rows are averaged, and each takes the verdict of its minute.
+            slots = ((solar_time[rows] - solar_time[rows[0]] + step / 2) // minutes).astype(np.intp)
+            clear[rows] = _one_day(slots, minutes, measured[rows], reference[rows])
     return clear
 
 
@@ -147,11 +152,13 @@ def _one_day(slots: np.ndarray, step: float, measured: Array, reference: Array) 
     size = max(int(slots[-1]) + 1, 61)
     times = pd.date_range("2000-01-01", periods=size, freq=pd.Timedelta(seconds=step))
     series = np.full((2, size), np.nan)
-    own, firsts = np.unique(slots, return_index=True)
+    own, which, counts = np.unique(slots, return_inverse=True, return_counts=True)
     every = np.arange(own[-1] + 1)
     after = np.searchsorted(own, every)
     bridged = every[(own[after] == every) | ((own[after] - own[after - 1] - 1) * step <= max(_LONGEST_BRIDGED, step))]
-    series[:, bridged] = [np.interp(bridged, own, values[firsts]) for values in (measured, reference)]
+    series[:, bridged] = [
+        np.interp(bridged, own, np.bincount(which, values) / counts) for values in (measured, reference)
+    ]
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # pvlib warns if the scale alternates between two values
         clear, _, scale = detect_clearsky(*series, times, infer_limits=True, return_components=True)

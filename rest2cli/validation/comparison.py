@@ -25,9 +25,9 @@ from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.series.timeline import Timeline
-from rest2cli.validation import clear_rows
-from rest2cli.validation.flags import MEANINGS, flags_of
-from rest2cli.validation.measurements import Measurements, read_beside_models
+from rest2cli.validation.clear_rows import LONGEST_STEP, not_clear_by_ineichen, not_clear_by_reno
+from rest2cli.validation.flags import MEANINGS, FlagTest, flag_tests
+from rest2cli.validation.measurements import GLOBALS, Measurements, read_beside_models
 from rest2cli.validation.pyranometers import NIGHT_ZENITH, thermal_offset
 from rest2cli.validation.request import ClearTest
 
@@ -37,8 +37,6 @@ _REMARKS: tuple[Kind, ...] = ("defaulted", "adjusted", "guarded", "suspect")
 _POSSIBLE = {"W/m2": (POSSIBLE[0], -4.0, POSSIBLE[1]), "klux": (-5.0, -0.4, 250.0), PHOTON_FLUX: (-100.0, -8.0, 4000.0)}
 _CLOUDY = 0.6  # a row with a lower clear-sky index is certainly cloudy
 _DAY_ZENITH = 85.0  # degrees
-# The measurements from which clear rows can be detected, best first.
-_GLOBALS = ("poa_global", "ghi", "ppfd_global", "par_global", "illuminance_global")
 
 
 def compare(
@@ -59,10 +57,9 @@ def compare(
     comparison = Comparison(timeline, specs, reference, clear_test, measurements, warnings, remarks)
 
     _leave_out_skipped_rows(comparison)
-    beyond_limits = flags_of(measurements, 0.0).get("limit")  # tested before the wildest values are dropped
     _drop_impossible_values(comparison)
     _correct_thermal_offsets(comparison)
-    _flag_rows(comparison, beyond_limits)
+    comparison.tests = flag_tests(measurements, comparison.as_read, timeline.usual_step)
     _select_rows(comparison)
     return comparison
 
@@ -86,7 +83,7 @@ class Comparison:
     measurements: Measurements
     warnings: list[Note]
     remarks: list[Note]
-    flags: dict[str, Mask] = field(default_factory=dict)  # the rows that fail each test that could be run
+    tests: dict[str, FlagTest] = field(default_factory=dict)  # by the name of each flag
     left_out: dict[str, Mask] = field(default_factory=dict)  # each row is under the first cause that applies to it
 
     def __post_init__(self) -> None:
@@ -94,7 +91,8 @@ class Comparison:
         self.models = [spec.model for spec in self.specs]
         self.components = list(self.measurements.measured)
         # The component from which the clear rows are detected.
-        self.main = next((name for name in (*_GLOBALS, "dni") if name in self.components), self.components[0])
+        self.main = next((name for name in (*GLOBALS, "dni") if name in self.components), self.components[0])
+        self.as_read = dict(self.measurements.measured)  # before any value is dropped or corrected
         self.kept = np.ones(self.timeline.size, bool)
         # The rows that would be left out whichever models were chosen.
         self._unusable = np.all([*self.measurements.skipped_by.values()], axis=0)
@@ -102,6 +100,11 @@ class Comparison:
     @property
     def has_ranges(self) -> bool:
         return any(spec.ranges for spec in self.specs)
+
+    @cached_property
+    def flags(self) -> dict[str, Mask]:
+        """The rows that fail each test that could be run."""
+        return {name: test.rows for name, test in self.tests.items() if test.failed}
 
     @cached_property
     def flagged(self) -> Mask:
@@ -148,11 +151,12 @@ class Comparison:
     def not_clear(self, test: ClearTest) -> dict[str, Mask]:
         """Return the rows that fail a clear-sky test, by cause."""
         if test == "ineichen":
-            return clear_rows.not_clear_by_ineichen(self.timeline, self.measurements)
-        return clear_rows.not_clear_by_reno(self.timeline, self.measurements, self.main)
+            return not_clear_by_ineichen(self.timeline, self.measurements)
+        return not_clear_by_reno(self.timeline, self.measurements, self.main)
 
+    @cached_property
     def clear_rows(self) -> Mask | None:
-        """Return the clear rows, by the chosen test or else Reno and Hansen's. Return None if that cannot be run."""
+        """The clear rows, by the chosen test or else Reno and Hansen's. It is None if that cannot be run."""
         if self.clear_test:
             return self.kept
         try:
@@ -167,6 +171,13 @@ class Comparison:
         skies = (*self.measurements.modelled.values(), self.measurements.reference)
         modelled = next(sky[self.main] for sky in skies if self.main in sky)
         return clear_sky_index(self.measurements.measured[self.main], modelled, DARK * per_watt(self.main))
+
+    @cached_property
+    def cloudy_rows(self) -> int:
+        """The number of compared rows that are certainly cloudy, or 0 if they are too few to matter."""
+        ratio = self.clear_sky_index()[self.kept & ~self.flagged & (self.measurements.zenith < 80)]
+        cloudy = int(np.count_nonzero(ratio < _CLOUDY))
+        return cloudy if not self.clear_test and cloudy > 0.05 * ratio.size else 0
 
     def require_rows(self, where_to_find_them: str = "") -> None:
         if not self.kept.any():
@@ -217,11 +228,9 @@ class Comparison:
 def warn_of_clouds(comparison: Comparison) -> None:
     """Warn if the statistics include many cloudy rows, because no clear-sky test was chosen."""
     has_other_cause = any(note.kind in (NoteKind.CLOCK, NoteKind.IRRADIANCE_UNIT) for note in comparison.warnings)
-    ratio = comparison.clear_sky_index()[comparison.kept & (comparison.measurements.zenith < 80)]
-    cloudy = np.count_nonzero(ratio < _CLOUDY)
-    if comparison.clear_test or has_other_cause or cloudy <= 0.05 * ratio.size:
+    if has_other_cause or not (cloudy := comparison.cloudy_rows):
         return
-    if 60 <= comparison.timeline.usual_step <= clear_rows.LONGEST_STEP:
+    if 0 < comparison.timeline.usual_step <= LONGEST_STEP:
         remedy = f"To compare only the clear ones, give {Option('clear_test', 'reno')}"
     elif "dni" in comparison.components:
         remedy = f"To compare only the clear ones, give {Option('clear_test', 'ineichen')}"
@@ -251,7 +260,7 @@ def _drop_impossible_values(comparison: Comparison) -> None:
             & (measurements.zenith < _DAY_ZENITH),
         }.items():
             if (rows := rows & ~np.isnan(values)).any():
-                values[rows] = np.nan
+                values = measurements.measured[name] = np.where(rows, np.nan, values)
                 text = comparison.describe_rows(rows, "taken as missing", cause)
                 comparison.remarks.append(Note(NoteKind.FAULTY_ROWS, text))
 
@@ -291,12 +300,6 @@ def _correct_thermal_offsets(comparison: Comparison) -> None:
             f"readings: their mean goes from {before[night].mean():z.2f} to {after[night].mean():z.2f} W/m2"
         )
         comparison.remarks.append(Note(NoteKind.METHOD, text))
-
-
-def _flag_rows(comparison: Comparison, beyond_limits: Mask | None) -> None:
-    comparison.flags = flags_of(comparison.measurements, comparison.timeline.usual_step)
-    if beyond_limits is not None:
-        comparison.flags["limit"] |= beyond_limits
 
 
 def _select_rows(comparison: Comparison) -> None:

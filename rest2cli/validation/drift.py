@@ -16,15 +16,18 @@ from scipy.special import stdtrit
 from rest2cli.core.errors import InputError
 from rest2cli.core.quantities import per_watt
 from rest2cli.engine.measured import DARK, clear_sky_index
+from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
+from rest2cli.series.span import duration_text
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.statistics import aligned, number
 
 HEADINGS = ("component", "drift_percent_per_year", "low", "high", "days")
-YEAR = 365.25  # the number of days that are in a pair
+YEAR = 365.25  # days
 SHORTEST_RECORD = 540  # days: slightly under 18 months
 SAME_SEASON = 8  # days, either way
 FEWEST_MONTHS = 3  # calendar months that must have a pair of days
+LONGEST_STEP = 3 * 3600.0  # seconds; with a longer one, a day has under three rows in high sun
 HIGH_SUN = 75.0  # degrees of zenith; beyond this, the ratio mainly shows the dome's cosine error
 # Where no clear-sky test can be used, a day counts as clear if half of its rows are within STEADY of its median ratio,
 # and that median is within NEAR_CLEAR of 1.
@@ -47,8 +50,8 @@ class Drift(NamedTuple):
     start: float = nan  # the ratio on the first day, by the trend
 
 
-def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
-    """Return the drift of each component. ``clear`` is None if no clear-sky test can be used."""
+def drifts(comparison: Comparison) -> list[Drift]:
+    """Return the drift of each component."""
     measurements, model, day = comparison.measurements, comparison.models[0], comparison.solar_day
     measured = day[~np.isnan([*measurements.measured.values()]).all(axis=0) & ~np.isnan(day)]
     if (span := int(np.ptp(measured)) + 1 if measured.size else 0) < SHORTEST_RECORD:
@@ -57,7 +60,15 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
             f"These measurements span {span:,} day{'s' * (span != 1)}"
         )
 
-    clear = steady_days(comparison) if clear is None else clear
+    if (step := comparison.timeline.usual_step) > LONGEST_STEP:
+        rows = "daily rows" if step >= DAY else f"rows of {duration_text(step)}"
+        raise InputError(
+            f"{rows} cannot be used for the drift, because they do not show whether a day was clear. "
+            f"It needs a step of {duration_text(LONGEST_STEP)} or less",
+            comparison.source,
+        )
+
+    clear = clear_or_steady_rows(comparison)
     found = [
         trend(name, *daily_ratios(comparison, name, clear)[:2])
         for name in comparison.components
@@ -69,6 +80,11 @@ def drifts(comparison: Comparison, clear: Mask | None) -> list[Drift]:
             "calendar have clear days in two years"
         )
     return found
+
+
+def clear_or_steady_rows(comparison: Comparison) -> Mask:
+    """Return the clear rows or, if no clear-sky test can be used, the rows of steady days."""
+    return steady_days(comparison) if comparison.clear_rows is None else comparison.clear_rows
 
 
 def steady_days(comparison: Comparison) -> Mask:

@@ -1,55 +1,137 @@
-"""Flag faulty measurements, with BSRN's recommended tests (Long and Dutton) and a tracker test after Long and Shi
-(2008).
+"""Flag faulty measurements, row by row.
+
+``limit``, ``closure`` and ``diffuse`` are BSRN's recommended tests (Long and Dutton), and ``tracker`` follows Long and
+Shi (2008). For ``dark`` and ``frozen``, see `rest2cli.engine.sensor_faults`.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.core.quantities import per_watt
+from rest2cli.engine import sensor_faults
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.fits import cos_zenith
 from rest2cli.validation import clear_rows
-from rest2cli.validation.measurements import Measurements
+from rest2cli.validation.measurements import GLOBALS, Measurements
 
-# The meaning of each flag, and the components that its test needs. The test of the limits works on any one component.
 MEANINGS = {
     "limit": "a measurement is beyond what is physically possible",
     "closure": "measured components do not add up",
     "diffuse": "diffuse is above global",
     "tracker": "the tracker seems to have stopped: in full sun, diffuse is nearly global",
+    "dark": "a sensor reads almost nothing in daylight",
+    "frozen": "a sensor keeps one value",
 }
-NEEDS = {"limit": (), "closure": ("dni", "dhi", "ghi"), "diffuse": ("dhi", "ghi"), "tracker": ("dhi", "ghi")}
 _LEAST = -4.0  # W/m2, with the sun up
 _SHORTEST_STOP = 1800.0  # seconds
+_LONGEST_STEP = 3600.0  # seconds; over a longer row, the sun moves too far for most tests
 
 
-def flags_of(measurements: Measurements, step: float) -> dict[str, Mask]:
-    """Return the rows that fail each test that can be run. ``step`` is 0 if the times are irregular."""
-    measured, zenith, flags = measurements.measured, measurements.zenith, {}
-    top, mu = measurements.dni_extra, np.maximum(cos_zenith(zenith), 0.0)
-    most = {"ghi": 1.5 * top * mu**1.2 + 100, "dhi": 0.95 * top * mu**1.2 + 50, "dni": top}
-    if names := most.keys() & measured.keys():
-        flags["limit"] = np.any(
-            [(measured[n] > most[n]) | ((measured[n] < _LEAST) & (zenith < 90)) for n in names], axis=0
-        )
-    if measured.keys() >= set(NEEDS["closure"]):
-        flags["closure"] = clear_rows.not_adding_up(measured["dni"], measured["dhi"], measured["ghi"], zenith)
-    if measured.keys() >= set(NEEDS["diffuse"]):
-        dhi, ghi = measured["dhi"], measured["ghi"]
-        flags["diffuse"] = (ghi > 50) & (dhi > np.where(zenith < 75, 1.05, 1.10) * ghi)
-        if step:
-            is_unshaded = (zenith < 80) & (ghi > 0.85 * measurements.reference["ghi"]) & (dhi > 50) & (dhi > 0.85 * ghi)
-            flags["tracker"] = np.zeros(zenith.size, bool)
-            for rows in spells(measurements.middle, is_unshaded, 1.5 * step):
-                flags["tracker"][rows] = np.ptp(measurements.middle[rows]) + step >= _SHORTEST_STOP
-    return flags
+class FlagTest(NamedTuple):
+    """The result of one test."""
+
+    failed: Mapping[str, Mask] = {}  # the rows that fail, by sensor
+    tested: int = 0  # the number of rows that the test could judge
+    needs: str = ""  # what it needs, for the case that it could judge none
+
+    @property
+    def rows(self) -> Mask:
+        """The rows that fail for any sensor."""
+        return np.any([*self.failed.values()], axis=0)
 
 
-def not_run(flags: Collection[str], components: Collection[str]) -> list[str]:
-    """Describe each test that could not be run, with what it needs."""
-    lacking = {name: " and ".join(each for each in needs if each not in components) for name, needs in NEEDS.items()}
-    lacking["limit"], lacking["tracker"] = "dni, dhi or ghi", lacking["tracker"] or "regular times"
-    return [f"{name} (it needs {words})" for name, words in lacking.items() if name not in flags]
+def flag_tests(measurements: Measurements, as_read: Mapping[str, Array], step: float) -> dict[str, FlagTest]:
+    """Run each test.
+
+    ``as_read`` has the measurements before any was dropped or corrected. ``step`` is 0 if the times are irregular.
+    """
+    return {
+        "limit": _limit(measurements, as_read),
+        "closure": _closure(measurements),
+        "diffuse": _diffuse(measurements),
+        "tracker": _tracker(measurements, step),
+        "dark": _dark(measurements, step),
+        "frozen": _frozen(measurements, step),
+    }
+
+
+def _result(failed: Mapping[str, Mask], tested: Mask, needs: str) -> FlagTest:
+    return FlagTest(failed, int(np.count_nonzero(tested)), needs)
+
+
+def _any_measured(columns: Mapping[str, Array], names: Iterable[str]) -> Mask:
+    return np.any([~np.isnan(columns[name]) for name in names], axis=0)
+
+
+def _limit(measurements: Measurements, measured: Mapping[str, Array]) -> FlagTest:
+    zenith, top, needs = measurements.zenith, measurements.dni_extra, "dni, dhi or ghi"
+    shape = top * np.maximum(cos_zenith(zenith), 0.0) ** 1.2
+    most = {"ghi": 1.5 * shape + 100, "dhi": 0.95 * shape + 50, "dni": top}
+    names = [name for name in most if name in measured]
+    failed = {name: (measured[name] > most[name]) | ((measured[name] < _LEAST) & (zenith < 90)) for name in names}
+    return _result(failed, _any_measured(measured, names) & ~np.isnan(zenith), needs)
+
+
+def _closure(measurements: Measurements) -> FlagTest:
+    measured, needs = measurements.measured, "dni, dhi and ghi above 50 W/m², in rows of an hour or less"
+    if not measured.keys() >= {"dni", "dhi", "ghi"} or measurements.row_length > _LONGEST_STEP:
+        return FlagTest(needs=needs)
+    dni, dhi, ghi = measured["dni"], measured["dhi"], measured["ghi"]
+    failed = clear_rows.not_adding_up(dni, dhi, ghi, measurements.zenith)
+    return _result({"ghi": failed}, failed | ((ghi > 50) & ~np.isnan(dni + dhi + measurements.zenith)), needs)
+
+
+def _diffuse(measurements: Measurements) -> FlagTest:
+    measured, needs = measurements.measured, "dhi, and ghi above 50 W/m²"
+    if not measured.keys() >= {"dhi", "ghi"}:
+        return FlagTest(needs=needs)
+    dhi, ghi = measured["dhi"], measured["ghi"]
+    tested = (ghi > 50) & ~np.isnan(dhi)
+    return _result({"dhi": tested & (dhi > np.where(measurements.zenith < 75, 1.05, 1.10) * ghi)}, tested, needs)
+
+
+def _tracker(measurements: Measurements, step: float) -> FlagTest:
+    measured, needs = measurements.measured, "dhi and ghi in full sun, at regular steps of an hour or less"
+    if not (measured.keys() >= {"dhi", "ghi"} and 0 < step <= _LONGEST_STEP):
+        return FlagTest(needs=needs)
+    dhi, ghi, time = measured["dhi"], measured["ghi"], measurements.middle
+    in_full_sun = (measurements.zenith < 80) & (ghi > 0.85 * measurements.reference["ghi"]) & ~np.isnan(dhi)
+    failed = np.zeros(time.size, bool)
+    for rows in spells(time, in_full_sun & (dhi > 50) & (dhi > 0.85 * ghi), 1.5 * step):
+        failed[rows] = np.ptp(time[rows]) + step >= _SHORTEST_STOP
+    return _result({"dhi": failed}, in_full_sun, needs)
+
+
+def _dark(measurements: Measurements, step: float) -> FlagTest:
+    measured, sky, needs = (
+        measurements.measured,
+        measurements.reference,
+        "two hours of a global sensor, with the sun over 10° high",
+    )
+    time, zenith = measurements.middle, measurements.zenith
+    names = [name for name in GLOBALS if name in measured and not np.isnan(sky[name]).all()]
+    tested = _any_measured(measured, names) & (zenith < sensor_faults.DARK_ZENITH) & ~np.isnan(time)
+    failed = {name: sensor_faults.dark_rows(time, step, measured[name], sky[name], zenith) for name in names}
+    return _over_time(failed, time[tested], step, sensor_faults.SHORTEST_DARK, needs)
+
+
+def _frozen(measurements: Measurements, step: float) -> FlagTest:
+    measured, sky, time = measurements.measured, measurements.reference, measurements.middle
+    needs = "an hour of rows above 20 W/m², at steps of an hour or less"
+    if step > _LONGEST_STEP:
+        return FlagTest(needs=needs)
+    least = {name: sensor_faults.LEAST_FROZEN * per_watt(name) for name in measured if not np.isnan(sky[name]).all()}
+    tested = np.any([measured[name] > x for name, x in least.items()], axis=0) & ~np.isnan(time)
+    failed = {name: sensor_faults.frozen_rows(time, step, measured[name], sky[name], x) for name, x in least.items()}
+    return _over_time(failed, time[tested], step, sensor_faults.SHORTEST_FROZEN, needs)
+
+
+def _over_time(failed: Mapping[str, Mask], tested_times: Array, step: float, shortest: float, needs: str) -> FlagTest:
+    """Return the result of a test of spells, which cannot judge a record that is shorter than a spell."""
+    is_long_enough = tested_times.size and np.ptp(tested_times) + step >= shortest
+    return FlagTest(failed, tested_times.size if is_long_enough else 0, needs)
 
 
 def flag_column(flags: Mapping[str, Mask], size: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from rest2cli.series.build_timeline import TimelineFiles, open_timeline
 from rest2cli.validation import benchmark
 from rest2cli.validation.comparison import Comparison, compare, reference_of, warn_of_clouds
 from rest2cli.validation.request import ValidateRequest
+from rest2cli.validation.station import station_warnings
 
 
 def compare_with_models(request: ValidateRequest, show: ShowProgress = silent) -> Comparison:
@@ -24,6 +25,7 @@ def compare_with_models(request: ValidateRequest, show: ShowProgress = silent) -
             f"{timeline.source}: {Option('net_ir')} needs a column of net infrared beside the measurements"
         )
     comparison = compare(timeline, specs, request.clear_test, show)
+    comparison.warnings += station_warnings(comparison)
     if not request.drift:
         warn_of_clouds(comparison)
     return comparison

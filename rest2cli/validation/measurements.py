@@ -3,7 +3,7 @@
 All rows are held in memory, because the clear-sky tests look at many rows together.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,15 +17,20 @@ from rest2cli.core.quantities import CLEAR_SKY, MEASURABLE
 from rest2cli.core.summary import Summary
 from rest2cli.engine import steps
 from rest2cli.engine.outputs import OutputSpec, on_plane
+from rest2cli.engine.sunlit import SunlitMoments
 from rest2cli.files.candidate_columns import advice_on
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import Table
+from rest2cli.models import rest2
 from rest2cli.physics.columns import Array, Integers, Mask
 from rest2cli.physics.sky import extraterrestrial
+from rest2cli.physics.turbidity import optical_depth
 from rest2cli.series.timeline import Timeline
 from rest2cli.validation.retrieval import esra_linke
 
 _REFERENCE = ("dni", "ghi")
+# The sensors that see the whole sky. Clear rows are detected from the first of these that was measured.
+GLOBALS = ("poa_global", "ghi", "ppfd_global", "par_global", "illuminance_global")
 
 
 @dataclass
@@ -48,6 +53,7 @@ class Measurements:
     skipped: dict[str, Mask]  # by cause, in the order in which the causes were met
     skipped_by: dict[str, Mask]  # by model
     summaries: list[Summary]  # one for each model
+    row_length: float  # seconds; 0 if the rows are instants
 
 
 def _why_no_measurement(table: Table) -> str:
@@ -104,6 +110,7 @@ def read_beside_models(
         skipped={},
         skipped_by={each.model.name: np.zeros(size, bool) for each in specs},
         summaries=[timeline.summary() for _ in specs],
+        row_length=timeline.timing.step,
     )  # fmt: skip
     for rows in timeline.blocks(max(specs, key=lambda each: bool(each.ranges))):
         part = slice(start, start := start + rows.lines.size)
@@ -162,6 +169,23 @@ def _add_model(
         elif model.needs_turbidity:
             measurements.linke[part] = cases["linke"]
     return samples.cases.findings
+
+
+def at_betas(timeline: Timeline, chosen: Mask, component: str, betas: Collection[float]) -> tuple[Array, Array]:
+    """Return REST2's irradiance in the chosen rows at each beta, and the one alpha that gives their AOD at 550 nm."""
+    spec, start, modelled, alphas = OutputSpec(rest2.MODEL, (component,)), 0, [], []
+    for rows in timeline.blocks(spec):
+        if (some := chosen[start : (start := start + rows.lines.size)]).any():
+            samples = timeline.sample(rows.part(some), spec)
+            daylight = SunlitMoments(
+                spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments
+            )
+            skies = (spec.model.radiation(daylight.sky._replace(beta=beta), spec.outputs) for beta in betas)
+            modelled.append([samples.moments.mean(daylight.to_all_moments(sky.outputs[component])) for sky in skies])
+            alphas.append(
+                np.log(optical_depth(1.0, samples.used("alpha1"), samples.used("alpha2"), 0.55)) / -np.log(0.55)
+            )
+    return np.hstack(modelled), np.concatenate(alphas)
 
 
 def reference_columns(table: Table, components: Iterable[str], remarks: list[Note]) -> dict[str, str]:

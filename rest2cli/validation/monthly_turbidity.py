@@ -12,16 +12,13 @@ from scipy.optimize import minimize_scalar
 from rest2cli.core.errors import InputError
 from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import INPUTS
-from rest2cli.engine.outputs import OutputSpec
-from rest2cli.engine.sunlit import SunlitMoments
-from rest2cli.models import rest2
 from rest2cli.physics.calendar import civil_dates
 from rest2cli.physics.columns import Array, Mask
 from rest2cli.physics.turbidity import optical_depth
-from rest2cli.series.timeline import Timeline
 from rest2cli.validation import clear_rows
 from rest2cli.validation.comparison import Comparison
 from rest2cli.validation.drift import steady_days
+from rest2cli.validation.measurements import at_betas
 
 LOWEST_SUN = 80.0  # degrees of zenith
 STEADY = 0.01  # replaces the limit of 0.1 in Ineichen's eq. 4, with our model as the reference
@@ -52,7 +49,7 @@ def fit_monthly_turbidity(comparison: Comparison, component: str) -> pd.DataFram
     days = np.unique(comparison.solar_day[clear]).astype(np.int64)
     rows = np.flatnonzero(clear)[:: 1 + np.count_nonzero(clear) // _MOST_ROWS]
     month = civil_dates(comparison.solar_day[rows].astype(np.int64))[1]
-    modelled, alphas = _by_beta(comparison.timeline, np.isin(np.arange(clear.size), rows), component)
+    modelled, alphas = at_betas(comparison.timeline, np.isin(np.arange(clear.size), rows), component, _BETAS)
 
     found = pd.DataFrame(np.nan, pd.RangeIndex(1, 13, name="month"), ["beta", "aod550", "alpha"])
     for each in found.index:
@@ -73,7 +70,7 @@ def _clear_rows(comparison: Comparison, component: str) -> Mask:
     Unless the user chose the test, the irradiance must also be steady, because thin cloud and smoke pass Reno and
     Hansen's test.
     """
-    clear, measurements = comparison.clear_rows(), comparison.measurements
+    clear, measurements = comparison.clear_rows, comparison.measurements
     if clear is None:
         return steady_days(comparison)
     if comparison.clear_test:
@@ -85,23 +82,6 @@ def _clear_rows(comparison: Comparison, component: str) -> Mask:
             measurements.time, step, measurements.measured[component], np.where(sky > 0, sky, np.nan), STEADY
         )[1]
     )
-
-
-def _by_beta(timeline: Timeline, chosen: Mask, component: str) -> tuple[Array, Array]:
-    """Return the chosen rows' irradiance at each of `_BETAS`, and the single alpha that gives their AOD at 550 nm."""
-    spec, start, modelled, alphas = OutputSpec(rest2.MODEL, (component,)), 0, [], []
-    for rows in timeline.blocks(spec):
-        if (some := chosen[start : (start := start + rows.lines.size)]).any():
-            samples = timeline.sample(rows.part(some), spec)
-            daylight = SunlitMoments(
-                spec.model, samples.cases, samples.sampled_zenith, samples.distance, samples.moments
-            )
-            skies = (spec.model.radiation(daylight.sky._replace(beta=beta), spec.outputs) for beta in _BETAS)
-            modelled.append([samples.moments.mean(daylight.to_all_moments(sky.outputs[component])) for sky in skies])
-            alphas.append(
-                np.log(optical_depth(1.0, samples.used("alpha1"), samples.used("alpha2"), 0.55)) / -np.log(0.55)
-            )
-    return np.hstack(modelled), np.concatenate(alphas)
 
 
 def _best_beta(modelled: Array, measured: Array, weights: Array) -> float:

@@ -64,7 +64,9 @@ class ValidateRequest(RowsRequest):
         read_options = super().read_options
         columns = {**self.columns, "net_ir": self.net_ir} if self.net_ir is not None else self.columns
         return read_options._replace(
-            wanted={*read_options.wanted, *_MEASURED, *columns.keys() & {"net_ir"}}, columns=columns
+            wanted={*read_options.wanted, *_MEASURED, *columns.keys() & {"net_ir"}},
+            columns=columns,
+            checks_every_day=True,
         )
 
     def specs(self, horizon: Horizon | None) -> list[OutputSpec]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.core.errors import counted
 from rest2cli.core.quantities import EVERY_OUTPUT
 from rest2cli.engine.ranges import ENDS
 from rest2cli.physics.calendar import PERIODS
@@ -90,8 +91,11 @@ def as_csv(rows: list[Score], by: str | None, has_ranges: bool) -> str:
     return "".join(",".join(cells) + "\n" for cells in table)
 
 
-def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
-    """Format a table for each component, with the best model first."""
+def as_text(rows: list[Score], by: str | None, has_ranges: bool, when_clear: list[Score] | None = None) -> str:
+    """Format a table for each component, with the best model first.
+
+    If the rows include cloudy ones, ``when_clear`` has the scores of the clear rows alone.
+    """
     filled = [row for row in rows if row.n > 0]
     tables = []
     for component in dict.fromkeys(row.component for row in sorted(filled, key=lambda r: [*EVERY_OUTPUT].index(r[1]))):
@@ -101,8 +105,23 @@ def as_text(rows: list[Score], by: str | None, has_ranges: bool) -> str:
         cells = [_cells(row, by, has_ranges) for some in by_model for row in some]
         table = [[*cells[0]], *([*row.values()] for row in cells)]
         title = f"{meaning[0].upper()}{meaning[1:].partition(',')[0]} ({component}), {unit}"
-        tables.append(f"{title}\n{aligned(table, 2 if by else 1)}")
+        if when_clear is None:
+            tables.append(f"{title}\n{aligned(table, 2 if by else 1)}")
+        else:
+            tables.append(
+                f"{title}, including cloudy rows\n{aligned(table, 2 if by else 1)}{_clear_lines(when_clear, component)}"
+            )
     return "\n".join([*tables, "Measured is the mean. Bias is model minus measurement. Percentages are of the mean.\n"])
+
+
+def _clear_lines(scores: list[Score], component: str) -> str:
+    lines = [
+        f"  On the {counted(int(row.n), 'clear row')} alone, the bias of {row.model} is "
+        f"{number(row.mbd_percent, 1, '+')} % and its RMS error is {number(row.rmsd_percent, 1)} %.\n"
+        for row in scores
+        if row.component == component and row.n > 0
+    ]
+    return "".join(lines) or "  No row was found to be clear.\n"
 
 
 def _cells(row: Score, by: str | None, has_ranges: bool) -> dict[str, str]:

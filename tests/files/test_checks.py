@@ -127,7 +127,8 @@ def test_a_year_that_keeps_summer_time(tmp_path):
     times = pd.date_range("2023-01-01T12:00", "2023-12-31", freq="30min", tz="America/Denver", name="time")
     ghi = clear_sky_at(times, **SITE).ghi.where(lambda x: x > 0).dropna().tz_localize(None)
     said = rewritten(ghi, tmp_path / "a", **SITE, timezone="-07:00")
-    assert re.search("April, May, .*October, the clock seems 1 h ahead.*summer time", said)
+    assert re.search(r"right from . January to .* March 2023, then 1 h ahead from 1. March to .* then right", said)
+    assert said.endswith("It seems to follow summer time. If so, give timezone='America/Denver'")
     assert rewritten(ghi, tmp_path / "a", **SITE, timezone="America/Denver") == ""
 
 

@@ -134,7 +134,7 @@ RIGHT = {
         (),
         {"--column pressure='baro_hPa':hPa": ("pressure", 835), "--column water='vapour_column'": ("water", 0.6)},
     ),
-    "minute-of-day.csv": ((), {"--shift -4h": ("time", "2024-06-19T20:00")}),
+    "minute-of-day.csv": ((), {"--timezone UTC": ("time", "2024-06-20T00:00:00+00:00")}),
     "mostly-skipped.csv": ((), {"--column water='water (cm)':mm": ("water", 1.4)}),
     "power-daily-no-header.csv": (
         ("--label", "start"),
@@ -153,7 +153,7 @@ RIGHT = {
         {"--date-order ymd": ("time", "2024-06-03T09:00"), "--column time='time':unix": ("time", "2046-03-30T06:55")},
     ),
 }
-ADVICE = re.compile(r"--(?!clear-test)[a-z-]+ (?:\w+='[^']*'(?::\w[^\s,;]*\w|:\w)?|-?\d\w*|dmy|ymd|mdy|start|end)")
+ADVICE = re.compile(r"--(?!clear-test)[a-z-]+ (?:\w+='[^']*'(?::\w[^\s,;]*\w|:\w)?|-?\d\w*|dmy|ymd|mdy|start|end|UTC)")
 
 
 @pytest.mark.parametrize(

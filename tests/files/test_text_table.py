@@ -101,9 +101,32 @@ def test_a_time_with_no_zone():
     refused(series(CLEAN), "line 2: the time has no zone", "--timezone")
 
 
-@pytest.mark.parametrize(("time", "phrase"), [("2024-03-10 02:30", "skips it"), ("2024-11-03 01:30", "repeats it")])
-def test_daylight_saving(time, phrase):
-    refused(series(timed("time", "2024-06-01 09:00", time), "--timezone", "America/Chicago"), "line 3", phrase)
+def in_chicago(*times):
+    return series("time,beta\n" + "".join(f"{time},0.1\n" for time in times), "--timezone", "America/Chicago")
+
+
+@pytest.mark.parametrize("others", [("2024-06-01 09:00",), ("2024-03-10 01:30", "2024-03-10 03:30")])
+def test_a_time_that_daylight_saving_skips(others):
+    refused(in_chicago(others[0], "2024-03-10 02:30", *others[1:]), "line 3", "skips it", "--timezone -06:00")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("2024-11-03 00:00", "2024-11-03 01:00", "2024-11-03 02:00"),
+        ("2024-03-10 01:00", "2024-03-10 02:00", "2024-03-10 04:00"),
+    ],
+)
+def test_a_row_whose_time_cannot_be_known_is_skipped_and_counted(times):
+    result = in_chicago(*times)
+    assert [bool(time) for time in columns(result)["time"]] == [True, False, True]
+    assert "warning: skipped 1 row whose time daylight saving repeats or skips; first at line 3" in result.stderr
+
+
+def test_an_hour_that_is_logged_twice_is_first_summer_time():
+    clocks = ["00:30", "01:00", "01:30", "01:00", "01:30", "02:00"]
+    found = columns(in_chicago(*(f"2024-11-03 {clock}" for clock in clocks)))["time"]
+    assert [time[-6:] for time in found] == ["-05:00"] * 3 + ["-06:00"] * 3
 
 
 def test_a_late_row_settles_the_date_order(monkeypatch):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support import SITE, columns, refused, rest2, shared
 
-from rest2cli import clear_sky_at, read_table
+from rest2cli import clear_sky_at, read_table, validate
 from rest2cli.validation.clear_rows import clear_spells
 
 TURBIDITY = ("--beta", 0.08, "--elevation", 300)
@@ -42,10 +42,26 @@ def test_a_blocked_sun_is_never_clear_and_a_smooth_overcast_is_not_either(here):
     assert not rows_of(0.5 * table[["ghi"]])[0].clear.any()
 
 
-@pytest.mark.parametrize(("step", "phrase"), [("1h", "are 1 h apart"), ("20s", "are 20 s apart")])
-def test_other_steps_are_named(step, phrase):
-    table = station(40, step, start="2024-06-01T09:00-06:00").to_csv()
-    refused(rest2("validate", "-", *SITE, *TURBIDITY, "--clear-test", "reno", stdin=table), phrase, "from 1 to 30")
+def test_a_long_step_is_named():
+    table = station(40, "1h", start="2024-06-01T09:00-06:00").to_csv()
+    result = rest2("validate", "-", *SITE, *TURBIDITY, "--clear-test", "reno", stdin=table)
+    refused(result, "are 1 h apart", "30 minutes or less")
+
+
+@pytest.mark.parametrize(("step", "jitter"), [(1, 0), (20, 0), (30, 1), (90, 0), (300, 3)])
+def test_seconds_and_times_that_are_slightly_off(step, jitter):
+    """The sky is clear, except from 11:00 to 12:00."""
+    random = np.random.default_rng(step)
+    seconds = np.arange(0, 6 * 3600, step)
+    times = pd.Timestamp("2024-06-20T09:00-07:00") + pd.to_timedelta(
+        seconds + random.integers(0, jitter + 1, seconds.size), "s"
+    )
+    cloud = np.where(times.hour == 11, random.uniform(0.2, 0.7, 60)[times.minute], 1.0)
+    clear = validate(
+        clear_sky_at(times, 33, -112)[["ghi"]].mul(cloud, axis=0), 33, -112, clear_test="reno", rows=True
+    ).clear
+    assert clear[times.hour == 11].mean() < 0.02
+    assert clear[times.hour != 11].mean() > 0.95
 
 
 @pytest.mark.parametrize("test", [(), ("--clear-test", "reno")])
@@ -145,7 +161,7 @@ def test_rows_are_written_when_none_is_clear_and_when_no_test_can_tell(here):
     rows, result = rows_of(station(24, "1h"))
     assert rows.clear.isna().all()
     assert rows.rest2_ghi.max() > 900
-    assert "clear rows are not marked: the clear test reno needs a step" in result.stderr
+    assert "clear rows are not marked: the clear test reno needs a regular step" in result.stderr
 
 
 def test_the_summary_says_which_model_cost_how_many_rows():

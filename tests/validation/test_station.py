@@ -1,19 +1,21 @@
 """A station's flags and report. Expected values: faults that the tests put in, and BSRN's limits worked by hand."""
 
 import re
+import shlex
 from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import columns, rest2, shared
+from support import CASES, columns, refused, rest2, shared
 
 from rest2cli import clear_sky_at, read_table, sun_position, validate
+from rest2cli.core.notes import as_flags
 from rest2cli.plots import station
 from rest2cli.validation.job import compare_with_models
 from rest2cli.validation.request import ValidateRequest
-from rest2cli.validation.station import findings_of
+from rest2cli.validation.station import station_checks
 
 AT = ("--lat", 40, "--lon", -105)
 TIMES = pd.date_range("2024-03-01T00:00-07:00", periods=4 * 288, freq="5min", name="time")
@@ -28,6 +30,17 @@ def sound():
 
 def stop_tracker(table, start, end):
     table.loc[start:end, "dni"], table.loc[start:end, "dhi"] = 0.0, table.loc[start:end, "ghi"]
+
+
+def compared(path, latitude=40, longitude=-105, **options):
+    request = ValidateRequest.from_keywords(tables=[str(path)], latitude=latitude, longitude=longitude, **options)
+    return compare_with_models(request)
+
+
+def failures(comparison):
+    """Return the findings of each check that failed, by the check's name without its flag."""
+    checks = station_checks(comparison)
+    return {c.name.partition(" (")[0]: as_flags(" ".join(c.findings)) for c in checks if c.result == "failed"}
 
 
 def words_of(path):
@@ -79,13 +92,15 @@ def test_the_report_of_a_sound_station(here):
     page, words = Path("a.html").read_text("utf-8"), words_of("a.html")
     for phrase in (
         "Station report: <img src=x> & a.csv",
-        "Nothing is wrong",
-        "closure (it needs dni and dhi)",
+        "Components add up (flag closure) not run It needs dni, dhi and ghi",
+        "Clock passed It is within about 10 minutes of the sun on 4 sunny days (from 1 March to 4 March 2024).",
+        "No check covers shade, soiling, tilt or calibration.",
         "On 4 of 4 days",
     ):
         assert phrase in words
     assert re.findall(r'<img[^>]*src="(\w+:)', page) == ["data:"] * 3
     assert page.count("<img") == 3
+    assert 'class="failed"' not in page
     assert "<script" not in page
     assert "http:" not in page
 
@@ -96,23 +111,26 @@ def test_the_report_names_each_fault_and_its_time(here):
     table.loc["2024-03-03 12:00", "dni"] = 1600
     table.drop(table.loc["2024-03-04 09:00":"2024-03-04 12:55"].index).to_csv("s.csv")
     rest2("validate", "s.csv", *AT, "--report", "a.html")
-    faults = words_of("a.html").partition("What is wrong")[2].partition("By day and hour")[0]
+    faults = words_of("a.html").partition("By day and hour")[0]
     for phrase in (
-        "(flag tracker): 2024-03-02 10:00 to 14:00.", "(flag limit): 2024-03-03 12:00 to 12:05.",
-        "dni, dhi, ghi: 2024-03-04 09:00 to 13:00.", "ghi -2.0, dhi -2.0, dni +0.0",
-    ):  # fmt: skip
+        "in full sun on 2 March 2024 from 10:00 to 14:00.",
+        "dni read 1,600 W/m², which is impossible, on 3 March 2024 from 12:00 to 12:05.",
+        "There is no value of dni, dhi, ghi on 4 March 2024 from 09:00 to 13:00.",
+        "ghi -2.0, dhi -2.0, dni +0.0",
+    ):
         assert phrase in faults
     sound().shift(freq="1h").to_csv("s.csv")
     rest2("validate", "s.csv", *AT, "--report", "a.html")
-    assert "the clock seems 1 h ahead" in words_of("a.html")
+    assert "The clock seems 1 h ahead" in words_of("a.html")
 
 
 def test_the_pictures_show_a_shadow_and_soiling(here):
     sky = clear_sky_at(TIMES, 40, -105, outputs="ghi,azimuth")
     (sky.ghi * np.where(sky.azimuth.between(140, 144), 0.3, 1) * (1 - 0.01 * TIMES.day)).to_csv("s.csv", header=["ghi"])
-    comparison = compare_with_models(ValidateRequest.from_keywords(tables=["s.csv"], latitude=40, longitude=-105))
-    clear = comparison.clear_rows()
+    comparison = compared("s.csv")
+    clear = comparison.clear_rows
     (mesh,) = station.sun_map(comparison, clear).axes[0].collections
+    assert mesh.get_clim() == (0.8, 1.2)
     darkest = mesh.get_array().min(axis=0)
     assert mesh.get_coordinates()[0, :-1, 0][(darkest < 0.5).filled(False)].tolist() == [140, 142]
     np.testing.assert_allclose(
@@ -142,8 +160,8 @@ def test_a_fault_lasts_15_minutes_or_is_impossible_by_day(name, start, end, valu
     table = sound()[:288]
     table.loc[f"2024-03-01 {start}" : f"2024-03-01 {end}", name] = value
     table.to_csv("s.csv")
-    comparison = compare_with_models(ValidateRequest.from_keywords(tables=["s.csv"], latitude=40, longitude=-105))
-    assert bool(findings_of(comparison)[0]) == is_fault
+    comparison = compared("s.csv")
+    assert bool(failures(comparison)) == is_fault
 
 
 def test_in_hourly_rows_a_sound_hour_ends_a_spell(here):
@@ -151,7 +169,189 @@ def test_in_hourly_rows_a_sound_hour_ends_a_spell(here):
     table.iloc[[10, 12], 0] = 1600
     table.to_csv("s.csv")
     result = rest2("validate", "s.csv", *AT, "--report", "a.html")
-    for phrase in ("2024-03-01 10:00 to 11:00; 2024-03-01 12:00 to 13:00.", "2 of 24 rows are flagged (8.33 %)"):
+    for phrase in (
+        "from 10:00 to 11:00, and on 1 March 2024 from 12:00 to 13:00.",
+        "2 of 24 rows are flagged (8.33 %)",
+    ):
         assert phrase in words_of("a.html")
     kept = np.count_nonzero(sun_position(table.index, 40, -105).zenith <= 90)
     assert f"24 rows: {kept} compared, {24 - kept} left out" in result.stderr
+
+
+FROM_11_JUNE = "every day from 11 June to 20 June 2024"
+FAULTS = {
+    "dead": {"Dark sensor": f"ghi read 0 W/m² in daylight {FROM_11_JUNE}"},
+    "kilowatts": {"Dark sensor": "--column dni='dni':kW/m2 --column dhi='dhi':kW/m2 --column ghi='ghi':kW/m2"},
+    "frozen": {"Frozen sensor": "ghi read 812 W/m² without any change on 11 June 2024 from 09:00 to 15:00."},
+    "calibration-drops": {},
+    "swapped": {"Diffuse above global": "ghi and dhi seem to be swapped", "Components add up": "named above"},
+    "dni-minus-8": {"Physical limits": "dni read -8 W/m², which is impossible, on 1 June 2024 from 08:00 to 10:05."},
+    "clock-jumps": {"Clock": "right from 1 June to 10 June 2024, then 30 min ahead from 11 June to 20 June 2024"},
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_each_kind_of_fault_fails_its_own_check_and_no_other(name):
+    found = failures(compared(CASES / "stations" / f"{name}.csv.gz"))
+    assert found.keys() == FAULTS[name].keys()
+    for check, phrase in FAULTS[name].items():
+        assert phrase in found[check]
+        assert "--shift" not in found[check]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "advice"),
+    [
+        ("summer-time-hourly", "--lat 39.5 --lon -118.8 --timezone -08:00", "--timezone America/Los_Angeles"),
+        ("utc-times-ten-hours-out", "--lat 20.9 --lon -156.5 --timezone -10:00", "--timezone UTC"),
+        ("hourly-sums-8-min-late", "--lat -15.8 --lon -47.9", "--label end"),
+    ],
+)
+def test_the_advice_on_a_clock_removes_its_error(name, options, advice):
+    command = ("validate", CASES / "stations" / f"{name}.csv.gz", *shlex.split(options), "--format", "csv")
+    first, second = rest2(*command), rest2(*command, *advice.split())
+    assert first.stderr.splitlines()[0].endswith(f"give {advice}")
+    assert "the clock seems" not in second.stderr
+    assert columns(second)["sd"] < columns(first)["sd"] / 2
+
+
+def test_a_clock_is_judged_over_all_the_files(here):
+    table = sound()[["ghi"]]
+    table[:576].to_csv("a.csv")
+    table[576:].shift(freq="1h").to_csv("b.csv")
+    said = rest2("validate", "a.csv", "b.csv", *AT).stderr
+    assert "right from 1 March to 2 March 2024, then 1 h ahead from 3 March to 4 March 2024" in said
+    assert "--shift" not in said
+
+
+def test_no_shift_is_advised_that_puts_light_into_a_cloudy_months_nights(here):
+    times = pd.date_range("2024-03-25T00:00-07:00", "2024-04-06T00:00-07:00", freq="10min", name="time")
+    ghi = clear_sky_at(times, 40, -105).ghi
+    cloudy = ghi["2024-04-01 02:00":] * np.random.default_rng(0).uniform(0.2, 0.8, ghi["2024-04-01 02:00":].size)
+    pd.concat([ghi[:"2024-03-31 20:00"].shift(freq="3h"), cloudy]).to_csv("s.csv")
+    clock = failures(compared("s.csv"))["Clock"]
+    assert "3 h ahead" in clock
+    assert "--shift" not in clock
+
+
+@pytest.mark.parametrize("step", ["5s", "1min", "15min", "1h"])
+@pytest.mark.parametrize(("flag", "value", "hours"), [("dark", 0.0, 2), ("frozen", 300.0, 1)])
+def test_dark_and_frozen_with_global_alone_at_any_step(step, flag, value, hours):
+    times = pd.date_range("2024-06-01T00:00-07:00", "2024-06-01T23:00-07:00", freq=step)
+    shortest = max(pd.Timedelta(hours=hours), 4 * pd.Timedelta(step) if flag == "frozen" else pd.Timedelta(0))
+    start = pd.Timestamp("2024-06-01T07:00-07:00")
+    for length, is_fault in ((shortest, True), (shortest - pd.Timedelta(step), False)):
+        spell = (times >= start) & (times < start + length)
+        table = clear_sky_at(times, 40, -105)[["ghi"]].mask(spell[:, None], value)
+        rows = validate(table, 40, -105, rows=True)
+        np.testing.assert_array_equal(rows.flag.str.contains(flag), spell & is_fault)
+        assert not (rows.clear[spell & is_fault] == 1).any()
+
+
+def test_series_warns_of_a_dark_or_frozen_sensor():
+    for name, words in (("dead", "reads almost nothing"), ("frozen", "keeps one value"), ("calibration-drops", "")):
+        said = rest2(
+            "series", CASES / "stations" / f"{name}.csv.gz", *AT, "--outputs", "clear_sky_index", "--sum", "day"
+        ).stderr
+        assert bool(re.search(f"warning: the measured ghi {words}.* first on 11 June 2024", said)) == bool(words)
+
+
+@pytest.mark.parametrize("step", ["5min", "1h"])
+@pytest.mark.parametrize(("factor", "is_fault"), [(1.19, False), (1.21, True)])
+def test_a_day_is_too_bright_from_a_fifth_above_a_sky_without_aerosols(step, factor, is_fault, here):
+    times = pd.date_range("2024-06-01T00:00-07:00", "2024-06-03T23:00-07:00", freq=step, name="time")
+    ghi = clear_sky_at(times, 40, -105, beta=0).ghi
+    ghi.where(times.day != 2, factor * ghi).to_csv("s.csv")
+    finding = failures(compared("s.csv")).get("Days that are too bright", "")
+    assert finding.startswith("ghi is too bright on 2 June 2024: the daily sum is 1.21 times") == is_fault
+
+
+def test_daily_rows():
+    stations, daily = CASES / "stations", ("--label", "start", "--timezone")
+    site = ("--lat", 39, "--lon", -87, *daily, "-06:00", "--column", "ghi=srad (W/m2)")
+    said = rest2("validate", stations / "daily-daylight-mean.csv.gz", *site).stderr
+    assert re.search("warning: ghi is too bright .* not over daylight alone", said)
+    site = ("--lat", 46, "--lon", 7, *daily, "+01:00")
+    refused(rest2("validate", stations / "daily-four-years.csv.gz", *site, "--drift"), "daily rows cannot be used")
+
+
+def test_no_check_passes_in_the_polar_night(here):
+    times = pd.date_range("2024-12-20T00:00Z", periods=288, freq="10min", name="time")
+    pd.DataFrame(0.0, times, ["dni", "dhi", "ghi"]).to_csv("s.csv")
+    passed = [check.name for check in station_checks(compared("s.csv", 78.9, 11.9)) if check.result == "passed"]
+    assert passed == ["Reading the file", "Physical limits (flag limit)"]
+
+
+def test_the_picture_of_closure_shows_a_dirty_pyranometer(here):
+    table = sound()
+    table.assign(ghi=table.ghi * np.array([1, 0.98, 0.96, 0.5])[TIMES.day - 1]).to_csv("s.csv")
+    dots, far_off = station.daily_closure(compared("s.csv")).axes[0].lines[:2]
+    np.testing.assert_allclose(dots.get_ydata(), [1, 0.98, 0.96])
+    np.testing.assert_allclose(far_off.get_ydata(), [0.8])
+
+
+def test_the_terminal_gives_the_bias_of_the_clear_rows_too():
+    ghi = sound().ghi * np.where(TIMES.day == 2, np.random.default_rng(0).uniform(0.1, 0.5, TIMES.size), 1 / 1.015)
+    lines = rest2("validate", "-", *AT, stdin=ghi.to_csv()).stdout.splitlines()
+    assert lines[0].endswith("including cloudy rows")
+    assert "clear rows alone, the bias of rest2 is +1.5 %" in lines[3]
+
+
+SOUND_RECORDS = {
+    "qiq0324.dat.gz": {},
+    "surfrad-slv16001.dat": {},
+    "surfrad-bon-15min.csv.gz": {"latitude": 40.05192, "longitude": -88.37309},
+    "PAL_2024_trainpool.txt": {"latitude": 48.713, "longitude": 2.208},
+    "AMF_US-CRT_BASE_HH_2-5.csv": {"latitude": 41.63, "longitude": -83.35, "timezone": "-5"},
+    "adelaide_airport_inputs_sample.csv": {"latitude": -34.95, "longitude": 138.52, "timezone": "UTC"},
+    "midc-20181014.txt": {"latitude": 39.91, "longitude": -105.23},
+    "midc-raw-20181018.txt": {"latitude": 32.23, "longitude": -110.96},
+    "nsrdb-psm4-2023.csv": {},
+    "nsrdb-tmy.csv.gz": {"latitude": 40.53, "longitude": -108.54, "timezone": "-7"},
+    "pvgis-three-days.epw": {},
+}
+
+
+@pytest.mark.parametrize("name", SOUND_RECORDS)
+def test_a_sound_record_raises_no_false_alarm(name):
+    options = {"latitude": None, "longitude": None, "climatology": True} | SOUND_RECORDS[name]
+    comparison = compared(shared(f"field-data/{name}"), **options)
+    assert (comparison.tests["dark"].rows | comparison.tests["frozen"].rows).mean() < 0.001
+    assert failures(comparison).keys().isdisjoint({"Clock", "Days that are too bright"})
+
+
+def with_fault(table, fault):
+    """Put a fault into the days from 8 March on. The frozen sensor lasts from 10:00 to 13:00 on that day."""
+    early, late = table[:"2024-03-07"], table["2024-03-08":].copy()
+    if fault == "frozen":
+        late.loc["2024-03-08 10:00":"2024-03-08 12:59", "ghi"] = 431.0
+    changed = {
+        "dead": late.assign(ghi=-1.0),
+        "kilowatts": late / 1000,
+        "swapped": late.rename(columns={"ghi": "dhi", "dhi": "ghi"}),
+        "bright": late * 1.4,
+        "clock": late.shift(freq="30min"),
+    }
+    return pd.concat([early, changed.get(fault, late)]).rename_axis("time")
+
+
+@pytest.mark.parametrize(
+    ("fault", "check", "phrase"),
+    [
+        ("dead", "Dark sensor", "ghi read -1 W/m² in daylight every day from 8 March to 14 March 2024"),
+        ("kilowatts", "Dark sensor", "as if the unit changed to kW/m²"),
+        ("frozen", "Frozen sensor", "ghi read 431 W/m² without any change on 8 March 2024 from 10:00 to 13:00"),
+        ("swapped", "Diffuse above global", "seem to be swapped"),
+        ("bright", "Days that are too bright", "from 8 March"),
+        ("clock", "Clock", "then 30 min ahead from 8 March"),
+    ],
+)
+@pytest.mark.parametrize("sensors", [["dni", "dhi", "ghi"], ["ghi"]], ids=["three", "global"])
+def test_each_fault_in_real_minutes(fault, check, phrase, sensors, here):
+    real = read_table(shared("field-data/qiq0324.dat.gz"), timezone="+08:00")
+    with_fault(real[["dni", "dhi", "ghi"]], fault)[sensors].to_csv("s.csv")
+    found = failures(compared("s.csv", real.attrs["latitude"], real.attrs["longitude"]))
+    if fault == "swapped" and sensors == ["ghi"]:
+        assert not found  # diffuse irradiance alone looks like an overcast sky
+    else:
+        assert phrase in found[check]

@@ -14,10 +14,10 @@ from rest2cli.core.notes import Note, NoteKind, Option, column_option
 from rest2cli.core.quantities import INPUTS
 from rest2cli.engine.cases import humidity_as_fraction
 from rest2cli.engine.inputs import maps
-from rest2cli.engine.inputs.climatology import Climatology
 from rest2cli.engine.inputs.resolve import FileColumns, Inputs
 from rest2cli.engine.inputs.sources import InputSource
 from rest2cli.physics.atmosphere import precipitable_water, site_pressure
+from rest2cli.physics.climatology import Climatology
 from rest2cli.physics.columns import Array, fill
 
 Columns = Callable[[str], Array]  # returns any input by its name, with NaN where it is unknown

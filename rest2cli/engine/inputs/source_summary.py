@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from rest2cli.core.quantities import describe
 from rest2cli.core.summary import Summary
-from rest2cli.engine.inputs.climatology import CREDIT
 from rest2cli.engine.inputs.resolve import (
     CLIMATOLOGY,
     CLIMATOLOGY_ALPHA,
@@ -14,6 +13,7 @@ from rest2cli.engine.inputs.resolve import (
     Inputs,
 )
 from rest2cli.engine.inputs.sources import InputSource
+from rest2cli.physics.climatology import CREDIT
 
 RECOMPUTED = (
     "this is a result of rest2, which holds the AOD but not the other inputs that it was computed from. "

@@ -12,7 +12,7 @@ from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import ReadOptions, Table
 
 # Each check may rely on the corrections of those before it.
-_CHECKS = (site.check_side, site.check, water.check_fillers, water.check_tenths, irradiance.check, clock.check)
+_CHECKS = (site.check_side, site.check, water.check_fillers, water.check_tenths, irradiance.check)
 
 
 def checked(table: Table, read_options: ReadOptions) -> Table:
@@ -20,4 +20,4 @@ def checked(table: Table, read_options: ReadOptions) -> Table:
     for check in _CHECKS:
         if (corrected := check(table, evidence)) is not None:
             table, evidence = corrected, Evidence(corrected, read_options)
-    return replace(table, excerpts={table.source: evidence.rows.thinned()})
+    return replace(clock.checked(table, evidence), excerpts={table.source: evidence.rows.thinned()})

@@ -1,214 +1,203 @@
 """Check a table's clock against the sun.
 
-Each kind of evidence gives the shift of the times that fits the sun best.
+The estimates of single days are joined into periods with one error each. An option is suggested only if it removes the
+error in every period.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from statistics import mode
+from datetime import tzinfo
+from functools import partial
+from itertools import chain
+from statistics import median, mode
+from typing import NamedTuple
 
 import numpy as np
 
 from rest2cli.core.notes import Note, NoteKind, Option
-from rest2cli.core.quantities import per_watt
+from rest2cli.files import zones
+from rest2cli.files.checks.clock_estimates import LEAST_ERROR, QUARTER, SYMMETRY, clock_estimates
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.format import SHARE_BEFORE
-from rest2cli.files.table import Table
-from rest2cli.physics.calendar import civil_dates
-from rest2cli.physics.columns import Array, Integers
-from rest2cli.physics.sky import SOLAR_CONSTANT
+from rest2cli.files.table import ClockEstimate, ClockRecord, Table
+from rest2cli.physics.calendar import days_text
 
-QUARTER = 900.0  # seconds; a clock's error is taken to be a multiple of this
-# The shifts to try, smallest first: every five minutes up to two hours, then every quarter of an hour.
-_SHIFTS = 60.0 * np.array(sorted({*range(-120, 121, 5), *range(-720, 720, 15)}, key=abs))
-_LEAST = 720.0  # a smaller shift may be a tilted instrument, or turbidity that changes during the day
-_GLOBALS = ("ghi", "ghi_clear", "ppfd_global", "par_global")
-_SYMMETRY = "its clear days are symmetric about noon only after that is corrected"
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+_SURE_JUMP = 2700.0  # seconds; one day is enough to show a jump of this size
+_MOST_PERIODS = 6  # that a message lists
 
 
-def check(table: Table, evidence: Evidence) -> Table | None:
-    """Warn if the clock seems wrong.
+class Period(NamedTuple):
+    """Days on which the clock has about the same error."""
 
-    Each month is judged separately, because the clock may follow summer time.
-    """
-    verdicts = dict(_verdicts(evidence)) if evidence.has_sun else {}
-    out = {month: verdict for month, verdict in verdicts.items() if verdict[0]}
-    shift = mode(shift for shift, _ in out.values()) if 4 * len(out) > len(verdicts) else 0.0
-    other, read_options = table.format.other_clock, evidence.read_options
-    is_on_the_hour = evidence.step == 3600 and not np.nansum((evidence.rows.time + evidence.rows.offset) % 3600)
-    if other and is_on_the_hour and not read_options.label and not read_options.shift:
-        option = Option("label", "start") if other.is_mean else Option("shift", "30min")
-        if not verdicts:
-            table.warnings.append(
-                Note(
-                    NoteKind.HOW_READ,
-                    f"{other.doubt}, and the file does not show whether it is one of them. If so, give {option}",
-                    subject="timestamps",
-                )
-            )
-        elif abs(shift - 1800.0) <= QUARTER:
-            table.warnings.append(
-                Note(
-                    NoteKind.HOW_READ,
-                    f"{other.doubt}, and its irradiance shows that it is so. It was read that way",
-                    subject="timestamps",
-                )
-            )
-            return (
-                replace(table, format=table.format._replace(label="start")) if other.is_mean else table.shifted(1800.0)
-            )
-    if shift:
-        finding = next(finding for each, finding in out.values() if each == shift)
-        late = f"the clock seems {_length(abs(shift), ' ')} {'behind' if shift > 0 else 'ahead'}"
-        if abs(shift) == 3600 and 4 * (len(verdicts) - len(out)) >= len(verdicts):
-            months = ", ".join(_MONTHS[month - 1] for month in out)
-            remedy = (
-                f"If it keeps summer time, give {Option('timezone')} with the zone's name, on times that carry no "
-                "offset"
-            )
-            table.warnings.append(Note(NoteKind.CLOCK, f"in {months}, {late}: {finding}. {remedy}"))
+    estimates: list[ClockEstimate]
+
+    @property
+    def measured_shift(self) -> float:
+        """The median of the seconds to add to the times, to the nearest five minutes."""
+        shifts = [each.shift for each in self.estimates if each.fitting is None] or [self.estimates[0].shift]
+        return 300.0 * round(median(shifts) / 300)
+
+    @property
+    def shift(self) -> float:
+        """The same to the nearest quarter of an hour, as most errors are. It is 0 for a clock that seems right."""
+        measured = self.measured_shift
+        return QUARTER * round(measured / QUARTER) if abs(measured) >= LEAST_ERROR else 0.0
+
+    def __str__(self) -> str:
+        return f"{_error_text(self.shift)} {days_text(self.estimates[0].first_day, self.estimates[-1].last_day)}"
+
+
+class _Remedy(NamedTuple):
+    text: str
+    shift: float = 0.0  # the error to state, if a wrong label or zone explains it
+
+
+def checked(table: Table, evidence: Evidence) -> Table:
+    """Estimate the clock's error, and correct the times if the provider is known to use a second convention."""
+    options, estimates = evidence.read_options, clock_estimates(evidence)
+    if corrected := _with_other_convention(table, evidence, periods_of(estimates)):
+        table, estimates = corrected, clock_estimates(Evidence(corrected, options))
+    site = evidence.highest("latitude"), evidence.highest("longitude")
+    label = options.label or table.format.label or "instant"
+    record = ClockRecord(estimates, label, evidence.step, options, site)
+    return replace(table, clock=record, warnings=[*table.warnings, *clock_warnings(record, table.takes_users_zone)])
+
+
+def clock_warnings(record: ClockRecord, takes_users_zone: bool) -> Iterator[Note]:
+    """Yield a warning if the clock seems wrong in any period."""
+    periods = periods_of(record.estimates)
+    if not (wrong := [period for period in periods if period.shift]):
+        return
+    reason = mode(each.reason for period in wrong for each in period.estimates)
+    remedy = _remedy(record, periods, takes_users_zone)
+    if len(periods) == 1:
+        finding = _error_text(remedy.shift or periods[0].shift)
+    else:
+        finding = ", then ".join(map(str, periods[:_MOST_PERIODS])) + ", and so on" * (len(periods) > _MOST_PERIODS)
+    if reason == SYMMETRY and max(abs(period.shift) for period in wrong) < 3600 and not remedy.shift:
+        side = "east" if wrong[0].shift > 0 else "west"
+        reason += f". A sensor that is tilted to the {side} does the same, so check its level first"
+    yield Note(NoteKind.CLOCK, f"the clock seems {finding}: {reason}. {remedy.text}")
+
+
+def periods_of(estimates: Sequence[ClockEstimate]) -> list[Period]:
+    """Join the estimates into periods. A small change counts only if the next estimate confirms it."""
+    known = [each for each in estimates if not np.isnan(each.shift)]
+    periods: list[Period] = []
+    for each, following in zip(known, [*known[1:], None][: len(known)], strict=True):
+        if periods and _agrees(each, periods[-1]):
+            periods[-1].estimates.append(each)
+        elif not periods or (following and _agrees(following, Period([each]))) or _is_sure(each, periods[-1].shift):
+            periods.append(Period([each]))
+    if len(periods) > 1 and not periods[0].estimates[1:] and not _is_sure(periods[0].estimates[0], periods[1].shift):
+        del periods[0]
+    merged = periods[:1]
+    for period in periods[1:]:
+        if abs(period.shift - merged[-1].shift) < LEAST_ERROR:
+            merged[-1].estimates.extend(period.estimates)
         else:
-            if finding == _SYMMETRY and abs(shift) < 3600:
-                finding += (
-                    f". A sensor that is tilted to the {'east' if shift > 0 else 'west'} does the same: check its "
-                    "level first"
-                )
-            table.warnings.append(Note(NoteKind.CLOCK, f"{late}: {finding}. {_remedy(evidence, shift)}"))
+            merged.append(period)
+    return merged
+
+
+def _agrees(estimate: ClockEstimate, period: Period) -> bool:
+    first = period.estimates[0]
+    if first.fitting is not None and estimate.fitting is None and period.shift == Period([first]).shift:
+        return _fits(first, estimate.shift)  # the period is known only roughly so far
+    return _fits(estimate, period.shift)
+
+
+def _fits(estimate: ClockEstimate, shift: float) -> bool:
+    """Return True if adding this shift leaves no error that the estimate can show."""
+    fitting = estimate.shift if estimate.fitting is None else estimate.fitting
+    return bool(np.any(np.abs(fitting - shift) < LEAST_ERROR))
+
+
+def _is_sure(estimate: ClockEstimate, other_shift: float) -> bool:
+    return abs(estimate.shift - other_shift) >= _SURE_JUMP
+
+
+def _remedy(record: ClockRecord, periods: Sequence[Period], takes_users_zone: bool) -> _Remedy:
+    """Return the most specific advice that removes the error over the whole record."""
+    options, first = record.read_options, periods[0]
+    if options.is_joined:
+        return _Remedy("Check its zone and the longitude")
+    if label := next(_labels(record, periods), None):
+        text = f"If each row is a mean that has its time at the {label}, give {Option('label', label)}"
+        return _Remedy(text, first.measured_shift)
+    name = next(_zones(record, periods), "")
+    if name and takes_users_zone:
+        cause = "It seems to follow summer time" if "/" in name else f"The times seem to be in {name}"
+        shift = _shift_in_zone(zones.parse_zone(name), first.estimates[0])
+        return _Remedy(f"{cause}. If so, give {Option('timezone', name)}", shift)
+    if _removes_error(record, periods, partial(_constant, first.shift)):
+        total = first.shift + options.shift
+        option = Option("shift", "-" * (total < 0) + _duration(abs(total), "") if total else "")
+        return _Remedy(f"Check the time zone and the longitude, or {'give' if total else 'leave out'} {option}")
+    if "/" in name:
+        return _Remedy(
+            "It seems to follow summer time, although the file states a fixed offset from UTC. "
+            f"Remove that offset from the file, and then use {Option('timezone', name)}"
+        )
+    if len(periods) == 1:
+        return _Remedy("No single option fits the whole record. Check the clock for each part of it")
+    return _Remedy("No single option corrects this. Correct the times in the file, or split it into these periods")
+
+
+def _removes_error(record: ClockRecord, periods: Sequence[Period], shift_of: Callable[[ClockEstimate], float]) -> bool:
+    """Return True if a correction fits nine in ten days of each period, and puts no light into any month's nights."""
+    shares = (np.mean([_fits(each, shift_of(each)) for each in period.estimates]) for period in periods)
+    cloudy_months = (each for each in record.estimates if np.isnan(each.shift))
+    return bool(min(shares) >= 0.9) and all(_fits(each, shift_of(each)) for each in cloudy_months)
+
+
+def _labels(record: ClockRecord, periods: Sequence[Period]) -> Iterator[str]:
+    """Yield each label of the times that removes the error."""
+    for label in ("start", "end"):
+        shift = (SHARE_BEFORE.get(record.label, 0.5) - SHARE_BEFORE[label]) * record.step
+        if abs(shift) >= LEAST_ERROR and _removes_error(record, periods, partial(_constant, shift)):
+            yield label
+
+
+def _constant(shift: float, _: ClockEstimate) -> float:
+    return shift
+
+
+def _zones(record: ClockRecord, periods: Sequence[Period]) -> Iterator[str]:
+    """Yield each time zone in which the times would be right: UTC, a fixed offset, or a nearby zone's name."""
+    first, (latitude, longitude) = periods[0].estimates[0], record.site
+    offset = first.offset - periods[0].shift
+    is_likely = offset % 1800 == 0 and -12 * 3600 <= offset <= 14 * 3600 and zones.is_local(offset, longitude)
+    fixed = [zones.offset_text(offset)] if is_likely else []
+    for name in chain(["UTC"], fixed, zones.names_near(latitude, longitude)):
+        if _removes_error(record, periods, partial(_shift_in_zone, zones.parse_zone(name))):
+            yield name
+
+
+def _shift_in_zone(zone: tzinfo, estimate: ClockEstimate) -> float:
+    """Return how far a time moves if its clock time is read in this zone instead."""
+    return estimate.offset - float(zones.offsets(np.array([estimate.time]), zone)[0])
+
+
+def _with_other_convention(table: Table, evidence: Evidence, periods: Sequence[Period]) -> Table | None:
+    other, options = table.format.other_clock, evidence.read_options
+    is_on_the_hour = evidence.step == 3600 and not np.nansum((evidence.rows.time + evidence.rows.offset) % 3600)
+    if not (other and is_on_the_hour) or options.label or options.shift:
+        return None
+    if not periods:
+        option = Option("label", "start") if other.is_mean else Option("shift", "30min")
+        text = f"{other.doubt}, and the file does not show whether it is one of them. If so, give {option}"
+        table.warnings.append(Note(NoteKind.HOW_READ, text, subject="timestamps"))
+    elif abs(max(periods, key=lambda period: len(period.estimates)).shift - 1800.0) <= QUARTER:
+        text = f"{other.doubt}, and its irradiance shows that it is so. It was read that way"
+        table.warnings.append(Note(NoteKind.HOW_READ, text, subject="timestamps"))
+        return replace(table, format=table.format._replace(label="start")) if other.is_mean else table.shifted(1800.0)
     return None
 
 
-def _remedy(evidence: Evidence, shift: float) -> str:
-    if evidence.read_options.is_joined:
-        return "Check its zone and the longitude"
-    for label, share in SHARE_BEFORE.items():
-        if (SHARE_BEFORE.get(evidence.label, 0.5) - share) * evidence.step == shift and label != "middle":
-            return f"If each row is a mean that has its time at the {label}, give {Option('label', label)}"
-    total = shift + evidence.read_options.shift
-    return f"Check the time zone and the longitude, or give {Option('shift', '-' * (total < 0) + _length(abs(total)))}"
+def _error_text(shift: float) -> str:
+    return f"{_duration(abs(shift), ' ')} {'behind' if shift > 0 else 'ahead'}" if shift else "right"
 
 
-def _length(seconds: float, gap: str = "") -> str:
+def _duration(seconds: float, gap: str) -> str:
     return f"{seconds / 60:g}{gap}min" if seconds % 3600 else f"{seconds / 3600:g}{gap}h"
-
-
-def _verdicts(evidence: Evidence) -> Iterator[tuple[int, tuple[float, str]]]:
-    """Yield each calendar month with its shift (0 for a correct clock) and the evidence.
-
-    The best evidence decides.
-    """
-    month = civil_dates(evidence.day)[1]
-    is_placed = ~np.isnan(evidence.cos_zenith())
-    for each in np.unique(month[is_placed]).tolist():
-        rows = np.flatnonzero(is_placed & (month == each))
-        for find, finding in _EVIDENCE:
-            shift = find(evidence, rows)
-            if shift is not None and not QUARTER / 2 < abs(shift) < _LEAST:  # in between, it is left to the next
-                yield each, (QUARTER * round(shift / QUARTER) if abs(shift) >= _LEAST else 0.0, finding)
-                break
-
-
-def _by_closure(evidence: Evidence, rows: Integers) -> float | None:
-    """Find the shift at which GHI = DHI + DNI cos Z holds best."""
-    for ending in ("", "_clear"):
-        ghi, dhi, dni = (evidence[name + ending][rows] for name in ("ghi", "dhi", "dni"))
-        sunny = (dni > 0.15 * np.fmax.reduce(dni, initial=0.0)) & (ghi - dhi > 0) & (ghi < 10 * dni)
-        if np.count_nonzero(sunny) >= 4:
-            beam = (ghi - dhi)[sunny]
-            expected = dni[sunny] * np.maximum(evidence.cos_zenith(_SHIFTS, rows[sunny]), 0.0)
-            scale = np.clip(beam.sum() / np.maximum(expected.sum(axis=1, keepdims=True), 1e-9), 0.92, 1.08)
-            if (shift := _best(np.abs(scale * expected - beam).mean(axis=1) / beam.mean(), 0.08)) is not None:
-                return shift
-    return None
-
-
-def _by_zenith(evidence: Evidence, rows: Integers) -> float | None:
-    """Find the shift at which the table's zenith column fits best.
-
-    It may refer to any moment of a row's interval.
-    """
-    zenith = evidence["zenith"][rows]
-    stated = np.cos(zenith if np.fmax.reduce(evidence["zenith"]) <= 3.1416 else np.radians(zenith))
-    up = stated > 0.05
-    if np.count_nonzero(up) < 4:
-        return None
-    shift = _best(np.abs(evidence.cos_zenith(_SHIFTS, rows[up]) - stated[up]).mean(axis=1), 0.01)
-    return 0.0 if shift is not None and abs(shift) <= evidence.length / 2 else shift
-
-
-def _best(misfits: Array, most: float) -> float | None:
-    """Return the shift with the least misfit, or None if none fits.
-
-    It is 0 unless another shift is far better.
-    """
-    best = int(misfits.argmin())
-    if misfits[best] > most:
-        return None
-    return float(_SHIFTS[best]) if misfits[best] < 0.5 * misfits[0] - 0.002 else 0.0
-
-
-def _by_clear_days(evidence: Evidence, rows: Integers) -> float | None:
-    name = evidence.first_of(*_GLOBALS)
-    shifts = clear_day_shifts(evidence, name, rows) if name else np.empty(0)
-    if not shifts.size or np.abs(shifts - np.median(shifts)).mean() > 400:
-        return None
-    return float(np.median(shifts))
-
-
-def clear_day_shifts(evidence: Evidence, name: str, rows: Integers | slice) -> Array:
-    """Return, for each day with the shape of a clear day, the shift that makes it symmetric about noon."""
-    rows, shifts = np.arange(evidence.day.size)[rows], []
-    for day in np.unique(evidence.day[rows]):
-        some = rows[evidence.day[rows] == day]
-        some = some[evidence[name][some] > 0.12 * np.fmax.reduce(evidence[name][some], initial=0.0)]
-        values = evidence[name][some][np.argsort(evidence.middle[some])]
-        # Both of its flanks have to be there.
-        if some.size < 6 or max(values[0], values[-1]) > 0.7 * values.max():
-            continue
-        values, shape = evidence[name][some], np.maximum(evidence.cos_zenith(_SHIFTS, some), 1e-3) ** 1.18
-        scale = (shape @ values) / (shape * shape).sum(axis=1)
-        misfits = np.sqrt(((scale[:, None] * shape - values) ** 2).mean(axis=1)) / values.mean()
-        if (shift := _best(misfits, 0.025)) is not None:
-            shifts.append(shift)
-    return np.array(shifts)
-
-
-def _by_light_at_night(evidence: Evidence, rows: Integers) -> float | None:
-    """Find the shift that removes impossible irradiance near the horizon.
-
-    This cannot prove a clock correct.
-    """
-    if (name := evidence.first_of(*_GLOBALS, "dni")) is None:
-        return None
-    light = evidence[name][rows] / per_watt(name)
-    lit = (light > 15) & (light < 1.5 * SOLAR_CONSTANT)
-    moments = (
-        _SHIFTS
-        + evidence.length * np.array([-0.4, -0.2, 0.0, 0.2, 0.4] if evidence.length > QUARTER else [0.0])[:, None]
-    )
-
-    def excess(shifts: Array) -> Array:
-        height = np.maximum(evidence.cos_zenith(shifts, rows[lit]) + 0.015, 0.0)  # with refraction and twilight
-        most = SOLAR_CONSTANT * (2.5 * np.sqrt(height) if name == "dni" else height + 3 * height**2).mean(axis=0)
-        return np.maximum(light[lit] - most - 10, 0.0).sum(axis=-1)
-
-    if (as_read := excess(moments[:, 0])) < 30:
-        return None
-    excesses = excess(moments)
-    fitting = _SHIFTS[excesses <= excesses.min() + 0.02 * as_read]
-    if excesses.min() > 0.2 * as_read:
-        return None
-    middle = np.angle(np.exp(2j * np.pi * fitting / 86400).mean()) * 86400 / (2 * np.pi)  # around the clock
-    whole = 2 * QUARTER * round(middle / (2 * QUARTER))
-    return whole if whole in fitting else float(np.copysign(max(abs(middle), _LEAST), middle))
-
-
-_EVIDENCE = (
-    (_by_closure, "ghi = dhi + dni cos Z holds only after that is corrected"),
-    (_by_clear_days, _SYMMETRY),
-    (_by_light_at_night, "it has light while the sun is down"),
-    (
-        _by_zenith,
-        "the table's zenith fits the sun only after that is corrected",
-    ),  # last, for a logger computes it from its own clock
-)

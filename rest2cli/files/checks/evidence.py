@@ -27,6 +27,7 @@ class Evidence:
         self.label = read_options.label or table.format.label or "instant"
         self.length = self.step if self.label in SHARE_BEFORE else 0.0  # of a row's interval
         self._site = {**table.format.site, **read_options.site}
+        self._highest: dict[str, float] = {}
         self.rows = joined([self._some(rows, survey.size) for rows in table.blocks])
         self.middle = self.rows.time + (0.5 - SHARE_BEFORE.get(self.label, 0.5)) * self.length
 
@@ -37,11 +38,17 @@ class Evidence:
     def __getitem__(self, name: str) -> Array:
         """Return a column, or NaN if the table lacks it. The user's coordinates override the table's."""
         if name in self.read_options.site or name not in self.rows.values:
-            return np.full(self.rows.lines.size, self._site.get(name, np.nan))
+            return np.broadcast_to(float(self._site.get(name, np.nan)), self.rows.lines.size)
         return self.rows.values[name]
 
+    def highest(self, name: str) -> float:
+        """Return a column's highest value, or NaN if it has none."""
+        if name not in self._highest:
+            self._highest[name] = float(np.fmax.reduce(self[name], initial=np.nan))
+        return self._highest[name]
+
     def first_of(self, *names: str) -> str | None:
-        return next((name for name in names if not np.isnan(self[name]).all()), None)
+        return next((name for name in names if not np.isnan(self.highest(name))), None)
 
     @cached_property
     def day(self) -> Integers:
@@ -72,6 +79,6 @@ class Evidence:
             return rows.part(slice(None, None, ceil(size / _MOST_ROWS)))
         rows = rows.part(slice(None, None, ceil(_FINEST_STEP / self.step)))
         day = (rows.time + 240.0 * self._site.get("longitude", 0.0)) // DAY
-        days_apart = ceil(size * self.step / DAY / _MOST_DAYS)
+        days_apart = 1 if self.read_options.checks_every_day else ceil(size * self.step / DAY / _MOST_DAYS)
         # The first row is always among them, however the days fall.
         return rows.part((day % days_apart == 0) | (np.arange(day.size) == 0))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rest2cli.core.notes import Note, NoteKind, column_option
-from rest2cli.files.checks.clock import clear_day_shifts
+from rest2cli.files.checks.clock_estimates import has_clear_day
 from rest2cli.files.checks.evidence import Evidence
 from rest2cli.files.table import Table
 from rest2cli.physics.calendar import DAY
@@ -99,7 +99,7 @@ def _is_too_dim(evidence: Evidence, name: str, share: float) -> bool:
         or np.unique(evidence.day).size >= _ENOUGH_DAYS
     ):
         return True
-    return evidence.has_sun and 0 < evidence.step < 3600 and bool(clear_day_shifts(evidence, name, slice(None)).size)
+    return evidence.has_sun and 0 < evidence.step < 3600 and has_clear_day(evidence, name)
 
 
 def _factors(step: float) -> dict[str, float]:
