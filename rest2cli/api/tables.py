@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rest2cli.api.keywords import naming_near_misses
 from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_analysis_extra
+from rest2cli.core.notes import as_keywords
 from rest2cli.core.quantities import COLUMN_NAMES
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def read_table(
     pandas.DataFrame
         With a zone-aware index, if the file has times. ``attrs`` holds ``latitude``, ``longitude`` and ``elevation``
         where they are known; ``format``; ``label``, which is "instant", "start", "middle" or "end"; and by column,
-        ``units`` and ``roles`` ("input", "measurement" or "model").
+        ``units`` and ``roles`` ("input", "measurement" or "model"). ``account`` says how it was read.
         Anything that looks wrong, or was corrected, is reported in one `InputWarning`.
 
     Raises
@@ -99,6 +100,7 @@ def read_table(
         "label": "start" if table.format.daily else table.format.label or "instant",
         **{name: getattr(table.format, name) for name in KEPT_OF_FORMAT},
         "units": {key: own_unit(key) for key in table.columns},
+        "account": as_keywords("\n".join(map(str, (*table.warnings, *table.remarks)))),
         "roles": {key: column.role for key, column in table.columns.items()},
     }
     return frame

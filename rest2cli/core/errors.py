@@ -63,6 +63,14 @@ def quoted(text: str, limit: int = 60) -> str:
     return f"'{printable(text[:limit])}{'...' if len(text) > limit else ''}'"
 
 
+def pasteable(heading: str) -> str:
+    """Return a column's heading in quotes, for an option that the user can paste into a shell.
+
+    An apostrophe is left out, because a heading is also found without its punctuation.
+    """
+    return quoted(heading.replace("'", ""), 240)
+
+
 def counted(number: int, noun: str) -> str:
     """Return a count with its noun, such as '1 case' or '2,000 cases'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

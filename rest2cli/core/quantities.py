@@ -82,6 +82,7 @@ INPUTS = {
         None,
         (
             (30_000, 110_000, "in Pa? divide by 100"),
+            (15, 32, "in inHg? multiply by 33.86"),
             (30, 110, "in kPa? multiply by 10"),
             (0.3, 1.1, "in bar or atm? multiply by about 1000"),
         ),

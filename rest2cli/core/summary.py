@@ -55,8 +55,13 @@ class Summary:
     def warn_if_no_daylight(self, noun: str = "row") -> None:
         """Warn if nothing was computed. Call this after the last block."""
         if not self.computed:
-            cause = "" if self.faulty else ": the sun is down in all"
-            self.warn(NoteKind.NOTHING_COMPUTED, f"no daylight {noun} was computed{cause}")
+            skipped = {
+                cause: each.cases
+                for (kind, cause), each in self._counts.items()
+                if kind == "skipped" and each.reason != "night"
+            }
+            cause = max(skipped, key=skipped.__getitem__, default="the sun is down in all")
+            self.warn(NoteKind.NOTHING_COMPUTED, f"no daylight {noun} was computed: {cause}")
 
     def take_warnings(self) -> list[Note]:
         """Remove the warnings, and return them."""
@@ -85,8 +90,9 @@ class Summary:
         self.cases += findings.size
         self.night += int(np.count_nonzero(findings.night))
         self.faulty += int(np.count_nonzero(findings.faulty))
+        lit = findings.lit
         for name, (values, where) in findings.recorded.items():
-            if (used := where & findings.lit).any():
+            if (used := lit if np.all(where) else where & lit).any():
                 self.add_range(name, take(values, used))
         for kind, cause, rows, detail, reason, _ in findings:
             count = self._counts.get((kind, cause))
@@ -138,12 +144,15 @@ class Summary:
 
         The warnings come first, unless most of the daylight rows were skipped, which matters more.
         """
-        warnings = [f"{source}: warning: {message}" for message in self.warnings]
+        in_order = sorted(self.warnings, key=lambda note: note.kind is not NoteKind.NOTHING_COMPUTED)
+        warnings = [f"{source}: warning: {message}" for message in in_order]
         if not (causes := self.causes(kinds, () if night_is_skipped and names_night else ["night"])):
             return warnings
         skipped = self.faulty + (self.night if night_is_skipped else 0)
         counts = [f"{source}: {counted(self.cases, noun)}: {self.cases - skipped:,} computed, {skipped:,} skipped"]
         counts += [f"  {cause}" for cause in causes]
+        if self.has_warned(NoteKind.NOTHING_COMPUTED) and not night_is_skipped:
+            return [warnings[0], *counts[1:], *warnings[1:]]
         if self.faulty > self.computed and not night_is_skipped:
             share = f"{self.faulty:,} of {counted(self.faulty + self.computed, f'daylight {noun}')}"
             return [f"{source}: warning: {share} could not be computed", *counts[1:], *warnings]

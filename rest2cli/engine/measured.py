@@ -59,6 +59,8 @@ def measured_outputs(
     cos_z = cos_zenith(daylight.sky.zenith)
     beam = fill(rows["bhi"], mean(np.nan_to_num(shaped(rows["dni"], in_the_open["dni"])) * cos_z) + 0 * rows["dni"])
     ghi = np.asarray(fill(rows["ghi"], beam + rows["dhi"]))
+    filled = np.isnan(rows["ghi"]) & ~np.isnan(ghi) & ("ghi" in samples.measured)
+    samples.cases.findings.note("defaulted", "the measured ghi is missing: used the measured beam plus diffuse", filled)
     found, target = {"measured_ghi": ghi}, "poa_global" if spec.plane else "ghi"
     if spec.plane and "poa_global" in samples.measured:
         found["measured_poa_global"] = rows["poa_global"]

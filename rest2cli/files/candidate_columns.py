@@ -9,11 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from rest2cli.core.errors import quoted
+from rest2cli.core.errors import pasteable, quoted
 from rest2cli.core.notes import Option, column_option
 from rest2cli.core.quantities import ATMOSPHERE, MISSING, TIME_PARTS, TURBIDITIES, describe
 from rest2cli.files.delimited.block import CellBlock
-from rest2cli.files.delimited.headings import LONGEST, key, recognise, unit_in
+from rest2cli.files.delimited.headings import LONGEST, key, recognise, unit_in, without_remark
 from rest2cli.files.table import CandidateColumn, Table
 from rest2cli.files.unit_evidence import USUAL, conversion_by_values
 from rest2cli.files.units import conversion, own_unit
@@ -29,13 +29,14 @@ _WORDS = {
     "albedo": "alb",
     "dni": "pyrheliometer nip beam",
     "dhi": "diff",
-    "ghi": "pyranometer irradiance radiation solar swin swdown ssrd rs glob",
+    "ghi": "pyranometer irradiance radiation solar swin swdown ssrd rs rg rad glob",
     "ppfd_global": "quantum",
 }
 # Words which show that a heading means a different quantity.
 _OTHER = re.compile(
     "dew|flag|qc|qf|source|unc|std|err|min$|max$|sea|msl|slp|soil|panel|module|cell|case|dome|net|up$|out$|uv|long|lw"
     "|tilt|poa|azimuth|extra|toa|clear|wind|deficit|vpd|scatter|broadband|asymmetry|time|angle|infra|illum|lum|lux"
+    "|m?v$|volt"
 )
 
 
@@ -73,8 +74,10 @@ def _is_plausible(column: CandidateColumn, values: Array) -> bool:
 
 def advice_on(tables: Iterable[Table], lacking: Collection[str]) -> list[str]:
     """Return the options that would use such columns for the quantities that are ``lacking``."""
-    found = (each for table in tables for each in table.candidate_columns if each.name in lacking and each.is_fit)
-    return [str(column_option(each.name, quoted(each.heading), each.unit)) for each in found]
+    first: dict[str, CandidateColumn] = {}  # an option can name only one column for each quantity
+    for each in (each for table in tables for each in table.candidate_columns if each.name in lacking and each.is_fit):
+        first.setdefault(each.name, each)
+    return [str(column_option(each.name, pasteable(each.heading), each.unit)) for each in first.values()]
 
 
 def unused_turbidity_error(candidate_columns: Iterable[CandidateColumn], option: str = "columns") -> str:
@@ -85,7 +88,7 @@ def unused_turbidity_error(candidate_columns: Iterable[CandidateColumn], option:
     if not (turbidities := [each for each in candidate_columns if each.name in TURBIDITIES]):
         return ""
     named = " or ".join(
-        str(column_option(each.name, quoted(each.heading), option=option)) for each in turbidities if each.is_fit
+        str(column_option(each.name, pasteable(each.heading), option=option)) for each in turbidities if each.is_fit
     )
     remedy = (
         f"To use it, give {named}" if named else "It is not at 550 nm: convert it, or add the AOD at another wavelength"
@@ -98,10 +101,10 @@ def unused_turbidity_error(candidate_columns: Iterable[CandidateColumn], option:
 
 def resemblance(heading: str) -> CandidateColumn | None:
     """Return the quantity that a heading suggests, without looking at the values."""
-    words = [word.lower() for word in re.findall(r"[^\W_]+", heading[:LONGEST])]
+    words = [word.lower() for word in re.findall(r"[^\W_]+", without_remark(heading)[:LONGEST])]
     if len(words) > 5 or any(map(_OTHER.match, words)) or key(heading) == "par":
         return None
-    meanings = (recognise(word) for word in words if len(word) > 1)
+    meanings = (recognise(word) for word in words if len(word) > 1 and (len(words) > 1 or len(word) > 2))
     names = [meaning.field.name for meaning in meanings if meaning and meaning.field.name not in TIME_PARTS]
     names += [name for name, pointers in _WORDS.items() if not set(pointers.split()).isdisjoint(words)]
     if (

@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
-from math import inf, nan
+from math import inf, isfinite, nan
 
 from rest2cli.physics.calendar import DAY, MONTH_NAMES
 
@@ -75,7 +75,7 @@ def _with_month_name(text: str) -> tuple[float, ...]:
     """
     words = re.findall(r"\d+|[^\d\s,./-]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b| at$", "", text.lower()))
     numbers = [word for word in words if word.isdecimal()]
-    months = [i for word in words for i, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)]
+    months = list(filter(None, map(month_number, words)))
     if (len(words), len(numbers), len(months)) != (3, 2, 1):
         return _IMPOSSIBLE
     (first, last), month = numbers, months[0]
@@ -120,6 +120,17 @@ def clock(text: str) -> tuple[float, float]:
     if not sound or seconds > DAY or (match[5] and zone is None):
         return inf, nan
     return seconds, nan if zone is None else zone
+
+
+def is_date(cell: str) -> bool:
+    """Return True if the cell holds a date, with or without a time of day."""
+    return not isfinite(clock(cell)[0]) and any(map(isfinite, date_readings(split(cell)[0])))
+
+
+def month_number(text: str) -> int | None:
+    """Return the number of a month's English name, or of its first three letters or more."""
+    word = text.lower().rstrip(".")
+    return next((number for number, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)), None)
 
 
 def offset(text: str) -> float | None:

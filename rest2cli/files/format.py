@@ -6,6 +6,7 @@ Each module of `providers` returns a `Format` for its own files.
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
 
+from rest2cli.core.errors import listed, quoted
 from rest2cli.core.notes import Note
 from rest2cli.engine.inputs.sources import Trust
 from rest2cli.physics.columns import Array
@@ -13,6 +14,7 @@ from rest2cli.physics.columns import Array
 Label = Literal["instant", "start", "middle", "end"]
 LABELS = get_args(Label)
 SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of an interval that lies before its timestamp
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "blanks"}
 
 
 class Field(NamedTuple):
@@ -42,6 +44,13 @@ class Layout(NamedTuple):
     headings: list[str]
     # For a file that is not delimited: converts each of its lines to a delimited line or an empty one.
     rewrite: Callable[[Iterator[str]], Iterator[str]] | None = None
+
+    def __str__(self) -> str:
+        """Say how the file was understood, for an error message."""
+        headings = listed([quoted(heading, 30) for heading in self.headings], 12)
+        if self.rewrite or not self.line:
+            return f"The columns are {headings}."
+        return f"Line {self.line} was taken as the headings, separated by {_SEPARATORS[self.separator]}: {headings}."
 
 
 class OtherClock(NamedTuple):

@@ -24,6 +24,7 @@ from rest2cli.files.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.files.containers import unpacked
 from rest2cli.files.dates import YEARS
 from rest2cli.files.joining import join
+from rest2cli.files.rows import Rows
 from rest2cli.files.table import ReadOptions, Table
 from rest2cli.files.text_table import read_text
 from rest2cli.physics.calendar import DAY
@@ -96,7 +97,7 @@ def _finished(table: Table, read_options: ReadOptions) -> Table:
             )
         table = table.shifted(shift)
     table = _of_one_site(table, read_options.site)
-    table = _as_rates(table, read_options.step)
+    table = _as_rates(table, read_options)
     return checked(table, read_options)
 
 
@@ -127,13 +128,19 @@ def _of_one_site(table: Table, requested: Mapping[str, float]) -> Table:
     )
 
 
-def _as_rates(table: Table, step: float | None) -> Table:
+def _as_rates(table: Table, read_options: ReadOptions) -> Table:
     """Convert columns of irradiation for each row (Wh/m2) to mean irradiance (W/m2)."""
     if not (totals := [name for name, column in table.columns.items() if column.is_total]):
         return table
-    if not (step := step or (table.survey.usual_step if table.survey.is_regular else None)):
+    survey, label = table.survey, read_options.label or table.format.label
+    if not (step := read_options.step or (survey.usual_step if survey.is_regular else None)):
         origin = table.columns[totals[0]].origin
         raise InputError(
             f"{table.source}: {origin} is a sum over each row. Say how long a row lasts with {Option('step')}"
         )
-    return table.scaled(dict.fromkeys(totals, 3600 / step))
+
+    def per_hour(rows: Rows) -> Rows:
+        length = survey.lengths(rows.time, label) if survey.step_changes and not read_options.step else step
+        return rows._replace(values=rows.values | {name: rows.values[name] * (3600 / length) for name in totals})
+
+    return table.changed(per_hour)

@@ -61,6 +61,9 @@ def derived(headings: Sequence[str], present: Collection[str]) -> list[Derived]:
     if {"totscatau", "totexttau"} <= bare.keys() and not {"ssa", "ssa1", "ssa2"} & set(present):
         found.append(Derived({"ssa": "TOTSCATAU over TOTEXTTAU"}, (bare["totscatau"], bare["totexttau"]), _albedo))
 
+    if {"aod_55", "aod_84"} <= bare.keys() and not {"alpha", "alpha1", "alpha2"} & set(present):
+        found.append(Derived({"alpha": "from AOD_55 and AOD_84"}, (bare["aod_55"], bare["aod_84"]), power_alpha))
+
     matches = ((re.fullmatch(r"aod_?(\d{3,4})(?:nm)?", name), heading) for name, heading in bare.items())
     channels = {int(match[1]): heading for match, heading in matches if match and BAND1[0] <= int(match[1]) <= BAND2[1]}
     if len(channels) > 1 and not {"alpha", "alpha1", "alpha2", "beta"} & set(present):
@@ -68,6 +71,12 @@ def derived(headings: Sequence[str], present: Collection[str]) -> list[Derived]:
         names = ("alpha1", "alpha2") if "aod550" in present else ("alpha1", "alpha2", "beta")
         found.append(Derived(dict.fromkeys(names, origin), list(channels.values()), partial(_fit, list(channels))))
     return found
+
+
+def power_alpha(depths: Array) -> dict[str, Array]:
+    """Return the Angstrom exponent from NASA POWER's AOD at 550 and at 840 nm."""
+    at_550, at_840 = np.where(depths > 0, depths, np.nan)
+    return {"alpha": np.log(at_550 / at_840) / np.log(840 / 550)}
 
 
 def _albedo(depths: Array) -> dict[str, Array]:

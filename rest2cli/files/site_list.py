@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError, pasteable, quoted
 from rest2cli.core.notes import Note
 from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.text import File
@@ -96,7 +96,7 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
         for site, value in zip(sites, (values * how.scale + how.shift).tolist(), strict=True):
             site.inputs.pop(name, None)
             site.inputs.update({} if isnan(value) else {name: value})
-        heading = quoted(cells.headings[choice.place])
+        heading = pasteable(cells.headings[choice.place])
         columns[name] = TableColumn(
             choice.origin, named=choice.named, heading=heading, scale=how.scale, unit_is_stated=choice.unit_is_stated
         )

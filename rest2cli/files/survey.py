@@ -2,16 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from rest2cli.files import zones
 from rest2cli.files.format import Format
 from rest2cli.files.rows import Rows
 from rest2cli.physics.calendar import DAY, month_bounds
-from rest2cli.physics.columns import Array
+from rest2cli.physics.columns import Array, Integers
 
 _TIMES_FOR_STEP = 20_000
 _MOST_SITES = 2000
+_FEWEST_IN_SPAN, _LONGEST_IN_SPAN = 20, 3 * 3600.0  # equal steps in a row that show a change of step; seconds
 
 
 class Extent:
@@ -30,6 +34,15 @@ class Extent:
         self.highest = float(np.fmax.reduce(values, initial=self.highest))
 
 
+class StepSpan(NamedTuple):
+    """A part of a table with one time step."""
+
+    first: float
+    last: float
+    step: float
+    line: int  # of its first row
+
+
 class Survey:
     """The time span, step and value ranges of a table. Its rows may be in any order."""
 
@@ -43,33 +56,41 @@ class Survey:
         self.extents: dict[str, Extent] = defaultdict(Extent)
         self._format = format
         self._earliest = np.empty(0)
-        self._months: list[int] = []  # the months since 1970, in the order in which they appear
-        self._leap_day_rows = 0
+        self._calendar = _Calendar()
+        self._spans: list[StepSpan] = []
         self._step_of_day: dict[int, int] = {}
         for rows in blocks:
             self._add(rows)
 
         self.first = float(self._earliest[0]) if self._earliest.size else np.nan
         self.usual_step, self.is_regular = usual_step(self._earliest, format.step)
-        self.shortest_step = self.usual_step
+        self.shortest_step = self.longest_step = self.usual_step
         if format.step_by_day and (steps := [60.0 * step for step in self._step_of_day.values() if step]):
-            self.shortest_step, self.usual_step = min(steps), max(steps)
+            self.shortest_step, self.longest_step, self.usual_step = min(steps), max(steps), max(steps)
+        elif self.step_changes:
+            steps = [span.step for span in self._spans]
+            self.shortest_step, self.longest_step, self.is_regular = min(steps), max(steps), True
         self.is_regular |= bool(format.step or format.step_by_day) and self.usual_step is not None
 
     @property
+    def step_changes(self) -> list[tuple[StepSpan, StepSpan]]:
+        """The parts before and after each change of step, in a table whose times are in order."""
+        return list(pairwise(self._spans)) if self.in_order else []
+
+    @property
     def typical_year(self) -> int | None:
-        """The year in which to show a typical year, or None if the table is not one.
+        """The year in which to show a typical year, or None if the table is not one."""
+        return self._calendar.typical_year(may_be_short=self._format.typical)
 
-        A typical year runs through the calendar once, with its months taken from different years.
-        """
-        years, months = np.divmod(self._months, 12)
-        is_long_enough = months.size == 12 or self._format.typical
-        if not (is_long_enough and len(set(years)) > 1 and (np.diff(months) > 0).all()):
-            return None
-        return 2000 if self._leap_day_rows > 1 else 1990
-
-    def lengths(self, time: Array) -> Array:
-        """Return the length of each row's interval, for a table whose step varies from day to day."""
+    def lengths(self, time: Array, label: str | None) -> Array:
+        """Return the length of each row's interval, for a table whose step varies."""
+        if self.step_changes:
+            # The row at a change belongs to the part that its interval lies in.
+            if label == "end":
+                which = np.searchsorted([span.last for span in self._spans[:-1]], time)
+            else:
+                which = np.searchsorted([span.first for span in self._spans[1:]], time, side="right")
+            return np.array([span.step for span in self._spans])[which]
         days, which = np.unique(np.nan_to_num(time // DAY), return_inverse=True)
         return np.array([60.0 * self._step_of_day.get(day, 0) or self.usual_step for day in days.tolist()])[which]
 
@@ -89,8 +110,9 @@ class Survey:
         self.offsets |= {float(offset.min()), float(offset.max())}
         if self._earliest.size < _TIMES_FOR_STEP or time.min() < self._earliest[-1]:
             self._earliest = np.union1d(self._earliest, time)[:_TIMES_FOR_STEP]
-        if len(self._months) <= 12:
-            self._note_months(time + offset - (self._format.label == "end"))
+        self._calendar.add(time + offset - (self._format.label == "end"))
+        if self.in_order and not (self._format.step or self._format.step_by_day):
+            self._add_spans(time, rows.lines[known])
         if self._format.step_by_day:
             days, minutes = np.divmod((time // 60).astype(np.int64), 1440)
             for day in np.unique(days).tolist():
@@ -98,12 +120,52 @@ class Survey:
                 steps = np.gcd(minutes[(days == day) & (minutes > 0)], 3)
                 self._step_of_day[day] = int(np.gcd.reduce(steps, initial=self._step_of_day.get(day, 0)))
 
-    def _note_months(self, clock: Array) -> None:
-        months = _months(clock)
-        is_new = np.diff(months, prepend=self._months[-1] if self._months else months[0] - 1) != 0
-        self._months += months[is_new][:13].tolist()
-        february = months % 12 == 1
-        self._leap_day_rows += int(np.count_nonzero(february & (clock - _month_starts(months) >= 28 * DAY)))
+    def _add_spans(self, time: Array, lines: Integers) -> None:
+        gaps = np.rint(np.diff(time))
+        starts = np.flatnonzero(np.diff(gaps, prepend=-1.0))
+        counts = np.diff(starts, append=gaps.size)
+        is_long = (counts >= _FEWEST_IN_SPAN) & (gaps[starts] <= _LONGEST_IN_SPAN) & (gaps[starts] > 0)
+        for start, count in zip(starts[is_long].tolist(), counts[is_long].tolist(), strict=True):
+            span = StepSpan(float(time[start]), float(time[start + count]), float(gaps[start]), int(lines[start]))
+            if self._spans and self._spans[-1].step == span.step:
+                span = self._spans.pop()._replace(last=span.last)
+            self._spans.append(span)
+
+
+class _Calendar:
+    """Follows a table's rows through the calendar, to recognise a typical year.
+
+    A typical year runs through the calendar once, and its year jumps on the way. It may jump at any hour.
+    """
+
+    def __init__(self) -> None:
+        self._last = np.empty(0)
+        self._days = 0.0  # how far the rows have moved through the calendar
+        self._jumps = self._leap_day_rows = 0
+        self._months: set[int] = set()
+        self._passes_new_year = False
+
+    def add(self, clock: Array) -> None:
+        if self._days >= 366:
+            return
+        clock, self._last = np.concatenate([self._last, clock]), clock[-1:]
+        in_leap_year = in_year(clock, 2000)
+        moves = np.diff(in_leap_year) / DAY
+        self._passes_new_year |= bool((moves < 0).any())
+        moves[moves < 0] += 366
+        # A jump on the first day is more likely a stray row, from a logger whose clock was not yet set.
+        is_later = self._days + np.cumsum(moves) > 1
+        self._jumps += int(np.count_nonzero(is_later & (np.abs(np.diff(clock) / DAY - moves) > 300)))
+        self._days += float(moves.sum())
+        day = (in_leap_year - zones.new_year(2000)) // DAY
+        self._months.update(np.flatnonzero(np.bincount(_months(in_leap_year) % 12)).tolist())
+        self._leap_day_rows += int(np.count_nonzero(day == 59))
+
+    def typical_year(self, may_be_short: bool) -> int | None:
+        is_long_enough = len(self._months) == 12 or (may_be_short and not self._passes_new_year)
+        if self._days >= 366 or self._jumps <= self._passes_new_year or not is_long_enough:
+            return None
+        return 2000 if self._leap_day_rows > 1 else 1990
 
 
 def usual_step(times: Array, stated: float | None = None) -> tuple[float | None, bool]:

@@ -11,7 +11,7 @@ from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.progress import ShowProgress
 from rest2cli.core.quantities import TIME_PARTS
 from rest2cli.core.text import chunks_of
-from rest2cli.files import providers, zones
+from rest2cli.files import dates, providers, zones
 from rest2cli.files.candidate_columns import CandidateColumns
 from rest2cli.files.deck_or_table import looks_like_deck
 from rest2cli.files.delimited.block import CellBlock
@@ -44,16 +44,35 @@ def read_text(
     """
     head = Head(chunks_of(pieces, source), source)
     format = _format_of(head, read_options.columns.values())._replace(**stated)
-    cells = Cells(head, format.layout)
+    understood = [str(format.layout)] if format.plain else []
+    try:
+        return _read_rows(Cells(head, format.layout), format, read_options, remarks, show, understood)
+    except InputError as error:
+        raise InputError("\n  ".join([error.text, *understood])) from None
+
+
+def _read_rows(
+    cells: Cells,
+    format: Format,
+    read_options: ReadOptions,
+    remarks: list[Note],
+    show: ShowProgress,
+    understood: list[str],
+) -> Table:
+    """Read the rows. What is learnt about the table on the way is added to ``understood``, for an error message."""
+    source, headings = cells.source, cells.headings
     numbers = NumberReader(cells)
     time_choices = choose(cells, format, TIME_PARTS, read_options.columns)
     month = time_choices.pop("month").place if time_choices.keys() == {"month"} else None  # a month with no year or day
-    time_parts = time_columns(cells, time_choices, format.plain)
+    time_parts = time_columns(cells, time_choices, format.plain, read_options.zone)
     times = TimeReader(cells, time_parts, numbers, read_options.date_order or format.date_order) if time_parts else None
+    time_places = list(time_parts.places.values()) if time_parts else [] if month is None else [month]
+    time_origin = ", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places if times)
+    if understood:
+        understood.append(f"The time was taken from {time_origin}." if times else "No column was taken as the time.")
     values = ValueReader(cells, format, numbers, read_options.wanted, read_options.columns)
 
     kept = _kept(cells, read_options.keep)
-    time_places = list(time_parts.places.values()) if time_parts else [] if month is None else [month]
     unused = [place for place in range(len(cells.headings)) if place not in {*time_places, *values.places}]
     candidate_columns = CandidateColumns({cells.headings[place]: place for place in unused}, format.passes_over)
 
@@ -89,13 +108,12 @@ def read_text(
         rows = rows._replace(values=values.in_our_units(rows.values))
         blocks.append(converter.convert(rows, times, clocks) if times and clocks else rows)
 
-    headings = cells.headings
     return Table(
         source,
         format._replace(label=format.label or (time_parts.label if time_parts else None)),
         columns,
         blocks,
-        time_origin=", ".join(quoted(headings[i]) if headings[i] else "the first column" for i in time_places if times),
+        time_origin=time_origin,
         has_dates_only=times is not None and not times.has_clock and not format.daily,
         candidate_columns=candidate_columns.plausible(),
         found=[name for name, request in read_options.columns.items() if find(cells, request)],
@@ -108,7 +126,8 @@ def read_text(
 
 
 def _months(cells: Cells, numbers: NumberReader, block: CellBlock, place: int) -> Array:
-    months = numbers.read(block, place)
+    by_name = [dates.month_number(cell) for cell in block.cells(place)]
+    months = np.array(by_name, float) if any(by_name) else numbers.read(block, place)
     if (bad := ~np.isin(months, range(1, 13))).any():
         row = int(bad.argmax())
         raise InputError(

@@ -13,11 +13,14 @@ from rest2cli.physics.columns import Array
 # The range of real values of each quantity: first in our own unit, and then in other common units.
 _FRACTION = {"": (0, 1), "%": (1.5, 100)}
 USUAL: dict[str, Mapping[str, tuple[float, float]]] = {
-    "pressure": {"hPa": (150, 1100), "Pa": (15_000, 110_000), "kPa": (45, 110)},
+    "pressure": {"hPa": (150, 1100), "Pa": (15_000, 110_000), "kPa": (45, 110), "inHg": (15, 32)},
     "ozone": {"atm-cm": (0.05, 0.7), "DU": (50, 700), "kg/m2": (0.001, 0.015)},
     "temperature": {"C": (-90, 60), "K": (180, 335)},
     "dew_point": {"C": (-90, 40), "K": (180, 315)},
     "water": {"cm": (0, 10), "mm": (0, 90)},
+    "humidity": {"%": (0, 105)},
+    "no2": {"atm-cm": (0, 0.03)},
+    "linke": {"": (0.5, 15)},
     "albedo": _FRACTION,
     "ssa": _FRACTION,
     "zenith": {"degrees": (0, 180)},
@@ -52,11 +55,15 @@ class UnitEvidence(Extent):
         """Return True if a PAR column is too high to be in W/m2."""
         return self._name in PAR and self.share_in_own_unit < 0.98 and self.highest < 4000
 
-    def is_something_else(self, has_sun_angles: bool) -> bool:
-        """Return True if the values show that a heading with two meanings has the other meaning."""
+    def is_something_else(self, code: str, has_sun_angles: bool) -> bool:
+        """Return True if the values do not support a heading that has several meanings."""
         if self._name == "elevation":
             return self.share_in_own_unit == 1 and (has_sun_angles or self.highest - self.lowest > 1)
-        return self.share_in_own_unit < 0.5 and (self._name == "pressure" or not self.only_other_unit())
+        if self._name == "pressure" and (code == "p" or self.only_other_unit() == "inHg"):
+            return self.share_in_own_unit < 0.5  # these units have the size of other things, such as rain
+        if self._name == "water" and self._within["mm"] >= 0.9 * self.count:
+            return False  # its unit is checked later, against the site
+        return self.share_in_own_unit < 0.5 and not self.only_other_unit()
 
 
 def conversion_by_values(name: str, values: Array, warnings: list[Note]) -> Conversion:

@@ -43,6 +43,7 @@ _FLUX = _table({"W/m2 Wm-2": 1, "kW/m2 kWm-2": 1000}) | _table(
         "kWh/m2 kWh/m2/day kW-hr/m2/day": Conversion(1000, is_total=True),
         "J/m2": Conversion(1 / 3600, is_total=True),
         "J/cm2": Conversion(1e4 / 3600, is_total=True),
+        "Ly langley langleys cal/cm2": Conversion(41_840 / 3600, is_total=True),
         "kJ/m2": Conversion(1e3 / 3600, is_total=True),
         "MJ/m2 MJ/m2/day MJ/hr": Conversion(1e6 / 3600, is_total=True),
     }

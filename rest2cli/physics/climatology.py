@@ -129,6 +129,12 @@ class Climatology:
         return np.interp(self._latitude, latitudes, (0, 1, 1, 0)) * np.interp(self._longitude, longitudes, (0, 1, 1, 0))
 
 
+def cell_height(latitude: Column, longitude: Column) -> Array:
+    """Return the mean elevation in m of GPT2w's cells of 1 degree around each place."""
+    cells, weights = _corners(_finite(latitude, -90, 90), wrap_longitude(_finite(longitude, -180, 360)), 1.0, first=0.5)
+    return (weights * table().height[cells]).sum(axis=0)
+
+
 def _finite(values: Column, low: float, high: float) -> Array:
     return np.fmin(np.fmax(np.atleast_1d(values), low), high)
 

@@ -232,7 +232,10 @@ def _missing_site(inputs: Inputs, table: Table | None) -> str:
     if inputs.given("zenith"):
         return ""
     if table and not table.has_time:
-        return f"{table.source}: the sun's position needs a zenith column, or a time column ({column_option('time')})"
+        return (
+            f"{table.source}: the sun's position needs a zenith column, or a time column ({column_option('time')})\n  "
+            f"{table.format.layout}"
+        )
     if inputs.given("latitude") and inputs.given("longitude"):
         return ""
     return f"the sun's position needs {Option('latitude')} and {Option('longitude')}"

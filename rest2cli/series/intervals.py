@@ -31,19 +31,23 @@ class Timing(NamedTuple):
     zone: tzinfo | None = None
     first: float = -np.inf
     last: float = np.inf  # an interval that is labelled by its start is cut off at this time
-    lengths: Callable[[Array], Array] | None = None  # gives each row's own length, for a table whose step varies
+    lengths: Callable[[Array, str], Array] | None = None  # gives each row's own length, for a table whose step varies
 
     def __str__(self) -> str:
         if self.label in SHARE_BEFORE:
             length = f"up to {duration_text(self.step)}" if self.lengths else duration_text(self.step)
             return f"means over {length}, labelled by their {self.label}"
         if self.label == "within":
-            return f"each row counts for the whole {duration_text(self.step)} in which its time falls"
+            return (
+                f"each row counts for the whole {'step' if self.lengths else duration_text(self.step)} in which its "
+                "time falls"
+            )
         return {"instant": "instants", "month": "monthly means"}.get(self.label, "each moment uses the nearest row")
 
     def intervals(self, time: Array, offset: Column = 0.0) -> tuple[Array, Array]:
         """Return the beginning and the length of each timestamp's interval."""
         step = self.step
+        length = self.lengths(time, self.label) if self.lengths else step
         if self.label == "instant":
             return time, np.zeros(time.size)
         if self.label == "month":
@@ -53,10 +57,9 @@ class Timing(NamedTuple):
             begin = np.where(time == self.first, time - time % step, time - step / 2)
             end = np.where(time == self.last, time - time % step + step, time + step / 2)
         elif self.label == "within":
-            begin = time - (time + offset) % step
-            end = self._after(begin, step)
+            begin = time - (time + offset) % length
+            end = self._after(begin, length)
         else:
-            length = self.lengths(time) if self.lengths else step
             begin = self._after(time, -SHARE_BEFORE[self.label] * length)
             end = np.minimum(self._after(time, (1 - SHARE_BEFORE[self.label]) * length), self.last)
         return begin, end - begin
@@ -121,7 +124,7 @@ class Timing(NamedTuple):
                 raise InputError(
                     f"{table.source}: the times have no regular step. Say how long a row lasts with {Option('step')}"
                 )
-            step, lengths = survey.usual_step, survey.lengths if survey.shortest_step != survey.usual_step else None
+            step, lengths = survey.longest_step, survey.lengths if survey.shortest_step != survey.longest_step else None
         if step is None or step > DAY:
             remedy = (
                 f"Give finer times, and this table as {Option('atmosphere')}"
@@ -131,6 +134,6 @@ class Timing(NamedTuple):
             raise InputError(
                 f"an interval can be at most 1 day long. {remedy}. For longer periods, add {Option('sum')}"
             )
-        if label == "instant" and table and table.format.continuous and step < DAY:
+        if label == "instant" and table and table.format.continuous and step < DAY and not lengths:
             return Timing("nearest", step, zone, table.survey.first, table.survey.last)
         return Timing("within" if label == "instant" else label, step, zone, lengths=lengths)

@@ -163,10 +163,16 @@ class Series:
     def _kept_headings(self) -> list[str]:
         """Return the headings of the copied columns.
 
-        One that equals a heading of ours gets the suffix _table.
+        One that equals a heading of ours gets the suffix _table, as often as it takes to make it unique.
         """
         kept = self.timeline.table.kept if self.timeline.table else ()
-        return [f"{heading}_table" if heading in ("time", *self.names) else heading for heading in kept]
+        ours, headings = {"time", *self.names}, list[str]()
+        for heading in kept:
+            if heading in ours:
+                while heading in (*ours, *kept, *headings):
+                    heading += "_table"
+            headings.append(heading)
+        return headings
 
 
 def _measured(table: Table) -> list[str]:

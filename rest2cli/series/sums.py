@@ -34,6 +34,7 @@ class Sums:
         findings, middle = samples.cases.findings, samples.middle
         if self._covered:
             repeats = self._covered.again(samples.begin, ~findings.faulty)
+            repeats |= self._covered.in_part(samples.begin, samples.length, ~findings.faulty & ~repeats)
             findings.note("skipped", "an earlier row covers the same interval", repeats, even_at_night=True)
 
         times = samples.times + samples.moments.of_cases(self._timeline.on_calendar(middle) - middle)
@@ -68,6 +69,7 @@ class _Covered:
         self._step = shortest or timeline.timing.step
         self._origin: float | None = None
         self._pages: dict[int, Mask] = {}
+        self._last = (-np.inf, -np.inf)  # the beginning and the end of the last interval that counted
 
     def again(self, begin: Array, usable: Mask) -> Mask:
         """Mark these intervals as covered, and return which of them were covered already."""
@@ -85,6 +87,22 @@ class _Covered:
             repeats[rows[firsts[part]]] = page[steps[part] % self._PAGE]
             page[steps[part] % self._PAGE] = True
         return repeats
+
+    def in_part(self, begin: Array, length: Array, usable: Mask) -> Mask:
+        """Return the intervals of which over a tenth is covered by the interval before them."""
+        rows, overlapping = np.flatnonzero(usable), np.zeros(usable.size, bool)
+        rows = rows[np.argsort(begin[rows], kind="stable")]
+        if not rows.size:
+            return overlapping
+        starts, ends = begin[rows] + 0.1 * length[rows], begin[rows] + length[rows]
+        end = self._last[1] if begin[rows[0]] > self._last[0] else -np.inf
+        if (starts < np.append(end, ends[:-1])).any():
+            for row, start, own_end in zip(rows.tolist(), starts.tolist(), ends.tolist(), strict=True):
+                overlapping[row], end = (True, end) if start < end else (False, own_end)
+        else:
+            end = ends[-1]
+        self._last = begin[rows[-1]], end
+        return overlapping
 
 
 def _edges(timeline: Timeline, period: str, zone: tzinfo) -> Array:

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from rest2cli.core.errors import counted
-from rest2cli.core.notes import Note, NoteKind
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.quantities import BOTH_BANDS, MEASURABLE, TURBIDITIES
 from rest2cli.core.summary import Summary, once_for_all
+from rest2cli.core.text import line_text
 from rest2cli.engine.inputs.plausibility import check_atmosphere
 from rest2cli.engine.inputs.resolve import TURBIDITY, FileColumns, Inputs
 from rest2cli.engine.inputs.source_summary import origins
@@ -29,7 +30,7 @@ from rest2cli.physics.columns import Array
 from rest2cli.physics.sky import Sky
 from rest2cli.series.atmosphere import AtmosphereTable, MonthlyAtmosphereTable
 from rest2cli.series.intervals import Timing
-from rest2cli.series.span import Span
+from rest2cli.series.span import Span, duration_text
 
 DOWNLOAD = -1  # the file number of the download
 _ZENITH_DOUBT = 2.0  # degrees: more than refraction and a few minutes' difference in labelling
@@ -108,7 +109,8 @@ class Timeline:
             return self.rows.zone
         if not self.has_time:
             return None
-        offset = min(self.rows.survey.offsets, default=0.0) or float(zones.nominal_offset(self.longitude))
+        offsets = self.rows.survey.offsets
+        offset = min(offsets) if any(offsets) else float(zones.nominal_offset(self.longitude))
         return self.chosen_zone or zones.fixed_zone(offset)
 
     @property
@@ -174,6 +176,15 @@ class Timeline:
                     f"{table.source} is not used: options or other files give all of its inputs",
                     subject=table.source,
                 )
+        if self.table and self.timing.lengths and (changes := self.table.survey.step_changes):
+            before, after = changes[0]
+            summary.warn(
+                NoteKind.HOW_READ,
+                f"the step changes from {duration_text(before.step)} to {duration_text(after.step)} at "
+                f"{line_text(after.line, self.table.files)}. Each row lasts as long as the step around it. If all rows "
+                f"last equally long, give {Option('step')}",
+                subject="step",
+            )
         summary.add_notes(self.atmosphere_warnings())
         if isinstance(self.rows, Span) and "longitude" in self.inputs.site:
             summary.add_notes(zone_warning(zones.standard_offset(self.rows.zone, self.rows.first), self.longitude))

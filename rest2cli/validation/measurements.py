@@ -61,8 +61,12 @@ def _why_no_measurement(table: Table) -> str:
         (warning for warning in table.warnings if warning.topic == (NoteKind.AMBIGUOUS_COLUMN, "par")), None
     ):
         return par.text
-    options = " ".join(advice_on([table], MEASURABLE)) or f"{column_option('ghi')}"
-    return f"found no measured dni, dhi or ghi. Name them, as in {options}"
+    if empty := [column.origin for name, column in table.columns.items() if name in MEASURABLE]:
+        causes = [note.text for note in table.remarks if note.subject == "quality flags"]
+        return "; ".join([f"there is no measurement in {', '.join(empty)}", *causes])
+    if options := advice_on([table], MEASURABLE):
+        return f"found no measured dni, dhi or ghi. Name them, as in {' '.join(options)}"
+    return f"found no measured dni, dhi or ghi. Name them with {column_option('ghi')}\n  {table.format.layout}"
 
 
 def read_beside_models(

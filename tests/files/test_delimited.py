@@ -195,7 +195,12 @@ ADVISED = [
 @pytest.mark.parametrize(("table", "options"), ADVISED, ids=[case[0] for case in ADVISED])
 def test_advice_works_when_it_is_followed(table, options):
     result = series(table, *options)
-    remedies = result.stderr.rpartition("error:")[2].rpartition(". ")[2].replace("--beta,", "--beta 0.1,")
+    remedies = (
+        result.stderr.rpartition("error:")[2]
+        .partition("\n  Line ")[0]
+        .rpartition(". ")[2]
+        .replace("--beta,", "--beta 0.1,")
+    )
     advice = re.findall(r"--[a-z-]+ (?:\w+='[^']*'(?::\w[^\s,;]*)?|(?!with|or )[\w/:.+-]*\w(?![\w=]))", remedies)
     assert result.exit_code == 2, result.stderr
     assert bool(advice), result.stderr

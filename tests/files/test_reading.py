@@ -130,6 +130,36 @@ def test_the_names_of_stations():
 # For each invented file that earns advice: what to add first; and for each advice, a column and its right value.
 RIGHT = {
     "desert-water.epw": ((), {"--column water='precipitable_water':0.1mm": ("water", 0.15)}),
+    "date-and-time-utc.csv": (("--lat", 59, "--lon", 18), {"--column ghi='Global Irradians'": ("measured", 788.4)}),
+    "daily-short-codes.txt": (("--lat", 52, "--lon", 5, "--label", "start"), {}),
+    "fluxnet-daily.csv": (("--elevation", 600, "--label", "start"), {}),
+    "keep-twice.csv": ((), {"--column ghi='ghi':kW/m2": ("measured", 1000)}),
+    "ghi-gaps.csv": (("--lat", 36.6, "--lon", -97.5), {}),
+    "step-changes.csv.gz": (("--label", "end"), {}),
+    "suffix-f-filled.csv": (("--lat", 47, "--lon", 9), {"--column ghi='Rg_f'": ("measured", 904.53)}),
+    "hour-as-hhmm.txt": (("--lat", -3, "--lon", -60, "--timezone", -4), {"--column ghi='Rg'": ("measured", 972)}),
+    "inches-of-mercury.csv": (("--lat", 19.6, "--lon", -155.5), {"--pressure 755": ("pressure", 755)}),
+    "serial-in-brackets.csv": (
+        ("--lat", 59, "--lon", 18),
+        {"--column ghi='Solar Radiation, W/m² (LGR S/N: 1, SEN S/N: 4)'": ("measured", 788.4)},
+    ),
+    "site-block-then-headings.csv": (
+        ("--lat", -15.8, "--lon", -47.9, "--label", "end"),
+        {"--column ghi='RADIACAO GLOBAL (Kj/m²)'": ("measured", 2923.7 / 3.6)},
+    ),
+    "stuck-barometer.csv": (("--lat", 1.3, "--lon", 103.8), {"--pressure 1012": ("pressure", 1012)}),
+    "toa5-histogram.dat": (
+        ("--lat", 59, "--lon", 18, "--timezone", 2),
+        {"--column ghi='Solar_Avg'": ("measured", 788.4)},
+    ),
+    "toa5-millivolts.dat": (
+        ("--lat", 59, "--lon", 18, "--timezone", 2),
+        {"--column ghi='Global_Wm2_Avg'": ("measured", 788.4)},
+    ),
+    "two-line-headings.txt": (
+        ("--lat", 59, "--lon", 18, "--timezone", 2, "--date-order", "dmy"),
+        {"--column ghi='Rad.'": ("measured", 788)},
+    ),
     "look-alikes.csv": (
         (),
         {"--column pressure='baro_hPa':hPa": ("pressure", 835), "--column water='vapour_column'": ("water", 0.6)},
@@ -166,13 +196,17 @@ def test_all_advice_is_followed_to_the_right_number(path):
     options = (
         "--beta",
         0.03,
-        *first,
         *(AT if is_lacking else ()),
         *(ZONE if "no zone" in asked or "ambiguous" in asked else ()),
+        *first,
     )
     said = "".join(rest2(command, path, *options).stderr for command in ("series", "validate"))
     assert {each for each in ADVICE.findall(said) if "par_global" not in each} == set(expected)
     for advice, (name, right) in expected.items():
+        if name == "measured":  # the highest value, as it stands in the file
+            found = columns(rest2("series", path, *options, *shlex.split(advice), "--outputs", "measured_ghi"))
+            assert np.nanmax(found["measured_ghi"]) == pytest.approx(right, rel=0.01)
+            continue
         command = ("validate", "--format", "csv") if name == "mean" else ("series", "--with-inputs")
         found = columns(rest2(*command, path, *options, *shlex.split(advice)))[name]
         if name == "time":

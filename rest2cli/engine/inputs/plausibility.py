@@ -17,8 +17,8 @@ from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.resolve import FileColumns, Inputs
 from rest2cli.engine.inputs.sources import InputSource
 from rest2cli.physics.atmosphere import precipitable_water, site_pressure
-from rest2cli.physics.climatology import Climatology
-from rest2cli.physics.columns import Array, fill
+from rest2cli.physics.climatology import Climatology, cell_height
+from rest2cli.physics.columns import Array, Mask, fill
 
 Columns = Callable[[str], Array]  # returns any input by its name, with NaN where it is unknown
 
@@ -28,6 +28,8 @@ _OF_WEATHER, _OF_CLIMATOLOGY, _OF_CLIMATOLOGY_ON_PEAKS = (0.25, 4.0), (0.2, 4.5)
 _PEAK = 2500.0  # m
 _WATER_UNITS = {1.0: "cm", 0.1: "mm", 0.01: "0.1mm"}  # by their size in cm
 _PRESSURE_DOUBT = 0.06  # a share of the mean pressure; storms and anticyclones stay within it
+_MAP_ERROR = 300.0  # m, on flat ground
+_HPA_PER_MMHG = 1.333224
 _SEA_LEVEL = 975.0  # hPa; this pressure or more looks like sea-level pressure
 _HIGH_GROUND = 1300.0  # m; above this, even on a coarse map, no place has sea-level pressure
 
@@ -98,7 +100,9 @@ def check_atmosphere(
     if "elevation" in first and first["elevation"].kind == "option":
         yield from elevation_in_km(column("elevation"))
     if "pressure" in from_files:
-        yield from _pressure_notes(column)
+        yield from _pressure_notes(column, first["pressure"], option)
+    for name in from_files.intersection(("temperature", "dew_point")):
+        yield from _temperature_notes(column, time, first[name])
 
 
 def elevation_in_km(metres: Array) -> Iterator[Note]:
@@ -155,23 +159,69 @@ def _water_note(misfit: WaterMisfit, source: InputSource, option: str) -> Note:
     )
 
 
-def _pressure_notes(column: Columns) -> Iterator[Note]:
-    """Compare the pressure with a stated elevation and, on high ground, with the map's elevation."""
+def _pressure_notes(column: Columns, source: InputSource, option: str) -> Iterator[Note]:
+    """Compare the pressure with a stated elevation or, without one, with the elevations on the map around the site."""
     pressure, elevation = _in_range(column, "pressure"), _elevation(column)
-    usual = np.asarray(site_pressure(elevation, 45.0))
-    is_off, is_of_sea_level = np.abs(pressure / usual - 1.0) > _PRESSURE_DOUBT, pressure > np.maximum(usual, _SEA_LEVEL)
-    for rows, wrong in ((~np.isnan(column("elevation")), is_off), (elevation > _HIGH_GROUND, is_of_sea_level)):
-        if 2 * np.count_nonzero(rows & wrong) > np.count_nonzero(rows & ~np.isnan(pressure)):
-            row = int((rows & wrong).argmax())
-            cause = "Check the elevation, and the unit of each"
-            if is_of_sea_level[row]:
-                option = Option("pressure", f"{usual[row]:.0f}" if np.nanmin(elevation) == np.nanmax(elevation) else "")
-                cause = f"It looks like sea-level pressure; the model needs the station's, as with {option}"
-            finding = (
-                f"the pressure is {pressure[row]:.0f} hPa, where {usual[row]:.0f} is usual at {elevation[row]:g} m"
-            )
-            yield Note(NoteKind.IMPLAUSIBLE, f"{finding}. {cause}", subject="pressure")
-            return
+    is_known = ~np.isnan(pressure + elevation)
+    if not is_known.any():
+        return
+    lowest, highest = _possible_elevations(column, int(is_known.argmax()), elevation)
+    usual, most, least = (np.asarray(site_pressure(height, 45.0)) for height in (elevation, lowest, highest))
+
+    def is_off(values: Array) -> Mask:
+        return (values > (1 + _PRESSURE_DOUBT) * most) | (values < (1 - _PRESSURE_DOUBT) * least)
+
+    is_of_sea_level = pressure > np.maximum(usual, _SEA_LEVEL)
+    wrong = is_off(pressure) | (is_of_sea_level & (elevation > _HIGH_GROUND))
+    if 2 * np.count_nonzero(wrong) <= np.count_nonzero(is_known):
+        return
+    row = int(wrong.argmax())
+    mean = Option("pressure", f"{usual[row]:.0f}" if np.nanmin(elevation) == np.nanmax(elevation) else "")
+    if is_of_sea_level[row]:
+        remedy = f"It looks like sea-level pressure; the model needs the station's, as with {mean}"
+    elif source.heading and source.scale == 1 and not is_off(pressure * _HPA_PER_MMHG)[row]:
+        remedy = f"If it is in mmHg, give {column_option('pressure', source.heading, 'mmHg', option)}"
+    else:
+        remedy = f"Check its unit, the barometer and the elevation, or give {mean}"
+    finding = f"the pressure is {pressure[row]:.0f} hPa, where {usual[row]:.0f} is usual at {elevation[row]:g} m"
+    yield Note(NoteKind.IMPLAUSIBLE, f"{finding}. {remedy}", subject="pressure")
+
+
+def _possible_elevations(column: Columns, row: int, elevation: Array) -> tuple[Array, Array]:
+    """Return the lowest and highest elevation that each place may have.
+
+    A summit or a valley can be far from the map's value, so the margin grows with the relief around the place.
+    """
+    if not np.isnan(column("elevation")[row]):
+        return elevation, elevation
+    latitude, longitude = column("latitude"), column("longitude")
+    steps = np.array([-2, -1, 0, 1, 2]) / maps.CELLS_A_DEGREE
+    places, which = np.unique(np.nan_to_num(latitude + 1j * longitude).round(2), return_inverse=True)
+    around = maps.elevation(places.real + steps[:, None, None], places.imag + steps[:, None]).reshape(-1, places.size)
+    # The map shows the bed of some ice sheets. The climatology's coarser heights show their surface.
+    around = np.vstack([around, cell_height(places.real, places.imag)])
+    margin = _MAP_ERROR + np.ptp(around, axis=0)
+    return np.maximum(around.min(axis=0) - margin, -500)[which], (around.max(axis=0) + margin)[which]
+
+
+def _temperature_notes(column: Columns, time: Array, source: InputSource) -> Iterator[Note]:
+    """Compare a temperature with the dew point that goes with the climatology's water, which follows the season.
+
+    The limits are wide, because they must allow for a desert's afternoon and for a cold spell in winter.
+    """
+    values = _in_range(column, source.name)
+    dew_point = np.log(typical_water(column, time)) / 0.0707  # the inverse of Atwater and Ball's formula, roughly
+    colder, warmer = (12.0, 50.0) if source.name == "temperature" else (25.0, 25.0)
+    low, high = dew_point - colder - 2.5 * np.maximum(3 - dew_point, 0), dew_point + warmer
+    is_off, is_known = (values < low) | (values > high), ~np.isnan(values + dew_point)
+    if 2 * np.count_nonzero(is_off) > np.count_nonzero(is_known):
+        typical = np.median(values[is_off])
+        yield Note(
+            NoteKind.IMPLAUSIBLE,
+            f"the {source.name.replace('_', ' ')} in {source.text} is typically {typical:.0f} C, which is too "
+            f"{'cold' if typical < np.median(dew_point[is_off]) else 'warm'} for this place and season. Check its unit",
+            subject=source.name,
+        )
 
 
 def _in_range(column: Columns, name: str) -> Array:

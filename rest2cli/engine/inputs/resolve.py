@@ -286,4 +286,6 @@ def _fill_gaps(
             findings.note("defaulted", f"{findings.label(name)} is missing: used {source.text} {source.place}", rows)
         given[target], lacking = values, lacking & ~rows
         supplied.append((source, rows))
+        if source.kind != "option":
+            findings.record(source.key, values, rows)
     return supplied

@@ -39,12 +39,18 @@ def origins(summary: Summary, *resolved: Inputs) -> list[str]:
     For several sites, pass the `Inputs` of each.
     """
     places: dict[str, dict[str, str]] = {}
+    ends: dict[tuple[str, str], list[float]] = {}  # the lowest and highest values, by place and name
     shown = [pair for inputs in resolved for pair in _shown(inputs)]
     tables = {source.place for source, _ in shown if source.kind == "own" and source.file is not None}
     for source, text in sorted(shown, key=lambda pair: _place(pair[0])):
         is_one_of_many = len(tables) > 3 and source.place in tables
-        texts = places.setdefault("from each site's table" if is_one_of_many else source.place, {})
+        place = "from each site's table" if is_one_of_many else source.place
+        texts = places.setdefault(place, {})
         texts[source.name] = text if texts.get(source.name, text) == text else "varies by site"
+        if source.file is not None or texts[source.name] != text:
+            ends.setdefault((place, source.name), []).extend(summary.ranges.get(source.key, ()))
+    for (place, name), values in ends.items():
+        places[place][name] += f" ({range_text(name, min(values), max(values))})" if values else ""
     # The climatology may also have filled gaps. Its values are known once the rows have been computed.
     for source in (CLIMATOLOGY_TURBIDITY, CLIMATOLOGY_ALPHA, CLIMATOLOGY_WATER):
         if used := summary.ranges.get(f"climatology {source.name}"):
@@ -60,7 +66,8 @@ def origins(summary: Summary, *resolved: Inputs) -> list[str]:
 
 def range_text(name: str, low: float, high: float) -> str:
     """Describe the values of an input, as in '0.8 to 2.31 cm'."""
-    ends = dict.fromkeys(f"{x:.0f}" if abs(x) >= 100 else f"{x:.3g}" for x in (low, high))
+    digits = 5 if name in ("latitude", "longitude") else 3
+    ends = dict.fromkeys(f"{x:.0f}" if 10 ** (digits - 1) <= abs(x) < 1e7 else f"{x:z.{digits}g}" for x in (low, high))
     return f"{' to '.join(ends)} {describe(name).unit}".rstrip()
 
 

@@ -32,6 +32,11 @@ class InputSource(NamedTuple):
     unit_is_stated: bool = False  # the user stated its unit
 
     @property
+    def key(self) -> str:
+        """The name under which a summary keeps the range of its values."""
+        return f"{self.name} {self.place}"
+
+    @property
     def is_chosen(self) -> bool:
         return self.named or self.kind == "option"
 

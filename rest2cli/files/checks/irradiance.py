@@ -13,6 +13,7 @@ _NAMES = ("ghi_clear", "ghi", "dni_clear", "dni")
 _CLEAR = (0.55, 1.3)  # the normal range of that ratio
 _TOO_BRIGHT, _TOO_DIM, _TOO_DIM_FOR_CLOUD = 2.0, 0.48, 0.004
 _TOO_DIM_FOR_A_DAY = 0.08  # a clear day in MJ/m2, taken for W/m2, comes to 0.07
+_FILL_VALUES = (6999.0, 7999.0, 9999.0, 99999.0)
 _ENOUGH_DAYS = 20  # a record of this length must have some sunshine
 
 
@@ -73,7 +74,7 @@ def _brightest_share(evidence: Evidence, name: str) -> float | None:
     # for long intervals, use the mean over the interval
     elif evidence.length > 3600 and not np.isnan(evidence["latitude"]).all():
         cos_z = np.maximum(evidence.cos_zenith(np.linspace(-0.48, 0.48, 25) * evidence.length), 0.0).mean(axis=0)
-    values = evidence[name]
+    values = np.where(np.isin(evidence[name], _FILL_VALUES), np.nan, evidence[name])
     rows = (cos_z > (0.25 if evidence.length < DAY else 0.05)) & (values > 0)
     if not rows.any():
         is_huge = np.count_nonzero(values > _TOO_BRIGHT * SOLAR_CONSTANT) > 0.1 * values.size

@@ -13,7 +13,7 @@ from rest2cli.files.delimited.headings import unit_in
 from rest2cli.files.format import Layout
 
 _DATUM = re.compile(r"^(?:[+-]?[.,]?\d|(?i:na|nan)$)|\d{4}|\d:\d")  # a value, which a row of units never holds
-_NO_ROW = re.compile(rb"^[ \t]*+(?:[#!/`]|[ \t,;|]*+$)", re.MULTILINE)
+_NO_ROW = re.compile(rb"^[ \t]*+(?:[#!/`]|[-=_]{4}|[ \t,;|]*+$)", re.MULTILINE)
 _LINES_AT_ONCE = 16384
 
 
@@ -50,6 +50,9 @@ class Cells:
         if first is None:
             raise self._doubt or InputError(f"{self.source}: there are no rows under line {layout.line}")
         self.first_row = [cell.strip() for cell in first[1]]
+        after = lines[first[0] : first[0] + 2]
+        following = (self._split_at_blanks(x) if self._separator == " " else split(x, self._separator) for x in after)
+        self.first_rows = [self.first_row, *(row for row in following if len(row) >= len(self.headings))]
 
     def blocks(self) -> Iterator[CellBlock]:
         for first_line, data in self._chunks:
@@ -79,7 +82,9 @@ class Cells:
                     continue  # a sentence that happens to have as many commas
             if not any(cells):
                 continue
-            if passed == 2 or len(cells) < len(self.headings) or any(map(_DATUM.search, cells)):
+            # A logger's second row may have numbers inside its words, as in "Hst,8,1.0000e+00".
+            has_value = any(map(_DATUM.match if passed and not cells[0] else _DATUM.search, cells))
+            if passed == 2 or len(cells) < len(self.headings) or has_value:
                 return
             if not passed:
                 self.units = [own or cell.strip(" ()[]") for own, cell in zip(self.units, cells, strict=False)]
@@ -144,9 +149,18 @@ class Cells:
             f"{self.source}, line {line}",
         )
 
+    def _split_at_blanks(self, line: str) -> list[str]:
+        """Split a line. A date and its clock time are one cell, unless each has a heading of its own."""
+        cells = split(line, " ")
+        if len(cells) == len(self.headings) - 1:
+            for place, cell in enumerate(cells):
+                if match := re.fullmatch(r"([-/.\d]{6,10}) +(\d\d?:\d.*)", cell):
+                    return [*cells[:place], *match.groups(), *cells[place + 1 :]]
+        return cells
+
     def _split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, list[str]]]:
         if self._separator == " ":
-            yield from enumerate((split(line, " ") for line in lines), first_line)
+            yield from enumerate(map(self._split_at_blanks, lines), first_line)
             return
         reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
         line = first_line

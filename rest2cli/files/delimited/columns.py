@@ -2,13 +2,21 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from rest2cli.core.errors import InputError, printable, quoted
+from rest2cli.core.errors import InputError, pasteable, printable, quoted
 from rest2cli.core.notes import column_option
 from rest2cli.core.quantities import PAR, PPFD, TIME_PARTS
 from rest2cli.files.delimited.cells import Cells
-from rest2cli.files.delimited.headings import TWO_MEANINGS, Meaning, key, recognise, without_brackets
+from rest2cli.files.delimited.headings import (
+    TWO_MEANINGS,
+    Meaning,
+    key,
+    needs_evidence,
+    recognise,
+    suffix_of,
+    without_brackets,
+)
 from rest2cli.files.format import Field, Format
 from rest2cli.files.units import UNITS, Conversion, as_photon_flux, conversion, normalised, own_unit
 
@@ -25,7 +33,7 @@ class Choice(NamedTuple):
     origin: str  # for the summary on standard error
     named: bool  # the user chose this column
     unit_is_stated: bool  # the user stated its unit
-    doubtful: bool = False  # its heading has a second meaning
+    doubt: Literal["", "meaning", "unit"] = ""  # what the heading leaves for the values to confirm
 
 
 def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping[str, str]) -> dict[str, Choice]:
@@ -64,7 +72,11 @@ def choose(cells: Cells, format: Format, wanted: Collection[str], named: Mapping
     for name, columns in candidates.items():
         place, (field, stated) = _only_one(cells, name, columns)
         choice = _choice(cells, place, field, stated, False, False)
-        chosen[name] = choice._replace(doubtful=key(cells.headings[place]) in TWO_MEANINGS and not stated)
+        if stated and stated.lower() == suffix_of(cells.headings[place]) and not cells.units[place]:
+            choice = choice._replace(doubt="unit")
+        elif not stated and needs_evidence(cells.headings[place]):
+            choice = choice._replace(doubt="meaning")
+        chosen[name] = choice
     return chosen
 
 
@@ -103,9 +115,9 @@ def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
     In a provider's file, only our own names for quantities count.
     """
     keys = [key(heading) for heading in cells.headings]
-    meanings = {}
+    meanings, marked = {}, _marked_as_filled(cells.headings)
     for place, heading in enumerate(cells.headings):
-        if not (meaning := recognise(heading)):
+        if not (meaning := recognise(heading[:-2] if place in marked else heading)):
             continue
         name, stated = meaning.field.name, meaning.stated or cells.units[place]
         if not plain and (name in TIME_PARTS or key(without_brackets(heading)) != key(name)):
@@ -116,12 +128,20 @@ def _by_heading(cells: Cells, plain: bool) -> dict[int, Meaning]:
         is_other = (
             key(without_brackets(heading)) in TWO_MEANINGS and bool(own_unit(name)) and not conversion(name, stated)
         )
-        is_other |= name in ("ozone", "no2") and bool(
-            re.search("m[-^*]*3|pp[bm]", normalised(stated).lower())
-        )  # at the ground
-        if not (is_other or is_wind or is_minimum or is_of_unknown_kind):
+        is_at_ground = name in ("ozone", "no2") and re.search("m[-^*]*3|pp[bm]", normalised(stated).lower())
+        if not (is_other or is_at_ground or is_wind or is_minimum or is_of_unknown_kind):
             meanings[place] = meaning._replace(stated=stated)
     return meanings
+
+
+def _marked_as_filled(headings: Sequence[str]) -> list[int]:
+    """Return the columns whose suffix _f marks gap-filled values, and does not mean Fahrenheit.
+
+    The evidence is that a column which cannot be a temperature has the suffix too.
+    """
+    places = [place for place, heading in enumerate(headings) if suffix_of(heading) == "f"]
+    others = (headings[place] for place in places if not re.search("(?i)^t|temp|dew|chill|heat|feel", headings[place]))
+    return places if any(others) else []
 
 
 def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tuple[int, Meaning]:
@@ -135,7 +155,7 @@ def _only_one(cells: Cells, name: str, columns: list[tuple[int, Meaning]]) -> tu
     first, *rivals = (column for column in columns if standing(column) == best)
     if rivals:
         headings = " and ".join(quoted(cells.headings[place]) for place, _ in (first, *rivals))
-        example = quoted(cells.headings[first[0]])
+        example = pasteable(cells.headings[first[0]])
         raise InputError(
             f"{cells.source}: {headings} could each be {name}. Choose, as in {column_option(name, example)}"
         )
@@ -151,7 +171,8 @@ def _choice(cells: Cells, place: int, field: Field, stated: str, named: bool, un
         known = list(UNITS.get(name, ["1"]))
         raise InputError(
             f"{cells.source}, column {heading}: {quoted(unit)} is not a known unit of {name}; expected "
-            f"{', '.join(known)}. If it is one of those, give {column_option(name, heading, 'UNIT')}"
+            f"{', '.join(known)}. If it is one of those, give "
+            f"{column_option(name, pasteable(cells.headings[place]), 'UNIT')}"
         )
     origin = heading if how in (None, Conversion()) else f"{heading} in {printable(unit)}"
     return Choice(place, field._replace(name=name, unit=unit), how or Conversion(), origin, named, unit_is_stated)

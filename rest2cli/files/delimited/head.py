@@ -5,12 +5,13 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice, takewhile
 
 from rest2cli.core.errors import InputError, quoted
 from rest2cli.core.notes import column_option
 from rest2cli.core.quantities import INPUTS
 from rest2cli.core.text import Chunk, lines_of, trimmed
+from rest2cli.files.dates import is_date
 from rest2cli.files.delimited.headings import key, recognise, without_brackets
 from rest2cli.files.format import Layout
 from rest2cli.files.units import is_unit
@@ -18,8 +19,8 @@ from rest2cli.files.units import is_unit
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 4000
 
-# The start of a comment. Excel's #N/A and #VALUE!, and the ##### of a narrow column, are not comments.
-COMMENT = re.compile(r' *\t*"?(?:#(?![A-Z/0]{3}|##+"?(?:[,;\t|]+ *| +)"?[-.0-9])|!|//|```)')
+# The start of a comment, or a rule of dashes. Excel's #N/A, #VALUE! and the ##### of a narrow column are not comments.
+COMMENT = re.compile(r' *\t*"?(?:#(?![A-Z/0]{3}|##+"?(?:[,;\t|]+ *| +)"?[-.0-9])|!|//|```|[-=_]{4}[-=_+|,;\s]*$)')
 _NUMERIC = re.compile(r"[+-]?[.,]?\d")
 # Between blanks: a quoted cell, or a word with any clock time, zone or bracketed unit that belongs to it.
 _WORD = re.compile(
@@ -104,7 +105,7 @@ class Head:
     def likeliest_headings(self, named: Collection[str], expected: str = "") -> Layout:
         """Return the line with the most headings that we know or that the user ``named``.
 
-        A line is preferred if it has as many cells as the line below it.
+        A line is preferred if it has as many cells as the line below it, and more so if those rows start with dates.
         """
         named = {key(heading) for heading in named}
         candidates: list[tuple[int, int, Layout]] = []
@@ -112,14 +113,13 @@ class Head:
             cells = layout.headings
             names = {key(cell) for cell in cells if key(cell) in named or key(without_brackets(cell)) in named} - {""}
             names |= {meaning.field.name for cell in cells if key(cell) not in names and (meaning := recognise(cell))}
-            if (known := len(names)) and not (candidates and _are_units(cells)):
-                rows = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
-                under = split(next(rows, ""), layout.separator)
-                fits = len(trimmed(under)) <= len(cells) <= len(under)
+            fitting = self._rows_that_fit(layout)
+            heads_dates = len(cells) > 1 and not is_date(cells[0]) and any(is_date(row[0]) for row in fitting)
+            if (names or heads_dates) and not (candidates and _are_units(cells)):
                 # In a tie the first line wins, but among comments the last one does.
                 is_comment = COMMENT.match(self.lines[layout.line - 1])
                 rank = layout.line - 2 * MAX_PREAMBLE_LINES - 2 if is_comment else -layout.line
-                candidates.append((known + 2 * fits, rank, layout))
+                candidates.append((len(names) + 2 * bool(fitting) + 3 * heads_dates, rank, layout))
         if not candidates and expected:
             raise InputError(f"{self.source}: found no headings; expected a line with {expected} above the rows")
         if not candidates:
@@ -128,6 +128,12 @@ class Head:
                 f"lines. Put a line of headings above the rows, or name its columns with {column_option('NAME')}"
             )
         return max(candidates)[-1]
+
+    def _rows_that_fit(self, layout: Layout) -> list[list[str]]:
+        """Return up to three rows from directly under a line, as long as they have its number of cells."""
+        lines = (line for line in self.lines[layout.line :] if line.strip() and not COMMENT.match(line))
+        rows = (split(line, layout.separator) for line in islice(lines, 3))
+        return list(takewhile(lambda row: len(trimmed(row)) <= len(layout.headings) <= len(row), rows))
 
     @cached_property
     def _layouts(self) -> list[tuple[Layout, set[str]]]:

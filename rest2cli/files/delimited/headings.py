@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rest2cli.core.quantities import COLUMN_NAMES, TIME_PARTS
 from rest2cli.files import reanalysis
 from rest2cli.files.format import Field
-from rest2cli.files.units import conversion, normalised
+from rest2cli.files.units import conversion, is_unit, normalised
 
 LONGEST = 120  # characters of a heading that we know
 
@@ -60,7 +60,7 @@ _SYNONYMS = {
     "par_global": "par",
     "ppfd_global": "ppfd ppfdin",
 }
-# These also stand for rain, time, height, geopotential and the sun's elevation. Their values decide.
+# These often stand for other things: rain, time, height, geopotential and the sun's elevation.
 TWO_MEANINGS = ("p", "t", "z", "omega", "elevation", "altitude", "elev")
 
 
@@ -70,6 +70,24 @@ def key(heading: str) -> str:
     text = unicodedata.normalize("NFKD", heading[: 2 * LONGEST]).lower()
     text = text.replace("\N{GREEK SMALL LETTER ALPHA}", "alpha").replace("\N{GREEK SMALL LETTER BETA}", "beta")
     return re.sub(r"[\W_\u0300-\u036f]", "", text)
+
+
+def needs_evidence(heading: str) -> bool:
+    """Return True for a short code or a word with two meanings. It counts only if its values support it."""
+    name = key(without_brackets(heading))
+    return name in TWO_MEANINGS or (len(name) <= 2 and name.isalpha())
+
+
+def suffix_of(heading: str) -> str:
+    """Return the single letter at the end of a heading such as Tair_f, or an empty text."""
+    match = re.search(r"\w[_ .-]([A-Za-z])$", heading[-3:])
+    return match[1].lower() if match else ""
+
+
+def without_remark(heading: str) -> str:
+    """Remove brackets that follow a unit, as in 'RH, % (S/N: 3)'."""
+    match = re.fullmatch(r"(.*, ?([^\s,(\[]+)) ?[(\[].*[)\]]\s*", normalised(heading[: LONGEST + 1]))
+    return match[1] if match and is_unit(match[2]) else heading
 
 
 def without_brackets(heading: str) -> str:
@@ -94,6 +112,8 @@ class Meaning(NamedTuple):
 
 
 def unit_in(heading: str) -> str:
+    if (bare := without_remark(heading)) != heading:
+        return bare.rpartition(",")[2].strip()
     match = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", normalised(heading[-LONGEST:]))
     return match[1] if match else ""
 
@@ -105,7 +125,7 @@ def recognise(heading: str) -> Meaning | None:
 
 @lru_cache(4096)
 def _recognise(heading: str) -> Meaning | None:
-    heading = normalised(heading)
+    heading = normalised(without_remark(heading))
     match = _BRACKETS.fullmatch(heading)
     if match and key(match[1]) in _FIELD_BY_KEY:
         return Meaning(_FIELD_BY_KEY[key(match[1])], match[2])

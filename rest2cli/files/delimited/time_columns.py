@@ -6,16 +6,31 @@ from datetime import tzinfo
 from math import isfinite
 from typing import NamedTuple
 
-from rest2cli.core.errors import InputError, quoted
+import numpy as np
+
+from rest2cli.core.errors import InputError, pasteable, quoted
 from rest2cli.core.notes import Option, column_option
 from rest2cli.files import dates, zones
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice
 from rest2cli.files.delimited.headings import key, without_brackets
 from rest2cli.files.format import Label
+from rest2cli.physics.calendar import DAY
 
 _ORDER_IN_HEADING = {"dmy": r"dd?\Wmm?m?\Wyy", "mdy": r"mm?\Wdd?\Wyy", "ymd": r"yy\W?mm?m?\W?dd"}
 _LABELS: dict[Label, str] = {"start": "start|begin", "end": "end"}
+_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt|ut)(?![a-z])(?:[ _]*[-+\d][^,;)\]]*)?")
+_ZONE_NAME = re.compile(
+    r"(?:A(?:frica|merica|ntarctica|rctic|sia|tlantic|ustralia)|Europe|Indian|Pacific|Etc|US|Canada)(?:/[\w+-]+)+"
+)
+# The hours from UTC that each abbreviation can stand for.
+_ABBREVIATIONS: dict[str, list[float]] = {
+    "HST": [-10], "AKST": [-9], "AKDT": [-8], "PST": [-8, 8], "PDT": [-7], "MST": [-7], "MDT": [-6],
+    "CST": [-6, 8, -5], "CDT": [-5], "EST": [-5, 10], "EDT": [-4], "AST": [-4, 3], "BRT": [-3], "WET": [0],
+    "BST": [1, 6], "CET": [1], "MEZ": [1], "CEST": [2], "MESZ": [2], "EET": [2], "EEST": [3], "SAST": [2], "MSK": [3],
+    "IST": [5.5, 1, 2], "SGT": [8], "AWST": [8], "JST": [9], "KST": [9], "ACST": [9.5], "AEST": [10], "AEDT": [11],
+    "NZST": [12], "NZDT": [13],
+}  # fmt: skip
 _CLOCK_PARTS = ("hour", "minute", "second")
 
 
@@ -30,7 +45,9 @@ class TimeColumns(NamedTuple):
     label: Label | None
 
 
-def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> TimeColumns | None:
+def time_columns(
+    cells: Cells, choices: Mapping[str, Choice], plain: bool, users_zone: tzinfo | None
+) -> TimeColumns | None:
     """Return the time columns, or None for a table without times.
 
     A column that looks like a part of the time is never dropped silently.
@@ -52,7 +69,7 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
             raise InputError(
                 f"{cells.source}: {quoted(cells.headings[found[part]])} looks like a part of the time, which "
                 f"{quoted(cells.headings[used])} already gives. If that is the whole time, say so with "
-                f"{column_option('time', quoted(cells.headings[used]))}"
+                f"{column_option('time', pasteable(cells.headings[used]))}"
             )
 
     said = [cells.headings[place] for part, place in places.items() if part != "zone"]
@@ -67,14 +84,9 @@ def time_columns(cells: Cells, choices: Mapping[str, Choice], plain: bool) -> Ti
         order=next((order for order, pattern in _ORDER_IN_HEADING.items() if re.search(pattern, text)), None),
         is_unix=bool(re.search("unix|epoch", text)),
         is_excel="excel" in text,
-        zone=next(filter(None, (_zone_in(cells.source, words) for words in said)), None) if plain else None,
+        zone=next(filter(None, (_zone_in(cells.source, words, users_zone) for words in said)), None) if plain else None,
         label=label,
     )
-
-
-def _is_date(cell: str) -> bool:
-    """Return True if the cell holds a date and not a time of day."""
-    return not isfinite(dates.clock(cell)[0]) and any(map(isfinite, dates.date_readings(dates.split(cell)[0])))
 
 
 def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
@@ -82,7 +94,12 @@ def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
     more = {}
     has_date = not found.keys().isdisjoint(("time", "date", "year"))
     first = cells.first_row[0]
-    if 0 not in found.values() and not (has_date and cells.headings[0]) and not first.isdigit() and _is_date(first):
+    if (
+        0 not in found.values()
+        and not (has_date and cells.headings[0])
+        and not first.isdigit()
+        and dates.is_date(first)
+    ):
         more["index"] = 0  # as pandas writes one
     for place, heading in enumerate(cells.headings):
         if key(without_brackets(heading)) == "mm" and place - 1 == found.get("hour"):
@@ -91,7 +108,28 @@ def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
             more["month"] = place
         elif key(cells.first_row[place]) in ("am", "pm"):
             more["am_pm"] = place
+    parts = {**more, **found}
+    if (date := parts.get("date", parts.get("index"))) is not None and parts.keys().isdisjoint(
+        ("time", "hhmm", "hour")
+    ):
+        more |= _clock_beside(cells, date)
     return more
+
+
+def _clock_beside(cells: Cells, date: int) -> dict[str, int]:
+    """Find the time of day that belongs to a column of dates, whatever its heading.
+
+    The dates must repeat, or the heading must name a zone. Otherwise the column could be the time of each sunrise.
+    """
+    days = [row[date] for row in cells.first_rows]
+    clocks = [
+        place
+        for place, cell in enumerate(cells.first_row)
+        if not cell.isdigit() and isfinite(dates.clock(cell)[0]) and re.search("[:A-Z]", cell)
+    ]
+    if dates.split(days[0])[1] or not clocks:
+        return {}
+    return {"time": clocks[0]} if len(set(days)) < len(days) or _UTC.search(cells.headings[clocks[0]]) else {}
 
 
 def _is_time_zone(cells: Cells, place: int) -> bool:
@@ -109,7 +147,7 @@ def _date(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
     has_other = bool(split) or "date" in found or "index" in found
     if "time" in found:
         cell = cells.first_row[found["time"]]
-        if not has_other or _is_date(cell) or (cell.isdigit() and len(cell) > 8):
+        if not has_other or dates.is_date(cell) or (cell.isdigit() and len(cell) > 8):
             return {"stamp": found["time"]}
     if "index" in found or "date" in found:
         return {"stamp": found["index" if "index" in found else "date"]}
@@ -130,15 +168,25 @@ def _clock(cells: Cells, found: Mapping[str, int], date: Mapping[str, int]) -> d
     return {part: found[part] for part in _CLOCK_PARTS if part in found}
 
 
-def _zone_in(source: str, heading: str) -> tzinfo | None:
-    """Return the zone in a heading such as "Time (UTC - 7)", "time_utc" or "Time (America/Denver)"."""
+def _zone_in(source: str, heading: str, users_zone: tzinfo | None) -> tzinfo | None:
+    """Return the zone in a heading such as "Time (UTC - 7)", "time_utc", "Time (CET)" or "Time (America/Denver)"."""
     if re.search(r"(?i)solar|(?<![a-z])tst(?![a-z])", heading):
         raise InputError(f"{source}: {quoted(heading)} is solar time; expected the time of a zone, or UTC")
-    if named := re.search(r"[A-Z][a-z]+(?:/[A-Z][\w+-]+)+", heading):
-        return zones.zone_from(named[0])
-    match = re.search(r"(?i)(?<![a-z])(?:utc|gmt|ut)(?![a-z])(?:[ _]*[-+\d][^,;)\]]*)?", heading)
-    if match and (zone := zones.zone_from(match[0].upper())) is None:
-        raise InputError(
-            f"{source}: cannot read the zone in the heading {quoted(heading)}. Write it as UTC-7 or UTC+05:30"
-        )
-    return zone if match else None
+    named, utc = _ZONE_NAME.search(heading), _UTC.search(heading)
+    if written := named[0] if named else utc and utc[0].upper():
+        if (zone := zones.zone_from(written)) is None:
+            raise InputError(
+                f"{source}: cannot read the zone in the heading {quoted(heading)}. Write it as UTC-7 or UTC+05:30"
+            )
+        return zone
+    words = (word for word in re.findall("[A-Z]+", heading.upper()) if word in _ABBREVIATIONS)
+    if (abbreviation := next(words, None)) is None:
+        return None
+    offsets = [3600.0 * hours for hours in _ABBREVIATIONS[abbreviation]]
+    if len(offsets) > 1 and users_zone:  # the user's zone says which of them is meant
+        seasons = zones.offsets(zones.new_year(2025) + np.array([0.0, 182 * DAY]), users_zone)
+        offsets = [offset for offset in offsets if offset in seasons][:1] or offsets
+    if len(offsets) > 1:
+        options = " or ".join(str(Option("timezone", zones.offset_text(offset))) for offset in offsets)
+        raise InputError(f"{source}: {abbreviation} in {quoted(heading)} stands for several zones. Give {options}")
+    return zones.fixed_zone(offsets[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError, pasteable, quoted
 from rest2cli.core.notes import Option, column_option
 from rest2cli.files import dates, zones
 from rest2cli.files.delimited.block import CellBlock
@@ -17,7 +17,7 @@ from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.delimited.time_columns import TimeColumns
 from rest2cli.physics.calendar import DAY, month_bounds
-from rest2cli.physics.columns import Array, Integers
+from rest2cli.physics.columns import Array, Integers, Mask
 
 # The ways to read a date.
 _READINGS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "unix": "seconds since 1970"}
@@ -69,12 +69,14 @@ class TimeReader:
         self._disputes: dict[tuple[int, int], str] = {}
         self._stamp_has_clock = False  # other than midnight
         self._fault_apart: InputError | None = None
+        self._is_first_block = True
 
     def read(self, block: CellBlock) -> Clocks:
         zeros = np.zeros(block.lines.size)
         in_stamp, offset = zeros, zeros + np.nan
         if "stamp" not in self._places:
-            days, self._possible = np.tile(self._split_dates(block), (len(_READINGS), 1)), [0]
+            midnights_of_rows, is_past_end = self._split_dates(block)
+            days, self._possible = np.tile(midnights_of_rows, (len(_READINGS), 1)), [0]
         elif self._is_excel:
             number = self._part(block, "stamp", 61, 109_939, whole=False)  # from March 1900 to 2200
             midnight, in_stamp = np.divmod(np.rint((number - _EXCEL_1970) * DAY), DAY)
@@ -99,6 +101,9 @@ class TimeReader:
             self._fault_apart = self._fault_apart or fault
             if "stamp" not in self._places:
                 raise
+        self._is_first_block = False
+        if "doy" in self._places:  # the midnight that ends a year may be written as hour 0 of the day after its last
+            self._refuse_days(block, "doy", is_past_end & ((apart != 0) | (not self.has_clock)))
         if "am_pm" in self._places:
             in_stamp, apart = (self._by_am_pm(block, in_stamp + apart),) * 2
         if "zone" in self._places:
@@ -112,7 +117,7 @@ class TimeReader:
         for a, b in [] if self._order else combinations(self._possible, 2):
             if (a, b) in self._disputes:
                 one, other = (list(_READINGS)[i] for i in (a, b))
-                heading = quoted(self._cells.headings[self._places["stamp"]])
+                heading = pasteable(self._cells.headings[self._places["stamp"]])
                 remedy = column_option("time", heading, "unix") if b == _UNIX else Option("date_order", other)
                 raise InputError(
                     f"{self._disputes[a, b]} is ambiguous: it could be {_READINGS[one]} or {_READINGS[other]}, and no "
@@ -161,7 +166,7 @@ class TimeReader:
                 hint = f", which is not in the order of the other dates or of {Option('date_order')}"
             elif re.fullmatch(r"\d{5}([.,]\d+)?", cell):
                 option = column_option(
-                    "date" if self.has_clock else "time", quoted(self._cells.headings[column]), "excel"
+                    "date" if self.has_clock else "time", pasteable(self._cells.headings[column]), "excel"
                 )
                 hint = f", which may be Excel's count of days since 1900. If so, give {option}"
             raise InputError(
@@ -179,6 +184,8 @@ class TimeReader:
         if "time" in self._places:
             seconds, own = self._clocks(_distinct(block.cells(self._places["time"])), block, "time")
             return seconds, np.where(np.isnan(own), offset, own)
+        if self._is_first_block and self._places.keys() & {"hour", "minute", "second"} == {"hour"}:
+            self._read_hours_as_hhmm_if_shown(block)
         if "hhmm" in self._places:
             hours, minutes = np.divmod(self._part(block, "hhmm", 0, 2400), 100)
             self._refuse(block, "hhmm", minutes >= 60, "expected a time written as HHMM")
@@ -193,6 +200,14 @@ class TimeReader:
             seconds += length * self._part(block, part, 0, most, whole=part != parts[-1][0])
         return np.round(seconds, 3), offset
 
+    def _read_hours_as_hhmm_if_shown(self, block: CellBlock) -> None:
+        """Read the hours as HHMM if they run into the hundreds, and every one of them is such a time."""
+        values = self._numbers.read(block, self._places["hour"])
+        values = values[~np.isnan(values)]
+        is_hhmm = (values % 1 == 0) & (values % 100 < 60) & (values <= 2400)
+        if is_hhmm.all() and 2 * np.count_nonzero(values >= 100) > values.size:
+            self._places = {"hhmm" if part == "hour" else part: place for part, place in self._places.items()}
+
     def _clocks(self, written: Distinct, block: CellBlock, part: str) -> Array:
         clocks = written.read(dates.clock)
         if (bad := np.isinf(clocks[0])).any():
@@ -201,7 +216,7 @@ class TimeReader:
             if re.search(r"\d ?[A-Z]{3,5}$", cell):
                 hint = f". A zone's abbreviation is ambiguous: remove it and give {Option('timezone')}"
             elif re.fullmatch(r"\d\d?([.,]\d+)?", cell):
-                heading = quoted(self._cells.headings[self._places[part]])
+                heading = pasteable(self._cells.headings[self._places[part]])
                 hint = (
                     f". Give {column_option('hour', heading)} if these are hours, or "
                     f"{column_option('hhmm', heading)} if 5 is 00:05"
@@ -236,24 +251,37 @@ class TimeReader:
         self._refuse(block, "zone", np.isinf(offsets), "expected offsets such as -07:00, or one zone's full name", hint)
         return offsets
 
-    def _split_dates(self, block: CellBlock) -> Array:
+    def _split_dates(self, block: CellBlock) -> tuple[Array, Mask]:
+        """Return each row's midnight, and the rows whose day of the year is the one after the year's last."""
         year = self._part(block, "year", dates.YEARS[0], dates.YEARS[-1])
         by_day_of_year = "doy" in self._places
         last_part, span = ("doy", 12) if by_day_of_year else ("day", 1)
         month = 1.0 if by_day_of_year else self._part(block, "month", 1, 12)
-        day = self._part(block, last_part, 1, 366 if by_day_of_year else 31)
+        day = self._part(block, last_part, 1, 367 if by_day_of_year else 31)
         known = ~np.isnan(year + month)
         start, end = month_bounds(np.nan_to_num(year, nan=1970), np.nan_to_num(month, nan=1), span)
-        if (beyond := (day > end - start) & known).any():
-            where = self._cells.where(block, int(beyond.argmax()), self._places[last_part])
-            raise InputError(f"{where}: the date is impossible: there is no day {day[beyond][0]:g}")
-        return np.where(known, (start + day - 1) * DAY, np.nan)
+        self._refuse_days(block, last_part, (day > end - start + by_day_of_year) & known)
+        return np.where(known, (start + day - 1) * DAY, np.nan), (day > end - start) & known
+
+    def _refuse_days(self, block: CellBlock, part: str, rows: Mask) -> None:
+        if rows.any():
+            row, column = int(rows.argmax()), self._places[part]
+            raise InputError(
+                f"the date is impossible: there is no day {block.cell(row, column)}",
+                self._cells.where(block, row, column),
+            )
 
     def _part(self, block: CellBlock, part: str, low: int, high: int, whole: bool = True) -> Array:
         values = self._numbers.read(block, self._places[part])
         bad = (values < low) | (values > high) | (whole & (values > np.floor(values)))
         kind = "whole number" if whole else "number"
-        self._refuse(block, part, bad, f"expected a {kind} from {low} to {high} for the {part}")
+        hint = ""
+        if part == "hour" and (values > high).any():
+            hint = (
+                ". If 1530 means 15:30, give "
+                f"{column_option('hhmm', pasteable(self._cells.headings[self._places[part]]))}"
+            )
+        self._refuse(block, part, bad, f"expected a {kind} from {low} to {high} for the {part}", hint)
         return values
 
     def _refuse(self, block: CellBlock, part: str, rows: np.ndarray, expected: str, hint: str = "") -> None:

@@ -1,19 +1,20 @@
 """Read a table's quantities one block at a time, remove fill values, and convert them to our units."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from rest2cli.core.errors import InputError, quoted
+from rest2cli.core.errors import InputError, pasteable, quoted
 from rest2cli.core.notes import Note, NoteKind, column_option
 from rest2cli.core.quantities import ATMOSPHERE, CLEAR_SKY, PAR, PPFD, TIME_PARTS
 from rest2cli.files import reanalysis
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose, place_of
-from rest2cli.files.delimited.headings import LONGEST, key, recognise
+from rest2cli.files.delimited.headings import key, recognise, suffix_of
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.format import Derived, Format
 from rest2cli.files.table import Role, TableColumn
@@ -23,6 +24,7 @@ from rest2cli.physics.columns import Array
 
 # These are read for the checks even if they are not wanted. In that case, a fault in them is not an error.
 _FOR_CHECKS = ("ghi", "dni", "dhi", "ghi_clear", "ppfd_global", "zenith", "latitude", "longitude")
+_HIGHEST_IN_BOTH = (60 - 32) * 5 / 9  # 60 F, in degrees C
 
 
 class ValueReader:
@@ -54,7 +56,7 @@ class ValueReader:
         self.places = {*(choice.place for choice in choices), *self._place_of.values()}
         bare = [h for i, h in enumerate(cells.headings) if key(h) == "par" and i not in self.places]
         if bare and format.plain and "par_global" in wanted:
-            watts, photons = (column_option("par_global", quoted(bare[0]), unit) for unit in ("W/m2", "umol/m2/s"))
+            watts, photons = (column_option("par_global", pasteable(bare[0]), unit) for unit in ("W/m2", "umol/m2/s"))
             self.warnings.append(
                 Note(
                     NoteKind.AMBIGUOUS_COLUMN,
@@ -84,20 +86,14 @@ class ValueReader:
 
         Call this after the last row.
         """
-        has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in self._cells.headings)
         columns = {}
         for name, evidence in self._evidence.items():
             choice, how, settled = self._choices.get(name), Conversion(), name
             origin = choice.origin if choice else self._derived[name].origins[name]
-            if choice and choice.doubtful and evidence.is_something_else(has_sun_angles):
-                kind = "the sun's" if name == "elevation" else f"no {name}"
-                remarks.append(
-                    Note(
-                        NoteKind.HOW_READ,
-                        f"not used: {origin}, whose values are {kind}",
-                        subject=name,
-                    )
-                )
+            if choice and choice.doubt and (reason := self._reason_to_pass_over(choice, evidence)):
+                # A doubt about the unit is a warning, because the user can settle it.
+                notes = self.warnings if choice.doubt == "unit" else remarks
+                notes.append(Note(NoteKind.AMBIGUOUS_COLUMN, f"not used: {reason}", subject=name))
                 continue
             if choice and not choice.field.unit:
                 if unit := evidence.only_other_unit():
@@ -120,7 +116,7 @@ class ValueReader:
                     named=choice.named,
                     has_unit=bool(choice.field.unit),
                     is_total=choice.conversion.is_total,
-                    heading=quoted(self._cells.headings[choice.place], LONGEST),
+                    heading=pasteable(self._cells.headings[choice.place]),
                     scale=choice.conversion.scale * how.scale,
                     unit_is_stated=choice.unit_is_stated,
                 )
@@ -133,6 +129,26 @@ class ValueReader:
                 )
             )
         return columns
+
+    def _reason_to_pass_over(self, choice: Choice, evidence: UnitEvidence) -> str:
+        """Return why the values do not support a doubtful heading, or an empty text if they do."""
+        name, headings = choice.field.name, self._cells.headings
+        heading = headings[choice.place]
+        if choice.doubt == "meaning":
+            has_sun_angles = any(key(h) in ("azimuth", "solarazimuth", "zenith", "sza") for h in headings)
+            if not evidence.is_something_else(key(heading), has_sun_angles):
+                return ""
+            return f"{choice.origin}, whose values " + (
+                "are the sun's" if name == "elevation" else f"do not fit {name}"
+            )
+        if name != "elevation" and evidence.share_in_own_unit < 0.5:
+            return f"{quoted(heading)}, whose values do not fit {name} in {choice.field.unit}"
+        # Up to 60 F, the same numbers could be degrees Celsius. Other columns in US units settle that.
+        has_us_units = any(re.search(r"(?i)mph|inhg|inch|[_ (]in\)?$", other) for other in headings)
+        if suffix_of(heading) != "f" or has_us_units or not evidence.count or evidence.highest > _HIGHEST_IN_BOTH:
+            return ""
+        celsius, fahrenheit = (column_option(name, pasteable(heading), unit) for unit in "CF")
+        return f"{quoted(heading)}, whose values could be in C or in F. To use it, give {celsius} or {fahrenheit}"
 
     def in_our_units(self, values: dict[str, Array]) -> dict[str, Array]:
         """Apply the units that `finish` decided to the values that `read` returned."""

@@ -11,6 +11,7 @@ import pandas as pd
 from rest2cli.core.notes import Note, NoteKind
 from rest2cli.files import zones
 from rest2cli.files.format import Format, Layout
+from rest2cli.files.reanalysis import power_alpha
 from rest2cli.files.table import Table, TableColumn, in_memory
 from rest2cli.files.units import Conversion, conversion, own_unit
 from rest2cli.physics.atmosphere import WATER_LAPSE
@@ -71,8 +72,7 @@ def as_table(replies: Sequence[Reply], elevation: float, wanted: Collection[str]
     scaled = (r.hours.assign(TQV=r.hours.TQV * np.exp(-WATER_LAPSE * (elevation - r.elevation))) for r in replies)
     hours = pd.concat([empty, *(each for each in scaled if len(each))])
     found = {name: hours[parameter].to_numpy() for parameter, name in reversed(PARAMETERS.items())}
-    depths = hours[["AOD_55", "AOD_84"]].where(lambda depth: depth > 0)
-    found["alpha"] = np.log(depths.AOD_55 / depths.AOD_84).to_numpy() / np.log(840 / 550)
+    found |= power_alpha(hours[["AOD_55", "AOD_84"]].to_numpy().T)
     columns = {name: TableColumn(origin) for name, origin in _ORIGINS.items() if name in wanted}
     format = Format(SOURCE, Layout(0, "", []), label="start", step=3600, trust="reanalysis")
     table = in_memory(SOURCE, format, columns, hours.index.to_numpy(), {name: found[name] for name in columns})

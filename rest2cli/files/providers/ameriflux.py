@@ -26,10 +26,12 @@ _QUALIFIERS = ("", r"(_PI)?(_\d+){1,3}(_A)?|_PI", r"(_PI)?_F(_\d+){0,3}")
 
 
 def recognise(head: Head) -> Format | None:
-    if not (layout := head.with_headings("TIMESTAMP_START", "TIMESTAMP_END")):
+    # FLUXNET's daily files have one column of dates. Their QC is a share of the day, and not a flag.
+    daily = head.with_headings("TIMESTAMP", "SW_IN_F") or head.with_headings("TIMESTAMP", "PA_F")
+    if not (layout := head.with_headings("TIMESTAMP_START", "TIMESTAMP_END") or daily):
         return None
     columns = {
-        heading: field._replace(flag=f"{heading}_QC") if field.name in MEASURABLE else field
+        heading: field._replace(flag=f"{heading}_QC") if field.name in MEASURABLE and not daily else field
         for qualifier in _QUALIFIERS
         for name, field in VARIABLES.items()
         for heading in layout.headings
@@ -37,17 +39,21 @@ def recognise(head: Head) -> Format | None:
     }
     # A gap-filled input is acceptable. Gap-filled irradiance is not a measurement, and FLUXNET marks it with a QC above
     # 0.
-    best = {field.name: heading for heading, field in reversed(columns.items()) if field.flag}
-    unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and f"{h}_QC" not in layout.headings]
+    best = {field.name: heading for heading, field in reversed(columns.items()) if field.name in MEASURABLE}
+    unmarked = [h for h in best.values() if re.search(r"_F(_|$)", h) and (daily or f"{h}_QC" not in layout.headings)]
     warnings = [
-        Note(NoteKind.MODELLED, f"{quoted(heading)} is gap-filled, and no QC column says which rows", subject=heading)
+        Note(
+            NoteKind.MODELLED,
+            f"{quoted(heading)} is gap-filled, and the file does not say which values",
+            subject=heading,
+        )
         for heading in unmarked
     ]
     return Format(
         "AmeriFlux",
         layout,
-        {"TIMESTAMP_START": Field("time"), **columns},
-        label="start",
+        {"TIMESTAMP" if daily else "TIMESTAMP_START": Field("time"), **columns},
+        label=None if daily else "start",
         flagged_as="gap-filled",
         warnings=warnings,
     )

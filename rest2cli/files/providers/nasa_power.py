@@ -39,7 +39,7 @@ def recognise(head: Head) -> Format | None:
         "NASA POWER",
         layout,
         columns,
-        _either_water(columns),
+        [*_either_water(columns), *reanalysis.derived(layout.headings, {field.name for field in columns.values()})],
         site=site,
         offset=offset,
         label="start",
