@@ -1,10 +1,18 @@
-"""The report of a year of minutes, beside the statistics alone: python benchmarks/station_report.py"""
+"""Time validate on a year of minutes: python benchmarks/station_report.py [CHECKOUT]
+
+The report is timed beside the statistics alone, and a DataFrame beside its file. CHECKOUT is the absolute path of
+another version, whose report is timed too.
+"""
 
 import contextlib
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
+import timeit
+import warnings
+from functools import partial
 from pathlib import Path
 
 from timing import REST2, in_turn, machine
@@ -27,18 +35,31 @@ def make():
     (table.assign(ghi=table.dhi + sky.bhi * sun) + random.normal(0, 0.5, (times.size, 3))).round(1).to_csv("year.csv")
 
 
+def frame_and_file():
+    from rest2cli import read_table, validate
+
+    warnings.simplefilter("ignore")
+    for label, table in (("its file", "year.csv"), ("a DataFrame", read_table("year.csv"))):
+        seconds = statistics.median(timeit.repeat(partial(validate, table, 40, -105), number=1, repeat=5))
+        print(f"| `validate()` in Python, on {label} | {seconds:.2f} | |")
+
+
 def main():
     subprocess.run([sys.executable, __file__, "make"], check=True)
     command = f"{shlex.quote(REST2)} validate year.csv --lat 40 --lon -105"
     jobs = {"`--clear-test reno`": f"{command} --clear-test reno", "`--report`": f"{command} --report year.html"}
+    for path in sys.argv[1:]:
+        other = f"PYTHONPATH={shlex.quote(path)} {shlex.quote(sys.executable)} -m rest2cli"
+        jobs[f"`--report`, by `{Path(path).name}`"] = jobs["`--report`"].replace(shlex.quote(REST2), other)
     print(f"{machine()}\n\n| job | s | MB |\n| --- | --- | --- |")
     for label, cost in zip(jobs, in_turn(list(jobs.values()), 3), strict=True):
         print(f"| {label} | {cost.seconds:.1f} | {cost.megabytes:.0f} |")
+    frame_and_file()
     print(f"\nThe page has {Path('year.html').stat().st_size / 1e6:.2f} MB.")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:  # in a process of its own, whose memory the measured ones do not inherit
+    if sys.argv[1:] == ["make"]:  # in a process of its own, whose memory the measured ones do not inherit
         make()
     else:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -79,6 +80,14 @@ def assert_documented(page, heading, found):
     rows = re.search(r"(?m)^\| ---.*\n((?:\|.*\n)+)", section)[1].splitlines()
     stated = [[float(number) for number in re.findall(r"[-+]?[\d.]+", row.split("|", 2)[2])] for row in rows]
     assert stated == [pytest.approx(np.ravel(row).tolist(), abs=0.051) for row in found]
+
+
+def figure_of(*arguments):
+    """Run a command with --plot in the working folder, and return its matplotlib figure."""
+    with mock.patch("rest2cli.plots.figures.render", return_value=b"") as render:
+        result = rest2(*arguments, "--plot", "plot.png")
+    assert result.exit_code in (0, 1), result.stderr
+    return render.call_args.args[0]
 
 
 def radiance(program, *arguments, stdin=None):

@@ -1,7 +1,7 @@
 """Convert a Python caller's paths, DataFrames and arrays to the form that a request takes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -13,15 +13,18 @@ import pandas as pd
 from rest2cli.core.arrays.broadcast import Values, numbers, widened
 from rest2cli.core.arrays.times import days_of
 from rest2cli.core.errors import InputError
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind, Option
 from rest2cli.core.quantities import ATMOSPHERE, SITE, describe
 from rest2cli.core.text import File, NamedText
+from rest2cli.files.delimited.frame import FrameFile
 from rest2cli.files.format import SHARE_BEFORE, Format, Layout
+from rest2cli.files.survey import usual_step
 from rest2cli.files.table import TableColumn, in_memory
 from rest2cli.files.unit_evidence import conversion_by_values
 from rest2cli.files.zones import index_of
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.sun import UNIX_DAYS_AT_EPOCH
+from rest2cli.series.span import duration_text
 
 # The fields of a file's `Format` that `read_table` stores in attrs, so that the DataFrame gives the same results as the
 # file.
@@ -35,10 +38,15 @@ def is_table(given: Values) -> bool:
     """
     first = given[0] if isinstance(given, list | tuple) and given else given
     if not isinstance(first, str):
-        return isinstance(first, pd.DataFrame | os.PathLike)
+        return isinstance(first, pd.DataFrame | os.PathLike) or _is_one_column(first)
     with suppress(ValueError):
         return not datetime.fromisoformat(first)
     return os.path.exists(first) or bool(os.path.splitext(first)[1][1:2].isalpha())
+
+
+def _is_one_column(given: Values) -> bool:
+    """Return True for a Series of numbers over time, which is a table with one column."""
+    return isinstance(given, pd.Series) and isinstance(given.index, pd.DatetimeIndex) and given.dtype.kind in "iuf"
 
 
 def request_keywords(table: Values, arguments: Mapping[str, Values]) -> dict[str, Any]:
@@ -47,45 +55,86 @@ def request_keywords(table: Values, arguments: Mapping[str, Values]) -> dict[str
     if hasattr(given.get("latitude"), "longitude") and "longitude" not in given:  # a Location of pvlib
         site = given["latitude"]
         given = {"elevation": site.altitude, **given, "latitude": site.latitude, "longitude": site.longitude}
-    if isinstance(table, pd.DataFrame):
-        given["tables"] = [_of_table(table)]
+    if isinstance(table, pd.DataFrame | pd.Series):
+        given["tables"] = [_of_table(table, "the DataFrame", is_labelled="label" in given)]
         if (zone := getattr(table.index, "tz", None)) and zone.utcoffset(None) is None:  # its offsets do not name it
             given.setdefault("timezone", zone)
     elif table is not None:
         given["tables"] = paths_of(table)
-    converters = {"atmosphere": paths_of, "horizon": _of_horizon, "sites": _of_sites}
+    converters = {"atmosphere": _of_atmosphere, "horizon": _of_horizon, "sites": _of_sites}
     return given | {name: convert(given[name]) for name, convert in converters.items() if name in given}
 
 
 def paths_of(paths: Values) -> list[str]:
-    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    return [_path(path) for path in (paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths])]
 
 
-def _of_table(frame: pd.DataFrame) -> File:
-    """Convert a DataFrame to text, so that it is read by the same rules as a file."""
-    attrs, has_index = frame.attrs, not isinstance(frame.index, pd.RangeIndex)
-    stated = {name: attrs[name] for name in KEPT_OF_FORMAT if name in attrs}
-    if site := {name: float(attrs[name]) for name in SITE if name in attrs}:
+def _path(path: Values) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, found {type(path).__name__}")
+    return str(os.fspath(path))
+
+
+def _of_atmosphere(given: Values) -> list[File]:
+    tables = pd.DataFrame | pd.Series
+    is_one = isinstance(given, tables | str) or not isinstance(given, Iterable)
+    return [
+        _of_table(each, f"the DataFrame {number} of atmosphere") if isinstance(each, tables) else _path(each)
+        for number, each in enumerate([given] if is_one else given, 1)
+    ]
+
+
+def _of_table(table: pd.DataFrame | pd.Series, name: str, is_labelled: bool = False) -> File:
+    """Wrap a DataFrame, so that it is read by the same rules as a file."""
+    if isinstance(table, pd.Series) and table.name is None:
+        raise InputError("a Series needs a name to be a table, as in series.rename('ghi')")
+    frame, attrs = table.to_frame() if isinstance(table, pd.Series) else table, table.attrs
+    stated = {key: attrs[key] for key in KEPT_OF_FORMAT if key in attrs}
+    if site := {key: float(attrs[key]) for key in SITE if key in attrs}:
         stated["site"] = site
     if attrs.get("label") in SHARE_BEFORE:
         stated["label"] = attrs["label"]
-    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name:
-        frame = frame.rename_axis("time")
-    units = {name: f"{name} ({unit})" for name, unit in attrs.get("units", {}).items() if unit}
-    return NamedText("the DataFrame", frame.rename(columns=units).to_csv(index=has_index), stated)
+    if isinstance(frame.index, pd.DatetimeIndex):
+        stated |= _after_resampling(frame.index, attrs, is_labelled)
+        frame = frame.rename_axis("time") if frame.index.name else frame
+    units = {key: f"{key} ({unit})" for key, unit in attrs.get("units", {}).items() if unit}
+    return FrameFile(name, frame.rename(columns=units), not isinstance(frame.index, pd.RangeIndex), stated)
+
+
+def _after_resampling(index: pd.DatetimeIndex, attrs: Mapping[Any, Any], is_labelled: bool) -> dict[str, Any]:
+    """Return what no longer holds of ``attrs``, if the rows now have another step than when they were read."""
+    first = index[:20_000].dropna()
+    step, is_regular = usual_step(np.unique((first - first.min()).total_seconds()))
+    if not (step and is_regular and attrs.get("row_step")) or step == attrs["row_step"]:
+        return {}
+    if attrs.get("step_by_day") and step in (60, 180):  # a part of a SURFRAD record, whose step varies
+        return {}
+    changes: dict[str, Any] = {"step": None, "step_by_day": False, "daily": False}
+    if attrs.get("label") in ("middle", "end") and not is_labelled:
+        text = (
+            f"its step is {duration_text(step)}, and was {duration_text(attrs['row_step'])} when it was read. Each row "
+            f"is taken as a mean from its time on, as resample gives. To confirm or change that, give {Option('label')}"
+        )
+        changes |= {"label": "start", "warnings": [Note(NoteKind.HOW_READ, text, subject="resampled")]}
+    return changes
 
 
 def _of_horizon(horizon: Values) -> File:
     if not isinstance(horizon, pd.Series):
-        return os.fspath(horizon)
+        return _path(horizon)
     return NamedText("the Series", horizon.rename("height").rename_axis("azimuth").to_csv())
 
 
 def _of_sites(sites: Values) -> File:
     if not isinstance(sites, pd.DataFrame):
-        return os.fspath(sites)
+        return _path(sites)
     is_labelled = not pd.api.types.is_integer_dtype(sites.index) or sites.index.name is not None
     return NamedText("sites", sites.to_csv(index=is_labelled, index_label=sites.index.name or "site"))
+
+
+def _in_utc(index: pd.Index) -> pd.Index:
+    """Return an index in a form in which the same instants are equal, whatever their zone and resolution."""
+    return index.tz_convert("UTC").as_unit("ms") if isinstance(index, pd.DatetimeIndex) and index.tz else index
 
 
 def with_arrays(times: Values, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], pd.Index]:
@@ -105,7 +154,7 @@ def with_arrays(times: Values, keywords: Mapping[str, Any]) -> tuple[dict[str, A
     values, warnings = {}, list[Note]()
     for name in [name for name in keywords if name in ATMOSPHERE]:
         value = keywords.pop(name)
-        if isinstance(value, pd.Series) and not value.index.equals(index):
+        if isinstance(value, pd.Series) and not _in_utc(value.index).equals(_in_utc(index)):
             raise InputError(f"{name} and times have different indexes; align them first")
         array = widened(name, numbers(name, value))
         if array.shape not in ((), (1,), time.shape):

@@ -8,8 +8,11 @@ import pandas as pd
 
 from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.notes import Note, as_keywords
+from rest2cli.core.quantities import EVERY_OUTPUT, SUM_UNITS
+from rest2cli.files.format import SHARE_BEFORE
 from rest2cli.files.writers.block import Block
 from rest2cli.files.zones import index_of
+from rest2cli.series.timeline import Timeline
 
 
 def frame_of(
@@ -33,4 +36,16 @@ def frame_of(
 def with_summary(frame: pd.DataFrame, lines: Iterable[str], warnings: Sequence[str | Note]) -> pd.DataFrame:
     warn(warnings)
     frame.attrs["account"] = as_keywords("\n".join(lines))
+    return frame
+
+
+def with_timeline(frame: pd.DataFrame, timeline: Timeline, period: str | None = None) -> pd.DataFrame:
+    """Record the site and what the times stand for, as `read_table` does, for the function that takes it next."""
+    inputs, label = timeline.inputs, "start" if period else timeline.timing.label
+    frame.attrs |= {name: value for name, value in inputs.site.items() if inputs.given(name)}
+    if label in SHARE_BEFORE:
+        frame.attrs |= {"label": label, "row_step": None if period else timeline.timing.step}
+    if period:
+        units = {name: EVERY_OUTPUT[name].unit for name in frame if name in EVERY_OUTPUT}
+        frame.attrs["units"] = {name: SUM_UNITS.get(unit, unit) for name, unit in units.items()}
     return frame

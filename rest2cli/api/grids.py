@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from rest2cli.api.keywords import naming_near_misses
+from rest2cli.api.keywords import LateImport, naming_near_misses
 from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_extra
 from rest2cli.core.notes import as_keywords
@@ -16,6 +16,8 @@ from rest2cli.grid.request import GridRequest
 
 if TYPE_CHECKING:
     import xarray as xr
+else:
+    xr = LateImport("xarray")
 
 _warned: set[str] = set()  # the calls for which this process has already issued a warning
 _warning = Lock()

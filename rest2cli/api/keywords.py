@@ -1,14 +1,27 @@
-"""Suggest the right keyword when a caller passes a wrong one."""
+"""Help with the signatures of the public functions: misspelt keywords, and annotations that need a slow import."""
 
 import inspect
 from collections.abc import Callable
 from difflib import get_close_matches
 from functools import wraps
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 from rest2cli.files.delimited.headings import recognise
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class LateImport:
+    """Stands for a module in annotations. The module is imported only if they are evaluated, as by get_type_hints."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):  # such as the probes of doctest and inspect
+            raise AttributeError(attribute)
+        return getattr(import_module(self._name), attribute)
 
 
 def naming_near_misses(function: Function) -> Function:

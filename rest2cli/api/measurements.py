@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
-from rest2cli.api.keywords import naming_near_misses
+from rest2cli.api.keywords import LateImport, naming_near_misses
 from rest2cli.api.series import Path
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.notes import NoteKind
@@ -12,6 +12,8 @@ from rest2cli.files.format import Label
 
 if TYPE_CHECKING:
     import pandas as pd
+else:
+    pd = LateImport("pandas")
 
 
 @naming_near_misses
@@ -43,7 +45,7 @@ def validate(
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     shift: Any = None,
-    atmosphere: Path | Sequence[Path] = (),
+    atmosphere: "Path | pd.DataFrame | Sequence[Path | pd.DataFrame]" = (),
     tolerance: Any = None,
     download: bool = False,
     zenith: float | None = None,
@@ -164,7 +166,7 @@ def turbidity(
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     shift: Any = None,
-    atmosphere: Path | Sequence[Path] = (),
+    atmosphere: "Path | pd.DataFrame | Sequence[Path | pd.DataFrame]" = (),
     tolerance: Any = None,
     download: bool = False,
     zenith: float | None = None,
@@ -221,11 +223,12 @@ def turbidity(
     arguments = {name: value for name, value in locals().items() if name != "table"}
     require_analysis_extra("turbidity", "pandas")
     from rest2cli.api.arguments import request_keywords
-    from rest2cli.api.frames import frame_of, with_summary
+    from rest2cli.api.frames import frame_of, with_summary, with_timeline
     from rest2cli.validation.request import TurbidityRequest
     from rest2cli.validation.turbidity_job import MonthlyJob, TurbidityJob
 
     request = TurbidityRequest.from_keywords(**request_keywords(table, arguments))
     job = (MonthlyJob if monthly else TurbidityJob)(request)
     frame = job.months if isinstance(job, MonthlyJob) else frame_of(list(job.blocks()), job.names, job.timeline.zone)
+    frame = frame if daily or isinstance(job, MonthlyJob) else with_timeline(frame, job.timeline)
     return with_summary(frame, job.report(), job.summary.warnings)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
-from rest2cli.api.keywords import naming_near_misses
+from rest2cli.api.keywords import LateImport, naming_near_misses
 from rest2cli.core.arrays.broadcast import Values
 from rest2cli.core.errors import require_analysis_extra
 from rest2cli.core.parallel import usable_cores
@@ -13,6 +13,8 @@ from rest2cli.files.format import Label
 
 if TYPE_CHECKING:
     import pandas as pd
+else:
+    pd = LateImport("pandas")
 
 Path = str | os.PathLike[str]
 
@@ -41,7 +43,7 @@ def clear_sky_at(
     timezone: str | tzinfo | None = None,
     with_inputs: bool = False,
     climatology: bool = False,
-    atmosphere: Path | Sequence[Path] = (),
+    atmosphere: "Path | pd.DataFrame | Sequence[Path | pd.DataFrame]" = (),
     tolerance: Any = None,
     download: bool = False,
     columns: Mapping[str, str] | None = None,
@@ -104,7 +106,7 @@ def clear_sky_at(
     climatology
         Fill gaps in the given turbidity from the climatology. If no turbidity is given, it is used anyway.
     atmosphere, tolerance
-        Files to take inputs from, joined by nearest time; and the largest gap in time that is allowed.
+        Files or DataFrames to take inputs from, joined by nearest time; and the largest gap in time that is allowed.
     columns, date_order, shift
         For a table, as in `read_table`.
     download
@@ -136,9 +138,10 @@ def clear_sky_at(
     arguments = dict(locals())
     require_analysis_extra("clear_sky_at", "pandas", "pvlib")
     from rest2cli.api.arguments import is_table, request_keywords, with_arrays
-    from rest2cli.api.frames import frame_of, with_summary
+    from rest2cli.api.frames import frame_of, with_summary, with_timeline
     from rest2cli.series.job import open_series, series_summary
     from rest2cli.series.request import SeriesRequest
+    from rest2cli.series.site import Series
 
     if is_table(arguments.pop("times")) or times is None:
         keywords, index = request_keywords(times, arguments), None
@@ -148,6 +151,7 @@ def clear_sky_at(
     frame = frame_of(
         list(series.blocks(usable_cores())), series.names, series.zone, None if sum or series.has_tables else index
     )
+    frame = with_timeline(frame, series.timeline, sum) if isinstance(series, Series) else frame
     causes = series.summary.causes(("skipped", "suspect", "defaulted", "adjusted"), without=["night"])
     warnings = [*map(str, series.summary.warnings), *causes]
     return with_summary(frame, series_summary(series), warnings)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
-from rest2cli.api.keywords import naming_near_misses
+from rest2cli.api.keywords import LateImport, naming_near_misses
 from rest2cli.core.arrays.broadcast import warn
 from rest2cli.core.errors import InputError, require_analysis_extra
 from rest2cli.core.notes import as_keywords
@@ -13,6 +13,8 @@ from rest2cli.core.quantities import COLUMN_NAMES
 
 if TYPE_CHECKING:
     import pandas as pd
+else:
+    pd = LateImport("pandas")
 
 
 @naming_near_misses
@@ -99,6 +101,7 @@ def read_table(
         "format": table.format.name,
         "label": "start" if table.format.daily else table.format.label or "instant",
         **{name: getattr(table.format, name) for name in KEPT_OF_FORMAT},
+        "row_step": table.survey.usual_step,
         "units": {key: own_unit(key) for key in table.columns},
         "account": as_keywords("\n".join(map(str, (*table.warnings, *table.remarks)))),
         "roles": {key: column.role for key, column in table.columns.items()},

@@ -12,6 +12,7 @@ import click
 from rest2cli.cli.console import EXIT_UNUSABLE, complain, silence
 from rest2cli.cli.signals import EXIT_CLOSED_PIPE, EXIT_INTERRUPTED
 from rest2cli.core.errors import InputError, MissingExtraError, printable
+from rest2cli.core.provenance import running
 from rest2cli.core.version import VERSION
 
 SECTIONS = {
@@ -51,11 +52,12 @@ class _Commands(click.Group):
                 formatter.write_dl([(name.ljust(9), summary) for name, summary in commands.items()])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["rest2.arguments"] = list(args)
         with one_line_errors(ctx):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with one_line_errors(ctx):
+        with one_line_errors(ctx), running(ctx.meta["rest2.arguments"]):
             return super().invoke(ctx)
 
 

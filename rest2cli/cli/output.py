@@ -1,5 +1,6 @@
 """Open the destination of results: standard output, a pipe or device, or a file that appears whole or not at all."""
 
+import errno
 import os
 import re
 import stat
@@ -129,7 +130,7 @@ def open_output(
             view = memoryview(data)
             with naming_write_errors(name):
                 while view:  # an unbuffered stream may take only a part
-                    view = view[stream.write(view) or 0 :]
+                    view = view[_write_some(stream, view) :]
 
         if is_gzip(path):
             packer = zlib.compressobj(wbits=31)
@@ -141,6 +142,16 @@ def open_output(
             stack.close()
     if holds:
         warn_of_name(path, holds)
+
+
+def _write_some(stream: BinaryIO, data: memoryview) -> int:
+    try:
+        return stream.write(data) or 0
+    except OSError as error:
+        # Windows reports a pipe that its reader has closed as an invalid argument.
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not _identity(stream.fileno()):
+            raise BrokenPipeError from None
+        raise
 
 
 @contextmanager

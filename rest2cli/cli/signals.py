@@ -5,6 +5,7 @@ This module imports nothing slow.
 
 import os
 import signal
+import sys
 
 from rest2cli.core.children import stop_children
 
@@ -42,6 +43,8 @@ def _stop(number: int, frame: object) -> None:
     """
     if os.getpid() == _COMMAND:  # and not a worker that has just been forked
         stop_children()
+        if sys.platform == "win32":  # it cannot delete a file that is open
+            os.closerange(3, 2048)
         for draft in list(drafts):
             discard(draft)
     os._exit(EXIT_INTERRUPTED if number == signal.SIGINT else EXIT_TERMINATED)

@@ -1,4 +1,4 @@
-"""Keep track of external programs that are running, so that none outlives the command.
+"""Keep track of external programs and worker processes that are running, so that none outlives the command.
 
 The signal handler uses this module, so it must import nothing slow.
 """

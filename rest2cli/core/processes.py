@@ -16,9 +16,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from multiprocessing import resource_tracker
 from queue import SimpleQueue
 from typing import Any
 
+from rest2cli.core import children
 from rest2cli.core.memory import keep_freed_memory
 
 # The main process reads and writes for all workers, and cannot keep more than this many busy.
@@ -40,11 +42,16 @@ def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable
     That function returns another one, which waits for the item's result.
     """
     idle: SimpleQueue[socket.socket] = SimpleQueue()
+    # A forked worker inherits the function. A spawned one gets it with its first item, because starting a worker with
+    # a large argument waits forever if the worker dies before it has read it.
+    method = start_method()
+    pickled, informed = None if method == "fork" else pickle.dumps(function), set[socket.socket]()
 
     def ask_a_worker(item: Any) -> list[Any]:
         pipe = idle.get()
         try:
-            _send(item, pipe)
+            _send((None if pipe in informed else pickled, item), pipe)
+            informed.add(pipe)
             return _receive(pipe)
         except (OSError, EOFError, pickle.UnpicklingError):
             return []
@@ -65,36 +72,57 @@ def process_pool(function: Callable[[Any], Any], jobs: int) -> Iterator[Callable
     ):
         with suppress(OSError):  # the system has no room for another process
             for _ in range(min(jobs, MOST_WORKERS)):
-                idle.put(pipes.enter_context(workers.enter_context(_worker(function))))
+                idle.put(pipes.enter_context(workers.enter_context(_worker(None if pickled else function, method))))
         yield (lambda item: partial(function, item)) if idle.empty() else submit
 
 
 @contextmanager
-def _worker(function: Callable[[Any], Any]) -> Iterator[Any]:
+def _worker(function: Callable[[Any], Any] | None, method: str) -> Iterator[Any]:
     """Start one worker, and yield our end of its socket.
 
     On exit the worker is killed, whatever it is doing.
     """
-    context: Any = multiprocessing.get_context(start_method())
+    context: Any = multiprocessing.get_context(method)
     ours, theirs = socket.socketpair()
-    with theirs:
+    with theirs, _signals_held(method):
         worker = context.Process(target=_serve, args=(function, theirs), daemon=True)
         worker.start()
+        children.running.add(worker.pid)
     try:
         yield ours
     finally:
         worker.kill()
+        children.running.discard(worker.pid)
         worker.join()
 
 
-def _serve(function: Callable[[Any], Any], pipe: socket.socket) -> None:
+@contextmanager
+def _signals_held(method: str) -> Iterator[None]:
+    """Hold Ctrl-C back while a worker is started.
+
+    The worker inherits that, so it prints no traceback while Python starts. Windows has no such means.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    if method == "spawn":
+        resource_tracker.ensure_running()  # starting it later would release the signal
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+def _serve(function: Any, pipe: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     keep_freed_memory()
     with suppress(OSError, EOFError, pickle.UnpicklingError):
         while True:
-            item = _receive(pipe)
+            pickled, item = _receive(pipe)
+            function = pickle.loads(pickled) if pickled else function
             try:
                 answer = [function(item)]
             except Exception:  # the parent computes the item again, and so raises the error itself

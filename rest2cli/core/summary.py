@@ -79,9 +79,13 @@ class Summary:
         count = self._counts.get(("skipped", cause))
         return f"at {line_text(count.line, self.files)}: {count.detail}" if count and count.detail else ""
 
-    def at_line(self, line: int) -> "Summary":
-        """Attribute everything that was counted to one line, such as a site's line in a list of sites."""
-        self._counts = {key: count._replace(line=line) for key, count in self._counts.items()}
+    def of_site(self, name: str, line: int) -> "Summary":
+        """Attribute everything that was counted to one site, and to its line in a list of sites."""
+        for key, count in self._counts.items():
+            in_table = f", line {count.line:,} of its table" if count.line else ""
+            self._counts[key] = count._replace(
+                line=line, detail=f"{name}{in_table}{': ' * bool(count.detail)}{count.detail}"
+            )
         return self
 
     def add(self, findings: Findings, lines: Integers | None = None) -> None:

@@ -22,7 +22,12 @@ MEASURED_COLUMNS = ("ghi", "dni", "dhi", "bhi", "poa_global")
 POSSIBLE = (-50.0, 2000.0)  # W/m2; any other value is a fill value, or is in another unit
 DARK = 20.0  # W/m2 of clear-sky irradiance, below which no clear-sky index is given
 # The numerator and denominator of the clear-sky index are carried separately until they have been summed.
-_MEASURED, _CLEAR_SKY = "measured light", "cloudless light"
+# The denominator stays among the results, so that a plot can add up indices.
+_MEASURED, INDEX_WEIGHT = "measured light", "clear-sky light"
+_CLOUDY, _CLOUDLESS = (
+    0.90,
+    0.98,
+)  # clear-sky indices, between which the split of ghi moves from Erbs's to the clear sky's
 
 
 def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Array:
@@ -32,7 +37,7 @@ def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Ar
 def with_index(found: dict[str, Array]) -> dict[str, Array]:
     """Replace the two parts of the clear-sky index, after they have been averaged or summed, with their ratio."""
     if _MEASURED in found:
-        found["clear_sky_index"] = clear_sky_index(found.pop(_MEASURED), found.pop(_CLEAR_SKY))
+        found["clear_sky_index"] = clear_sky_index(found.pop(_MEASURED), found[INDEX_WEIGHT])
     return found
 
 
@@ -66,7 +71,7 @@ def measured_outputs(
         found["measured_poa_global"] = rows["poa_global"]
     elif spec.plane:
         dhi = np.asarray(fill(rows["dhi"], ghi - beam))
-        dhi = _or_erbs(dhi, ghi, mean(cos_z), samples)
+        dhi = _or_split(dhi, ghi, mean(cos_z), mean(in_the_open["ghi"]), mean(in_the_open["bhi"]), samples)
         beam = np.maximum(fill(beam, ghi - dhi), 0.0)
         light = {"bhi": shaped(beam, in_the_open["bhi"]), "dhi": shaped(np.maximum(dhi, 0.0), in_the_open["dhi"])}
         light["dni"] = np.minimum(light["bhi"] / np.maximum(cos_z, 1e-9), extraterrestrial(daylight.sky.distance))
@@ -89,7 +94,9 @@ def measured_outputs(
             samples.cases.findings.skip_missing("the measurement", np.isnan(values))
         found = {name: np.nan_to_num(values) for name, values in found.items()}
     found = {name: moments.of_cases(values) for name, values in found.items()}
-    return found | {_CLEAR_SKY: daylight.to_all_moments(here.get(target, np.empty(0)))} if _MEASURED in found else found
+    return (
+        found | {INDEX_WEIGHT: daylight.to_all_moments(here.get(target, np.empty(0)))} if _MEASURED in found else found
+    )
 
 
 def _warn_of_faults(samples: SampledCases, name: str, measured: Array, clear_sky: Array) -> None:
@@ -113,14 +120,22 @@ def _warn_of_faults(samples: SampledCases, name: str, measured: Array, clear_sky
             findings.warnings.append(Note(NoteKind.FAULTY_ROWS, text, subject=f"{name} {fault}"))
 
 
-def _or_erbs(dhi: Array, ghi: Array, cos_z: Array, samples: SampledCases) -> Array:
-    """Fill the missing diffuse irradiance from global irradiance, with pvlib's Erbs model."""
+def _or_split(
+    dhi: Array, ghi: Array, cos_z: Array, clear_ghi: Array, clear_beam: Array, samples: SampledCases
+) -> Array:
+    """Fill the missing diffuse irradiance from global irradiance.
+
+    Under cloud, the beam is that of pvlib's Erbs model. That model finds too little beam in a clear sky at low sun,
+    so near a clear-sky index of 1 the clear sky's own beam takes over.
+    """
     if not (alone := np.isnan(dhi) & ~np.isnan(ghi)).any():
         return dhi
     from pvlib.irradiance import erbs
 
-    samples.cases.findings.note(
-        "defaulted", "ghi was measured alone: split it by the model of Erbs et al. (1982)", alone
-    )
+    cause = "ghi was measured alone: split it by Erbs et al. (1982) under cloud, and as the clear sky without cloud"
+    samples.cases.findings.note("defaulted", cause, alone)
     day_of_year = np.nan_to_num(samples.middle) / DAY % 365.2425 + 1
-    return np.where(alone, erbs(ghi, np.degrees(np.arccos(cos_z)), day_of_year)["dhi"], dhi)
+    beam_by_erbs = ghi - erbs(ghi, np.degrees(np.arccos(cos_z)), day_of_year)["dhi"]
+    index = ghi / np.where(clear_ghi > 0, clear_ghi, np.inf)
+    weight = np.clip((index - _CLOUDY) / (_CLOUDLESS - _CLOUDY), 0.0, 1.0)
+    return np.where(alone, ghi - weight * np.minimum(index, 1.0) * clear_beam - (1 - weight) * beam_by_erbs, dhi)

@@ -55,7 +55,9 @@ class Plane:
 
     def check(self) -> None:
         for name, limits in _LIMITS.items():
-            if (value := getattr(self, name)) is not None and not limits.low <= value <= limits.high:
+            if (value := getattr(self, name)) is not None and (np.ndim(value) or isinstance(value, str)):
+                raise InputError(f"expected one number, found {type(value).__name__}", str(Option(name)))
+            if value is not None and not limits.low <= value <= limits.high:
                 raise InputError(limits.complaint(str(Option(name)), value))
         require_choice("tracker", self.tracker, TRACKERS)
         if self.tracker == "dual" and (self.surface_tilt, self.surface_azimuth) != (None, None):

@@ -7,7 +7,7 @@ import numpy as np
 from rest2cli.core.quantities import ANGLES, FROM_TABLE, PPFD
 from rest2cli.core.summary import Summary
 from rest2cli.engine.inputs.resolve import ResolvedCases
-from rest2cli.engine.measured import measured_outputs, with_index
+from rest2cli.engine.measured import INDEX_WEIGHT, measured_outputs, with_index
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.engine.ranges import RANGED
 from rest2cli.engine.sampled_cases import SampledCases
@@ -91,5 +91,6 @@ def sums(spec: OutputSpec, totals: Mapping[str, Array], length: Array | float, s
     unknown = (totals["sunlit"] == 0) & (coverage < 1 - 1e-9)  # if only its night is covered, a period's sum is unknown
     totals = with_index(dict(totals))
     found = {name: np.where(unknown, np.nan, totals.get(name, np.nan)) for name in spec.outputs}
+    found |= {INDEX_WEIGHT: totals[INDEX_WEIGHT]} if INDEX_WEIGHT in totals else {}
     found["coverage"] = np.floor(coverage * 1e4 + 1e-5) / 1e4  # rounded down, so that 1 means no gap at all
     return spec.ranges.bounded(found, summary) if spec.ranges else found

@@ -53,7 +53,7 @@ class CandidateColumns:
 
     def watch(self, block: CellBlock) -> None:
         for each, place in self._columns.items():
-            for cell in block.cells(place)[:: 1 + block.lines.size // 200] if len(self._values[each]) < 2000 else ():
+            for cell in block.each_cell(place, 1 + block.lines.size // 200) if len(self._values[each]) < 2000 else ():
                 with suppress(ValueError):
                     self._values[each].append(float(cell.replace(",", ".")))
 

@@ -23,6 +23,7 @@ from rest2cli.files.checks import checked
 from rest2cli.files.checks.site import NEAR_ENOUGH, kilometres
 from rest2cli.files.containers import unpacked
 from rest2cli.files.dates import YEARS
+from rest2cli.files.delimited.frame import FrameFile
 from rest2cli.files.joining import join
 from rest2cli.files.rows import Rows
 from rest2cli.files.table import ReadOptions, Table
@@ -42,6 +43,7 @@ class OpenFile:
     def __init__(self, file: File, is_shared: bool = False) -> None:
         self._source, self._remarks = source_name(file), list[Note]()
         self._stated = file.stated if isinstance(file, NamedText) else {}
+        self._frame = file if isinstance(file, FrameFile) else None
         self._typed: dict[tzinfo | None, Table] = {}  # the parsed table, for each zone that was assumed for its times
         stack = ExitStack()
         self.close = weakref.finalize(self, stack.close)
@@ -66,7 +68,9 @@ class OpenFile:
             return _finished(read_cell(self._content, read_options), read_options)
         if read_options.zone not in self._typed:
             pieces, remarks = iter(self._content), list(self._remarks)
-            self._typed[read_options.zone] = read_text(pieces, self._source, read_options, remarks, show, self._stated)
+            self._typed[read_options.zone] = read_text(
+                pieces, self._source, read_options, remarks, show, self._stated, self._frame
+            )
         table, text = self._typed[read_options.zone], b"".join(self._content) if read_options.keeps_text else b""
         return _finished(replace(table, warnings=list(table.warnings), text=text), read_options)
 

@@ -4,7 +4,8 @@ It has a row for each site, with its coordinates and any inputs of its own.
 """
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import chain
 from math import isnan
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rest2cli.core.errors import InputError, pasteable, quoted
-from rest2cli.core.notes import Note
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import GRID_INPUTS, describe
 from rest2cli.core.text import File
 from rest2cli.engine.inputs.plausibility import without_filler
@@ -23,7 +24,7 @@ from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import Choice, choose
 from rest2cli.files.delimited.headings import key
 from rest2cli.files.delimited.numbers import NumberReader
-from rest2cli.files.format import Format
+from rest2cli.files.format import LABELS, Format
 from rest2cli.files.short_tables import each_row, head_of, places_of
 from rest2cli.files.table import TableColumn
 from rest2cli.files.unit_evidence import conversion_by_values
@@ -32,8 +33,21 @@ _HEADINGS = {
     "site": ("site", "site name", "station name", "name", "station", "location", "site id", "station id", "id"),
     "timezone": ("timezone", "tz"),
     "surface_tilt": ("surface_tilt", "tilt"),
-    **{name: (name,) for name in ("surface_azimuth", "tracker", "gcr", "max_angle", "backtrack", "horizon", "table")},
+    "surface_azimuth": ("surface_azimuth", "azimuth"),
+    **{name: (name,) for name in ("tracker", "gcr", "max_angle", "backtrack", "horizon", "table", "label", "shift")},
 }
+# Patterns of other headings that probably mean one of those settings.
+_RESEMBLING = {
+    "table": "weather|meteo|file|path|^(epw|tmy|csv|data)$",
+    "surface_tilt": "tilt|slope|inclination",
+    "surface_azimuth": "azimuth|orientation|aspect|bearing|facing|^az[im]*$",
+    "tracker": "track|mount|racking",
+    "gcr": "gcr|groundcover",
+    "max_angle": "maxangle|maxrot|rotationlimit",
+    "horizon": "horizon(?!tal)|skyline",
+    "timezone": "timezone|utcoffset|^zone$",
+}
+_SHIFT = re.compile(r"[-+]?[\d.]+ ?(s|min|h|d)\w*")
 _PLANE_NUMBERS = ("surface_tilt", "surface_azimuth", "gcr", "max_angle")
 _PLANE_WORDS: dict[str, Mapping[str, object]] = {
     "tracker": {"single": "single", "dual": "dual", "fixed": None, "none": None, "no": None},
@@ -51,6 +65,8 @@ class ListedSite(NamedTuple):
     plane: dict[str, Any]
     timezone: str | None
     files: dict[str, str]  # the paths of its "horizon" and its "table", if it has them
+    timing: dict[str, str]  # the "label" and the "shift" of its table, if it has them
+    cells: list[str]  # all the cells of its row
     fault: str = ""  # why it cannot be computed; empty if it can
 
 
@@ -58,6 +74,7 @@ class SiteList(NamedTuple):
     source: str
     sites: list[ListedSite]
     columns: dict[str, TableColumn]
+    headings: list[str]
     unused: list[str]  # the headings of the columns that are not used
     warnings: list[Note]
 
@@ -68,8 +85,12 @@ class SiteList(NamedTuple):
         ]
 
 
-def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
-    """Read a list of sites. ``named`` holds the columns that the user named."""
+def read_sites(file: File, named: Mapping[str, str], overridden: Collection[str], has_plane: bool) -> SiteList:
+    """Read a list of sites.
+
+    ``named`` holds the columns that the user named, and ``overridden`` the inputs that options give. ``has_plane`` says
+    whether the options give a plane.
+    """
     folder = os.path.dirname(file) if isinstance(file, str) else ""
     with head_of(file) as head:
         layout = head.likeliest_headings([*chain(*_HEADINGS.values())], "site, latitude and longitude")
@@ -80,12 +101,14 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
         )
         if "site" not in places and (place := next(by_ending, None)) is not None:
             places["site"] = place
-        choices = choose(cells, Format("", layout, plain=True), _INPUTS, named)
+        rows = list(each_row(cells))
+        places = _without_other_meanings(places, cells.headings, rows, has_plane)
+        choices = choose(cells, Format("", layout, plain=True), set(_INPUTS) - set(overridden), named)
         if not choices.keys() >= {"latitude", "longitude"} and "table" not in places:
-            raise InputError(
-                "expected a row for each site, under the headings site, latitude and longitude", cells.source
-            )
-        sites = [_site(row, cells, numbers, places, choices, folder) for row in each_row(cells)]
+            hints = (note.text for note in _resembling(cells.headings, places) if note.subject == "table")
+            expected = "expected a row for each site, under the headings site, latitude and longitude"
+            raise InputError("; ".join([expected, *hints]), cells.source)
+        sites = [_site(row, cells, numbers, places, choices, folder) for row in rows]
         numbers.finish()
 
     columns, warnings = {}, list[Note]()
@@ -102,9 +125,36 @@ def read_sites(file: File, named: Mapping[str, str]) -> SiteList:
         )
     used = {*places.values(), *(choice.place for choice in choices.values())}
     unused = [heading for place, heading in enumerate(cells.headings) if heading and place not in used]
-    return SiteList(
-        cells.source, [site._replace(fault=site.fault or _fault(site)) for site in sites], columns, unused, warnings
-    )
+    sites = [site._replace(fault=site.fault or _fault(site)) for site in sites]
+    return SiteList(cells.source, sites, columns, cells.headings, unused, [*warnings, *_resembling(unused, places)])
+
+
+def _without_other_meanings(
+    places: dict[str, int], headings: Sequence[str], rows: Sequence[CellBlock], has_plane: bool
+) -> dict[str, int]:
+    """Leave out the columns whose headings mean something else in this list, such as a label that is a site's name."""
+    tests: dict[str, Callable[[str], object]] = {"label": LABELS.__contains__, "shift": _SHIFT.fullmatch}
+    other = {
+        name
+        for name, fits in tests.items()
+        if name in places and not any(fits(row.cell(0, places[name]).lower()) for row in rows)
+    }
+    has_plane = has_plane or "surface_tilt" in places or "tracker" in places
+    if not has_plane and "surface_azimuth" in places and "surface" not in key(headings[places["surface_azimuth"]]):
+        other.add("surface_azimuth")
+    return {name: place for name, place in places.items() if name not in other}
+
+
+def _resembling(unused: Sequence[str], used: Collection[str]) -> Iterator[Note]:
+    """Warn of each unused column that looks like a setting which the list lacks."""
+    for heading in unused:
+        names = (name for name, pattern in _RESEMBLING.items() if re.search(pattern, key(heading)))
+        if key(heading) in ("shift", "azimuth"):
+            needs = "a unit, as in -30min" if key(heading) == "shift" else "a tilt"
+            yield Note(NoteKind.AMBIGUOUS_COLUMN, f"{quoted(heading)} is not used: it needs {needs}", subject=heading)
+        elif (name := next(names, None)) and name not in used:
+            text = f"{quoted(heading)} is not used. If it holds each site's {name}, rename that column to {name}"
+            yield Note(NoteKind.AMBIGUOUS_COLUMN, text, subject=name)
 
 
 def _site(
@@ -124,7 +174,11 @@ def _site(
     files: dict[str, str] = {
         name: os.path.join(folder, filled[name]) for name in ("horizon", "table") if name in filled
     }
-    site = ListedSite(texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None, files)
+    timing: dict[str, str] = {name: filled[name].lower() for name in ("label", "shift") if name in filled}
+    whole_row = [row.cell(0, place) for place in range(len(cells.headings))]
+    site = ListedSite(
+        texts.get("site") or f"line {line}", line, {}, {}, texts.get("timezone") or None, files, timing, whole_row
+    )
     if line in cells.faults:
         return site._replace(fault=cells.faults[line])
     for name, words in _PLANE_WORDS.items():

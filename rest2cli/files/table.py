@@ -34,6 +34,7 @@ class ReadOptions(NamedTuple):
     label: str | None = None
     shift: float = 0.0  # seconds to add to the times
     keep: Sequence[str] = ()  # headings, or "all"
+    keep_is_optional: bool = False  # the table need not have those headings
     keeps_text: bool = False  # keep the file's bytes as `Table.text`
     is_joined: bool = False  # the table is joined to other rows, and --label and --shift apply only to those
     checks_every_day: bool = False  # the checks look at every day of a long table, and not at a sample of days

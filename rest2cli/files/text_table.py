@@ -17,6 +17,7 @@ from rest2cli.files.deck_or_table import looks_like_deck
 from rest2cli.files.delimited.block import CellBlock
 from rest2cli.files.delimited.cells import Cells
 from rest2cli.files.delimited.columns import choose, find
+from rest2cli.files.delimited.frame import FrameCells, FrameFile
 from rest2cli.files.delimited.head import Head
 from rest2cli.files.delimited.numbers import NumberReader
 from rest2cli.files.delimited.time_columns import time_columns
@@ -37,16 +38,20 @@ def read_text(
     remarks: list[Note],
     show: ShowProgress,
     stated: Mapping[str, Any],
+    frame: FrameFile | None = None,
 ) -> Table:
     """Read a text file into a table that has not been checked yet.
 
-    ``stated`` overrides fields of its `Format`.
+    ``stated`` overrides fields of its `Format`. If the text is the start of a ``frame``, the rows come from that.
     """
     head = Head(chunks_of(pieces, source), source)
     format = _format_of(head, read_options.columns.values())._replace(**stated)
+    if frame and not frame.fits(format.layout):
+        return read_text(iter([frame.whole_text()]), source, read_options, remarks, show, stated)
     understood = [str(format.layout)] if format.plain else []
     try:
-        return _read_rows(Cells(head, format.layout), format, read_options, remarks, show, understood)
+        cells = FrameCells(head, format.layout, frame) if frame else Cells(head, format.layout)
+        return _read_rows(cells, format, read_options, remarks, show, understood)
     except InputError as error:
         raise InputError("\n  ".join([error.text, *understood])) from None
 
@@ -72,7 +77,7 @@ def _read_rows(
         understood.append(f"The time was taken from {time_origin}." if times else "No column was taken as the time.")
     values = ValueReader(cells, format, numbers, read_options.wanted, read_options.columns)
 
-    kept = _kept(cells, read_options.keep)
+    kept = _kept(cells, [h for h in read_options.keep if not read_options.keep_is_optional or find(cells, h)])
     unused = [place for place in range(len(cells.headings)) if place not in {*time_places, *values.places}]
     candidate_columns = CandidateColumns({cells.headings[place]: place for place in unused}, format.passes_over)
 

@@ -53,6 +53,11 @@ class Area(NamedTuple):
 
     def cells(self, size: float) -> tuple[Array, Array]:
         """Return the centres of cells of this size that cover the region, starting from its south-western corner."""
+        if size > 2 * (shortest := min(self.north - self.south, self.east - self.west)):
+            raise InputError(
+                f"a cell of {size:g} degrees would have its centre outside the {Option('region')}, which is only "
+                f"{shortest:g} across. Give {Option('resolution', f'{shortest:g}')} or less"
+            )
         rows, columns = (ceil(length / size - 1e-9) for length in (self.north - self.south, self.east - self.west))
         if rows * columns > MOST_CELLS:
             raise InputError(

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from rest2cli.core.provenance import history
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
 from rest2cli.core.version import VERSION
 from rest2cli.engine.outputs import OutputSpec
+from rest2cli.physics.columns import Array
 
 BOUNDS = "time_bnds"
 TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "standard", "dtype": "float64", "_FillValue": None}
@@ -33,20 +35,35 @@ _WKT = (
     'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
     'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
 )
-GRID_MAPPING = (
-    (),
-    np.int32(0),
-    {
-        "grid_mapping_name": "latitude_longitude",
-        "semi_major_axis": 6378137.0,
-        "inverse_flattening": 298.257223563,
-        "longitude_of_prime_meridian": 0.0,
-        "crs_wkt": _WKT,
-    },
-)
+_GRID_MAPPING = {
+    "long_name": "coordinate reference system",
+    "grid_mapping_name": "latitude_longitude",
+    "semi_major_axis": 6378137.0,
+    "inverse_flattening": 298.257223563,
+    "longitude_of_prime_meridian": 0.0,
+    "crs_wkt": _WKT,
+    "spatial_ref": _WKT,  # GDAL reads the GeoTransform only beside this
+}
 _UNITS = {"W/m2": "W m-2", "klux": "klx", PHOTON_FLUX: "umol m-2 s-1", "degrees": "degree", "": "1"}
 _UNITS |= {"Wh/m2": "W h m-2", "klux h": "klx h", "mol/m2": "mol m-2"}
 _UNDER_ANY_SKY = ("aod550", "aod_broadband", "dni_extra", "zenith", "azimuth")
+
+
+def grid_mapping(
+    latitude: Array, longitude: Array, cell: tuple[float, float]
+) -> tuple[tuple[()], np.int32, dict[str, object]]:
+    """Return the variable that places the map. ``cell`` is a cell's height and width in degrees.
+
+    GDAL finds the size of a cell from the coordinates, but for a single row or column it needs a GeoTransform.
+    """
+    height, width = (
+        float(np.ptp(x) / (x.size - 1)) if x.size > 1 else size
+        for x, size in zip((latitude, longitude), cell, strict=True)
+    )
+    corner_and_steps = (longitude.min() - width / 2, width, 0, latitude.max() + height / 2, 0, -height)
+    if longitude.size == 1 and latitude[0] < latitude[-1]:  # GDAL does not turn a single column north up
+        corner_and_steps = (*corner_and_steps[:3], latitude[0] - height / 2, 0, height)
+    return (), np.int32(0), _GRID_MAPPING | {"GeoTransform": " ".join(f"{x:.12g}" for x in corner_and_steps)}
 
 
 def coordinates_of(name: str) -> str:
@@ -78,6 +95,7 @@ def of_run(model: str, account: list[str]) -> dict[str, str]:
         "Conventions": "CF-1.8",
         "title": "Cloudless-sky radiation at the surface",
         "source": f"rest2cli {VERSION}, model {model}",
+        "history": history(),
         "references": "Gueymard (2008), Solar Energy 82, 272-285" if model == "rest2" else "rest2cli, docs/models.md",
         **dict.fromkeys(("comment", "account"), "\n".join(account)),
     }

@@ -46,11 +46,13 @@ class Plan:
         self._request, area = request, request.area()
         if self._layers:
             first = self._layers[0].first
+            self._cell = _spacing(first.latitude), _spacing(first.longitude)
             self.source, self.dimensions = self._layers[0].source, tuple(first.names[axis] for axis in AXES)
             whole = first.latitude, first.longitude
             self.latitude, self.longitude = area.cropped(*whole, self.source) if area else whole
         else:
             self.source, self.dimensions = "the climatology", AXES
+            self._cell = (request.resolution or 1.0,) * 2
             self.latitude, self.longitude = (area or Area()).cells(request.resolution or 1.0)
 
         found = _variables(self._layers, request)
@@ -140,7 +142,7 @@ class Plan:
         start, end = (x.astype("datetime64[s]") for x in (self.axis.times, self.axis.times + self.axis.lengths))
         axes = zip(self.dimensions, AXES, (start, self.latitude, self.longitude), strict=True)
         coordinates: dict[str, Any] = {name: (name, values, cf.AXES[axis]) for name, axis, values in axes}
-        coordinates[cf.CRS] = cf.GRID_MAPPING
+        coordinates[cf.CRS] = cf.grid_mapping(self.latitude, self.longitude, self._cell)
         if "aod550" in spec.outputs:
             coordinates["wavelength"] = cf.WAVELENGTH
         dataset = xr.Dataset(
@@ -199,3 +201,8 @@ def _variables(layers: Sequence[Layer], request: GridRequest) -> list[dict[str, 
 
 def _listed(layers: Sequence[Layer]) -> str:
     return listed([quoted(name, 30) for layer in layers for name in layer.first.units], 30) or "no variables"
+
+
+def _spacing(coordinates: np.ndarray) -> float:
+    """Return the distance between the cells of a file's axis, in degrees. A single cell is taken to be 1 wide."""
+    return float(np.median(np.abs(np.diff(coordinates)))) if coordinates.size > 1 else 1.0

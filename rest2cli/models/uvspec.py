@@ -29,10 +29,10 @@ EDGES = np.array([
     3991.0, 4605.7,
 ])  # fmt: skip
 # uvspec runs in a folder that has a link to its data. This keeps real paths, which may contain blanks, out of its
-# input.
+# input. Plain kato2 is 8 to 120 times too low below 307 nm, so the ozone has the correction of Wandji Nyamsi et al.
 _INPUT = """data_files_path data/
 atmosphere_file US-standard
-mol_abs_param kato2
+mol_abs_param kato2andwandji
 rte_solver disort
 number_of_streams 8
 pseudospherical

@@ -6,6 +6,7 @@ from rest2cli.physics.columns import Array, Integers
 
 DAY = 86400.0  # seconds
 PERIODS = {"hour": "h", "day": "D", "month": "M", "year": "Y"}  # as numpy names them
+MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])  # on average
 MONTH_NAMES = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rest2cli.physics.calendar import DAY, civil_dates
+from rest2cli.physics.calendar import DAY, MONTH_DAYS, civil_dates
 from rest2cli.physics.columns import Array, Column, Integers, Mask
 from rest2cli.physics.fits import wrap, wrap_longitude
 
@@ -22,8 +22,7 @@ CREDIT = "contains modified Copernicus Atmosphere Monitoring Service (CAMS) info
 TABLE = Path(__file__).with_name("data") / "climatology.npz"
 LOG_STEP = 0.005  # the table stores natural logarithms in these steps, so its values are within 0.25 %
 YEAR = 365.2425  # days
-_MONTHS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-MIDDLES_OF_MONTHS = _MONTHS.cumsum() - _MONTHS / 2  # days since the new year
+MIDDLES_OF_MONTHS = MONTH_DAYS.cumsum() - MONTH_DAYS / 2  # days since the new year
 
 _AEROSOL_SCALE_HEIGHT, _AIR_SCALE_HEIGHT = 3000.0, 8400.0  # m
 _CLEANEST, _WETTEST = 0.02, 7.0  # AOD; cm

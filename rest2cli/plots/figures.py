@@ -8,11 +8,14 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rest2cli.core.provenance import PROGRAM, history
 from rest2cli.core.quantities import describe
 from rest2cli.physics.calendar import DAY
 from rest2cli.physics.columns import Array, Mask
 
 MOST_DOTS = 20_000  # of one kind in a panel
+# Each format's fields for the program and for a description.
+_METADATA = {"png": ("Software", "Description"), "svg": ("Creator", "Description"), "pdf": ("Creator", "Subject")}
 
 
 def new_figure(
@@ -98,5 +101,7 @@ def render(figure: Figure, kind: str, dpi: int = 110) -> bytes:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(picture, format=kind, dpi=dpi)
+        figure.savefig(
+            picture, format=kind, dpi=dpi, metadata=dict(zip(_METADATA[kind], (PROGRAM, history()), strict=True))
+        )
     return picture.getvalue()

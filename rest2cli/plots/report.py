@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from rest2cli.core.errors import counted, listed, printable
 from rest2cli.core.notes import as_flags
-from rest2cli.core.version import VERSION
+from rest2cli.core.provenance import history
 from rest2cli.physics.columns import Mask
 from rest2cli.plots import station
 from rest2cli.plots.figures import as_dates, render
@@ -70,7 +70,7 @@ def report_page(comparison: Comparison) -> bytes:
         "<section><h2>Where each input came from</h2><pre>{}</pre>".format(
             "\n".join(_text(as_flags(line)) for line in timeline.description(comparison.measurements.summaries[0]))
         ),
-        f"<p>Written by rest2cli {VERSION}.</p></section></body></html>\n",
+        f"<p>{_text(history())}</p></section></body></html>\n",
     ]
     return "\n".join(parts).encode()
 

@@ -56,7 +56,7 @@ def written(
             )
         if series.first_time < zones.new_year(1900):
             raise InputError("Excel has no dates before 1900. Write CSV")
-        return workbook(blocks, decimals, series.kept, has_sites, partial(series_summary, series))
+        return workbook(blocks, decimals, series.kept, has_sites, partial(series_summary, series), series.spec.period)
     assert isinstance(series, Series)
     if form == "epw":
         return _epw(series, blocks)

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import tzinfo
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rest2cli.core.errors import InputError
+from rest2cli.core.notes import Note, NoteKind
 from rest2cli.core.quantities import SITE
 from rest2cli.core.summary import Summary
 from rest2cli.engine.horizon import Horizon
@@ -29,11 +30,14 @@ class SiteTask(NamedTuple):
     files: TimelineFiles
     spec: OutputSpec
     horizons: dict[str, Horizon | None]  # the horizon that was read last, by its path
+    kept_of_tables: Sequence[str] = ()  # the headings of --keep that are not the list's own
 
     def series(self, site: ListedSite) -> Series:
         if site.fault:
             raise InputError(site.fault)
-        request = replace(self.request, timezone=self.request.timezone or site.timezone)
+        # An option outranks the list.
+        own: dict[str, Any] = {"timezone": site.timezone, **(site.timing if "table" in site.files else {})}
+        request = replace(self.request, **{name: x for name, x in own.items() if not getattr(self.request, name)})
         spec, files = replace(self.spec, plane=request.plane.over(site.plane) or None), self.files
         if path := site.files.get("horizon"):
             if path not in self.horizons:
@@ -42,9 +46,31 @@ class SiteTask(NamedTuple):
             spec = spec.behind(self.horizons[path])
         if path := site.files.get("table"):
             place = {name: site.inputs[name] for name in SITE if name in site.inputs} | dict(request.read_options.site)
-            files = files.with_table(path, request.read_options._replace(site=place))
+            files = files.with_table(
+                path, request.read_options._replace(site=place, keep=self.kept_of_tables, keep_is_optional=True)
+            )
         timeline = open_timeline(request, files, [spec.model], bool(spec.period), self.sites.input_sources(site))
-        return Series(timeline, spec, request.with_inputs)
+        series = Series(timeline, spec, request.with_inputs)
+        series.summary.add_notes(self._unused_settings(site, spec))
+        return series
+
+    def _unused_settings(self, site: ListedSite, spec: OutputSpec) -> Iterator[Note]:
+        """Warn of the cells of a site's row that have no effect, unless an option is the cause."""
+        tracker = site.plane.get("tracker")
+        unused: dict[str, str] = {}
+        if not self.request.plane.tracker and tracker != "single":
+            unused |= dict.fromkeys(("gcr", "max_angle", "backtrack"), "it needs the tracker single")
+        if not self.request.plane.tracker and tracker == "dual":
+            unused |= dict.fromkeys(("surface_tilt", "surface_azimuth"), "a dual tracker faces the sun")
+        if tracker == "single" and site.plane.get("backtrack") is False:
+            unused["gcr"] = "backtracking is turned off"
+        if "table" not in site.files:
+            unused |= dict.fromkeys(site.timing, "the site has no table")
+        for name in (name for name in unused if name in site.plane or name in site.timing):
+            yield Note(NoteKind.NO_EFFECT, f"its {name} is not used: {unused[name]}", subject=name)
+        if self.spec.plane and not spec.plane:
+            text = "its outputs on the plane are empty: a fixed plane needs a tilt, which is 0 for a flat one"
+            yield Note(NoteKind.MISSING_DATA, text, subject="plane")
 
 
 class SiteResults(NamedTuple):
@@ -56,6 +82,7 @@ class SiteResults(NamedTuple):
     zone: tzinfo | None
     plane: Plane | None
     found: Collection[str]  # the named columns that its files have
+    kept: Sequence[str]  # the headings of the columns that were copied from its table
 
 
 def compute_sites(task: SiteTask, threads: int, sites: Sequence[ListedSite]) -> list[SiteResults | InputError]:
@@ -85,6 +112,7 @@ def _compute_site(task: SiteTask, threads: int, site: ListedSite) -> SiteResults
         timeline.zone,
         series.spec.plane,
         found,
+        timeline.table.kept if timeline.table else (),
     )
 
 

@@ -40,7 +40,7 @@ class RowsRequest(Request):
     step: Duration | None = None
     shift: Duration | None = None
     date_order: str | None = None
-    atmosphere: Sequence[str] = ()
+    atmosphere: Sequence[File] = ()
     tolerance: Duration | None = None
     download: bool = False
 
@@ -101,12 +101,12 @@ class SeriesRequest(RowsRequest):
         has_rows = self.tables or self.arrays or self.start or self.sites is not None
         if not has_rows or (self.tables and self.start) or (self.end and not self.start):
             raise InputError(f"give either a table, or {Option('start')} and {Option('end')}")
-        if not self.tables and (self.keep or (self.shift and self.sites is None)):
+        if not self.tables and self.sites is None and (self.keep or self.shift):
             raise InputError(f"{Option('keep' if self.keep else 'shift')} is for a table, and there is none")
         if self.sum:
             if self.start and self.end is None:
                 raise InputError(f"{Option('sum')} needs {Option('end')}")
-            of_rows = {Option("with_inputs"): self.with_inputs, Option("keep"): self.keep}
+            of_rows = {Option("with_inputs"): self.with_inputs, Option("keep"): self.sites is None and self.keep}
             refuse_together(Option("sum"), of_rows)
         if self.sites is None:
             self.spec(self.plane)

@@ -1,6 +1,6 @@
 """Compute the series of one site, as blocks of rows or sums, and its summary."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import tzinfo
 from functools import partial
 
@@ -51,7 +51,7 @@ class Series:
         )
         self.names = [*spec.columns, *self._inputs]
         self._total = ""
-        self.kept = self._kept_headings()
+        self.kept = distinct_headings(timeline.table.kept if timeline.table else (), self.names)
         self._sums = Sums(timeline, spec.period) if spec.period and self.size else None
         self.summary.add_notes(horizon_warnings(spec.horizon, timeline.inputs.site))
         if timeline.table and timeline.table.format.is_result:
@@ -160,19 +160,19 @@ class Series:
             part = {name: column[some] for name, column in values.items()}
             yield Block(start[some], offset[some], part, start[some] + length[some] / 2, length[some])
 
-    def _kept_headings(self) -> list[str]:
-        """Return the headings of the copied columns.
 
-        One that equals a heading of ours gets the suffix _table, as often as it takes to make it unique.
-        """
-        kept = self.timeline.table.kept if self.timeline.table else ()
-        ours, headings = {"time", *self.names}, list[str]()
-        for heading in kept:
-            if heading in ours:
-                while heading in (*ours, *kept, *headings):
-                    heading += "_table"
-            headings.append(heading)
-        return headings
+def distinct_headings(kept: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Return the headings of the columns that are copied.
+
+    One that equals a heading of ours gets the suffix _table, as often as it takes to make it unique.
+    """
+    ours, headings = {"time", *names}, list[str]()
+    for heading in kept:
+        if heading in ours:
+            while heading in (*ours, *kept, *headings):
+                heading += "_table"
+        headings.append(heading)
+    return headings
 
 
 def _measured(table: Table) -> list[str]:

@@ -22,17 +22,19 @@ from rest2cli.core.summary import Summary, once_for_all
 from rest2cli.engine.inputs import maps
 from rest2cli.engine.inputs.resolve import Inputs
 from rest2cli.engine.inputs.source_summary import origins
+from rest2cli.engine.inputs.sources import displaced
+from rest2cli.files.delimited.columns import place_of
 from rest2cli.files.horizon import read_horizon
 from rest2cli.files.power.reply import CREDIT
 from rest2cli.files.power.service import SiteYear
 from rest2cli.files.reading import require_named_columns
-from rest2cli.files.site_list import SiteList, read_sites
+from rest2cli.files.site_list import ListedSite, SiteList, read_sites
 from rest2cli.files.writers.block import Block
 from rest2cli.physics.sky import Sky
 from rest2cli.series.build_timeline import TimelineFiles, wanted_downloads
-from rest2cli.series.listed_site import SiteTask, any_plane, compute_sites
+from rest2cli.series.listed_site import SiteResults, SiteTask, any_plane, compute_sites
 from rest2cli.series.request import SeriesRequest
-from rest2cli.series.site import Series
+from rest2cli.series.site import Series, distinct_headings
 
 _SITES_WORTH_WORKERS, _SITES_AT_ONCE = 20, 10
 _MOST_PLANES, _MOST_DESCRIBED = 6, 200
@@ -47,16 +49,20 @@ class SitesSeries:
 
     def __init__(self, request: SeriesRequest, in_processes: bool, show: ShowProgress) -> None:
         assert request.sites is not None
-        sites = read_sites(request.sites, request.columns)
+        sites = read_sites(request.sites, request.columns, displaced(request.constants), bool(request.plane))
         self.spec = request.spec(any_plane(request.plane, sites)).behind(read_horizon(request.horizon))
-        self.source, self.kept = sites.source, list[str]()
+        self.source = sites.source
         self.listed_paths = [path for site in sites.sites for path in site.files.values()]
         self.has_tables = any("table" in site.files for site in sites.sites)
         if request.shift and not self.has_tables:
             raise InputError(f"{Option('shift')} is for a table, and no site has one", sites.source)
         if not (self.has_tables or request.start or request.arrays):
-            raise InputError(f"no site has a table, so give {Option('start')} and {Option('end')}", sites.source)
-        self._list, self._task = sites, SiteTask(request, sites, TimelineFiles(request, show), self.spec, {})
+            hints = [note.text for note in sites.warnings if note.subject == "table"]
+            remedy = hints[0] if hints else f"Give {Option('start')} and {Option('end')}"
+            raise InputError(f"no site has a table. {remedy}", sites.source)
+        self._list, self._keep = sites, _kept_columns(request, sites, self.has_tables)
+        of_tables = [heading for heading, place in self._keep.items() if place is None]
+        self._task = SiteTask(request, sites, TimelineFiles(request, show), self.spec, {}, of_tables)
         self._planes: Counter[str] = Counter()
         if request.download:
             self._task.files.downloads.make_ready(self._wanted_downloads())
@@ -73,13 +79,14 @@ class SitesSeries:
         has_temperature = "temperature" in sites.columns or "temperature" in self._first.names
         inputs = input_columns(self.spec.model.inputs, self.spec.outputs, has_temperature)
         self.names = [*self.spec.columns, *(inputs if request.with_inputs else ())]
+        self.kept = distinct_headings([*self._keep], ["site", *self.names])
         self.summary.add_notes(_warnings_of_list(request, sites))
 
     def description(self) -> list[str]:
         timeline, sites = self._first.timeline, self._list.sites
         count = counted(len(sites) - self.left_out, "site") + (f" of {len(sites):,}" if self.left_out else "")
         lines = [CREDIT] if timeline.download else []
-        if unused := [quoted(heading, 30) for heading in self._list.unused]:
+        if unused := [quoted(heading, 30) for heading in self._list.unused if heading not in self._keep]:
             lines.append(f"columns that are not used: {listed(unused, 8)}")
         planes = [f"{words} ({counted(number, 'site')})" for words, number in self._planes.most_common()]
         if self.spec.plane:
@@ -133,7 +140,7 @@ class SitesSeries:
                 continue
             for block in done.blocks:
                 absent = {name: np.full(block.time.size, np.nan) for name in self.names if name not in block.values}
-                yield block._replace(site=site.name, values=block.values | absent)
+                yield block._replace(site=site.name, values=block.values | absent, texts=self._texts(site, done, block))
                 show("rows", self.summary.cases + done.summary.cases, None if self.has_tables else self.size)
             self._inputs += [done.inputs] if len(self._inputs) < _MOST_DESCRIBED else []
             self._planes[str(done.plane or "none")] += 1
@@ -142,12 +149,26 @@ class SitesSeries:
             warnings += [
                 note._replace(text=str(note), source=printable(site.name)) for note in done.summary.take_warnings()
             ]
-            self.summary.merge(done.summary.at_line(site.line))
+            self.summary.merge(done.summary.of_site(quoted(site.name), site.line))
         self.summary.add_notes(_of_all_sites(warnings))
         for name, heading in self._unfound.items():
             self.summary.warn(
                 NoteKind.MISSING_DATA, f"{name}: no site's table has a column headed {quoted(heading)}", subject=name
             )
+
+    def _texts(self, site: ListedSite, results: SiteResults, block: Block) -> list[np.ndarray]:
+        """Return the columns of --keep: from the site's row of the list, or else from its table."""
+        texts = []
+        for heading, place in self._keep.items():
+            if place is not None:
+                texts.append(np.full(block.time.size, site.cells[place], object))
+            elif (in_table := place_of(results.kept, heading)) is not None:
+                texts.append(block.texts[in_table])
+            else:
+                text = f"it has no column {quoted(heading)} for {Option('keep')}"
+                results.summary.warn(NoteKind.MISSING_DATA, text, subject=heading)
+                texts.append(np.full(block.time.size, "", object))
+        return texts
 
     def _wanted_downloads(self) -> Iterator[SiteYear]:
         plain = self._task._replace(request=replace(self._task.request, download=False, climatology=True))
@@ -163,6 +184,20 @@ class SitesSeries:
             except InputError as error:
                 errors.append(f"line {site.line}, {quoted(site.name)}: {error.text}")
         raise InputError(f"{self._list.source}: no site can be computed. The first is at {errors[0]}")
+
+
+def _kept_columns(request: SeriesRequest, sites: SiteList, has_tables: bool) -> dict[str, int | None]:
+    """Return the headings of --keep, each with its place in the list, or None if it must come from the tables."""
+    if list(request.keep) == ["all"] and "all" not in sites.headings:
+        return {heading: place for place, heading in enumerate(sites.headings) if heading}
+    places = {heading: place_of(sites.headings, heading) for heading in request.keep}
+    for heading in (heading for heading, place in places.items() if place is None and (request.sum or not has_tables)):
+        known = listed([quoted(each, 30) for each in sites.headings], 40)
+        limit = f", and {Option('sum')} cannot keep a column of the sites' tables" if has_tables else ""
+        raise InputError(
+            f"{Option('keep')}: {sites.source} has no column {quoted(heading)}{limit}. Its headings are {known}"
+        )
+    return places
 
 
 def _warnings_of_list(request: SeriesRequest, sites: SiteList) -> Iterator[Note]:

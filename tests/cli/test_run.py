@@ -385,3 +385,58 @@ def test_a_small_deck_starts_no_worker():
     with mock.patch("rest2cli.core.processes.process_pool") as start:
         assert run(LONG, "--jobs", 4).exit_code == 0
     start.assert_not_called()
+
+
+@linux
+@each_start
+@pytest.mark.parametrize("delay", [0, 0.05])
+def test_ctrl_c_while_the_workers_start_is_quiet(here, method, delay):
+    """A terminal sends Ctrl-C to the workers too."""
+    with run_with_workers(method, "-o", "out", start_new_session=True) as (process, _):
+        time.sleep(delay)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate()[1] == b""
+        assert process.returncode == 130
+
+
+AS_ON_WINDOWS = """
+import errno, os, sys
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it, before numpy is imported
+from rest2cli.cli import main, output, run
+def unlink(path, real=os.unlink):
+    if any(os.path.realpath(f"/proc/self/fd/{n}") == os.path.realpath(path) for n in range(3, 30)):
+        raise PermissionError(errno.EACCES, "The file is being used by another process")
+    real(path)
+os.unlink, output._nameless_file, sys.platform = unlink, lambda *_: None, "win32"
+main()
+"""
+
+
+@linux
+def test_a_draft_is_removed_where_an_open_file_cannot_be_deleted(here):
+    command = [sys.executable, "-c", AS_ON_WINDOWS, "run", "-", "--jobs", "1", "-o", "out"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        process.stdin.write((HEAD + MANY_CARDS).encode())
+        process.stdin.flush()
+        assert soon(lambda: list(here.glob(".rest2-*.part")))
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+    assert list(here.iterdir()) == []
+
+
+@linux
+def test_a_closed_pipe_as_windows_reports_it():
+    script = AS_ON_WINDOWS.replace(
+        "main()",
+        """
+import contextlib
+class Closed:
+    fileno = lambda self: 1
+    def write(self, data):
+        raise OSError(errno.EINVAL, "Invalid argument")
+output._open = lambda path: contextlib.nullcontext(Closed())
+main()""",
+    )
+    result = subprocess.run([sys.executable, "-c", script, "run", TEST1], capture_output=True)
+    assert result.returncode == 141
+    assert result.stderr == b""

@@ -11,10 +11,11 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import pandas as pd
 import pytest
-from support import columns, refused, rest2
+from support import CASES, columns, refused, rest2
 
 from rest2cli import InputWarning, clear_sky_at, validate
 from rest2cli.files.power import service
+from rest2cli.files.power.cache import Downloads
 
 AT = ("--lat", 40, "--lon", -105, "--elevation", 2600)
 NOON = ("series", *AT, "--start", "2022-06-01T18:20Z", "--download", "--with-inputs")
@@ -44,14 +45,18 @@ def reply(query, haze_until="9"):
 
 @pytest.fixture
 def power(here, monkeypatch):
-    """``answers`` are given first, each a status and a body."""
+    """``answers`` are given first, each a status, a body and any headers."""
     state = SimpleNamespace(queries=[], answers=[], haze_until="9")
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.queries.append(query := dict(parse_qsl(urlsplit(self.path).query)))
-            status, body = state.answers.pop(0) if state.answers else (200, reply(query, state.haze_until))
+            status, body, *headers = state.answers.pop(0) if state.answers else (200, reply(query, state.haze_until))
+            if status is None:  # drop the connection
+                return
             self.send_response(status)
+            for header in headers:
+                self.send_header(*header)
             self.end_headers()
             self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
@@ -77,8 +82,9 @@ def test_the_hours_air(power):
     expected = {"aod550": 0.28, "alpha1": 1.6368, "water": 1.3501, "ozone": 0.32, "albedo": 0.15}
     assert {name: found[name][0] for name in expected} == pytest.approx(expected, abs=1e-4)
     assert power.queries == [
-        {"latitude": "40.0", "longitude": "-105.0", "start": "20220101", "end": "20221231", "community": "re",
-         "format": "json", "time-standard": "utc", "parameters": "AOD_55,AOD_84,TQV,TO3,ALLSKY_SRF_ALB"}
+        {"latitude": "40.125", "longitude": "-104.8438", "start": "20220101", "end": "20221231",
+         "community": "re", "format": "json", "time-standard": "utc",
+         "parameters": "AOD_55,AOD_84,TQV,TO3,ALLSKY_SRF_ALB"}
     ]  # fmt: skip
     assert "NASA Langley's POWER project" in result.stderr
     assert "aod550 +-(0.04 + 60 %), alpha +-0.6, water +-20 %" in result.stderr
@@ -178,3 +184,53 @@ def test_a_typical_year_is_refused(power):
 
     refused(rest2("series", Path(pvlib.__file__).with_name("data") / "723170TYA.CSV", "--download"), "typical year")
     assert not power.queries
+
+
+def test_sites_in_the_same_cells_share_one_request(power):
+    sites = ("series", "--sites", CASES / "tables" / "one-cell.csv", "--start", "2022-06-01T18:20Z", "--download")
+    assert len(columns(rest2(*sites))["site"]) == 12
+    assert len(power.queries) == 1
+
+
+@pytest.mark.parametrize("latitude", [-90, -33.99, -0.1, 34.02, 34.26, 89.9, 90])
+@pytest.mark.parametrize("longitude", [-180, -118.29, -0.2, 0.32, 0.99, 179.9])
+def test_a_request_is_for_the_sites_own_cells(latitude, longitude, power):
+    """MERRA-2's cells are 0.5 by 0.625 degrees around their centres, and those of CERES lie between whole degrees."""
+    (asked,) = Downloads().years_at({"latitude": latitude, "longitude": longitude}, [2022])
+    for site, request, spacing in ((latitude, asked.latitude, 0.5), (longitude, asked.longitude, 0.625)):
+        assert round(request / spacing) == round(site / spacing)
+        assert np.floor(request) == (89 if site == 90 else np.floor(site))
+
+
+def test_a_year_that_release_1_3_0_cached_for_the_site_is_still_used(power):
+    Path("cache").mkdir()
+    year = reply({"start": "20220101", "end": "20221231", "latitude": 40, "longitude": -105})
+    Path("cache/power_+40.0000_-105.0000_2022.json").write_text(json.dumps(year))
+    assert columns(rest2(*NOON))["aod550"] == 0.28
+    assert power.queries == []
+
+
+@pytest.mark.parametrize("answer", [(None, b""), (200, b"{", ("Content-Length", "999"))], ids=["dropped", "cut short"])
+def test_a_dropped_connection_is_tried_again(answer, power):
+    power.answers += [answer] * 2
+    assert columns(rest2(*NOON))["aod550"] == 0.28
+    assert len(power.queries) == 3
+
+
+def test_retry_after_is_honoured(power, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(service, "time", SimpleNamespace(sleep=pauses.append, time=lambda: 1445412450.0))
+    power.answers += [(429, b"", ("Retry-After", "7")), (503, b"", ("Retry-After", "Wed, 21 Oct 2015 07:28:00 GMT"))]
+    assert rest2(*NOON).exit_code == 0
+    assert pauses == [7, 30]
+    power.answers += [(429, b"", ("Retry-After", "3600"))]
+    refused(rest2(*NOON, "--lat", 10), "asks to try again in 3,600 s")
+
+
+def test_a_parameter_that_is_left_out_is_a_gap(power):
+    year = reply({"start": "20220101", "end": "20221231", "latitude": 40, "longitude": -105})
+    del year["properties"]["parameter"]["TO3"], year["parameters"]["TO3"]
+    power.answers.append((200, year))
+    result = rest2(*NOON)
+    assert [columns(result)["aod550"], columns(result)["ozone"]] == [0.28, 0.3]
+    assert "ozone = 0.3 atm-cm" in result.stderr

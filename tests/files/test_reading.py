@@ -239,13 +239,26 @@ def test_an_output_holds_what_its_name_says_or_that_is_said(here):
     )
 
 
-def test_the_twin_leaves_the_cloudy_skys_fields_to_energyplus():
-    """The codes are those of the EPW data dictionary."""
-    lines = rest2(
-        "series", TABLES / "desert-water.epw", "--lat", 33, "--lon", 245, "--format", "epw"
-    ).stdout.splitlines()
-    assert lines[0].split(",")[6:] == ["33", "-115", "-7", "60"]
-    assert {(cells[12], cells[19]) for cells in (line.split(",") for line in lines[8:])} == {("9999", "9999")}
+def test_the_twin_has_the_infrared_of_a_clear_sky(here):
+    """Ladybug has its own code for EnergyPlus's formula, and works out the sky's temperature from the infrared."""
+    ladybug, sky = (pytest.importorskip(f"ladybug.{name}") for name in ("epw", "skymodel"))
+    lines = (TABLES / "desert-water.epw").read_text().splitlines()
+    cells, hours = lines[8].split(","), pd.date_range("2001-01-01", periods=8760, freq="h")
+    air, dew = 15 - 20 * np.cos(hours.day_of_year / 58), 5 - 15 * np.cos(hours.day_of_year / 58)
+    rows = (
+        ",".join([f"2001,{t.month},{t.day},{t.hour + 1}", *cells[4:6], f"{a:.1f},{d:.1f}", *cells[8:]])
+        for t, a, d in zip(hours, air, dew, strict=True)
+    )
+    Path("real.epw").write_text("\n".join([*lines[:7], "DATA PERIODS,1,1,Data,Sunday,1/1,12/31", *rows, ""]))
+    rest2("series", "real.epw", "--lat", 33, "--lon", 245, "-o", "twin.epw")
+    twin = ladybug.EPW("twin.epw")
+    assert [twin.location.latitude, twin.location.longitude] == [33, -115]
+    weather = zip(twin.dry_bulb_temperature, twin.dew_point_temperature, strict=True)
+    expected = [sky.calc_horizontal_infrared(0, *each) for each in weather]
+    np.testing.assert_allclose(twin.horizontal_infrared_radiation_intensity.values, expected, atol=0.7)
+    colder = np.array(twin.dry_bulb_temperature.values) - twin.sky_temperature.values
+    assert ((colder > 10) & (colder < 25)).all()
+    assert set(twin.zenith_luminance.values) == {9999}
 
 
 def test_what_validate_says_of_a_tilt_of_clouds_and_of_par(here):

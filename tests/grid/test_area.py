@@ -61,3 +61,39 @@ def test_what_a_region_cannot_be(here):
         (("w.nc", "--outputs", "measured_ghi"), "no measurements"),
     ]:  # fmt: skip
         refused(rest2("grid", *options, "-o", "out.nc"), words)
+
+
+INSTANT = ("--start", "2024-06-01T12:00Z")
+
+
+@pytest.mark.parametrize("region", ["10,89,11,90", "10,45,11,46"])
+def test_a_cell_that_is_larger_than_the_region_is_refused(region, here):
+    refused(rest2("grid", "--region", region, "--resolution", 5, *INSTANT, "-o", "a.nc"), "Give --resolution 1 or less")
+
+
+@pytest.mark.parametrize(
+    ("region", "bounds"),
+    [
+        ("10,45,13,46", (10, 45, 13, 46)),
+        ("10,-47,11,-45", (10, -47, 11, -45)),
+        ("10,45,12.2,47.2", (10, 45, 13, 48)),
+        ("179,0,-178.7,1", (179, 0, 182, 1)),
+    ],
+)
+def test_the_cells_cover_the_region_and_gdal_places_them(region, bounds, here):
+    rasterio = pytest.importorskip("rasterio")
+    rest2("grid", "--region", region, "--resolution", 1, *INSTANT, "--outputs", "zenith", "-o", "a.nc")
+    zenith = xr.load_dataset("a.nc").zenith[0]
+    with rasterio.open("netcdf:a.nc:zenith") as image:
+        west, south, east, north = image.bounds
+        assert (west, min(south, north), east, max(south, north)) == pytest.approx(bounds)
+        corner = bounds[0] + 0.5, bounds[3] - 0.5
+        assert image.read(1)[image.index(*corner)] == zenith.sel(longitude=corner[0], latitude=corner[1])
+
+
+def test_a_store_that_holds_an_input_is_not_replaced(here):
+    small = ("grid", "--region", "0,0,2,2", "--resolution", 1, *INSTANT, "-o")
+    rest2(*small, "store.zarr")
+    rest2(*small, "store.zarr/in.nc")
+    refused(rest2("grid", "store.zarr/in.nc", "-o", "store.zarr"), "holds the input store.zarr/in.nc")
+    assert (here / "store.zarr" / "in.nc").exists()

@@ -201,7 +201,7 @@ def test_a_cluster_gives_the_same_also_when_a_worker_is_killed(merra2, monkeypat
     with local_cluster() as cluster, Client(cluster, set_as_default=False) as client:
         options = (*merra2, "--scheduler", cluster.scheduler_address)
         found, said = grid(*options)
-        assert found.identical(expected)
+        assert found.identical(expected.assign_attrs(history=found.history))
         assert said == account
         victims, putter = [next(iter(client.run(os.getpid).values()))], store._putter
 
@@ -215,7 +215,7 @@ def test_a_cluster_gives_the_same_also_when_a_worker_is_killed(merra2, monkeypat
 
         monkeypatch.setattr(store, "_putter", killing)
         found, said = grid(*options)
-        assert found.identical(expected)
+        assert found.identical(expected.assign_attrs(history=found.history))
         assert said == account
         assert victims == []
 

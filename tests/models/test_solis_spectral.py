@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 from support import PROCESS, columns, refused, rest2
 
 from rest2cli import clear_sky, validation
@@ -116,9 +117,35 @@ def test_two_runs_serve_every_row_of_one_air(monkeypatch, here):
 
 
 @real
-def test_on_the_benchmark():
-    found = columns(rest2("validate", "--benchmark", *MODEL, "--format", "csv"))
-    assert found["rmsd_percent"][:3].round(1).tolist() == [2.3, 5.0, 2.4]  # as a trial outside this code had them
+def test_on_the_benchmark(monkeypatch):
+    def errors():
+        monkeypatch.setattr(solis_spectral, "_laws", {})
+        found = columns(rest2("validate", "--benchmark", *MODEL, "--format", "csv"))
+        return found["rmsd_percent"][:3].round(1).tolist()
+
+    assert errors() == [2.3, 5.4, 2.5]  # as docs/models.md has them
+    # A trial outside this code had the following, before the ultraviolet bands were corrected.
+    monkeypatch.setattr(uvspec, "_INPUT", uvspec._INPUT.replace("kato2andwandji", "kato2"))
+    assert errors() == [2.3, 5.0, 2.4]
+
+
+@real
+@pytest.mark.parametrize("zenith", [0, 60])
+def test_the_ultraviolet_bands_against_a_resolved_spectrum(zenith, here):
+    """The reference is uvspec with ozone's cross sections, on a solar spectrum in steps of 0.05 nm."""
+    program, data = uvspec.find_uvspec()
+    Path("data").symlink_to(data)
+    resolved = "source solar data/solar_flux/atlas_plus_modtran\nmol_abs_param crs\nwavelength 283.4 327.8"
+    text = uvspec._INPUT.replace("mol_abs_param kato2andwandji", resolved).replace("zout sur toa\n", "")
+    text = text.replace("edir edn", "lambda eglo").format(**CLEAN._asdict(), millimetres=15, dobsons=300, zenith=zenith)
+    output = subprocess.run([program], input=text, capture_output=True, text=True, check=True).stdout
+    nanometres, milliwatts = np.array(output.split(), float).reshape(-1, 2).T
+    expected = [
+        trapezoid(milliwatts[band], nanometres[band]) / 1e3 for band in (nanometres <= 306.8, nanometres >= 306.8)
+    ]
+    found = columns(rest2("spectrum", "--zenith", zenith, *OF_CLEAN))["ghi"][2:4]
+    assert found[0] == pytest.approx(expected[0], rel=0.12)
+    assert found[1] == pytest.approx(expected[1], rel=0.04)
 
 
 @real

@@ -10,7 +10,10 @@ import openpyxl
 import pandas as pd
 import pvlib
 import pytest
+import xarray as xr
 from support import SITE, columns, refused, rest2
+
+from rest2cli import __version__, clear_sky_at
 
 COMPUTED = {12, 19, 13, 14, 15, 16, 17, 18, 22, 23}  # EnergyPlus's fields of radiation, illuminance and sky cover
 
@@ -53,7 +56,7 @@ def test_a_workbook_has_dates_numbers_and_the_summary(here):
     command = ("series", *SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")
     plain = rest2(*command)
     assert rest2(*command, "-o", "a.xlsx").exit_code == 0
-    results, account = openpyxl.load_workbook("a.xlsx").worksheets
+    results, account, _ = openpyxl.load_workbook("a.xlsx").worksheets
     found = {head: cells for head, *cells in results.iter_cols(values_only=True)}
     assert found.pop("time")[13] == datetime(2024, 6, 1, 13)
     assert set(found.pop("utc_offset")) == {"-05:00"}
@@ -97,3 +100,35 @@ def test_a_skipped_row_of_an_epw_has_the_marks_for_missing_values(here):
     Path("air.csv").write_text("month,beta\n12,0.1\n")
     rest2("series", "real.epw", "--atmosphere", "air.csv", "-o", "twin.epw")
     assert Path("twin.epw").read_text().splitlines()[8].split(",")[13:19] == ["9999"] * 3 + ["999999"] * 3
+
+
+def test_a_workbook_of_sums_states_its_units_and_keeps_their_decimals(here):
+    span = ("--start", "2024-06-01", "--end", "2024-06-02", "--sum", "day", "--outputs", "ghi,ppfd_global")
+    rest2("series", *SITE, *span, "-o", "a.xlsx")
+    results, _, units = openpyxl.load_workbook("a.xlsx").worksheets
+    assert [row[:2] for row in units.values][1:4] == [("ghi", "Wh/m2"), ("ppfd_global", "mol/m2"), ("coverage", None)]
+    minutes = pd.date_range("2024-06-01T00:00:30-06:00", periods=1440, freq="min")
+    sky = clear_sky_at(minutes, 36.605, -97.485, outputs="ghi,ppfd_global")
+    _, ghi, photons, *_ = list(results.values)[1]
+    assert [ghi, photons] == pytest.approx([sky.ghi.sum() / 60, sky.ppfd_global.sum() * 60e-6], rel=2e-4)
+    assert photons == columns(rest2("series", *SITE, *span))["ppfd_global"] != round(photons, 2)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.png", "a.svg", "a.pdf", "a.html", "a.nc", "a.zarr"])
+def test_the_version_and_the_command_are_recorded(name, here):
+    day = ("--start", "2024-06-01", "--end", "2024-06-02")
+    Path("s.csv").write_text(rest2("series", *SITE, *day).stdout)
+    grid = ("grid", "--region", "0,0,2,2", "--resolution", "1", *day, "-o")
+    command = {
+        "xlsx": ("series", "s.csv", *SITE, "-o"),
+        "html": ("validate", "s.csv", *SITE, "--report"),
+        "nc": grid,
+        "zarr": grid,
+    }
+    arguments = (*command.get(name[2:], ("series", "s.csv", *SITE, "--plot")), name)
+    assert rest2(*arguments).exit_code == 0
+    if name == "a.xlsx":
+        text = openpyxl.load_workbook(name).properties.description
+    else:
+        text = xr.load_dataset(name).history if arguments[0] == "grid" else Path(name).read_text("latin-1")
+    assert f"Written by rest2cli {__version__} with the command: rest2 {' '.join(map(str, arguments))}" in text

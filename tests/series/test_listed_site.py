@@ -116,7 +116,14 @@ def test_a_real_year_on_a_plane_agrees_with_pvlib(tilt, azimuth, is_global_alone
     light = weather[["ghi", "dni", "dhi"]].set_axis(middle).astype(float)
     table = (TMY3,)
     if is_global_alone:
-        light[["dni", "dhi"]] = pvlib.irradiance.erbs(light.ghi, sun.zenith, middle)[["dni", "dhi"]]
+        clear = clear_sky_at(
+            weather.index, site["latitude"], site["longitude"], label="end", step="1h", albedo=0.2
+        ).set_axis(middle)
+        index = (light.ghi / clear.ghi).fillna(0)
+        weight = ((index - 0.9) / 0.08).clip(0, 1)
+        by_erbs = pvlib.irradiance.erbs(light.ghi, sun.zenith, middle)
+        light["dni"] = weight * index.clip(upper=1) * clear.dni + (1 - weight) * by_erbs.dni
+        light["dhi"] = light.ghi - light.dni * np.cos(np.radians(sun.zenith)).clip(0)
         weather.ghi.rename_axis("period_end").to_csv("ghi.csv")
         table = ("ghi.csv", "--lat", site["latitude"], "--lon", site["longitude"])
     theirs = pvlib.irradiance.get_total_irradiance(
@@ -159,3 +166,69 @@ def test_an_instant_of_global_alone_is_split_and_tilted_as_by_pvlib(month):
     with pytest.warns(InputWarning, match="Erbs"):
         ours = clear_sky_at(ghi.to_frame(), 40, -105, elevation=0, surface_tilt=60, outputs="measured_poa_global")
     np.testing.assert_allclose(ours.measured_poa_global, theirs.poa_global, rtol=1e-3)
+
+
+def test_a_lists_azimuth_is_the_planes():
+    found = columns(rest2("series", "--sites", CASES / "tables" / "walls_azimuth.csv", *DAY, "--sum", "day"))
+    for poa, azimuth in zip(found["poa_global"], (0, 180), strict=True):
+        wall = ("--lat", 51.5, "--lon", -0.13, "--surface-tilt", 90, "--surface-azimuth", azimuth)
+        assert poa == columns(rest2("series", *wall, *DAY, "--sum", "day"))["poa_global"]
+
+
+def test_settings_without_effect_are_named_with_their_site():
+    said = rest2("series", "--sites", CASES / "tables" / "sites-planes.csv", *DAY, "--sum", "day").stderr
+    assert "NoTilt: its outputs on the plane are empty: a fixed plane needs a tilt" in said
+    assert "Forgot: its gcr is not used: it needs the tracker single" in said
+
+
+def test_a_column_that_an_option_overrides_drops_no_site():
+    result = rest2(
+        "series", "--sites", CASES / "tables" / "sites-fahrenheit.csv", *DAY, "--sum", "day", "--temperature", 20
+    )
+    assert columns(result)["site"] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "setting"), [("weather", "table"), ("Orientation (deg)", "surface_azimuth"), ("slope", "surface_tilt")]
+)
+def test_a_column_that_looks_like_a_setting(heading, setting):
+    sites = f"site,lat,lon,{heading}\nA,40,-105,30\n"
+    for span in (DAY, ()) if setting == "table" else (DAY,):
+        assert f"rename that column to {setting}" in rest2("series", "--sites", "-", *span, stdin=sites).stderr
+
+
+def test_each_site_has_its_own_label_and_shift(here):
+    """The three files hold the same cloudless hours."""
+    ghi = clear_sky_at(HOURS, 40, -105, label="start").ghi.rename_axis("time")
+    for name, hours in (("start", 0), ("end", 1), ("late", 3)):
+        ghi.shift(hours, freq="h").to_frame().assign(power=hours).to_csv(f"{name}.csv")
+    rows = "A,40,-105,start.csv,start,,5\nB,40,-105,end.csv,End,,6\nC,40,-105,late.csv,start,-3h,7\n"
+    Path("list.csv").write_text("site,lat,lon,table,label,shift,kWp\n" + rows)
+    command = ("series", "--sites", "list.csv", "--outputs", "clear_sky_index")
+    found = columns(rest2(*command, "--sum", "day", "--keep", "kWp"))
+    assert found["clear_sky_index"].tolist() == [1] * 6
+    assert found["kWp"].tolist() == [5, 5, 6, 6, 7, 7]
+    found = columns(rest2(*command, "--keep", "power,kWp"))
+    assert found["power"][::48].tolist() == [0, 1, 3]
+    refused(rest2(*command, "--sum", "day", "--keep", "power"), "--sum cannot keep a column of the sites' tables")
+
+
+def test_a_label_that_is_a_name_is_not_a_setting():
+    assert columns(rest2("series", "--sites", "-", *DAY, "--sum", "day", stdin="site,lat,lon,label\nA,40,-105,Roof\n"))[
+        "site"
+    ] == ["A"]
+
+
+def test_a_count_names_its_site_and_the_line_of_its_table(here):
+    Path("a.csv").write_text("time,beta\n2024-06-01T18:00Z,0.1\n2024-06-01T19:00Z,9\n")
+    said = rest2("series", "--sites", "-", stdin="site,lat,lon,table\nOslo,40,-105,a.csv\n").stderr
+    assert "first at line 2: 'Oslo', line 3 of its table: beta = 9" in said
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(60, 10.7), (1.3, 103.8), (-16.5, -68.15)])
+def test_a_cloudless_record_of_global_alone_shows_no_loss(latitude, longitude):
+    times = pd.date_range("2025-01-01T00:00Z", "2025-12-31T23:30Z", freq="30min", name="period_start")
+    table = clear_sky_at(times, latitude, longitude, label="start").ghi.to_csv()
+    site = ("--lat", latitude, "--lon", longitude, "--surface-tilt", 35)
+    found = columns(rest2("series", "-", *site, "--sum", "month", "--outputs", "clear_sky_index", stdin=table))
+    np.testing.assert_allclose(found["clear_sky_index"][found["coverage"] > 0.5], 1, atol=0.001)

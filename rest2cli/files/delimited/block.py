@@ -20,6 +20,8 @@ class CellBlock:
     ``data`` is UTF-8 without quoting. ``ends`` has a row for each line, with the offset of the byte after each cell.
     """
 
+    is_text = True  # a DataFrame's block has numbers instead
+
     def __init__(self, data: bytes, separator: str, ends: Integers, lines: Integers) -> None:
         self.lines = lines
         self._data, self._separator, self._ends = data, separator, ends
@@ -69,15 +71,19 @@ class CellBlock:
         values = parsed.to_numpy(float, copy=True)
         return None if np.isinf(values).any() else values
 
+    def datetimes(self, column: int) -> tuple[Array, Array] | None:
+        """Return the clock times and offsets of a column that needs no parsing. A file has no such column."""
+        return None
+
     def cell(self, row: int, column: int) -> str:
         return self._data[self._starts(column)[row] : self._ends[row, column]].decode().strip()
 
     def cells(self, column: int) -> list[str]:
         return list(self.each_cell(column))
 
-    def each_cell(self, column: int) -> Iterator[str]:
-        """Yield the cells of a column one at a time, for a caller that may stop early."""
-        bounds = zip(self._starts(column).tolist(), self._ends[:, column].tolist(), strict=True)
+    def each_cell(self, column: int, step: int = 1) -> Iterator[str]:
+        """Yield the cells of a column one at a time, for a caller that may stop early or needs only some rows."""
+        bounds = zip(self._starts(column)[::step].tolist(), self._ends[::step, column].tolist(), strict=True)
         return (self._data[start:end].decode().strip() for start, end in bounds)
 
     def characters(self, column: int) -> np.ndarray | None:

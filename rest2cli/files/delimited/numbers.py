@@ -44,7 +44,7 @@ class NumberReader:
         values = block.numbers(column)
         if values is None:
             values = self._respelled(block, column)
-        elif self._decimal != {"."} and (values > np.floor(values)).any():
+        elif block.is_text and self._decimal != {"."} and (values > np.floor(values)).any():
             self._watch(".", lambda: block.each_cell(column), block, column)
         values[values <= MISSING] = nan
         return values

@@ -77,6 +77,11 @@ class TimeReader:
         if "stamp" not in self._places:
             midnights_of_rows, is_past_end = self._split_dates(block)
             days, self._possible = np.tile(midnights_of_rows, (len(_READINGS), 1)), [0]
+        elif typed := block.datetimes(self._places["stamp"]):
+            in_stamp, offset = np.nan_to_num(typed[0] % DAY), typed[1]
+            days, self._possible = np.tile(typed[0] - in_stamp, (len(_READINGS), 1)), [0]
+            self._stamp_has_clock |= bool((in_stamp > 0).any())
+            self.has_clock |= self._stamp_has_clock or not np.isnan(offset).all()
         elif self._is_excel:
             number = self._part(block, "stamp", 61, 109_939, whole=False)  # from March 1900 to 2200
             midnight, in_stamp = np.divmod(np.rint((number - _EXCEL_1970) * DAY), DAY)

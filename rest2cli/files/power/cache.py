@@ -1,4 +1,4 @@
-"""Cache NASA POWER's replies on disk, with one file for each site and year."""
+"""Cache NASA POWER's replies on disk, with one file for each cell and year."""
 
 import os
 import sys
@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
+from math import floor
 from pathlib import Path
 
 from rest2cli.core.errors import printable
@@ -38,9 +39,17 @@ class Downloads:
         self._warnings: dict[SiteYear, list[Note]] = {}  # has an entry for each year that is ready
 
     def years_at(self, site: Mapping[str, float], years: Iterable[int]) -> list[SiteYear]:
-        """Return the requests for those of these years that the service can have."""
+        """Return the requests for those of these years that the service can have.
+
+        Sites in the same cells share a request. A year that release 1.3.0 cached for the site itself is used instead.
+        """
         place = round(site["latitude"], 4), round(float(wrap_longitude(site["longitude"])), 4)
-        return [SiteYear(*place, year) for year in sorted(years) if FIRST_YEAR <= year <= self._today.year]
+        shared = _middle_of_cells(place[0], 0.5, 90), _middle_of_cells(place[1], 0.625, 180)
+        return [
+            SiteYear(*(place if _path(SiteYear(*place, year)).exists() else shared), year)
+            for year in sorted(years)
+            if FIRST_YEAR <= year <= self._today.year
+        ]
 
     def make_ready(self, wanted: Iterable[SiteYear]) -> None:
         """Download everything that the cache lacks, one request at a time."""
@@ -50,7 +59,7 @@ class Downloads:
             due += [each] if _is_due(each) else []
             if len(due) > MOST_REQUESTS:
                 raise DownloadError(
-                    f"this would need over {MOST_REQUESTS} requests, one for each site and year. "
+                    f"this would need over {MOST_REQUESTS} requests, one for each cell and year. "
                     "Ask for fewer at a time: "
                     "the cache keeps them"
                 )
@@ -69,6 +78,15 @@ class Downloads:
         table = as_table([reply for reply in map(_cached, wanted) if reply], elevation, inputs)
         table.warnings.extend(note for each in wanted for note in self._warnings[each])
         return table
+
+
+def _middle_of_cells(degrees: float, spacing: float, limit: float) -> float:
+    """Return the middle of the part that a coordinate's two cells have in common.
+
+    MERRA-2's cells have their centres at multiples of ``spacing``. The cells of CERES lie between whole degrees.
+    """
+    centre, edge = spacing * floor(degrees / spacing + 0.5), min(floor(degrees), limit - 1)
+    return round((max(centre - spacing / 2, edge) + min(centre + spacing / 2, edge + 1)) / 2, 4)
 
 
 def _path(wanted: SiteYear) -> Path:

@@ -50,12 +50,14 @@ def parse_reply(text: bytes) -> Reply:
         if str(header.get("time_standard", "UTC")).upper() != "UTC":
             raise ValueError("its times are not in UTC")
         for parameter, name in PARAMETERS.items():
+            if parameter not in reply["properties"]["parameter"]:  # it is a gap
+                continue
             values = pd.Series(dict(reply["properties"]["parameter"][parameter]), dtype=float)
             unit = reply["parameters"][parameter]["units"]
             if (how := conversion(name, unit) if own_unit(name) else Conversion()) is None:
                 raise ValueError(f"{parameter} is in {unit}")
             columns[parameter] = values.mask((values == header["fill_value"]) | (values < 0)) * how.scale
-        hours = pd.DataFrame(columns)
+        hours = pd.DataFrame(columns, columns=list(PARAMETERS), dtype=float)
         starts = pd.to_datetime(hours.index, format="%Y%m%d%H")
         hours.index = starts.to_numpy().astype("datetime64[s]").astype(float)
         return Reply(hours, float(reply["geometry"]["coordinates"][2]))

@@ -5,6 +5,8 @@ import os
 import time
 from contextlib import suppress
 from datetime import date
+from email.utils import parsedate_to_datetime
+from http.client import IncompleteRead
 from typing import NamedTuple
 
 from rest2cli.core.errors import InputError, printable, quoted, require_analysis_extra
@@ -14,6 +16,7 @@ from rest2cli.files.power.reply import PARAMETERS
 ADDRESS = "https://power.larc.nasa.gov/api/temporal/hourly/point"
 TIMEOUT = (10.0, 120.0)  # seconds: to connect, and between bytes
 PAUSES = (1.0, 3.0, 9.0)  # seconds to wait before each retry, if the service is busy or failing
+LONGEST_PAUSE = 120.0  # seconds; if the service asks for a longer one, the run ends
 
 
 class DownloadError(InputError):
@@ -55,9 +58,16 @@ def fetch(wanted: SiteYear, today: date) -> bytes:
         try:
             answer = requests.get(os.environ.get("REST2_POWER_URL") or ADDRESS, query, timeout=TIMEOUT)
         except requests.RequestException as error:
-            raise DownloadError(f"the service cannot be reached: {_root_cause(error)}", str(wanted)) from None
-        if pause is None or not (answer.status_code == 429 or answer.status_code >= 500):
-            break
+            cause = _root_cause(error)
+            if pause is None or not isinstance(cause, ConnectionResetError | ConnectionAbortedError | IncompleteRead):
+                raise DownloadError(
+                    f"the service cannot be reached: {printable(str(cause))[:200]}", str(wanted)
+                ) from None
+        else:
+            if pause is None or not (answer.status_code == 429 or answer.status_code >= 500):
+                break
+            if (pause := max(pause, _seconds_to_wait(answer.headers.get("Retry-After", "")))) > LONGEST_PAUSE:
+                raise DownloadError(f"the service is busy, and asks to try again in {pause:,.0f} s", str(wanted))
         time.sleep(pause)
     if answer.status_code != 200:
         raise DownloadError(f"the service answered {answer.status_code}: {own_words(answer.content)}", str(wanted))
@@ -73,7 +83,18 @@ def own_words(answer: bytes) -> str:
     return quoted(answer[:1000].decode(errors="replace"), 200)
 
 
-def _root_cause(error: BaseException) -> str:
+def _seconds_to_wait(retry_after: str) -> float:
+    """Read the header Retry-After, which holds seconds or a date (RFC 9110). Anything else gives 0."""
+    with suppress(ValueError, OverflowError):
+        return (
+            float(retry_after)
+            if retry_after.isdecimal()
+            else parsedate_to_datetime(retry_after).timestamp() - time.time()
+        )
+    return 0.0
+
+
+def _root_cause(error: BaseException) -> BaseException:
     while earlier := error.__cause__ or error.__context__:
         error = earlier
-    return printable(str(error))[:200]
+    return error

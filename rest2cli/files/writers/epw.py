@@ -5,6 +5,7 @@ Every field that is not computed is copied unchanged.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from math import log
 
 import numpy as np
 
@@ -25,8 +26,10 @@ FIELDS = {
     "illuminance_diffuse": ("diffuse_horizontal_illum", 1000, 999999),
 }
 _PLACES = [HEADINGS.index(field) for field, _, _ in FIELDS.values()]
-# The infrared and the zenith luminance were the cloudy sky's. Marked as missing, EnergyPlus works them out.
-_FIXED = {"total_sky_cover": 0, "opaque_sky_cover": 0, "ghi_infrared": 9999, "zenith_luminance": 9999}
+# The zenith luminance was the cloudy sky's, so it is marked as missing.
+_FIXED = {"total_sky_cover": 0, "opaque_sky_cover": 0, "zenith_luminance": 9999}
+_MISSING_TEMPERATURE, _MISSING_INFRARED = 99.9, 9999.0
+_STEFAN_BOLTZMANN = 5.6697e-8  # W/m2/K4, as EnergyPlus has it
 _IN_LOCATION = {"latitude": 6, "longitude": 7, "elevation": 9}
 
 
@@ -49,6 +52,7 @@ def twin(
                 *((HEADINGS.index(field), x) for field, x in _FIXED.items()),
             ):
                 cells[place] = b"%.0f" % value
+            cells[HEADINGS.index("ghi_infrared")] = b"%.0f" % _infrared(cells)
             lines[line - 1] = mark.join(cells)
 
     first = next(place for place, line in enumerate(lines) if b"LOCATION" in line[:20].upper())
@@ -59,9 +63,23 @@ def twin(
 
     comment = (
         f"Cloudless: radiation and illuminance by rest2cli {VERSION} (model {model}) with no sky cover. "
-        "The infrared and zenith luminance are marked as missing. The other fields are those of the real weather. "
+        "The infrared is that of a clear sky and the zenith luminance is marked as missing. "
+        "The other fields are those of the real weather. "
     )
     head = re.sub(
         rb'(?im)^("?COMMENTS 1"?.? *"?)', lambda found: found[1] + comment.encode(), b"".join(lines[:20]), count=1
     )
     yield head + b"".join(lines[20:])
+
+
+def _infrared(cells: list[bytes]) -> float:
+    """Return a row's infrared from a cloudless sky, in W/m2, by Clark and Allen (1978) as EnergyPlus computes it."""
+    try:
+        air, dew = (
+            float(cells[HEADINGS.index(name)].strip(b'" ').replace(b",", b".")) for name in ("temp_air", "temp_dew")
+        )
+    except ValueError:
+        return _MISSING_INFRARED
+    if not all(-100 < each < _MISSING_TEMPERATURE for each in (air, dew)):
+        return _MISSING_INFRARED
+    return (0.787 + 0.764 * log((dew + 273.15) / 273)) * _STEFAN_BOLTZMANN * (air + 273.15) ** 4

@@ -1,4 +1,7 @@
-"""Write a time series as an Excel workbook, with real dates and numbers, and the summary on a second sheet."""
+"""Write a time series as an Excel workbook, with real dates and numbers.
+
+A second sheet has the summary, and a third has each column's unit.
+"""
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,6 +14,8 @@ from openpyxl.utils import get_column_letter
 
 from rest2cli.core.errors import InputError, printable, writing_temporary_file
 from rest2cli.core.notes import Option, as_flags
+from rest2cli.core.provenance import PROGRAM, history
+from rest2cli.core.quantities import EVERY_OUTPUT, SUM_UNITS, describe
 from rest2cli.files.writers.block import Block
 from rest2cli.files.zones import offset_text
 
@@ -24,6 +29,7 @@ def workbook(
     kept: Sequence[str],
     has_sites: bool,
     summary_lines: Callable[[], list[str]],
+    period: str | None,
 ) -> Iterator[bytes]:
     """Return the workbook's bytes.
 
@@ -58,5 +64,24 @@ def workbook(
                 results.append(row if block.site is None else (text(block.site), *row))
     for line in map(as_flags, summary_lines()):
         notes.append([text(line)])
+    legend = book.create_sheet("units")
+    for letter, width in zip("ABC", (24, 12, 70), strict=True):
+        legend.column_dimensions[letter].width = width
+    for words in (("column", "unit", "meaning"), *(_described(name, period) for name in decimals), (), (history(),)):
+        legend.append([text(each) for each in words])
+    book.properties.creator, book.properties.description = PROGRAM, history()
     book.save(file := io.BytesIO())
     return iter([file.getvalue()])
+
+
+def _described(name: str, period: str | None) -> tuple[str, str, str]:
+    """Return a column's name, unit and meaning."""
+    output = name.removesuffix("_low").removesuffix("_high")
+    if name == "coverage":
+        return name, "", f"the share of the {period} that the sums cover"
+    if output not in EVERY_OUTPUT:
+        return name, describe(name).unit, describe(name).meaning
+    meaning, unit, _, _ = EVERY_OUTPUT[output]
+    if period and unit in SUM_UNITS:
+        meaning, unit = f"{meaning}, summed over the {period}", SUM_UNITS[unit]
+    return name, unit, meaning + (f": the {name.rpartition('_')[2]} end of its 95 % range" if name != output else "")

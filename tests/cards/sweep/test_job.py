@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from support import columns, refused, rest2, results
 
 from rest2cli import clear_sky
@@ -104,7 +105,7 @@ def test_bytes_do_not_depend_on_jobs(monkeypatch):
 def test_run_draws_the_same_figure_from_its_deck(more, here):
     rest2("sweep", "--zenith", "0:100:20", *more, "--plot", "sweep.png", "--format", "deck", "-o", "deck")
     assert rest2("run", "deck", "--plot", "run.png").exit_code == 0
-    assert (here / "sweep.png").read_bytes() == (here / "run.png").read_bytes()
+    assert np.array_equal(imread(here / "sweep.png"), imread(here / "run.png"))
 
 
 def test_the_figure_has_units_a_legend_and_panels(here):

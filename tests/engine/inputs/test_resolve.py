@@ -156,7 +156,7 @@ def test_the_ending_of_a_name_chooses_the_format(here):
         assert rest2(*noon, "-o", name, *(["--format", "csv"] if name == "b.wea" else [])).exit_code == 0
     assert (here / "a.wea").read_text()[:6] == "place "
     assert (here / "b.wea").read_text()[:5] == "time,"
-    assert openpyxl.load_workbook("a.XLSX").sheetnames == ["results", "account"]
+    assert openpyxl.load_workbook("a.XLSX").sheetnames == ["results", "account", "units"]
     refused(rest2(*noon, "-o", "a.wea", "--outputs", "ghi"), "cannot be used with --outputs")
 
 
