@@ -121,3 +121,14 @@ def test_a_horizon_runs_on_through_north():
     for latitude, is_seen in ((-45.5, True), (-47.5, False)):  # the sun is 90 - 23.4 - |latitude| high
         found = clear_sky_at(times, latitude, 0, beta=0.05, horizon=horizon, outputs="dni")
         assert (found.dni.iloc[62] > 0) == is_seen
+
+
+@pytest.mark.parametrize(
+    ("on_plane", "horizontal"),
+    [("poa_global", "ghi"), ("poa_illuminance", "illuminance_global"), ("poa_ppfd", "ppfd_global")],
+)
+def test_shaded_ground_reflects_only_the_light_that_reaches_it(on_plane, horizontal):
+    """A plane that faces straight down sees nothing but the ground."""
+    found = sky(20.0, surface_tilt=180, albedo=0.4)
+    assert (found[horizontal] < 0.9 * sky(albedo=0.4)[horizontal]).any()
+    np.testing.assert_allclose(found[on_plane], 0.4 * found[horizontal], atol=1e-9)

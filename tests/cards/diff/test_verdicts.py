@@ -185,3 +185,28 @@ def test_each_folder_is_listed_once(monkeypatch):
     monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
     assert "21 decks: 1 different, 20 missing" in compared("upper-case").stdout
     assert listed.count("upper-case") == 1
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "options", "cases", "differ"),
+    [
+        ((1, 2, 3), (1, 2, 3), (), 3, 2),
+        ((1, 2, 3), (1, 2, 3, 4, 5), (), 3, 4),
+        ((1, 2, 3, 4), (1, 2, 3), (), 3, 3),
+        ((1, 2, 3, 4), (1, 2, 3, 5), ("--common",), 3, 2),
+    ],
+)
+def test_every_number_of_the_csv_reports(ours, theirs, options, cases, differ, here):
+    """By hand: Bnorm is 7 too high in case 2 and 1 too low in case 3, and Ghor is 3 too high in case 1."""
+    gaps = {1: (0, 3), 2: (7, 0), 3: (-1, 0)}
+    for folder, numbers, moved in (("a", ours, gaps), ("b", theirs, {})):
+        Path(folder).mkdir()
+        rows = (f"{n} {700 + moved.get(n, (0, 0))[0]:.2f} {500 + moved.get(n, (0, 0))[1]:.2f}\n" for n in numbers)
+        Path(folder, "x_out.txt").write_text("Case# Bnorm Ghor\n" + "".join(rows))
+    options = (*options, "--atol", 2, "--format", "csv")
+    assert rest2("diff", "a", "b", *options).stdout.splitlines()[1] == f"x_out.txt,differs,{cases},{differ},Bnorm,7,2"
+    assert rest2("diff", "a/x_out.txt", "b/x_out.txt", *options).stdout.splitlines() == [
+        "column,compared,differ,worst,case,a,b,worst_percent,bias",
+        "Bnorm,3,1,7,2,707,700,1,2",
+        "Ghor,3,1,3,1,503,500,0.6,1",
+    ]

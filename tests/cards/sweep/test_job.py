@@ -126,3 +126,25 @@ def test_an_output_that_the_model_lacks_is_named_and_not_drawn(here):
     options = ("--zenith", "0,30,60", "--linke", "2,3", "--model", "wmo", "--outputs", "ghi,aod550", "--plot", "a.svg")
     assert "the model wmo does not give aod550" in rest2("sweep", *options).stderr
     assert "optical depth" not in (here / "a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "varying", ["", "temperature", "humidity", "beta", "ozone", "pressure", "albedo", "alpha", "ssa"]
+)
+def test_a_written_deck_holds_every_input_whether_it_is_fixed_or_varies(varying):
+    inputs = {
+        "temperature": 25,
+        "humidity": 60,
+        "beta": 0.1,
+        "ozone": 0.4,
+        "pressure": 850,
+        "albedo": 0.5,
+        "alpha": 0.9,
+        "ssa": 0.8,
+    }
+    typed = [f"--{name}={x}" + f",{0.8 * x:g}" * (name == varying) for name, x in inputs.items()]
+    deck = rest2("sweep", "--zenith", 70, *typed, "--format", "deck").stdout
+    found = columns(rest2("run", "-", "--format", "csv", "--with-inputs", stdin=deck))
+    assert deck.splitlines()[1].split()[1] == "1"  # Iwat: the cards have T and RH
+    expected = clear_sky(70, **{name: np.array([x, 0.8 * x]) if name == varying else x for name, x in inputs.items()})
+    np.testing.assert_allclose(found["Ghor"], expected.ghi, atol=0.006)
