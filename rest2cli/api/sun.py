@@ -49,14 +49,14 @@ def sun_position(
     Parameters
     ----------
     time
-        Datetimes, ISO 8601 strings or pandas times, all with a zone: one without is refused.
-        numpy's ``datetime64``, which xarray uses, cannot hold a zone and is read as UTC, as cftime is.
-        Times with no zone from polars, Dask, a DataFrame or a categorical are read as UTC, with a warning.
+        Datetimes, ISO 8601 strings or pandas times. They must have a time zone, with two exceptions. numpy's
+        ``datetime64`` (which xarray uses) and cftime cannot hold a zone, so they are read as UTC. Times without a zone
+        from polars, Dask, a DataFrame or a categorical are also read as UTC, but with a warning.
     latitude, longitude
         Degrees, north and east positive.
     elevation, pressure, temperature
-        For refraction: m, hPa and degrees C. Default: sea level, the usual pressure at the elevation
-        and latitude, and 15.
+        In m, hPa and degrees C. They affect only the refraction. The defaults are sea level, the mean pressure for
+        the elevation and latitude, and 15 degrees C.
 
     References
     ----------
@@ -80,8 +80,7 @@ def sun_position(
 def _kernel(given: dict[str, Column], findings: Findings) -> dict[str, Array]:
     cases = Cases(given, findings, nan_takes_default=False)
     orbit, zenith = place_sun(cases, np.asarray(given["days"]))
-    for name in ("pressure", "temperature"):
-        cases[name]  # asking for it checks its range
+    cases.check("pressure", "temperature")
     findings.skip_missing("temperature", np.isnan(given.get("temperature", 0.0)))
     azimuth = sun.azimuth(orbit, cases["latitude"], cases["longitude"])
     outputs = {"zenith": zenith, "azimuth": azimuth, "distance": orbit.distance}

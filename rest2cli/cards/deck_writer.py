@@ -83,19 +83,19 @@ def switches_for(varying: Collection[str], from_weather: bool) -> Switches:
     return Switches(0, int(from_weather), are_fixed("pressure", "elevation"), aerosols, are_fixed("albedo"))
 
 
-def zenith_head(switches: Switches, first: Cases) -> bytes:
+def sweep_fixed_cards(switches: Switches, first: Cases) -> bytes:
     """Write Cards 1 to 7 of a sweep, with the values of its first case."""
     cards = (_lines([first[VOCABULARY[field]] for field in card.fields], 1) for card in switches.fixed_cards)
     return f"{SWEEP_TITLE}\n{switches}\n".encode() + b"".join(cards)
 
 
-def zenith_cards(switches: Switches, cases: Cases) -> bytes:
+def sweep_case_cards(switches: Switches, cases: Cases) -> bytes:
     """Write the Cards 8 of a sweep, with enough digits to give the same results.
 
     A skipped case has a missing beta.
     """
     columns = {field: cases[VOCABULARY[field]] for field in switches.case_card.fields}
-    cases["water"]  # asking for it checks it, also when it comes from T and RH
+    cases.check("water")  # the water that follows from T and RH may be out of range too
     columns["beta"] = np.where(cases.findings.faulty, np.nan, columns["beta"])
     return _lines(list(columns.values()), cases.findings.size)
 

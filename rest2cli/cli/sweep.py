@@ -63,7 +63,7 @@ def command(
     refuse_same_file({"--plot": plot, "the results": output or "-"})
     sweep = Sweep([Axis(name, text) for name, text in typed.items() if text is not None], model)
     names, files = chosen_outputs(outputs, SKY_OUTPUTS), InputFiles([])
-    sweep.warn_of_lacking(() if outputs in (None, ("all",)) else names)
+    sweep.warn_of_missing_outputs(() if outputs in (None, ("all",)) else names)
 
     with open_plot(plot, files) as save, open_output(output, files, form) as write, Progress(quiet=quiet) as progress:
         if form != "deck":

@@ -95,6 +95,11 @@ class Cases:
             self._known[name] = rule(self) if rule else self._accept(name, INPUTS[name].default)
         return self._known[name]
 
+    def check(self, *names: str) -> None:
+        """Check these inputs now, so that their faults are in `findings` even if no model asks for them."""
+        for name in names:
+            self[name]
+
     def refraction_inputs(self) -> tuple[Column, Column]:
         """Return the pressure and temperature for refraction, with typical values in place of invalid ones.
 

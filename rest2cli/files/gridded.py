@@ -39,23 +39,24 @@ def open_file(path: str, source: str) -> xr.Dataset:
     except InputError:
         raise
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(f"{source}: {_other_kind(path) or f'cannot be read as NetCDF: {_cause(error)}'}") from None
+        problem = _what_else_it_is(path) or f"cannot be read as NetCDF: {_cause(error)}"
+        raise InputError(f"{source}: {problem}") from None
 
 
 def _cause(error: Exception) -> str:
     return printable(getattr(error, "strerror", None) or str(error))[:150]
 
 
-def _other_kind(path: str) -> str | None:
+def _what_else_it_is(path: str) -> str | None:
+    """Say what a file is that could not be opened as NetCDF or Zarr, if we can recognise it."""
     if os.path.isdir(path):
         return "this is a folder, but not a Zarr store; expected NetCDF files"
     with open(path, "rb") as file:
         start = file.read(4)
     if start.isascii() and start.decode().isprintable() and start != b"GRIB":
         return "this is text, not NetCDF. For a table, use rest2 series"
-    return {b"GRIB": "this is GRIB. Download it as NetCDF", b"PK\x03\x04": "this is a zip archive. Unpack it"}.get(
-        start
-    )
+    advice = {b"GRIB": "this is GRIB. Download it as NetCDF", b"PK\x03\x04": "this is a zip archive. Unpack it"}
+    return advice.get(start)
 
 
 class Gridded:
@@ -82,12 +83,11 @@ class Gridded:
         self.times: Array | None = None
         self.hours: Array | None = None  # the length of each time's interval, if the file gives bounds
         self.calendar = ""  # the original calendar, if the dates had to be converted
-        self._steps: dict[Hashable, xr.Variable | slice] = {}
+        self._steps: dict[Hashable, xr.Variable | slice] = {}  # the rows that put each dimension of time in order
         if found["time"] is not None:
             self._order_times(dataset[found["time"]])
-            self.hours = (
-                _hours(dataset, found["time"]) if isinstance(next(iter(self._steps.values()), None), slice) else None
-            )
+            if any(isinstance(rows, slice) for rows in self._steps.values()):  # the times were already in order
+                self.hours = _interval_hours(dataset, found["time"])
         self._variables = {
             str(name): dataset[name].variable for name in dataset.data_vars if name not in found.values()
         }
@@ -99,17 +99,11 @@ class Gridded:
 
     @property
     def remarks(self) -> list[Note]:
-        return (
-            [
-                Note(
-                    NoteKind.HOW_READ,
-                    f"its dates were converted from the calendar {quoted(self.calendar)} to the Gregorian calendar",
-                    subject="calendar",
-                )
-            ]
-            if self.calendar
-            else []
-        )
+        """The notes for the summary about how the file was read."""
+        if not self.calendar:
+            return []
+        text = f"its dates were converted from the calendar {quoted(self.calendar)} to the Gregorian calendar"
+        return [Note(NoteKind.HOW_READ, text, subject="calendar")]
 
     def variable(self, name: str) -> xr.Variable:
         """Return a variable without reading it. Its dimensions are among `AXES` and `RUNS`."""
@@ -154,7 +148,8 @@ class Gridded:
             self.names["time"] = "time"
 
 
-def _hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
+def _interval_hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
+    """Return the length of each time's interval in hours, or None if the file gives no time bounds."""
     bounds = dataset.variables.get(dataset[time].attrs.get("bounds"))
     if bounds is None or bounds.dtype.kind != "M" or bounds.shape != (dataset[time].size, 2):
         return None

@@ -420,7 +420,8 @@ def test_a_draft_is_removed_where_an_open_file_cannot_be_deleted(here):
         process.stdin.flush()
         assert soon(lambda: list(here.glob(".rest2-*.part")))
         process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+        process.communicate()
+        assert process.returncode == 130
     assert list(here.iterdir()) == []
 
 

@@ -119,7 +119,7 @@ def test_the_coverage_in_the_docs():
     found.append(judged(table, *site, "--climatology"))
     for haze in (["beta=merra_BETA", "alpha=merra_ALPHA"], ["aod550=aeronet_aod550", "alpha=aeronet_alpha"]):
         found.append(judged(table, *site, *(f"--column={each}" for each in haze + air)))
-    assert_documented("accuracy.md", "The 95 % range", found)
+    assert_documented("accuracy.md", "How often the range holds", found)
 
 
 def test_the_models_own_error_in_light_and_photons():

@@ -14,6 +14,7 @@ class DeckError(InputError):
         self.line = line
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        """Pickle the error as a plain InputError, so that a worker process can send it back."""
         return InputError, (str(self),)
 
 
@@ -25,6 +26,7 @@ class Mistakes:
         self.kept: list[DeckError] = []
 
     def at(self, line: int, message: str) -> DeckError:
+        """Return the error for a mistake on this line, without adding it to the list."""
         return DeckError(self.source, line, message)
 
     def add(self, mistake: DeckError) -> None:

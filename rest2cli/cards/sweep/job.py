@@ -49,26 +49,28 @@ class Sweep:
 
     def cases(self, start: int, stop: int) -> tuple[Cases, dict[str, Column]]:
         """Return the cases from ``start`` to ``stop``, and the value of each axis in those cases."""
-        typed: dict[str, Column] = {axis.name: float(axis.at(np.zeros(1, np.int64))[0]) for axis in self.axes}
+        by_axis: dict[str, Column] = {axis.name: float(axis.at(np.zeros(1, np.int64))[0]) for axis in self.axes}
         rest = np.arange(start, min(stop, self.size))
-        findings = Findings(rest.size, by_band({name: name for name in typed}))
+        findings = Findings(rest.size, by_band({name: name for name in by_axis}))
         for axis in reversed(self.varying):
             rest, places = np.divmod(rest, axis.size)
-            typed[axis.name] = axis.at(np.arange(axis.size))[places] if axis.size < places.size else axis.at(places)
-        return Cases(by_band(typed), findings), typed
+            by_axis[axis.name] = axis.at(np.arange(axis.size))[places] if axis.size < places.size else axis.at(places)
+        return Cases(by_band(by_axis), findings), by_axis
 
-    def daylight(self, start: int, stop: int) -> SunlitMoments:
+    def _sunlit(self, start: int, stop: int) -> SunlitMoments:
         cases, _ = self.cases(start, stop)
         return SunlitMoments(models.load(self.model_name), cases, cases["zenith"], cases["distance"])
 
     def prepare(self, show: ShowProgress) -> None:
+        """Let a model that needs it, such as one that runs libRadtran, see all the cases in advance."""
         if prepare := models.load(self.model_name).prepare:
-            prepare((self.daylight(start, start + _BLOCK).sky for start in range(0, self.size, _BLOCK)), show)
+            prepare((self._sunlit(start, start + _BLOCK).sky for start in range(0, self.size, _BLOCK)), show)
 
     def radiation(self, cases: Cases, outputs: Sequence[str]) -> dict[str, Array]:
         return radiate(models.load(self.model_name), cases, cases["zenith"], cases["distance"], outputs)
 
-    def warn_of_lacking(self, named: tuple[str, ...]) -> None:
+    def warn_of_missing_outputs(self, named: tuple[str, ...]) -> None:
+        """Warn about the outputs that the user named and that the model does not compute."""
         self.summary.add_notes(OutputSpec(models.load(self.model_name), named, named).warnings)
 
     def other_inputs(self) -> list[str]:
@@ -77,31 +79,31 @@ class Sweep:
         return input_columns(models.load(self.model_name).inputs, [axis.name for axis in self.varying], has_temperature)
 
     def csv(self, outputs: Sequence[str], with_inputs: bool, chosen_decimals: int | None, jobs: int) -> Iterator[bytes]:
-        typed = {axis.name: axis.decimals for axis in self.varying}
-        outputs = [name for name in outputs if name not in typed]
+        axis_decimals = {axis.name: axis.decimals for axis in self.varying}
+        outputs = [name for name in outputs if name not in axis_decimals]
         inputs = [name for name in self.other_inputs() if name not in outputs] if with_inputs else []
         decimals = (
-            *typed.values(),
+            *axis_decimals.values(),
             *(decimals_of(name, chosen=chosen_decimals) for name in outputs),
             *map(decimals_of, inputs),
         )
-        yield ",".join([*typed, *outputs, *inputs]).encode() + b"\n"
+        yield ",".join([*axis_decimals, *outputs, *inputs]).encode() + b"\n"
         yield from self._blocks(partial(_csv_lines, self, outputs, inputs, decimals), jobs)
 
     def deck(self, jobs: int) -> Iterator[bytes]:
-        typed = {axis.name: axis for axis in self.axes}
+        axes = {axis.name: axis for axis in self.axes}
         for cannot_hold, what in (
             (self.model_name != "rest2", "a model other than rest2"),
-            ("no2" in typed and typed["no2"].size > 1, "a sweep of --no2: it has one NO2 for all cases"),
-            ("distance" in typed, "--distance: with zenith angles, it is for the mean distance"),
+            ("no2" in axes and axes["no2"].size > 1, "a sweep of --no2: it has one NO2 for all cases"),
+            ("distance" in axes, "--distance: with zenith angles, it is for the mean distance"),
         ):
             if cannot_hold:
                 raise InputError(f"a deck cannot hold {what}. Write CSV")
         if self.size > deck_writer.MOST_CARDS:
             self.summary.warn(NoteKind.FORMAT_LIMIT, deck_writer.too_many_cards(self.size), subject="cards")
         varying = {band for axis in self.varying for band in BOTH_BANDS.get(axis.name, [axis.name])}
-        switches = deck_writer.switches_for(varying, from_weather="humidity" in typed)
-        yield deck_writer.zenith_head(switches, self.cases(0, 1)[0])
+        switches = deck_writer.switches_for(varying, from_weather="humidity" in axes)
+        yield deck_writer.sweep_fixed_cards(switches, self.cases(0, 1)[0])
         yield from self._blocks(partial(_cards, self, switches), jobs)
 
     def _blocks(self, lines: "partial[tuple[bytes, Summary]]", jobs: int) -> Iterator[bytes]:
@@ -131,15 +133,15 @@ class Sweep:
 def _csv_lines(
     sweep: Sweep, outputs: Sequence[str], inputs: Sequence[str], decimals: tuple[int, ...], start: int
 ) -> tuple[bytes, Summary]:
-    cases, typed = sweep.cases(start, start + _BLOCK)
-    columns = [*(typed[axis.name] for axis in sweep.varying), *sweep.radiation(cases, outputs).values()]
+    cases, by_axis = sweep.cases(start, start + _BLOCK)
+    columns = [*(by_axis[axis.name] for axis in sweep.varying), *sweep.radiation(cases, outputs).values()]
     columns += [cases[name] for name in inputs]
     return _writer(decimals).lines([np.broadcast_to(x, cases.findings.size) for x in columns]), _summary(cases)
 
 
 def _cards(sweep: Sweep, switches: Switches, start: int) -> tuple[bytes, Summary]:
     cases, _ = sweep.cases(start, start + _BLOCK)
-    return deck_writer.zenith_cards(switches, cases), _summary(cases)
+    return deck_writer.sweep_case_cards(switches, cases), _summary(cases)
 
 
 @cache

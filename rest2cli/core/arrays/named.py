@@ -13,6 +13,7 @@ class Named(dict[str, Values]):
         if name in self:
             return self[name]
         if name.startswith("__dask_") and self and all(is_instance(v, "xarray", "DataArray") for v in self.values()):
+            # Dask finds a collection's tasks through these methods, so a Dataset of the same values answers for us.
             import xarray as xr
 
             method = getattr(xr.Dataset(self), name)
@@ -27,4 +28,5 @@ class Named(dict[str, Values]):
 def _rebuilt(
     parts: Any, kind: type[Named], rebuild: Callable[..., Any], arguments: tuple[Any, ...], **more: Any
 ) -> Named:
+    """Let xarray rebuild its Dataset from what Dask has computed, and turn that back into our own class."""
     return kind(rebuild(parts, *arguments, **more).data_vars)

@@ -203,7 +203,7 @@ def test_every_number_of_the_csv_reports(ours, theirs, options, cases, differ, h
         Path(folder).mkdir()
         rows = (f"{n} {700 + moved.get(n, (0, 0))[0]:.2f} {500 + moved.get(n, (0, 0))[1]:.2f}\n" for n in numbers)
         Path(folder, "x_out.txt").write_text("Case# Bnorm Ghor\n" + "".join(rows))
-    options = (*options, "--atol", 2, "--format", "csv")
+    options = (*options, "--atol", 2, "--rtol", 0.001, "--format", "csv")
     assert rest2("diff", "a", "b", *options).stdout.splitlines()[1] == f"x_out.txt,differs,{cases},{differ},Bnorm,7,2"
     assert rest2("diff", "a/x_out.txt", "b/x_out.txt", *options).stdout.splitlines() == [
         "column,compared,differ,worst,case,a,b,worst_percent,bias",
