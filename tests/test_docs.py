@@ -24,6 +24,16 @@ def transcripts(text):
     return re.findall(r"```console\n(.*?)```", text, re.DOTALL)
 
 
+# The sections whose commands run in examples/guide.
+SECTIONS = [
+    text
+    for name in PAGES
+    if name not in ("docs/recipes.md", "docs/from-v7.md")
+    for text in page(name).split("\n## ")
+    if transcripts(text)
+]
+
+
 def run_as_shown(transcript, flags):
     """Return the finished shell, and the output that the page shows."""
     lines = transcript.splitlines(keepends=True)
@@ -47,10 +57,8 @@ def test_recipes(recipe, here):
 
 
 @posix
-@pytest.mark.parametrize(
-    "section", [text for text in page("docs/guide.md").split("\n## ") if transcripts(text)], ids=lambda text: text[:25]
-)
-def test_the_guide(section, here):
+@pytest.mark.parametrize("section", SECTIONS, ids=lambda text: text[:25])
+def test_the_examples_print_what_is_shown(section, here):
     import matplotlib.font_manager  # noqa: F401  its first use on a machine prints a line
 
     shutil.copytree(EXAMPLES / "guide", here, dirs_exist_ok=True)

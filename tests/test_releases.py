@@ -16,7 +16,7 @@ from rest2cli import clear_sky, read_table, run_deck, sun_position, validation
 from rest2cli.cards.sweep.spectrum import COMPONENTS
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
-# Until 1.2.0, a site with a haze and no height was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of water.
+# Until 1.2.0, a site with a turbidity and no elevation was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of water.
 # These options give those numbers, as docs/upgrading.md says.
 WATER = ("--water", 1.5)
 SITE = (*SITE, "--elevation", 0, *WATER)
@@ -93,6 +93,12 @@ WRITTEN_SINCE_1_3 = {
     "by-day.csv": ("validate", "station.csv", *SITE, "--beta", 0.06, "--by", "day", "--format", "csv"),
     "monthly.csv": ("turbidity", "station.csv", *SITE, "--monthly"),
 }
+WRITTEN_SINCE_1_4 = {
+    "results-with-status.txt": ("run", "deck.txt", "--with-status", "--all-cases"),
+    "results-with-decimals.csv": ("run", "deck.txt", "--decimals", 5, "--format", "csv"),
+    "results-like.txt": ("run", "deck.txt", "--like", "other-layout.txt"),
+    "shifted-plants.csv": ("series", "--sites", "shifted-list.csv", *SITE[4:], "--beta", 0.05, "--sum", "hour"),
+}
 # The ranges may be improved, so only the columns are held.
 HEADED_SINCE_1_2 = {
     "ranges.csv": ("series", *DAY, "--step", "3h", "--beta", 0.05, "--uncertainty"),
@@ -119,7 +125,8 @@ def assert_same(name, now, then):
 
 def test_commands_write_the_same(release, monkeypatch):
     monkeypatch.chdir(release)
-    since = {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2, "1.3": WRITTEN_SINCE_1_3}
+    since = {"1.0": WRITTEN_BY, "1.1": WRITTEN_SINCE_1_1, "1.2": WRITTEN_SINCE_1_2}
+    since |= {"1.3": WRITTEN_SINCE_1_3, "1.4": WRITTEN_SINCE_1_4}
     for version, written in since.items():
         for name, command in written.items() if is_since(release, version) else ():
             assert_same(name, rest2(*command).stdout, (release / name).read_text())
@@ -160,6 +167,10 @@ def test_its_files_still_open(release):
             .read_text()
             .startswith(f"zenith,wavelength_low,wavelength_high,{','.join(COMPONENTS)}\n")
         )
+    if is_since(release, "1.4"):
+        for name in ("results-with-status.txt", "results-with-decimals.csv", "results-like.txt"):
+            compared = rest2("diff", release / name, release / "results.txt", "--common")
+            assert "same: 3 cases and 15 columns compared" in compared.stdout, name
 
 
 @pytest.mark.parametrize("name", ["grid.nc", "grid.zarr"])
