@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,10 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 TEST1 = EXAMPLES / "Test1" / "REST2_inp.txt"
 PROCESS = [sys.executable, "-m", "rest2cli"]
+
+needs_libradtran = pytest.mark.skipif(
+    not shutil.which(os.environ.get("REST2_UVSPEC") or "uvspec"), reason="needs libRadtran"
+)
 
 # Layout 8h: Z, uo, beta, w
 HEAD = "Title\n0 0 1 1 1\n1.3 1.3 0.95 0.9\n0.2\n0.0002\n1013.25\n"

@@ -16,8 +16,8 @@ from rest2cli import clear_sky, read_table, run_deck, sun_position, validation
 from rest2cli.cards.sweep.spectrum import COMPONENTS
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
-# Until 1.2.0, a site with a turbidity and no elevation was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of water.
-# These options give those numbers, as docs/upgrading.md says.
+# Until 1.2.0, a site with a turbidity and no elevation was wrongly put at sea level. Until 1.3.0 it had 1.5 cm of
+# water. These options give those numbers, as docs/upgrading.md says.
 WATER = ("--water", 1.5)
 SITE = (*SITE, "--elevation", 0, *WATER)
 DAY = (*SITE, "--start", "2024-06-01", "--end", "2024-06-02", "--timezone", "America/Chicago")

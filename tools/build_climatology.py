@@ -15,6 +15,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+
 from rest2cli.physics.climatology import LOG_STEP, MIDDLES_OF_MONTHS, TABLE
 
 # CAMS has false hot spots, mostly at volcanoes: latitude, longitude and radius, in degrees. ECMWF lists the first two

@@ -30,13 +30,14 @@ def test_a_ring_of_hills_hides_the_low_sun_and_the_square_of_its_sine():
     np.testing.assert_allclose(hours.ghi, found.ghi.to_numpy().reshape(24, 60).mean(axis=1), atol=0.02)
 
 
-def test_a_long_wall_across_the_street():
-    # A wall to the south, seen at 50 degrees: the ground sees (1 + cos) / 2 of the sky, and a façade (1 - sin) / 2.
+@pytest.mark.parametrize(("azimuth", "least_shaded"), [(180, 600), (90, 180), (240, 300)])
+def test_a_long_wall_across_the_street(azimuth, least_shaded):
+    # The wall is seen at 50 degrees: the ground sees (1 + cos) / 2 of the sky, and the façade opposite (1 - sin) / 2.
     angle = np.radians(50)
-    wall = np.degrees(np.arctan(np.tan(angle) * np.maximum(-np.cos(np.radians(AROUND)), 0)))
-    free, found = sky(albedo=0), sky(wall, surface_tilt=90, albedo=0)
+    wall = np.degrees(np.arctan(np.tan(angle) * np.maximum(np.cos(np.radians(AROUND - azimuth)), 0)))
+    free, found = sky(albedo=0), sky(wall, surface_tilt=90, surface_azimuth=azimuth, albedo=0)
     shaded = (found.dni == 0) & (free.dhi > 0)
-    assert shaded.sum() > 600
+    assert shaded.sum() > least_shaded
     np.testing.assert_allclose(found.dhi, free.dhi * (1 + np.cos(angle)) / 2, rtol=1e-4)
     for name, flat in {
         "poa_global": "dhi",

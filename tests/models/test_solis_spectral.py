@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import trapezoid
-from support import PROCESS, columns, refused, rest2
+from support import PROCESS, columns, needs_libradtran, refused, rest2
 
 from rest2cli import clear_sky, validation
 from rest2cli.cards.sweep.axis import Axis
@@ -21,7 +21,6 @@ from rest2cli.models.uvspec import Atmosphere, run_uvspec
 from rest2cli.physics.atmosphere import site_pressure
 from rest2cli.plots.spectrum import spectrum_figure
 
-real = pytest.mark.skipif(not shutil.which(os.environ.get("REST2_UVSPEC") or "uvspec"), reason="needs libRadtran")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 MODEL = ("--model", "solis-spectral")
 # The second is near case 23 of the benchmark, which is among its haziest.
@@ -44,7 +43,7 @@ def stand_in(here, monkeypatch):
     return install
 
 
-@real
+@needs_libradtran
 @pytest.mark.parametrize("air", [CLEAN, HAZY])
 @pytest.mark.parametrize("zenith", [30, 50, 70])
 def test_the_fit_follows_uvspec(air, zenith):
@@ -54,7 +53,7 @@ def test_the_fit_follows_uvspec(air, zenith):
     assert [ours.bhi, ours.dhi, ours.ghi] == pytest.approx([beam, diffuse, beam + diffuse], rel=0.01, abs=5)
 
 
-@real
+@needs_libradtran
 def test_in_thick_turbidity_the_fit_is_as_far_off_as_the_docs_say():
     air = Atmosphere(0.3, 0.6, 0.9, 4, 0.28, 1010, 0.3)
     theirs = run_uvspec(air, 70)
@@ -63,7 +62,7 @@ def test_in_thick_turbidity_the_fit_is_as_far_off_as_the_docs_say():
     ).sum() == pytest.approx(7, abs=0.5)
 
 
-@real
+@needs_libradtran
 def test_the_bands_are_those_of_uvspec(here):
     result = rest2("spectrum", "--zenith", "60,85,100", *OF_CLEAN, "--distance", 0.98)
     found, theirs = columns(result), run_uvspec(CLEAN, 60)
@@ -89,7 +88,7 @@ def test_the_bands_are_those_of_uvspec(here):
     assert figure.axes[0].patches[0].get_data().values[9] == pytest.approx(2 * theirs.beam[9] / 9.5)  # 540 to 549.5 nm
 
 
-@real
+@needs_libradtran
 def test_two_runs_serve_every_row_of_one_air(monkeypatch, here):
     runs = []
     monkeypatch.setattr(solis_spectral, "_laws", {})
@@ -116,7 +115,7 @@ def test_two_runs_serve_every_row_of_one_air(monkeypatch, here):
     assert ours == pytest.approx(rest, rel=0.03)
 
 
-@real
+@needs_libradtran
 def test_on_the_benchmark(monkeypatch):
     def errors():
         monkeypatch.setattr(solis_spectral, "_laws", {})
@@ -129,7 +128,7 @@ def test_on_the_benchmark(monkeypatch):
     assert errors() == [2.3, 5.0, 2.4]
 
 
-@real
+@needs_libradtran
 @pytest.mark.parametrize("zenith", [0, 60])
 def test_the_ultraviolet_bands_against_a_resolved_spectrum(zenith, here):
     """The reference is uvspec with ozone's cross sections, on a solar spectrum in steps of 0.05 nm."""
@@ -148,7 +147,7 @@ def test_the_ultraviolet_bands_against_a_resolved_spectrum(zenith, here):
     assert found[1] == pytest.approx(expected[1], rel=0.04)
 
 
-@real
+@needs_libradtran
 def test_beside_the_skies_of_ineichens_table_2():
     """The paper prints no irradiance for them. But a beam at air mass 2 gives back its Linke turbidity."""
     height = np.array([100, 100, 1265, 1265, 150, 150, 8, 8, 420, 420, 420])

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from pvlib.location import Location
-from rest2cli.physics.climatology import TABLE, Climatology
 from support import ROOT, assert_documented, columns, rest2, rmsd, shared
 
 from rest2cli import clear_sky, clear_sky_at, clear_sky_grid, read_table
 from rest2cli.engine.inputs.uncertainty import BY_TRUST
 from rest2cli.physics.atmosphere import site_pressure
+from rest2cli.physics.climatology import TABLE, Climatology
 from rest2cli.validation import benchmark
 
 MID_JANUARY_AND_JULY = pd.DatetimeIndex(["2025-01-16T12:00Z", "2025-07-16T12:00Z"])

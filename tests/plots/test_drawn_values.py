@@ -133,6 +133,27 @@ def test_a_map():
     np.testing.assert_allclose(mesh.get_array(), expected, rtol=5e-4)
 
 
+@pytest.mark.parametrize(
+    ("options", "days_shown", "units"),
+    [
+        (("--end", "2024-02-03"), 1, ("W/m² (mean)", "µmol/m²/s (mean)")),
+        (("--end", "2024-03-01", "--sum", "month"), 29, ("kWh/m²", "mol/m²")),
+        (("--end", "2024-04-01", "--sum", "month"), 1, ("kWh/m² a day", "mol/m² a day")),
+    ],
+    ids=["instants", "one month", "two months"],
+)
+def test_the_scale_of_a_map_agrees_with_its_unit(options, days_shown, units):
+    cell = ("--region", "10,0,20,10", "--resolution", 10, "--start", "2024-02-01", "--outputs", "ghi,ppfd_global")
+    energy, photons = figure_of("grid", *cell, *options, "-o", "a.nc").axes
+    minutes = pd.date_range("2024-02-01 00:02", options[1], freq="4min", tz="UTC")
+    means = clear_sky_at(minutes, 5, 15, outputs="ghi,ppfd_global").mean()
+    scales = (days_shown * 24e-3, days_shown * 86400e-6) if "--sum" in options else (1, 1)
+    for axis, mean, scale, unit in zip((energy, photons), means, scales, units, strict=True):
+        mesh = axis.collections[0]
+        assert mesh.get_array().item() == pytest.approx(mean * scale, rel=1e-3)
+        assert mesh.colorbar.ax.get_ylabel() == unit
+
+
 def test_the_numbers_on_a_stations_page():
     ghi = sky("2024-03-01", "2024-03-03", "5min").ghi
     (ghi / 1.04).to_csv("s.csv")

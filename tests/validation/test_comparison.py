@@ -51,12 +51,7 @@ def test_all_models_are_judged_on_the_same_rows():
 def test_statistics_of_known_errors(day):
     day = day.iloc[70:74].copy()
     day["dni"] -= [1, 1, 5, 5]
-    day["dhi"] = (day.dhi + np.array([-0.19, 0.19, -0.21, 0.21])) / [
-        1.022,
-        0.978,
-        1.022,
-        0.978,
-    ]  # just in, and just out
+    day["dhi"] *= [1, 1, 0.9, 1.1]
     day.iloc[0, 2] = np.nan
     result = validate(day)
     found = scores(result).loc["rest2"]
@@ -65,6 +60,15 @@ def test_statistics_of_known_errors(day):
     assert found.within_standard_percent["dhi"] == 50
     assert found.n.tolist() == [4, 4, 3]
     assert "1 left out of ghi alone" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("share", "watts", "expected"), [(1.022, 0.19, 100), (1.022, 0.21, 0), (0.978, -0.19, 100), (0.978, -0.21, 0)]
+)
+def test_the_diffuse_standard_is_a_share_of_the_measurement(day, share, watts, expected):
+    """The model is just inside or just outside 2.2 % of the measured value plus 0.2 W/m2."""
+    noon = day.iloc[70:74].assign(dhi=lambda rows: (rows.dhi - watts) / share)
+    assert scores(validate(noon)).within_standard_percent["rest2", "dhi"] == expected
 
 
 def test_every_row_left_out_is_counted_once(day):
