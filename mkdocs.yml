@@ -29,6 +29,7 @@ nav:
 
 theme:
   name: mkdocs
+  navigation_depth: 3 # so that the side bar of the API reference lists each function
   highlightjs: false # so that the pages load nothing from other sites
 
 markdown_extensions:
