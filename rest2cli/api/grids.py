@@ -88,8 +88,9 @@ def clear_sky_grid(
         For a map from the climatology, with no data set: the span of time in UTC, and the cell size in degrees.
     variables
         The variable that holds a quantity, as in ``{"water": "vapour:kg/m2"}``.
-    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
-    elevation, albedo
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2
+        The aerosols, as in `clear_sky`: each is a single number, which overrides a variable.
+    water, temperature, humidity, ozone, no2, pressure, elevation, albedo
         As in `clear_sky`: each is a single number, which overrides a variable.
     dew_point
         Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.

@@ -99,8 +99,9 @@ def validate(
         As in `clear_sky_at`.
     timezone, label, step, columns, date_order, shift, atmosphere, tolerance, download, zenith, distance
         As in `clear_sky_at`.
-    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
-    elevation, albedo
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2
+        The aerosols, as in `clear_sky`: each is a single number, which overrides a column.
+    water, temperature, humidity, ozone, no2, pressure, elevation, albedo
         As in `clear_sky`: each is a single number, which overrides a column.
     dew_point
         Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.

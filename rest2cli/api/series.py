@@ -115,10 +115,11 @@ def clear_sky_at(
         Dew point in degrees C. It is used to estimate the precipitable water if there is no humidity.
     zenith, distance
         The solar zenith angle and the earth-sun distance, in place of those computed from the time and the site.
-    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2, water, temperature, humidity, ozone, no2, pressure,
-    elevation, albedo
-        As in `clear_sky`: each a number or, with times, a value for each.
-        NaN is a gap, and is filled as an empty cell of a table is, with an `InputWarning`.
+    beta, aod550, linke, alpha, alpha1, alpha2, ssa, ssa1, ssa2
+        The aerosols, as in `clear_sky`: each is a number or, with times, one value for each time.
+    water, temperature, humidity, ozone, no2, pressure, elevation, albedo
+        As in `clear_sky`: each is a number or, with times, one value for each time.
+        In any input, NaN is a gap. It is filled as an empty cell of a table is, with an `InputWarning`.
 
     Returns
     -------
