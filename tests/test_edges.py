@@ -8,6 +8,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from support import columns, rest2
 
 from rest2cli import clear_sky_at, clear_sky_grid, turbidity, validate
@@ -98,6 +99,22 @@ def test_months_without_clear_days_are_interpolated_across_the_new_year():
 def test_a_longitude_may_be_written_either_way(one, other):
     span = ("--lat", -17, "--start", "2024-12-31T00:00Z", "--end", "2025-01-02T00:00Z", "--outputs", "all")
     np.testing.assert_equal(*(columns(rest2("series", *span, "--lon", longitude)) for longitude in (one, other)))
+
+
+@pytest.mark.parametrize("first", [-180, 0])
+@pytest.mark.parametrize(("longitude", "cell"), [(-105, 255), (255, 255), (-0.3, 0), (179.8, 180), (-179.2, 181)])
+def test_a_site_finds_its_cell_whichever_way_a_file_counts_longitude(first, longitude, cell, here):
+    """The file's AOD is a thousandth of the cell's longitude east of Greenwich."""
+    longitudes = np.arange(first, first + 360.0)
+    axes = {
+        "time": pd.date_range("2024-06-01", periods=2, freq="12h"),
+        "latitude": [39.0, 40.0],
+        "longitude": longitudes,
+    }
+    aod = np.broadcast_to(longitudes % 360 / 1000, (2, 2, 360))
+    xr.Dataset({"aod550": (list(axes), aod)}, axes).to_netcdf("world.nc")
+    found = clear_sky_at("world.nc", 40, longitude, outputs="aod550")
+    assert found.aod550.dropna().unique() == pytest.approx([cell / 1000])
 
 
 def test_a_map_across_the_date_line_has_the_values_of_its_places():

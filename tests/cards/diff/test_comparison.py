@@ -176,6 +176,12 @@ def test_the_worst_failure_is_shown_with_its_percent_and_the_bias(here):
     assert "1 value beyond the tolerance" in (here / "a.svg").read_text("utf-8")
 
 
+def test_a_percentage_has_the_sign_of_the_difference(here):
+    """By hand: -9 is above -10 by a tenth of its size."""
+    result = compare(here, "Case#,Bnorm,offset\n1,600,-9.00\n", "Case#,Bnorm,offset\n1,600,-10.00\n", "--format", "csv")
+    assert result.stdout.splitlines()[2] == "offset,1,1,1,1,-9,-10,10,1"
+
+
 @pytest.mark.parametrize(
     "reference",
     ["case,DNI,DHI,GHI\n1,600.5,51.2,189\n2,804.7,75.7,456\n",
