@@ -43,19 +43,8 @@ def test_sums_follow_the_local_clock_across_the_new_year(latitude, longitude, zo
 
 @each_site
 def test_a_deck_and_a_wea_file_are_in_the_time_that_they_state(latitude, longitude, zone):
-    command = (
-        "series",
-        "--lat",
-        latitude,
-        "--lon",
-        longitude,
-        "--timezone",
-        zone,
-        "--start",
-        "2024-12-31",
-        "--end",
-        "2025-01-02",
-    )
+    site = ("--lat", latitude, "--lon", longitude, "--timezone", zone)
+    command = ("series", *site, "--start", "2024-12-31", "--end", "2025-01-02")
     rows = pd.DataFrame(columns(rest2(*command)))
     from_deck = columns(rest2("run", "-", "--format", "csv", stdin=rest2(*command, "--format", "deck").stdout))
     np.testing.assert_allclose(from_deck["Ghor"], rows.ghi[rows.ghi > 0], atol=0.1)

@@ -65,22 +65,8 @@ def test_energy_is_converted_by_the_step(unit, cell, here):
 
 def test_solcast(here):
     found = series("solcast-dry.csv", *AIR)
-    same = rest2(
-        "series",
-        *AIR,
-        "--start",
-        "2023-01-15T17:00Z",
-        "--label",
-        "end",
-        "--water",
-        0.6,
-        "--albedo",
-        0.65,
-        "--pressure",
-        835,
-        "--temperature",
-        5,
-    )
+    inputs = ("--water", 0.6, "--albedo", 0.65, "--pressure", 835, "--temperature", 5)
+    same = rest2("series", *AIR, "--start", "2023-01-15T17:00Z", "--label", "end", *inputs)
     assert found["ghi"][0] == columns(same)["ghi"]
     Path("a").write_text(
         "ghi,clearsky_ghi,precipitable_water,period_end,period\n400,500,6,2023-01-15T18:00:00.0000000Z,PT30M\n"
@@ -88,6 +74,13 @@ def test_solcast(here):
     table = read_table("a")
     assert table.iloc[0].to_dict() == pytest.approx({"ghi": 400, "ghi_clear": 500, "water": 0.6})
     assert table.attrs["step"] == 1800
+
+
+@pytest.mark.parametrize(("period", "minutes"), {"PT5M": 5, "PT60M": 60, "PT1H": 60}.items())
+def test_solcasts_period_is_the_length_of_a_row(period, minutes, here):
+    """The periods are durations of ISO 8601."""
+    Path("a").write_text(f"ghi,period_end,period\n400,2023-01-15T18:00:00Z,{period}\n")
+    assert read_table("a").attrs["step"] == 60 * minutes
 
 
 def test_open_meteos_other_columns_and_sections():
