@@ -1,7 +1,7 @@
 """Find the spells in which a sensor was dark or frozen.
 
-These two tests are ours. In 16 station-years of sound records, they flagged one spell. With shorter spells they flag
-many more. ``validate`` flags the rows, and ``series`` warns of them.
+These two tests are ours. In a trial outside this code, they flagged one spell in 16 station-years of sound records, and
+many more with shorter spells. ``validate`` flags the rows, and ``series`` warns of them.
 """
 
 import numpy as np
