@@ -132,8 +132,8 @@ def _draft_output(output: str, inputs: tuple[str, ...], is_zarr: bool) -> Iterat
     name, path = printable(output), os.path.realpath(output)
     if os.path.exists(path) and any(os.path.exists(other) and os.path.samefile(path, other) for other in inputs):
         raise InputError(f"{name} is also an input, and will not be overwritten")
-    for other in (other for other in inputs if Path(path) in Path(other).resolve().parents):
-        raise InputError(f"{name} holds the input {printable(other)}, and will not be overwritten")
+    if inside := [other for other in inputs if Path(path) in Path(other).resolve().parents]:
+        raise InputError(f"{name} holds the input {printable(inside[0])}, and will not be overwritten")
     is_store = any(os.path.exists(os.path.join(path, mark)) for mark in (".zgroup", "zarr.json"))
     if output == "-" or (os.path.exists(path) and not (is_store if is_zarr else os.path.isfile(path))):
         raise InputError(

@@ -117,6 +117,7 @@ def command(
             stack.enter_context(Progress(quiet=quiet)),
         )
         comparison = compare_with_models(request, progress.show)
+        # If the clear rows cannot be found, the summary says so. So they are looked for before it is printed.
         clear = comparison.clear_rows if write_rows or write_report or plot or request.drift else None
         if write_rows:
             row_file.write_rows(comparison, clear, write_rows)

@@ -82,10 +82,9 @@ class Summary:
     def of_site(self, name: str, line: int) -> "Summary":
         """Attribute everything that was counted to one site, and to its line in a list of sites."""
         for key, count in self._counts.items():
-            in_table = f", line {count.line:,} of its table" if count.line else ""
-            self._counts[key] = count._replace(
-                line=line, detail=f"{name}{in_table}{': ' * bool(count.detail)}{count.detail}"
-            )
+            where = f"{name}, line {count.line:,} of its table" if count.line else name
+            detail = f"{where}: {count.detail}" if count.detail else where
+            self._counts[key] = count._replace(line=line, detail=detail)
         return self
 
     def add(self, findings: Findings, lines: Integers | None = None) -> None:

@@ -24,10 +24,8 @@ DARK = 20.0  # W/m2 of clear-sky irradiance, below which no clear-sky index is g
 # The numerator and denominator of the clear-sky index are carried separately until they have been summed.
 # The denominator stays among the results, so that a plot can add up indices.
 _MEASURED, INDEX_WEIGHT = "measured light", "clear-sky light"
-_CLOUDY, _CLOUDLESS = (
-    0.90,
-    0.98,
-)  # clear-sky indices, between which the split of ghi moves from Erbs's to the clear sky's
+# Between these two clear-sky indices, the split of global irradiance moves from Erbs's model to the clear sky's own.
+_CLOUDY, _CLOUDLESS = 0.90, 0.98
 
 
 def clear_sky_index(measured: Array, cloudless: Array, dark: float = DARK) -> Array:
@@ -71,7 +69,7 @@ def measured_outputs(
         found["measured_poa_global"] = rows["poa_global"]
     elif spec.plane:
         dhi = np.asarray(fill(rows["dhi"], ghi - beam))
-        dhi = _or_split(dhi, ghi, mean(cos_z), mean(in_the_open["ghi"]), mean(in_the_open["bhi"]), samples)
+        dhi = _filled_diffuse(dhi, ghi, mean(cos_z), mean(in_the_open["ghi"]), mean(in_the_open["bhi"]), samples)
         beam = np.maximum(fill(beam, ghi - dhi), 0.0)
         light = {"bhi": shaped(beam, in_the_open["bhi"]), "dhi": shaped(np.maximum(dhi, 0.0), in_the_open["dhi"])}
         light["dni"] = np.minimum(light["bhi"] / np.maximum(cos_z, 1e-9), extraterrestrial(daylight.sky.distance))
@@ -94,9 +92,9 @@ def measured_outputs(
             samples.cases.findings.skip_missing("the measurement", np.isnan(values))
         found = {name: np.nan_to_num(values) for name, values in found.items()}
     found = {name: moments.of_cases(values) for name, values in found.items()}
-    return (
-        found | {INDEX_WEIGHT: daylight.to_all_moments(here.get(target, np.empty(0)))} if _MEASURED in found else found
-    )
+    if _MEASURED in found:
+        found[INDEX_WEIGHT] = daylight.to_all_moments(here.get(target, np.empty(0)))
+    return found
 
 
 def _warn_of_faults(samples: SampledCases, name: str, measured: Array, clear_sky: Array) -> None:
@@ -120,7 +118,7 @@ def _warn_of_faults(samples: SampledCases, name: str, measured: Array, clear_sky
             findings.warnings.append(Note(NoteKind.FAULTY_ROWS, text, subject=f"{name} {fault}"))
 
 
-def _or_split(
+def _filled_diffuse(
     dhi: Array, ghi: Array, cos_z: Array, clear_ghi: Array, clear_beam: Array, samples: SampledCases
 ) -> Array:
     """Fill the missing diffuse irradiance from global irradiance.

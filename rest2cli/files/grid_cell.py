@@ -10,7 +10,7 @@ from rest2cli.core.notes import Note, Option
 from rest2cli.core.quantities import ATMOSPHERE
 from rest2cli.files import grid_variables
 from rest2cli.files.format import Format, Layout
-from rest2cli.files.gridded import Gridded, loaded
+from rest2cli.files.gridded import Gridded, loaded, spacing
 from rest2cli.files.table import ReadOptions, Table, in_memory
 from rest2cli.physics.fits import wrap_longitude
 
@@ -62,8 +62,7 @@ def _nearest(grid: Gridded, axis: str, site: Mapping[str, float]) -> int:
     if axis not in site:
         return 0
     distances = np.abs(wrap_longitude(values - site[axis]))
-    spacing = np.median(np.abs(np.diff(values))) if values.size > 1 else 1.0
-    if distances.min() > 0.501 * spacing:
+    if distances.min() > 0.501 * spacing(values):
         extent = f"{values.min():g} to {values.max():g}"
         raise InputError(f"{grid.source}: {axis} {site[axis]:g} is outside the grid, which runs from {extent}")
     return int(distances.argmin())

@@ -148,6 +148,11 @@ class Gridded:
             self.names["time"] = "time"
 
 
+def spacing(coordinates: np.ndarray) -> float:
+    """Return the distance between the cells of an axis, in degrees. A single cell is taken to be 1 degree wide."""
+    return float(np.median(np.abs(np.diff(coordinates)))) if coordinates.size > 1 else 1.0
+
+
 def _interval_hours(dataset: xr.Dataset, time: Hashable) -> Array | None:
     """Return the length of each time's interval in hours, or None if the file gives no time bounds."""
     bounds = dataset.variables.get(dataset[time].attrs.get("bounds"))

@@ -106,9 +106,10 @@ def from_logged_clock(clock: Array, zone: tzinfo, where: Callable[[int], str]) -
         return clock - offsets(clock, zone)
     times = _localized(clock, zone)
     doubtful = np.flatnonzero(np.isnan(times) & ~np.isnan(clock))
-    for rows in (
-        np.split(doubtful, np.flatnonzero(np.abs(np.diff(clock[doubtful])) > 7200) + 1) if doubtful.size else ()
-    ):
+    if not doubtful.size:
+        return times
+    # Each group has the rows of one change of the clocks.
+    for rows in np.split(doubtful, np.flatnonzero(np.abs(np.diff(clock[doubtful])) > 7200) + 1):
         first, second = (_localized(clock[rows], zone, is_summer) for is_summer in (True, False))
         if np.isnan(first).any():
             _refuse_skipped_time(clock, rows, zone, where)

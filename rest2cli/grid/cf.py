@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from rest2cli.core.provenance import history
+from rest2cli.core.provenance import PROGRAM, history
 from rest2cli.core.quantities import EVERY_OUTPUT, PHOTON_FLUX, SUM_UNITS
-from rest2cli.core.version import VERSION
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.physics.columns import Array
 
@@ -94,7 +93,7 @@ def of_run(model: str, account: list[str]) -> dict[str, str]:
     return {
         "Conventions": "CF-1.8",
         "title": "Cloudless-sky radiation at the surface",
-        "source": f"rest2cli {VERSION}, model {model}",
+        "source": f"{PROGRAM}, model {model}",
         "history": history(),
         "references": "Gueymard (2008), Solar Energy 82, 272-285" if model == "rest2" else "rest2cli, docs/models.md",
         **dict.fromkeys(("comment", "account"), "\n".join(account)),

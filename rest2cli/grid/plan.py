@@ -20,7 +20,7 @@ from rest2cli.engine.inputs.sources import InputSource, displaced, of_options
 from rest2cli.engine.outputs import OutputSpec
 from rest2cli.files import grid_variables
 from rest2cli.files.candidate_columns import unused_turbidity_error
-from rest2cli.files.gridded import AXES, Gridded
+from rest2cli.files.gridded import AXES, Gridded, spacing
 from rest2cli.grid import cf
 from rest2cli.grid.area import Area
 from rest2cli.grid.chunk import AXES_SOURCE, GridChunk, Pieces, Window, added, summed
@@ -46,7 +46,7 @@ class Plan:
         self._request, area = request, request.area()
         if self._layers:
             first = self._layers[0].first
-            self._cell = _spacing(first.latitude), _spacing(first.longitude)
+            self._cell = spacing(first.latitude), spacing(first.longitude)
             self.source, self.dimensions = self._layers[0].source, tuple(first.names[axis] for axis in AXES)
             whole = first.latitude, first.longitude
             self.latitude, self.longitude = area.cropped(*whole, self.source) if area else whole
@@ -201,8 +201,3 @@ def _variables(layers: Sequence[Layer], request: GridRequest) -> list[dict[str, 
 
 def _listed(layers: Sequence[Layer]) -> str:
     return listed([quoted(name, 30) for layer in layers for name in layer.first.units], 30) or "no variables"
-
-
-def _spacing(coordinates: np.ndarray) -> float:
-    """Return the distance between the cells of a file's axis, in degrees. A single cell is taken to be 1 wide."""
-    return float(np.median(np.abs(np.diff(coordinates)))) if coordinates.size > 1 else 1.0

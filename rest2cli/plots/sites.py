@@ -79,15 +79,15 @@ class SitesPlot:
 
     def figure(self) -> Figure:
         ends = np.array([site.ends for site in self._sites])
-        is_mean_year = np.ptp(ends, axis=0).max() > 1.5 * DAY or np.ptp(ends) > 368 * DAY
-        by_month = np.ptp(ends, axis=0).max() > 1.5 * DAY
-        has_lines = self._period != "year" if by_month else any(site.clock.size > 1 for site in self._sites)
+        periods_differ = np.ptp(ends, axis=0).max() > 1.5 * DAY
+        is_mean_year = periods_differ or np.ptp(ends) > 368 * DAY
+        has_lines = self._period != "year" if periods_differ else any(site.clock.size > 1 for site in self._sites)
         height = max(3.6 if self._names[1:] else 4.5, 1.3 + 0.17 * min(len(self._sites), _MOST_BARS))
         size = (11.0, 0.5 + height * len(self._names))
         figure, axes = new_figure(len(self._names), 2 if has_lines else 1, size, self._title)
         for name, row in zip(self._names, axes, strict=True):
             if has_lines:
-                (self._lines_by_month if by_month else self._lines)(row[0], name)
+                (self._lines_by_month if periods_differ else self._lines)(row[0], name)
             self._bars(row[-1], name, is_mean_year)
         return figure
 

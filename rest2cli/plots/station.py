@@ -21,7 +21,7 @@ from rest2cli.validation.drift import HIGH_SUN, daily_ratios
 _WIDTH = 6.4  # inches
 _MOST_DAYS = 1500  # columns of a carpet
 _STATES = {"cloudy": "#C9C9C9", "clear": "#009E73", "flagged": "#D55E00"}
-_FAR_OFF = 0.2
+_FAR_OFF = 0.2  # a day's ratio that is further than this from 1 is drawn at the edge of the plot
 _BIN = 2.0  # degrees
 
 

@@ -191,11 +191,12 @@ def _kept_columns(request: SeriesRequest, sites: SiteList, has_tables: bool) -> 
     if list(request.keep) == ["all"] and "all" not in sites.headings:
         return {heading: place for place, heading in enumerate(sites.headings) if heading}
     places = {heading: place_of(sites.headings, heading) for heading in request.keep}
-    for heading in (heading for heading, place in places.items() if place is None and (request.sum or not has_tables)):
+    absent = [heading for heading, place in places.items() if place is None]
+    if absent and (request.sum or not has_tables):
         known = listed([quoted(each, 30) for each in sites.headings], 40)
         limit = f", and {Option('sum')} cannot keep a column of the sites' tables" if has_tables else ""
         raise InputError(
-            f"{Option('keep')}: {sites.source} has no column {quoted(heading)}{limit}. Its headings are {known}"
+            f"{Option('keep')}: {sites.source} has no column {quoted(absent[0])}{limit}. Its headings are {known}"
         )
     return places
 

@@ -120,9 +120,8 @@ def _moment(text: str, option: str, zone: tzinfo | None) -> tuple[float, float]:
             f"{option}: the time has no zone. Give {Option('timezone')}, as in America/Chicago, -06:00 or UTC"
         )
     times = np.array([shown])
-    time = float(
-        (zones.from_logged_clock(times, zone, lambda _: option) if clock else zones.from_clock(times, zone))[0]
-    )
+    instants = zones.from_logged_clock(times, zone, lambda _: option) if clock else zones.from_clock(times, zone)
+    time = float(instants[0])
     if isnan(time):
         raise InputError(f"{option}: in {zone}, {text} is ambiguous: daylight saving repeats it. Add its offset")
     return time, shown - time

@@ -34,7 +34,7 @@ class Sums:
         findings, middle = samples.cases.findings, samples.middle
         if self._covered:
             repeats = self._covered.again(samples.begin, ~findings.faulty)
-            repeats |= self._covered.in_part(samples.begin, samples.length, ~findings.faulty & ~repeats)
+            repeats |= self._covered.overlapping(samples.begin, samples.length, ~findings.faulty & ~repeats)
             findings.note("skipped", "an earlier row covers the same interval", repeats, even_at_night=True)
 
         times = samples.times + samples.moments.of_cases(self._timeline.on_calendar(middle) - middle)
@@ -88,7 +88,7 @@ class _Covered:
             page[steps[part] % self._PAGE] = True
         return repeats
 
-    def in_part(self, begin: Array, length: Array, usable: Mask) -> Mask:
+    def overlapping(self, begin: Array, length: Array, usable: Mask) -> Mask:
         """Return the intervals of which over a tenth is covered by the interval before them."""
         rows, overlapping = np.flatnonzero(usable), np.zeros(usable.size, bool)
         rows = rows[np.argsort(begin[rows], kind="stable")]

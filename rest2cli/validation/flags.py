@@ -105,11 +105,8 @@ def _tracker(measurements: Measurements, step: float) -> FlagTest:
 
 
 def _dark(measurements: Measurements, step: float) -> FlagTest:
-    measured, sky, needs = (
-        measurements.measured,
-        measurements.reference,
-        "two hours of a global sensor, with the sun over 10° high",
-    )
+    measured, sky = measurements.measured, measurements.reference
+    needs = "two hours of a global sensor, with the sun over 10° high"
     time, zenith = measurements.middle, measurements.zenith
     names = [name for name in GLOBALS if name in measured and not np.isnan(sky[name]).all()]
     tested = _any_measured(measured, names) & (zenith < sensor_faults.DARK_ZENITH) & ~np.isnan(time)

@@ -273,11 +273,8 @@ def _when(some: Sequence[Spell]) -> str:
     """Describe a few spells one by one, and a fault that recurs by its days."""
     days = np.unique(np.concatenate([np.arange(start // DAY, (max(end - 1, start)) // DAY + 1) for start, end in some]))
     if len(some) > _MOST_SPELLS or (len(some) == days.size == np.ptp(days) + 1 > 2):
-        return (
-            f"{_on_days(days)}, first {_spell_text(*some[0])}"
-            if days.size > 1
-            else f"{len(some)} times, first {_spell_text(*some[0])}"
-        )
+        how_often = _on_days(days) if days.size > 1 else f"{len(some)} times"
+        return f"{how_often}, first {_spell_text(*some[0])}"
     return ", and ".join(_spell_text(*spell) for spell in some)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from functools import partial
-from itertools import chain
+from itertools import chain, zip_longest
 from statistics import median, mode
 from typing import NamedTuple
 
@@ -55,7 +55,7 @@ class _Remedy(NamedTuple):
 def checked(table: Table, evidence: Evidence) -> Table:
     """Estimate the clock's error, and correct the times if the provider is known to use a second convention."""
     options, estimates = evidence.read_options, clock_estimates(evidence)
-    if corrected := _with_other_convention(table, evidence, periods_of(estimates)):
+    if corrected := _with_other_convention(table, evidence, estimates):
         table, estimates = corrected, clock_estimates(Evidence(corrected, options))
     site = evidence.highest("latitude"), evidence.highest("longitude")
     label = options.label or table.format.label or "instant"
@@ -84,7 +84,7 @@ def periods_of(estimates: Sequence[ClockEstimate]) -> list[Period]:
     """Join the estimates into periods. A small change counts only if the next estimate confirms it."""
     known = [each for each in estimates if not np.isnan(each.shift)]
     periods: list[Period] = []
-    for each, following in zip(known, [*known[1:], None][: len(known)], strict=True):
+    for each, following in zip_longest(known, known[1:]):
         if periods and _agrees(each, periods[-1]):
             periods[-1].estimates.append(each)
         elif not periods or (following and _agrees(following, Period([each]))) or _is_sure(each, periods[-1].shift):
@@ -179,11 +179,13 @@ def _shift_in_zone(zone: tzinfo, estimate: ClockEstimate) -> float:
     return estimate.offset - float(zones.offsets(np.array([estimate.time]), zone)[0])
 
 
-def _with_other_convention(table: Table, evidence: Evidence, periods: Sequence[Period]) -> Table | None:
+def _with_other_convention(table: Table, evidence: Evidence, estimates: Sequence[ClockEstimate]) -> Table | None:
+    """Return the table in its provider's second convention for times, or None if the sun does not show that one."""
     other, options = table.format.other_clock, evidence.read_options
     is_on_the_hour = evidence.step == 3600 and not np.nansum((evidence.rows.time + evidence.rows.offset) % 3600)
     if not (other and is_on_the_hour) or options.label or options.shift:
         return None
+    periods = periods_of(estimates)
     if not periods:
         option = Option("label", "start") if other.is_mean else Option("shift", "30min")
         text = f"{other.doubt}, and the file does not show whether it is one of them. If so, give {option}"

@@ -109,9 +109,8 @@ def _unheaded(cells: Cells, found: Mapping[str, int]) -> dict[str, int]:
         elif key(cells.first_row[place]) in ("am", "pm"):
             more["am_pm"] = place
     parts = {**more, **found}
-    if (date := parts.get("date", parts.get("index"))) is not None and parts.keys().isdisjoint(
-        ("time", "hhmm", "hour")
-    ):
+    date = parts.get("date", parts.get("index"))
+    if date is not None and parts.keys().isdisjoint(("time", "hhmm", "hour")):
         more |= _clock_beside(cells, date)
     return more
 

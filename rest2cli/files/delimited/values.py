@@ -24,7 +24,7 @@ from rest2cli.physics.columns import Array
 
 # These are read for the checks even if they are not wanted. In that case, a fault in them is not an error.
 _FOR_CHECKS = ("ghi", "dni", "dhi", "ghi_clear", "ppfd_global", "zenith", "latitude", "longitude")
-_HIGHEST_IN_BOTH = (60 - 32) * 5 / 9  # 60 F, in degrees C
+_SIXTY_FAHRENHEIT = (60 - 32) * 5 / 9  # in degrees C
 
 
 class ValueReader:
@@ -145,7 +145,7 @@ class ValueReader:
             return f"{quoted(heading)}, whose values do not fit {name} in {choice.field.unit}"
         # Up to 60 F, the same numbers could be degrees Celsius. Other columns in US units settle that.
         has_us_units = any(re.search(r"(?i)mph|inhg|inch|[_ (]in\)?$", other) for other in headings)
-        if suffix_of(heading) != "f" or has_us_units or not evidence.count or evidence.highest > _HIGHEST_IN_BOTH:
+        if suffix_of(heading) != "f" or has_us_units or not evidence.count or evidence.highest > _SIXTY_FAHRENHEIT:
             return ""
         celsius, fahrenheit = (column_option(name, pasteable(heading), unit) for unit in "CF")
         return f"{quoted(heading)}, whose values could be in C or in F. To use it, give {celsius} or {fahrenheit}"
